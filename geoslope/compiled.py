@@ -1,0 +1,86 @@
+"""How kernel functions are compiled and cached."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Sums may be reordered, so that loops vectorise. NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+    # No reference counting: passing arrays is free, and allocating one is a compile error.
+    "_nrt": False,
+}
+
+
+def _cache_folder() -> str:
+    """A folder named after the kernel's source, as numba misses a change in a callee's file."""
+    digest = hashlib.sha256()
+    for folder in ("equilibrium/kernel", "search"):
+        for path in sorted((_PACKAGE / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    digest.update(Path(__file__).read_bytes())
+    if numba.config.CACHE_DIR:
+        root = Path(numba.config.CACHE_DIR)
+    elif os.access(_PACKAGE, os.W_OK):
+        root = _PACKAGE / "__pycache__"
+    else:
+        root = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "geoslope"
+    return str(root / f"kernel-{digest.hexdigest()[:16]}")
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep it on disk."""
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def internal(function: Function) -> Function:
+    """Compile a function that only the kernel calls. It is cached inside its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """As `internal`, for a few lines on the hot path."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+class _CompileAnnouncer(event.Listener):
+    """Logs once that the wait is the compiler's."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("geoslope.") and not self.announced:
+            self.announced = True
+            logging.getLogger("geoslope").info(
+                "Compiling the solver for this computer. This happens once and takes up to half a minute."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to say: the work simply goes on."""
+
+
+event.register("numba:compile", _CompileAnnouncer())

@@ -1,0 +1,1 @@
+"""One slip surface to a factor of safety and the forces behind it."""

@@ -1,0 +1,6 @@
+"""The compiled solver. It sees flat arrays only, and a mass that slides toward -x.
+
+One surface goes through `parts` (split at every boundary), `quadrature` (loads at integration
+points), `interslice` (the method's assumption), `balance` (Newton's method) and `admissibility`.
+`evaluate` runs them in that order. The equations are in docs/methods.md.
+"""

@@ -1,0 +1,68 @@
+"""The one place that decides what is admissible.
+
+A search rejects what fails these tests. A given surface that fails them keeps its factor, with a warning.
+"""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import inlined, internal
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.geometry import slope
+from geoslope.equilibrium.kernel.layout import Outcome, Work
+
+# Below this the base normal force is magnified more than fivefold (Whitman and Bailey 1967).
+LEAST_M_ALPHA = 0.2
+# A negative lambda drags the lower part of the mass upward against the upper part.
+LEAST_LAMBDA = 0.0
+# How much flatter than any stretch before it a surface may become, going up from the toe.
+GREATEST_BACKWARD_BEND = math.radians(5.0)
+_BEND_TANGENT = math.tan(GREATEST_BACKWARD_BEND)
+
+# A search keeps this far inside the limits, so that its result still meets them when solved exactly.
+SEARCH_MARGIN = 0.002
+
+
+@inlined
+def _signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) -> float:
+    """m-alpha is cos(alpha - theta) + sin(alpha - theta) tan(phi) / F, for interslice forces at theta."""
+    divisor = 1 + tilt * s + mobilised_friction * (s - tilt)
+    return divisor * abs(divisor) / ((1 + s * s) * (1 + tilt * tilt))
+
+
+@internal
+def judge_forces(work: Work, margin: float) -> Outcome:
+    """Test a converged solution, and note its least m-alpha."""
+    points, state, settings = work.points, work.state[0], work.settings[0]
+    k = 1 / state.fos
+    scale = state.scale * k if settings.assumption == lay.STRENGTH else state.scale
+    least = 1e30
+    for i in range(state.points):
+        value = _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
+        least = value if value < least else least
+    if settings.assumption != lay.BASE:
+        # A curve is steepest at its ends, where no integration point lies.
+        first, last, n = work.parts[0], work.parts[state.parts - 1], state.points - 1
+        for i, s in ((0, slope(first, first.x0, first.z0)), (n, slope(last, last.x1, last.z1))):
+            least = min(least, _signed_m_alpha_squared(s, scale * points[lay.G1, i], k * points[lay.FRICTION, i]))
+    state.least_m_alpha = math.copysign(math.sqrt(abs(least)), least)
+    if settings.equations == lay.FORCE_AND_MOMENT and state.scale < LEAST_LAMBDA + margin:
+        return Outcome.NEGATIVE_LAMBDA
+    return Outcome.SMALL_M_ALPHA if state.least_m_alpha < LEAST_M_ALPHA + margin else Outcome.OK
+
+
+@internal
+def judge_shape(work: Work) -> Outcome:
+    """Test that the pieces run left to right and bend backward no more than a mass can follow."""
+    steepest = -1e9
+    for index in range(work.state[0].pieces):
+        piece = work.pieces[index]
+        if not piece.x1 > piece.x0:
+            return Outcome.BAD_SHAPE
+        for s in (slope(piece, piece.x0, piece.z0), slope(piece, piece.x1, piece.z1)):
+            if s > steepest:
+                steepest = s
+            elif not steepest - s <= _BEND_TANGENT * (1 + steepest * s):
+                return Outcome.BAD_SHAPE
+    return Outcome.OK

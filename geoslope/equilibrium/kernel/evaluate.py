@@ -1,0 +1,112 @@
+"""One surface, from its pieces to its factor of safety."""
+
+from __future__ import annotations
+
+from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.admissibility import judge_forces
+from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
+from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
+from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
+from geoslope.equilibrium.kernel.parts import greatest_depth, split
+from geoslope.equilibrium.kernel.quadrature import sample
+from geoslope.equilibrium.kernel.rock import update_rock_strength
+
+_MOST_REFINEMENTS = 200
+# A mass whose first estimate of F is above this is taken to stand on level ground.
+_LARGEST_FACTOR = 1e4
+
+
+@compiled
+def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> Outcome:
+    """Split and sample the surface, if its depth is within bounds, and set the method's assumption."""
+    outcome = split(model, work)
+    if outcome != Outcome.OK:
+        return outcome
+    state = work.state[0]
+    state.depth = greatest_depth(model, work)
+    if not least_depth <= state.depth <= most_depth:
+        return Outcome.OUTSIDE_LIMITS
+    outcome = sample(model, work)
+    if outcome != Outcome.OK:
+        return outcome
+    if work.settings[0].assumption == lay.THRUST_LINE:
+        place_thrust_line(model, work)
+    assume(model, work)
+    _place_centre(work)
+    if model.site[0].has_rock:
+        update_rock_strength(model, work, True)
+    return Outcome.OK
+
+
+@internal
+def _place_centre(work: Work) -> None:
+    state, settings, piece = work.state[0], work.settings[0], work.pieces[0]
+    if settings.centre_given:
+        state.centre_x, state.centre_z = settings.centre_x, settings.centre_z
+    elif settings.equations != lay.CENTRE_MOMENT:
+        # With the forces in balance, any point serves.
+        state.centre_x, state.centre_z = piece.x0, piece.z0
+    elif piece.radius > 0:
+        state.centre_x, state.centre_z = piece.xc, piece.zc
+    else:
+        fit_centre(work)
+
+
+@compiled
+def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
+    """Solve a prepared surface and judge the solution. `state.fos` is set if Newton's method converged."""
+    state, settings = work.state[0], work.settings[0]
+    resisting, driving, weight = sum_loads(work)
+    if not driving * _LARGEST_FACTOR > abs(resisting):
+        return Outcome.NO_DRIVING_FORCE
+    if resisting <= 0 and not state.resumed:
+        resisting = _resisting_without_tension(work)
+        if resisting <= 0:
+            return Outcome.NO_STRENGTH
+    if not state.resumed:
+        state.fos, state.scale = resisting / driving, _first_scale(work)
+
+    refined = model.site[0].has_rock or settings.assumption == lay.THRUST_LINE
+    for _ in range(_MOST_REFINEMENTS):
+        outcome = newton(work, weight)
+        if outcome != Outcome.OK:
+            return outcome
+        if refined or settings.keep_forces:
+            record_forces(work)
+        if not refined or _refine(model, work) <= settings.tolerance:
+            outcome = judge_forces(work, margin)
+            state.correction = janbu_correction(model, work) if settings.corrected else 1.0
+            return outcome
+        sum_loads(work)
+    return Outcome.NO_CONVERGENCE
+
+
+@internal
+def _resisting_without_tension(work: Work) -> float:
+    """A first guess for a wet, steep base, where the plain sum is negative."""
+    total = 0.0
+    for i in range(work.state[0].points):
+        total += max(work.points[lay.RESISTING, i], 0.0)
+    return total
+
+
+@internal
+def _first_scale(work: Work) -> float:
+    settings = work.settings[0]
+    if settings.equations != lay.FORCE_AND_MOMENT:
+        return settings.scale
+    first, last = work.parts[0], work.parts[work.state[0].parts - 1]
+    # Zhu's guess, 0.7 of the chord's slope, where lambda is a slope.
+    guess = 0.7 * max((last.z1 - first.z0) / (last.x1 - first.x0), 0.1)
+    return guess if settings.assumption in (lay.PARALLEL, lay.SHAPE) else settings.scale
+
+
+@internal
+def _refine(model: Model, work: Work) -> float:
+    """Update what depends on the forces themselves. Returns the relative change."""
+    change = update_rock_strength(model, work, False) if model.site[0].has_rock else 0.0
+    if work.settings[0].assumption == lay.THRUST_LINE:
+        change = max(change, update_thrust_shear(work))
+    return change

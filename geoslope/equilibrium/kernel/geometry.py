@@ -1,0 +1,109 @@
+"""Levels, slopes and crossings of pieces and cells."""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import inlined, internal
+from geoslope.equilibrium.kernel.layout import Record, Records
+
+# Keeps an arc's slope finite where it turns vertical.
+_LEAST_COSINE = 1e-6
+
+
+@inlined
+def level(piece: Record, x: float) -> float:
+    if piece.radius > 0:
+        across = x - piece.xc
+        return piece.zc - math.sqrt(max((piece.radius - across) * (piece.radius + across), 0.0))
+    dx = x - piece.x0
+    return piece.z0 + dx * (piece.slope + dx * piece.curve)
+
+
+@inlined
+def slope(piece: Record, x: float, z: float) -> float:
+    if piece.radius > 0:
+        return (x - piece.xc) / max(piece.zc - z, _LEAST_COSINE * piece.radius)
+    return piece.slope + 2 * piece.curve * (x - piece.x0)
+
+
+@inlined
+def top_of(cell: Record, x: float) -> float:
+    return cell.top + cell.top_slope * (x - cell.x0)
+
+
+@inlined
+def base_of(cell: Record, x: float) -> float:
+    return cell.base + cell.base_slope * (x - cell.x0)
+
+
+@inlined
+def ground_of(column: Record, x: float) -> float:
+    return column.ground + column.ground_slope * (x - column.x0)
+
+
+@inlined
+def linear(field: Record, dx: float, depth: float) -> float:
+    return field.value + field.per_x * dx + field.per_depth * depth
+
+
+@internal
+def set_parabola(piece: Record, x0: float, z0: float, x1: float, z1: float, curve: float) -> None:
+    piece.x0, piece.z0, piece.x1, piece.z1 = x0, z0, x1, z1
+    piece.slope = (z1 - z0) / (x1 - x0) - curve * (x1 - x0)
+    piece.curve, piece.radius = curve, 0.0
+
+
+@internal
+def column_at(columns: Records, x: float) -> int:
+    low, high = 0, len(columns) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if columns[middle].x1 <= x:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
+def cell_at(cells: Records, first: int, x: float, z: float) -> int:
+    """The cell that holds the point, looking down from `first`."""
+    while z < base_of(cells[first], x):
+        first += 1
+    return first
+
+
+@internal
+def first_crossing(piece: Record, x: float, z: float, line: float, rise: float, low: float, high: float) -> float:
+    """The first x in (low, high) where the piece meets a straight line, else `high`.
+
+    The piece is at level `z`, and the line at level `line`, at `x`.
+    """
+    if piece.radius > 0:
+        below = line - piece.zc
+        a, b = 1 + rise * rise, 2 * (x - piece.xc + rise * below)
+        c = (line - z) * (below + z - piece.zc)
+    else:
+        a, b, c = piece.curve, slope(piece, x, z) - rise, z - line
+    discriminant = b * b - 4 * a * c
+    if discriminant <= 0:
+        return high
+    # This form keeps its precision as the curvature goes to zero.
+    q = -0.5 * (b + math.copysign(math.sqrt(discriminant), b))
+    for root in (x + c / q, x + q / a):
+        if low < root < high:
+            high = root
+    return high
+
+
+@internal
+def deepest_x(part: Record, rise: float) -> float:
+    """Where the part lies farthest below a line of slope `rise`."""
+    if part.radius > 0:
+        x = part.xc + part.radius * rise / math.sqrt(1 + rise * rise)
+    elif part.curve > 0:
+        x = part.x0 + 0.5 * (rise - part.slope) / part.curve
+    else:
+        x = part.x1 if part.z1 - part.z0 < rise * (part.x1 - part.x0) else part.x0
+    return min(max(x, part.x0), part.x1)

@@ -1,0 +1,131 @@
+"""The arrays that the kernel reads and writes."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoslope.model.schema import Array
+
+# Numba gives records attribute access, which no static type describes.
+Record = Any
+Records = Any
+
+
+def record(floats: str, integers: str = "", **nested: np.dtype[Any]) -> np.dtype[Any]:
+    fields: list[tuple[str, Any]] = [(name, "f8") for name in floats.split()]
+    return np.dtype([*fields, *((name, "i8") for name in integers.split()), *nested.items()], align=True)
+
+
+# A quantity that is linear within a cell: in x from the column's left edge, and in depth below the cell's top.
+LINEAR = record("value per_x per_depth")
+
+COLUMN = record("x0 x1 ground ground_slope pond_level", "first_cell")
+
+# Each column holds an AIR cell, its soil from the top down, and a BELOW_BOTTOM cell.
+SOIL, ROCK, IMPENETRABLE, AIR, BELOW_BOTTOM = range(5)
+CELL = record(
+    # `moment` is that of the horizontal load about the cell's top, a quadratic in x.
+    "x0 top top_slope base base_slope friction moment moment_per_x moment_per_x2 ucs mb s a",
+    "kind column material",
+    weight=LINEAR,
+    vertical=LINEAR,
+    horizontal=LINEAR,
+    net_cohesion=LINEAR,  # c - u tan(phi)
+    pore_pressure=LINEAR,
+)
+
+# A line load at `z_low`, or a horizontal pressure on a vertical step of the ground.
+LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "step")
+
+# z = z0 + slope dx + curve dx^2; or, with a radius, an arc. `cell` is set once a piece is split into parts.
+PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
+
+STATE = record(
+    # `scale` is lambda. The reported factor is `fos` times `correction`.
+    "fos scale correction depth least_m_alpha centre_x centre_z force_residual moment_residual",
+    # `resumed` starts Newton's method from `fos` and `scale` as they stand.
+    "pieces parts points resumed",
+    thrust_line=np.dtype(("f8", 4)),
+    thrust_gradient=np.dtype(("f8", 8)),
+)
+
+# Rows of `Work.points`. Forces are totals for the strip that a point stands for.
+(
+    X,
+    Z,
+    SLOPE,
+    WIDTH,
+    CELL_INDEX,
+    FRICTION,
+    NET_COHESION,
+    VERTICAL,
+    HORIZONTAL,
+    MOMENT,  # of HORIZONTAL about the point
+    RESISTING,
+    DRIVING,
+    G1,  # T = lambda (G1 E + G2) on the strip's right side
+    G2,
+    THRUST_STEP,  # the change of E across the strip
+    SHEAR_STEP,  # the change of T
+    ROCK_STRESS,
+    ROW_COUNT,
+) = range(18)
+
+
+class Outcome(IntEnum):
+    """How the evaluation of one surface ended."""
+
+    OK = 0
+    ABOVE_GROUND = 1
+    BELOW_BOTTOM = 2
+    IMPENETRABLE = 3
+    TOO_INTRICATE = 4
+    NO_DRIVING_FORCE = 5
+    NO_STRENGTH = 6
+    NO_CONVERGENCE = 7
+    NO_ADMISSIBLE_ROOT = 8
+    NEGATIVE_LAMBDA = 9
+    SMALL_M_ALPHA = 10
+    BAD_SHAPE = 11
+    OUTSIDE_LIMITS = 12
+
+
+# Equations that a method satisfies, beside each strip's own.
+FORCE, CENTRE_MOMENT, FORCE_AND_MOMENT = range(3)
+
+# Interslice assumptions. The first three incline each strip's net force; the rest, the force on each side.
+PARALLEL, CHORD, BASE, SHAPE, GROUND, GROUND_AND_BASE, STRENGTH, SHEAR_SHAPE, THRUST_LINE = range(9)
+
+# Integration rules: rows of the tables in `quadrature`. ADAPTIVE picks among the first three for each part.
+MIDPOINT, GAUSS_2, GAUSS_3, GAUSS_7, TRAPEZOID, SIMPSON, SLICES, ADAPTIVE = range(8)
+
+SETTINGS = record(
+    # `scale` is lambda, or its first guess. `contact` is how near a boundary counts as along it.
+    "scale tolerance contact centre_x centre_z",
+    "equations assumption corrected rule divisions centre_given keep_forces",
+)
+
+SITE = record("size crack_water_depth water_unit_weight", "has_horizontal_loads has_rock")
+
+
+class Model(NamedTuple):
+    """A section, seen from one side."""
+
+    columns: Records
+    cells: Records
+    loads: Records
+    site: Records
+
+
+class Work(NamedTuple):
+    """One thread's method and scratch space. The surface is `pieces[:state.pieces]`."""
+
+    settings: Records
+    shape: Array  # the interslice function, sampled evenly from the toe to the upper end
+    pieces: Records
+    parts: Records
+    points: Array
+    state: Records

@@ -1,0 +1,148 @@
+"""Splitting a surface into parts that each lie within one cell."""
+
+from __future__ import annotations
+
+from geoslope.compiled import inlined, internal
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.geometry import (
+    base_of,
+    cell_at,
+    column_at,
+    deepest_x,
+    first_crossing,
+    ground_of,
+    level,
+    linear,
+    set_parabola,
+    slope,
+    top_of,
+)
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work
+from geoslope.equilibrium.kernel.rock import rock_tangent
+
+# Shares of the section's size: a part too short to count, and a step too small to break a surface.
+_SHORTEST_PART = 1e-9
+_LARGEST_JUMP = 1e-4
+
+
+@internal
+def split(model: Model, work: Work) -> Outcome:
+    """Fill `work.parts` from `work.pieces`."""
+    columns, cells, parts, state = model.columns, model.cells, work.parts, work.state[0]
+    size, contact = model.site[0].size, work.settings[0].contact
+    shortest = _SHORTEST_PART * size
+    column = column_at(columns, work.pieces[0].x0)
+    count = 0
+    for index in range(state.pieces):
+        piece = work.pieces[index]
+        x, z = piece.x0, piece.z0
+        while x < piece.x1 - shortest:
+            while columns[column].x1 <= x + shortest and column < len(columns) - 1:
+                column += 1
+            end = min(piece.x1, columns[column].x1)
+            if count == len(parts) or end <= x:
+                return Outcome.TOO_INTRICATE
+            part = parts[count]
+            _cut_part(cells, columns[column].first_cell, piece, x, z, end, shortest, part)
+            x, z = part.x1, part.z1
+            if contact > 0 or cells[part.cell].kind > lay.ROCK:
+                part.cell = _weakest_in_contact(cells, part, max(contact, shortest))
+                outcome = _keep_in_soil(cells, part)
+                if outcome != Outcome.OK:
+                    return outcome
+            if count > 0 and abs(part.z0 - parts[count - 1].z1) > _LARGEST_JUMP * size:
+                return Outcome.IMPENETRABLE
+            count += 1
+    state.parts = count
+    return Outcome.OK if count > 0 else Outcome.BAD_SHAPE
+
+
+@inlined
+def _cut_part(
+    cells: Records, air: int, piece: Record, x: float, z: float, end: float, shortest: float, part: Record
+) -> None:
+    """Take as much of the piece from `x` toward `end` as stays in one cell."""
+    while True:
+        middle = 0.5 * (x + end)
+        z_middle, z_end = level(piece, middle), level(piece, end)
+        index = cell_at(cells, air, middle, z_middle)
+        cell = cells[index]
+        # An arc or parabola strays from its chord by at most twice its sag at mid-span.
+        stray = z + z_end - 2 * z_middle
+        crossing = end
+        top, base = top_of(cell, x), base_of(cell, x)
+        if min(top - z, top_of(cell, end) - z_end) < -min(stray, 0.0):
+            crossing = first_crossing(piece, x, z, top, cell.top_slope, x + shortest, end - shortest)
+        if min(z - base, z_end - base_of(cell, end)) < max(stray, 0.0):
+            limit = min(crossing, end - shortest)
+            crossing = first_crossing(piece, x, z, base, cell.base_slope, x + shortest, limit)
+        if crossing >= end - shortest:
+            break
+        end = crossing
+    part.x0, part.z0, part.x1, part.z1, part.cell = x, z, end, z_end, index
+    part.slope, part.curve = piece.slope + 2 * piece.curve * (x - piece.x0), piece.curve
+    part.xc, part.zc, part.radius = piece.xc, piece.zc, piece.radius
+
+
+@internal
+def _weakest_in_contact(cells: Records, part: Record, contact: float) -> int:
+    """The weakest cell that the part runs in or along."""
+    x = 0.5 * (part.x0 + part.x1)
+    z = level(part, x)
+    highest = lowest = part.cell
+    while cells[highest].kind != lay.AIR and _runs_along_top(cells[highest], part, x, z, contact):
+        highest -= 1
+    while cells[lowest].kind != lay.BELOW_BOTTOM and _runs_along_top(cells[lowest + 1], part, x, z, contact):
+        lowest += 1
+    weakest, least = part.cell, 1e300
+    for index in range(highest, lowest + 1):
+        cell = cells[index]
+        if cell.kind <= lay.ROCK:
+            dx, depth = x - cell.x0, top_of(cell, x) - z
+            stress = linear(cell.vertical, dx, depth) / (1 + slope(part, x, z) ** 2)
+            strength = linear(cell.net_cohesion, dx, depth) + cell.friction * stress
+            if cell.kind == lay.ROCK:
+                stress -= linear(cell.pore_pressure, dx, depth)
+                cohesion, friction = rock_tangent(cell, stress)
+                strength = cohesion + friction * stress
+            if strength < least:
+                weakest, least = index, strength
+    return weakest
+
+
+@internal
+def _runs_along_top(cell: Record, part: Record, x: float, z: float, contact: float) -> bool:
+    ends = max(abs(top_of(cell, part.x0) - part.z0), abs(top_of(cell, part.x1) - part.z1))
+    return max(ends, abs(top_of(cell, x) - z)) <= contact
+
+
+@internal
+def _keep_in_soil(cells: Records, part: Record) -> Outcome:
+    """Lift an arc onto the top of impenetrable material; refuse any other part that is not in soil."""
+    kind = cells[part.cell].kind
+    if kind <= lay.ROCK:
+        return Outcome.OK
+    if kind == lay.AIR:
+        return Outcome.ABOVE_GROUND
+    above = part.cell - 1
+    if kind == lay.BELOW_BOTTOM and (cells[above].kind != lay.IMPENETRABLE or part.radius == 0):
+        return Outcome.BELOW_BOTTOM
+    while cells[above].kind == lay.IMPENETRABLE:
+        above -= 1
+    if part.radius == 0 or cells[above].kind == lay.AIR:
+        return Outcome.IMPENETRABLE
+    set_parabola(part, part.x0, base_of(cells[above], part.x0), part.x1, base_of(cells[above], part.x1), 0.0)
+    part.cell = above
+    return Outcome.OK
+
+
+@internal
+def greatest_depth(model: Model, work: Work) -> float:
+    """The greatest vertical thickness of the mass."""
+    depth = 0.0
+    for index in range(work.state[0].parts):
+        part = work.parts[index]
+        column = model.columns[model.cells[part.cell].column]
+        x = deepest_x(part, column.ground_slope)
+        depth = max(depth, ground_of(column, x) - level(part, x))
+    return depth

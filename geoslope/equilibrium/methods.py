@@ -1,0 +1,150 @@
+"""The methods and integration rules by name, as settings of the one kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.layout import Model, Work
+from geoslope.equilibrium.kernel.quadrature import ORDERS
+from geoslope.errors import InputError
+from geoslope.model.schema import Array, suggest
+
+Interslice = str | Sequence[Sequence[float]]
+Choice = TypeVar("Choice")
+
+
+class Method(NamedTuple):
+    equations: int
+    assumption: int
+    scale: float  # lambda, or its first guess
+    function: str | None = None  # the default interslice function, where the user may choose one
+    corrected: bool = False
+
+
+METHODS = {
+    "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, 1.0),
+    "ordinary-force": Method(lay.FORCE, lay.BASE, 1.0),
+    "bishop": Method(lay.CENTRE_MOMENT, lay.PARALLEL, 0.0),
+    "janbu": Method(lay.FORCE, lay.PARALLEL, 0.0),
+    "janbu-corrected": Method(lay.FORCE, lay.PARALLEL, 0.0, corrected=True),
+    "janbu-rigorous": Method(lay.FORCE_AND_MOMENT, lay.THRUST_LINE, 0.5),
+    "corps-1": Method(lay.FORCE, lay.CHORD, 1.0),
+    "corps-2": Method(lay.FORCE, lay.GROUND, 1.0),
+    "lowe-karafiath": Method(lay.FORCE, lay.GROUND_AND_BASE, 1.0),
+    "spencer": Method(lay.FORCE_AND_MOMENT, lay.PARALLEL, 0.0),
+    "morgenstern-price": Method(lay.FORCE_AND_MOMENT, lay.SHAPE, 0.0, "half-sine"),
+    "sarma-1": Method(lay.FORCE, lay.STRENGTH, 1.0),
+    "sarma-2": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, 0.5),
+    "sarma-3": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, 0.5, "half-sine"),
+    "correia": Method(lay.FORCE_AND_MOMENT, lay.SHEAR_SHAPE, 0.05, "half-sine"),
+}
+
+# Each rule's code, and the intervals across a surface that it uses unless told.
+INTEGRATION = {
+    "gauss-3": (lay.GAUSS_3, 8),
+    "gauss-2": (lay.GAUSS_2, 32),
+    "simpson": (lay.SIMPSON, 32),
+    "trapezoid": (lay.TRAPEZOID, 500),
+    "midpoint": (lay.MIDPOINT, 500),
+    "slices": (lay.SLICES, 50),
+    "closed-form": (lay.GAUSS_7, 1),
+}
+# Where forces pass from strip to strip the error falls only with the square of their width.
+_MARCHING_DIVISIONS = 400
+_MOST_DIVISIONS = 100_000
+
+_SHARES = np.linspace(0, 1, 2001)
+_FUNCTIONS = {
+    "constant": np.ones(2),
+    "half-sine": np.sin(np.pi * _SHARES),
+    "clipped-sine": 0.2 + 0.8 * np.sin(np.pi * _SHARES),
+    "trapezoid": np.array([0.0, 1.0, 1.0, 1.0, 0.0]),
+}
+
+
+def choose(what: str, name: str, choices: Mapping[str, Choice]) -> Choice:
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(f"Unknown {what} {name!r}; {suggest(name, choices)}")
+    return choices[name]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How a surface is to be solved."""
+
+    method: str = "spencer"
+    interslice: Interslice | None = None
+    integration: str = "gauss-3"
+    divisions: int | None = None
+
+    def __post_init__(self) -> None:
+        method = choose("method", self.method, METHODS)
+        choose("integration rule", self.integration, INTEGRATION)
+        if self.interslice is not None and method.function is None:
+            takers = ", ".join(name for name, other in METHODS.items() if other.function)
+            raise InputError(f"{self.method} takes no interslice function; leave it out, or use one of {takers}.")
+        if method.assumption == lay.SHEAR_SHAPE and np.abs(self.shape()[[0, -1]]).max() > 1e-9:
+            raise InputError("correia needs an interslice function that is zero at both ends, such as half-sine.")
+        self.shape()
+        if self.divisions is not None and not 1 <= self.divisions <= _MOST_DIVISIONS:
+            raise InputError(f"divisions must be from 1 to {_MOST_DIVISIONS}, not {self.divisions}.")
+
+    @property
+    def recipe(self) -> Method:
+        return METHODS[self.method]
+
+    def shape(self) -> Array:
+        function = self.recipe.function or "constant" if self.interslice is None else self.interslice
+        if isinstance(function, str):
+            return choose("interslice function", function, _FUNCTIONS)
+        try:
+            share, value = np.array(function, float).T
+            valid = share[0] == 0 and share[-1] == 1 and (np.diff(share) > 0).all()
+            valid = valid and np.isfinite(value).all() and value.min() >= 0 and value.max() > 0
+        except (TypeError, ValueError, IndexError):
+            valid = False
+        if not valid:
+            raise InputError(
+                "An interslice function is a name, or points [[0, f], ..., [1, f]] that rise in position "
+                "from 0 at the toe to 1 at the upper end, with f at least 0 and not all 0."
+            )
+        return np.interp(_SHARES, share, value)
+
+    def exact_work(self, model: Model, pieces: int) -> Work:
+        """Scratch space for a reported factor."""
+        rule, divisions = INTEGRATION[self.integration]
+        if self.recipe.assumption > lay.BASE and rule != lay.SLICES:
+            divisions = max(divisions, _MARCHING_DIVISIONS)
+        work = self._work(model, pieces, rule, self.divisions or divisions, int(ORDERS[rule]))
+        work.settings["tolerance"], work.settings["keep_forces"] = 1e-10, True
+        # A millimetre in a hundred metres: a surface typed along a boundary is taken to be on it.
+        work.settings["contact"] = 1e-5 * model.site["size"]
+        return work
+
+    def quick_work(self, model: Model, pieces: int) -> Work:
+        """Scratch space for trial surfaces: fewer points, and an error near 0.01%."""
+        work = self._work(model, pieces, lay.ADAPTIVE, 1 if self.recipe.assumption <= lay.BASE else 16, 3)
+        # This bounds Newton's last step; the error after it is about its square.
+        work.settings["tolerance"] = 2e-3
+        return work
+
+    def _work(self, model: Model, pieces: int, rule: int, divisions: int, order: int) -> Work:
+        settings = np.zeros(1, lay.SETTINGS)
+        for name in ("equations", "assumption", "scale", "corrected"):
+            settings[name] = getattr(self.recipe, name)
+        settings["rule"], settings["divisions"] = rule, divisions
+        parts = len(model.cells) + 4 * pieces + 32
+        points = order * (parts + 4 * divisions + 32) + len(model.loads) + 1
+        return Work(
+            settings,
+            self.shape(),
+            np.zeros(pieces, lay.PIECE),
+            np.empty(parts, lay.PIECE),
+            np.empty((lay.ROW_COUNT, points)),
+            np.zeros(1, lay.STATE),
+        )

@@ -1,0 +1,90 @@
+"""The answer for one slip surface."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoslope.equilibrium.correction import corrected_factor
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.mass import Mass
+from geoslope.equilibrium.methods import METHODS, Analysis
+from geoslope.equilibrium.outcomes import CONVERGED, failure
+from geoslope.equilibrium.slices import Slices, slices_of
+from geoslope.equilibrium.tables import flatten
+from geoslope.equilibrium.view import views
+from geoslope.errors import InputError, Notice
+from geoslope.model.schema import Array
+from geoslope.model.section import Section
+from geoslope.model.surfaces import Surface
+
+
+class LambdaCurves(NamedTuple):
+    """The factors that satisfy force alone and moment alone. NaN where there is none."""
+
+    lambda_: Array
+    force: Array
+    moment: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A factor of safety, the surface it belongs to, and what qualifies it."""
+
+    fos: float
+    method: str
+    lambda_: float | None
+    """The scale of the interslice shear; None for a method that does not solve for it."""
+    surface: Surface
+    """Cut to the ground and the tension crack."""
+    direction: Literal["left", "right"]
+    centre: tuple[float, float] | None
+    """What moments were taken about, for the methods that depend on it."""
+    depth: float
+    area: float
+    warnings: tuple[Notice, ...]
+    section: Section
+    _analysis: Analysis
+    modes: tuple[Solution, ...] = ()
+    """From a search: the other local minima, lowest first."""
+    trials: int = 0
+    rejected: Mapping[str, int] = field(default_factory=dict)
+    """From a search: how many of the `trials` were rejected, by reason."""
+
+    def slices(self, count: int = 50) -> Slices:
+        """Stresses and forces on at least `count` classical slices, solved afresh so that their sums close."""
+        return slices_of(self._solved(replace(self._analysis, integration="slices", divisions=count)))
+
+    def rigorous_fos(self) -> float:
+        """The factor after Zhu's correction, which makes any method satisfy all equilibrium."""
+        return corrected_factor(self._solved(Analysis(self.method, self._analysis.interslice)))
+
+    def lambda_curves(self, lambdas: ArrayLike | None = None) -> LambdaCurves:
+        """Force and moment factors against lambda. They cross at the solution."""
+        if self.lambda_ is None:
+            rigorous = [name for name, method in METHODS.items() if method.equations == lay.FORCE_AND_MOMENT]
+            raise InputError(f"{self.method} does not solve for lambda; use one of {', '.join(rigorous)}.")
+        scales = np.linspace(0, 2 * self.lambda_ or 1, 21) if lambdas is None else np.array(lambdas, float, ndmin=1)
+        mass = self._mass(Analysis(self.method, self._analysis.interslice))
+        mass.settings["equations"] = lay.CENTRE_MOMENT
+        force, moment = ([mass.at_scale(scale, which) for scale in scales] for which in (lay.FORCE, lay.CENTRE_MOMENT))
+        return LambdaCurves(scales, np.array(force), np.array(moment))
+
+    def _mass(self, analysis: Analysis) -> Mass:
+        view = views(self.section)[1 if self.direction == "left" else -1]
+        return Mass(view, flatten(view), self.surface, analysis, self.centre)
+
+    def _solved(self, analysis: Analysis) -> Mass:
+        mass = self._mass(analysis)
+        scale = analysis.recipe.scale if self.lambda_ is None else self.lambda_
+        if mass.equilibrate((self.fos, scale)) not in CONVERGED and mass.solve() not in CONVERGED:
+            raise failure(mass.outcome, self.method)
+        return mass
+
+    def __repr__(self) -> str:
+        noted = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<Solution: F = {self.fos:.4f} by {self.method} on {self.surface!r}{noted}>"

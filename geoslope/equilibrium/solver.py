@@ -1,0 +1,125 @@
+"""The factor of safety of a given surface."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from geoslope.equilibrium.closed_form import solve_in_closed_form
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.layout import Model, Outcome
+from geoslope.equilibrium.mass import Mass
+from geoslope.equilibrium.methods import Analysis, Interslice
+from geoslope.equilibrium.outcomes import CONVERGED, doubts, failure
+from geoslope.equilibrium.placement import place
+from geoslope.equilibrium.solution import Solution
+from geoslope.equilibrium.tables import flatten
+from geoslope.equilibrium.view import views
+from geoslope.errors import InputError, Notice
+from geoslope.model.section import Section
+from geoslope.model.surfaces import Circle, Spline, Surface
+
+
+def solve(
+    section: Section,
+    surface: Surface,
+    method: str = "spencer",
+    *,
+    centre: tuple[float, float] | None = None,
+    interslice: Interslice | None = None,
+    integration: str = "gauss-3",
+    divisions: int | None = None,
+) -> Solution:
+    """The factor of safety of the mass above `surface`, sliding the way that it is driven.
+
+    `centre` is what `bishop` and `ordinary` take moments about: by default the circle's own
+    centre, or that of the best-fit arc. `divisions` is the least number of intervals, or slices,
+    for the `integration` rule.
+
+    Raises `InputError` if the surface does not fit the section, and `NoSolutionError` if it has no factor.
+    """
+    if not isinstance(surface, Circle | Spline):
+        raise InputError(f"The surface must be a Circle, Polyline or Spline, not {type(surface).__name__}.")
+    if centre is not None and not (len(centre) == 2 and math.isfinite(sum(centre))):
+        raise InputError(f"centre must be two finite numbers, (x, z), not {centre!r}.")
+    return Solver(section, Analysis(method, interslice, integration, divisions)).solve(surface, centre)
+
+
+class Solver:
+    """A section and a method, made ready for any number of surfaces."""
+
+    def __init__(self, section: Section, analysis: Analysis) -> None:
+        self.section, self.analysis, self.views = section, analysis, views(section)
+        self._models: dict[int, Model] = {}
+
+    def model(self, sign: int) -> Model:
+        if sign not in self._models:
+            self._models[sign] = flatten(self.views[sign])
+        return self._models[sign]
+
+    def solve(self, surface: Surface, centre: tuple[float, float] | None = None) -> Solution:
+        # The crack goes at the upper end, so each direction has its own placement.
+        placed, faults = [], []
+        for sign in (1, -1):
+            try:
+                cut, notices = place(self.section, surface, sign)
+                placed.append((self._prepared(cut, sign, centre), notices))
+            except InputError as fault:
+                faults.append(fault)
+        if not placed:
+            raise faults[0]
+        mass, notices = max(placed, key=lambda pair: pair[0].drive())
+        if faults and mass.drive() <= 0:
+            raise faults[0]
+        return self._solution(mass, notices)
+
+    def solve_placed(self, surface: Surface, sign: int) -> Solution:
+        """For a surface that is known to end on the ground or at the foot of the crack."""
+        return self._solution(self._prepared(surface, sign, None), [])
+
+    def _prepared(self, surface: Surface, sign: int, centre: tuple[float, float] | None) -> Mass:
+        mass = Mass(self.views[sign], self.model(sign), surface, self.analysis, centre)
+        if mass.outcome != Outcome.OK:
+            raise failure(mass.outcome, self.analysis.method)
+        return mass
+
+    def _solution(self, mass: Mass, notices: list[Notice]) -> Solution:
+        path = mass.path()
+        if self.analysis.integration == "closed-form":
+            mass = solve_in_closed_form(mass)
+        else:
+            mass.solve()
+        if mass.outcome not in CONVERGED:
+            raise failure(mass.outcome, self.analysis.method)
+        state, equations = mass.state, self.analysis.recipe.equations
+        notices = [*self.section.warnings, *notices]
+        notices += doubts(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
+        centre = None
+        if equations == lay.CENTRE_MOMENT:
+            x, z = mass.view.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()
+            centre = (x, z)
+            if mass.centre is None and not isinstance(path, Circle):
+                text = f"On a surface that is no circle, {self.analysis.method} depends on the centre; the best fit, ({x:.5g}, {z:.5g}), is used."
+                notices.append(Notice("fitted_centre", text))
+        if mass.view.buoyant:
+            notices.append(Notice("submerged", "The whole section is under still water, so it is solved with buoyant weights."))
+        return Solution(
+            fos=float(state["fos"] * state["correction"]),
+            method=self.analysis.method,
+            lambda_=float(state["scale"]) if equations == lay.FORCE_AND_MOMENT else None,
+            surface=path,
+            direction="left" if mass.view.sign > 0 else "right",
+            centre=centre,
+            depth=float(state["depth"]),
+            area=float(mass.row(lay.WIDTH) @ (mass.ground(mass.row(lay.X)) - mass.row(lay.Z))),
+            warnings=tuple(notices),
+            section=self.section,
+            _analysis=self.analysis,
+        )
+
+
+def _tension_share(mass: Mass) -> float:
+    length = mass.base_lengths
+    effective = mass.base_forces()[0] - mass.field("pore_pressure") * length
+    return float(length[effective < -1e-9 * mass.row(lay.VERTICAL).sum()].sum() / length.sum())

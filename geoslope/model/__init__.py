@@ -1,0 +1,1 @@
+"""What a slope is made of: materials, water, loads, the section and slip surfaces."""

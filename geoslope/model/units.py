@@ -1,0 +1,20 @@
+"""The two systems of units."""
+
+from typing import Literal, NamedTuple
+
+UnitSystem = Literal["SI", "US"]
+
+
+class Units(NamedTuple):
+    length: str
+    stress: str
+    unit_weight: str
+    metres: float
+    water_unit_weight: float
+    usual_unit_weights: tuple[float, float]
+
+
+UNITS: dict[str, Units] = {
+    "SI": Units("m", "kPa", "kN/m3", 1.0, 9.81, (5.0, 35.0)),
+    "US": Units("ft", "psf", "pcf", 0.3048, 62.4, (35.0, 220.0)),
+}
