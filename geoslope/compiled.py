@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +55,32 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def address_of(function: Callable[..., Any], *arguments: Any) -> int:
+    """Compile a `compiled` function that returns a float for arguments like these, for `call_at`."""
+    signature = numba.float64(*map(numba.typeof, arguments))
+    dispatcher = cast(Any, function)
+    dispatcher.compile(signature)
+    result = dispatcher.overloads[signature.args]
+    return result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name)
+
+
+@intrinsic
+def call_at(_typing: Any, address: Any, arguments: Any) -> Any:
+    """In the kernel: call the function at an address from `address_of` with a tuple of such arguments.
+
+    Numba cannot cache a function that takes a compiled function, and it optimises a callee again
+    inside every caller. A call by address has neither fault, so generators and optimisers are each
+    compiled once, when first needed, and combine freely.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        target = ir.FunctionType(ir.DoubleType(), [context.get_value_type(kind) for kind in arguments])
+        function = builder.inttoptr(values[0], target.as_pointer())
+        return builder.call(function, [builder.extract_value(values[1], n) for n in range(len(arguments))])
+
+    return numba.float64(address, arguments), emit
 
 
 def internal(function: Function) -> Function:

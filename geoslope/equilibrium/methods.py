@@ -24,18 +24,20 @@ class Method(NamedTuple):
     scale: float  # lambda, or its first guess
     function: str | None = None  # the default interslice function, where the user may choose one
     corrected: bool = False
+    # Whether a search may shape a surface freely. The others reward absurd shapes with factors near zero.
+    ranks_shapes: bool = True
 
 
 METHODS = {
-    "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, 1.0),
-    "ordinary-force": Method(lay.FORCE, lay.BASE, 1.0),
+    "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, 1.0, ranks_shapes=False),
+    "ordinary-force": Method(lay.FORCE, lay.BASE, 1.0, ranks_shapes=False),
     "bishop": Method(lay.CENTRE_MOMENT, lay.PARALLEL, 0.0),
     "janbu": Method(lay.FORCE, lay.PARALLEL, 0.0),
     "janbu-corrected": Method(lay.FORCE, lay.PARALLEL, 0.0, corrected=True),
-    "janbu-rigorous": Method(lay.FORCE_AND_MOMENT, lay.THRUST_LINE, 0.5),
+    "janbu-rigorous": Method(lay.FORCE_AND_MOMENT, lay.THRUST_LINE, 0.5, ranks_shapes=False),
     "corps-1": Method(lay.FORCE, lay.CHORD, 1.0),
-    "corps-2": Method(lay.FORCE, lay.GROUND, 1.0),
-    "lowe-karafiath": Method(lay.FORCE, lay.GROUND_AND_BASE, 1.0),
+    "corps-2": Method(lay.FORCE, lay.GROUND, 1.0, ranks_shapes=False),
+    "lowe-karafiath": Method(lay.FORCE, lay.GROUND_AND_BASE, 1.0, ranks_shapes=False),
     "spencer": Method(lay.FORCE_AND_MOMENT, lay.PARALLEL, 0.0),
     "morgenstern-price": Method(lay.FORCE_AND_MOMENT, lay.SHAPE, 0.0, "half-sine"),
     "sarma-1": Method(lay.FORCE, lay.STRENGTH, 1.0),
@@ -81,6 +83,8 @@ class Analysis:
     interslice: Interslice | None = None
     integration: str = "gauss-3"
     divisions: int | None = None
+    # A millimetre in a hundred metres: a surface typed along a boundary is taken to be on it.
+    contact: float = 1e-5
 
     def __post_init__(self) -> None:
         method = choose("method", self.method, METHODS)
@@ -122,8 +126,7 @@ class Analysis:
             divisions = max(divisions, _MARCHING_DIVISIONS)
         work = self._work(model, pieces, rule, self.divisions or divisions, int(ORDERS[rule]))
         work.settings["tolerance"], work.settings["keep_forces"] = 1e-10, True
-        # A millimetre in a hundred metres: a surface typed along a boundary is taken to be on it.
-        work.settings["contact"] = 1e-5 * model.site["size"]
+        work.settings["contact"] = self.contact * model.site["size"]
         return work
 
     def quick_work(self, model: Model, pieces: int) -> Work:

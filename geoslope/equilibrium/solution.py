@@ -31,6 +31,14 @@ class LambdaCurves(NamedTuple):
     moment: Array
 
 
+class FactorMap(NamedTuple):
+    """The lowest factor at each centre of a grid: `fos[row, column]` is at (`x[column]`, `z[row]`), or NaN."""
+
+    x: Array
+    z: Array
+    fos: Array
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """A factor of safety, the surface it belongs to, and what qualifies it."""
@@ -54,6 +62,7 @@ class Solution:
     trials: int = 0
     rejected: Mapping[str, int] = field(default_factory=dict)
     """From a search: how many of the `trials` were rejected, by reason."""
+    factor_map: FactorMap | None = None
 
     def slices(self, count: int = 50) -> Slices:
         """Stresses and forces on at least `count` classical slices, solved afresh so that their sums close."""
@@ -61,7 +70,7 @@ class Solution:
 
     def rigorous_fos(self) -> float:
         """The factor after Zhu's correction, which makes any method satisfy all equilibrium."""
-        return corrected_factor(self._solved(Analysis(self.method, self._analysis.interslice)))
+        return corrected_factor(self._solved(self._exact))
 
     def lambda_curves(self, lambdas: ArrayLike | None = None) -> LambdaCurves:
         """Force and moment factors against lambda. They cross at the solution."""
@@ -69,10 +78,14 @@ class Solution:
             rigorous = [name for name, method in METHODS.items() if method.equations == lay.FORCE_AND_MOMENT]
             raise InputError(f"{self.method} does not solve for lambda; use one of {', '.join(rigorous)}.")
         scales = np.linspace(0, 2 * self.lambda_ or 1, 21) if lambdas is None else np.array(lambdas, float, ndmin=1)
-        mass = self._mass(Analysis(self.method, self._analysis.interslice))
+        mass = self._mass(self._exact)
         mass.settings["equations"] = lay.CENTRE_MOMENT
         force, moment = ([mass.at_scale(scale, which) for scale in scales] for which in (lay.FORCE, lay.CENTRE_MOMENT))
         return LambdaCurves(scales, np.array(force), np.array(moment))
+
+    @property
+    def _exact(self) -> Analysis:
+        return replace(self._analysis, integration="gauss-3", divisions=None)
 
     def _mass(self, analysis: Analysis) -> Mass:
         view = views(self.section)[1 if self.direction == "left" else -1]

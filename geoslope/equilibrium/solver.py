@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,6 +55,12 @@ class Solver:
         self.section, self.analysis, self.views = section, analysis, views(section)
         self._models: dict[int, Model] = {}
 
+    def by(self, analysis: Analysis) -> Solver:
+        """The same section for another method."""
+        other = copy.copy(self)
+        other.analysis = analysis
+        return other
+
     def model(self, sign: int) -> Model:
         if sign not in self._models:
             self._models[sign] = flatten(self.views[sign])
@@ -86,10 +94,7 @@ class Solver:
 
     def _solution(self, mass: Mass, notices: list[Notice]) -> Solution:
         path = mass.path()
-        if self.analysis.integration == "closed-form":
-            mass = solve_in_closed_form(mass)
-        else:
-            mass.solve()
+        mass = _solved(mass)
         if mass.outcome not in CONVERGED:
             raise failure(mass.outcome, self.analysis.method)
         state, equations = mass.state, self.analysis.recipe.equations
@@ -115,8 +120,26 @@ class Solver:
             area=float(mass.row(lay.WIDTH) @ (mass.ground(mass.row(lay.X)) - mass.row(lay.Z))),
             warnings=tuple(notices),
             section=self.section,
-            _analysis=self.analysis,
+            _analysis=mass.analysis,
         )
+
+
+def _solved(mass: Mass) -> Mass:
+    """Solve, and where the surface runs along a boundary, make sure that it took the weaker side.
+
+    The kernel judges which side is weaker at a guessed normal stress. Where two envelopes
+    cross near that stress it can be wrong, so the surface is also solved just as it was drawn.
+    """
+    masses = [mass]
+    if mass.state["switched"]:
+        masses.append(replace(mass, analysis=replace(mass.analysis, contact=0.0)))
+    masses = [each for each in masses if each.outcome == Outcome.OK]
+    if mass.analysis.integration == "closed-form":
+        masses = [solve_in_closed_form(each) for each in masses]
+    else:
+        for each in masses:
+            each.solve()
+    return min(masses, key=lambda each: each.state["fos"] if each.outcome in CONVERGED else math.inf)
 
 
 def _tension_share(mass: Mass) -> float:

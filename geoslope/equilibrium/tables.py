@@ -35,6 +35,8 @@ def flatten(view: View) -> Model:
     packed["column"] = np.repeat(np.arange(count), np.diff(air))
     packed["x0"] = cells.x[packed["column"]]
     above, below = air[:-1], air[1:] - 1
+    for name in ("zone", "material"):
+        packed[name][above] = packed[name][below] = -1
     packed["kind"][above], packed["top"][above] = lay.AIR, _FAR
     packed["base"][above], packed["base_slope"][above] = columns["ground"], columns["ground_slope"]
     packed["kind"][below], packed["base"][below] = lay.BELOW_BOTTOM, -_FAR
@@ -87,6 +89,7 @@ def _soil_cells(view: View) -> Records:
 
     soil = np.zeros(len(cells.zone), lay.CELL)
     soil["kind"] = of_cells([_KINDS[m.strength] for m in materials])
+    soil["zone"] = cells.zone
     soil["material"] = of_cells([list(section.materials).index(name) for name in names])
     soil["top"], soil["top_slope"] = _value_and_slope(cells.top, width)
     soil["base"], soil["base_slope"] = _value_and_slope(cells.base, width)

@@ -51,5 +51,6 @@ def janbu_correction(model: Model, work: Work) -> float:
         cohesive |= linear(cell.net_cohesion, dx, depth) + pore > 1e-9 * abs(linear(cell.vertical, dx, depth))
         frictional |= cell.friction > 0
     b = 0.5 if cohesive and frictional else 0.69 if cohesive else 0.31
-    ratio = sag * run / (run * run + rise * rise)
+    # The fit turns negative on shapes deeper than a half circle, which a search would exploit.
+    ratio = min(sag * run / (run * run + rise * rise), 0.5)
     return 1 + b * (ratio - 1.4 * ratio * ratio)

@@ -27,7 +27,7 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     state = work.state[0]
     state.depth = greatest_depth(model, work)
     if not least_depth <= state.depth <= most_depth:
-        return Outcome.OUTSIDE_LIMITS
+        return Outcome.WRONG_DEPTH
     outcome = sample(model, work)
     if outcome != Outcome.OK:
         return outcome

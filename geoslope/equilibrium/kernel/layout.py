@@ -29,7 +29,7 @@ SOIL, ROCK, IMPENETRABLE, AIR, BELOW_BOTTOM = range(5)
 CELL = record(
     # `moment` is that of the horizontal load about the cell's top, a quadratic in x.
     "x0 top top_slope base base_slope friction moment moment_per_x moment_per_x2 ucs mb s a",
-    "kind column material",
+    "kind column zone material",
     weight=LINEAR,
     vertical=LINEAR,
     horizontal=LINEAR,
@@ -47,7 +47,8 @@ STATE = record(
     # `scale` is lambda. The reported factor is `fos` times `correction`.
     "fos scale correction depth least_m_alpha centre_x centre_z force_residual moment_residual",
     # `resumed` starts Newton's method from `fos` and `scale` as they stand.
-    "pieces parts points resumed",
+    # `switched` counts the parts that took the strength of a neighbouring material.
+    "pieces parts points resumed switched",
     thrust_line=np.dtype(("f8", 4)),
     thrust_gradient=np.dtype(("f8", 8)),
 )
@@ -90,7 +91,7 @@ class Outcome(IntEnum):
     NEGATIVE_LAMBDA = 9
     SMALL_M_ALPHA = 10
     BAD_SHAPE = 11
-    OUTSIDE_LIMITS = 12
+    WRONG_DEPTH = 12
 
 
 # Equations that a method satisfies, beside each strip's own.

@@ -32,7 +32,7 @@ def split(model: Model, work: Work) -> Outcome:
     size, contact = model.site[0].size, work.settings[0].contact
     shortest = _SHORTEST_PART * size
     column = column_at(columns, work.pieces[0].x0)
-    count = 0
+    count = state.switched = 0
     for index in range(state.pieces):
         piece = work.pieces[index]
         x, z = piece.x0, piece.z0
@@ -46,7 +46,9 @@ def split(model: Model, work: Work) -> Outcome:
             _cut_part(cells, columns[column].first_cell, piece, x, z, end, shortest, part)
             x, z = part.x1, part.z1
             if contact > 0 or cells[part.cell].kind > lay.ROCK:
+                own = cells[part.cell]
                 part.cell = _weakest_in_contact(cells, part, max(contact, shortest))
+                state.switched += own.kind <= lay.ROCK and own.material != cells[part.cell].material
                 outcome = _keep_in_soil(cells, part)
                 if outcome != Outcome.OK:
                     return outcome

@@ -33,8 +33,8 @@ NODES, WEIGHTS = (
 )
 
 # The adaptive rule: one point on a part below these shares of the surface's width and of a
-# radian of turn, two points up to the larger turn, and otherwise three per radian.
-_NARROW, _SLIGHT_TURN, _MILD_TURN = 1 / 20, 0.08, 0.35
+# radian of turn, two points up to the larger turn, and otherwise three for every two thirds of a radian.
+_NARROW, _SLIGHT_TURN, _MILD_TURN = 1 / 20, 0.06, 0.2
 _STEEPEST_HALF_TANGENT = 1 - 1e-6
 
 
@@ -97,7 +97,7 @@ def _choose_rule(settings: Record, share: float, turn: float) -> tuple[int, int]
         return settings.rule, max(1, math.ceil(settings.divisions * max(share, 0.25 * turn) - 1e-6))
     if share < _NARROW and turn < _SLIGHT_TURN:
         return lay.MIDPOINT, 1
-    intervals = 1 + int(max(min(turn, 8.0), (settings.divisions - 1) * share))
+    intervals = 1 + int(max(min(1.5 * turn, 8.0), (settings.divisions - 1) * share))
     return (lay.GAUSS_2 if turn < _MILD_TURN else lay.GAUSS_3), intervals
 
 

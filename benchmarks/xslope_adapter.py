@@ -1,0 +1,77 @@
+"""Runs xslope's searches on a geoslope section, from xslope's own starting surfaces."""
+
+import contextlib
+import io
+import math
+from collections import defaultdict
+
+import numpy as np
+from xslope import generators, search
+from xslope.fileio import build_ground_surface_from_polygons
+
+from geoslope import Section
+
+
+def slope_data(section: Section) -> dict:
+    """The dictionary that xslope would load from a workbook. Mohr-Coulomb and undrained soils only."""
+    names = list(section.materials)
+    polygons = [
+        {"polygon": polygon, "mat_id": names.index(zone.material), "size": None}
+        for zone in section._partition.zones
+        for polygon in zone.shape.geoms
+    ]
+    ground, domain = build_ground_surface_from_polygons(polygons)
+    table = list(section.water.table or [])
+    materials = []
+    for name, soil in section.materials.items():
+        pore = "ru" if soil.ru else "piezo" if table and soil.strength != "undrained" else "none"
+        known = {"name": name, "gamma": soil.unit_weight, "gamma_sat": None, "option": "mc", "u": pore}
+        known |= {"c": soil.cohesion, "phi": soil.friction_angle, "ru": soil.ru or 0.0}
+        materials.append(defaultdict(float, known))
+    x, z = np.array(section.ground).T
+    loads = [
+        [{"X": at, "Y": float(np.interp(at, x, z)), "Normal": p} for at, p in zip(load.x, load.pressure, strict=True)]
+        for load in section.surcharges
+    ]
+    empty = ("profile_lines", "piezo_line2", "circles", "non_circ", "dloads2", "reinforce_lines", "pile_lines")
+    return {key: [] for key in empty} | {
+        "gamma_water": section._water_unit_weight,
+        "tcrack_depth": section.tension_crack.depth,
+        "tcrack_water": section.tension_crack.water_depth,
+        "tcrack_surface": None,
+        "k_seismic": section.seismic.kh,
+        "max_depth": section.bottom,
+        "polygons": polygons,
+        "domain_polygon": domain,
+        "ground_surface": ground,
+        "materials": materials,
+        "piezo_line": table,
+        "dloads": loads,
+        "water_loads": "auto",
+        "circular": True,
+    }
+
+
+def circular(data: dict, method: str, min_depth: float) -> tuple[float, dict]:
+    """The lowest factor, and xslope's record of that circle."""
+    data = data | {"circles": generators.generate_starting_circles(data)}
+    with contextlib.redirect_stdout(io.StringIO()):
+        best = search.circular_search(data, method, min_slip_depth=min_depth or None)[0][0]
+    return best["FS"], best
+
+
+def general_start(data: dict, min_depth: float) -> list[dict]:
+    """xslope's weak-layer surface where it proposes one, else seven points on its critical circle."""
+    proposed = generators.generate_noncircular_surface(data)
+    if proposed:
+        return proposed
+    arc = circular(data, "bishop", min_depth)[1]["failure_surface"]
+    points = sorted(arc.interpolate(share, normalized=True).coords[0] for share in np.linspace(0, 1, 7))
+    return [{"X": x, "Y": z, "Movement": "Free"} for x, z in points]
+
+
+def general(data: dict, start: list[dict], min_depth: float) -> float:
+    data = data | {"non_circ": start, "circular": False}
+    with contextlib.redirect_stdout(io.StringIO()):
+        found = search.noncircular_search(data, "spencer", diagnostic=False, min_slip_depth=min_depth or None)[0]
+    return found[0]["FS"] if found else math.inf

@@ -1,0 +1,1 @@
+"""A road: stations, ground profiles, strata, and the search of every section."""

@@ -1,0 +1,1 @@
+"""Finding the critical surface: generators, optimisers, and the strategies that combine them."""

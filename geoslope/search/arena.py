@@ -1,0 +1,114 @@
+"""What compiled search code works on: one section from one side, its limits, and a random stream."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoslope.compiled import call_at, compiled, inlined, internal
+from geoslope.equilibrium.kernel.admissibility import LEAST_LAMBDA, LEAST_M_ALPHA, SEARCH_MARGIN, judge_shape
+from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Records, Work, record
+from geoslope.model.schema import Array
+
+# The ground as a track, so that an end can also lie on a vertical face.
+TRACK = record("distance x z")
+
+CONTROL = record(
+    # The toe and head ranges are distances along the track.
+    "toe_low toe_high head_low head_high least_depth most_depth crack_depth lowest_level",
+    # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
+    "generator scorer zone",
+    random=np.dtype("u8"),
+    # Where the generators that place a centre may put it: x from, x to, z from, z to.
+    centres=np.dtype(("f8", 4)),
+)
+
+# Scores from here up are rejections. A near miss scores lower, which leads an optimiser back in.
+REJECTED = 1e6
+_WRONG_DEPTH = 1e7
+HOPELESS = 1e9
+
+
+class Arena(NamedTuple):
+    model: Model
+    work: Work
+    track: Records
+    control: Records
+    tally: np.ndarray  # trials by outcome
+
+
+@compiled
+def score(arena: Arena) -> float:
+    """The factor of safety of the surface in `arena.work.pieces`, or a rejection."""
+    work, control, state = arena.work, arena.control[0], arena.work.state[0]
+    outcome = judge_shape(work) if state.pieces > 0 else Outcome.BAD_SHAPE
+    value = HOPELESS
+    if outcome == Outcome.OK:
+        outcome = prepare(arena.model, work, control.least_depth, control.most_depth)
+        if outcome == Outcome.WRONG_DEPTH:
+            value = _WRONG_DEPTH + max(control.least_depth - state.depth, state.depth - control.most_depth)
+    if outcome == Outcome.OK:
+        outcome = equilibrate(arena.model, work, SEARCH_MARGIN)
+        if outcome == Outcome.OK:
+            value = state.fos * state.correction
+        elif outcome in (Outcome.NEGATIVE_LAMBDA, Outcome.SMALL_M_ALPHA):
+            value = REJECTED + 1 + max(LEAST_LAMBDA - state.scale, LEAST_M_ALPHA - state.least_m_alpha)
+    arena.tally[outcome.value] += 1
+    return value
+
+
+@internal
+def score_pieces(arena: Arena, count: int) -> float:
+    arena.work.state[0].pieces = count
+    return call_at(arena.control[0].scorer, (arena,))
+
+
+@compiled
+def score_vector(arena: Arena, vector: Array) -> float:
+    return score_pieces(arena, int(call_at(arena.control[0].generator, (arena, vector))))
+
+
+@internal
+def uniform(arena: Arena) -> float:
+    """The next number from 0 to 1 (SplitMix64). Numba's own stream belongs to a thread, not to a search."""
+    control = arena.control[0]
+    control.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = (control.random ^ (control.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@inlined
+def pick(arena: Arena, count: int) -> int:
+    return int(uniform(arena) * count)
+
+
+@internal
+def vertex_before(track: Records, distance: float) -> int:
+    low, high = 0, len(track) - 2
+    while low < high:
+        middle = (low + high + 1) // 2
+        if track[middle].distance <= distance:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@internal
+def on_track(track: Records, distance: float) -> tuple[float, float]:
+    index = vertex_before(track, distance)
+    start, end = track[index], track[index + 1]
+    share = (distance - start.distance) / (end.distance - start.distance)
+    return start.x + share * (end.x - start.x), start.z + share * (end.z - start.z)
+
+
+@internal
+def ends(arena: Arena, vector: Array) -> tuple[float, float, float, float]:
+    """x and z of the toe and the head, from a vector's first two numbers. The head is the foot of any crack."""
+    control = arena.control[0]
+    x0, z0 = on_track(arena.track, control.toe_low + vector[0] * (control.toe_high - control.toe_low))
+    x1, z1 = on_track(arena.track, control.head_low + vector[1] * (control.head_high - control.head_low))
+    return x0, z0, x1, z1 - control.crack_depth

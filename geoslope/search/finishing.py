@@ -1,0 +1,82 @@
+"""From a search's candidates to reported solutions, by exact integration."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geoslope.equilibrium.kernel.layout import Outcome
+from geoslope.equilibrium.solution import Solution
+from geoslope.errors import GeoslopeError, NoSolutionError
+from geoslope.search.arena import REJECTED
+from geoslope.search.caveats import caveats, second_opinion
+from geoslope.search.polishing import polished
+from geoslope.search.problem import Candidate, Problem
+from geoslope.search.seeding import evolved
+from geoslope.search.strategy import alike, leaders
+
+# Other modes are listed up to this number and this factor above the minimum, if they differ this much.
+_MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
+# The quick rule's score and the exact factor should agree this well.
+_AGREEMENT = 1e-3
+_INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
+
+
+def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], own_ranges: bool = True) -> Solution:
+    """The lowest admissible solution, with the other modes and the count of trials."""
+    ranked = sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score)
+    solved: list[tuple[Candidate, Solution]] = []
+    for candidate in leaders(ranked, np.inf, np.inf, 1e-3):
+        lowest = min((solution.fos for _, solution in solved), default=np.inf)
+        contender = candidate.score < lowest * (1 + _AGREEMENT)
+        distinct = not any(alike(candidate, other, _MODES_DIFFER) for other, _ in solved)
+        if contender or (distinct and candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES):
+            solved += _confirmed(candidate)
+    tally = sum(problem.arena.tally for problem in problems)
+    rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
+    if not solved:
+        raise _nothing_found(rejected)
+    kept: list[tuple[Candidate, Solution]] = []
+    for candidate, solution in sorted(solved, key=lambda pair: pair[1].fos):
+        if not any(alike(candidate, other, _MODES_DIFFER) for other, _ in kept):
+            warnings = (*solution.warnings, *caveats(candidate, solution, own_ranges))
+            kept.append((candidate, replace(solution, warnings=warnings, factor_map=candidate.factor_map)))
+    best, *modes = (solution for _, solution in kept)
+    warnings = (*best.warnings, *second_opinion(ranked, best))
+    return replace(best, warnings=warnings, modes=tuple(modes), trials=int(np.sum(tally)), rejected=rejected)
+
+
+def _confirmed(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
+    """Solve exactly. If that contradicts the quick rule, go on improving with the exact one."""
+    found = _exact(candidate)
+    if candidate.borrowed or (found and abs(found[0][1].fos / candidate.score - 1) < _AGREEMENT):
+        return found
+    with candidate.problem.exactly():
+        stale = replace(candidate, score=np.inf)
+        if candidate.generator is None:
+            better = polished(stale, len(candidate.pieces), 12, 1e-4, 0.005)
+        else:
+            better = evolved(stale, 12, 25, 1e-4, 0.02)
+    better.factor_map = candidate.factor_map
+    return found + (_exact(better) if better.score < REJECTED else [])
+
+
+def _exact(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
+    try:
+        solution = candidate.problem.solver.solve_placed(candidate.surface(), candidate.problem.sign)
+    except GeoslopeError:
+        return []
+    return [] if _INADMISSIBLE & {warning.kind for warning in solution.warnings} else [(candidate, solution)]
+
+
+def _nothing_found(rejected: dict[str, int]) -> NoSolutionError:
+    unsolved = {"no_strength", "no_convergence", "no_admissible_root", "negative_lambda", "small_m_alpha"}
+    if "no_driving_force" in rejected and not unsolved & rejected.keys():
+        return NoSolutionError("flat", "The ground is level and unloaded: nothing drives a slide.")
+    reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in rejected.items())
+    return NoSolutionError(
+        "no_admissible_surface",
+        f"No trial surface was admissible ({reasons}). Widen the limits, lower min_depth or the bottom, or try another method.",
+    )

@@ -1,0 +1,6 @@
+"""Generators turn a vector of numbers from 0 to 1 into a trial surface.
+
+Each is a compiled `generate(arena, vector)` that fills `arena.work.pieces` and returns how many
+it used, or 0 if the vector stands for no surface. To add one, write such a file and name it in
+`search/named.py`.
+"""

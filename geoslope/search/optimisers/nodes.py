@@ -1,0 +1,62 @@
+"""A polyline as an array of nodes, and the ways that a node can move."""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.model.schema import Array
+from geoslope.search.arena import Arena, on_track, score_pieces, vertex_before
+from geoslope.search.zones import CLEARANCE, zone_at, zone_limits
+
+# Columns of a node array. The two ends also have a distance along the ground.
+X, Z, DISTANCE = range(3)
+
+
+@compiled
+def score_nodes(arena: Arena, nodes: Array) -> float:
+    for i in range(len(nodes) - 1):
+        set_parabola(arena.work.pieces[i], nodes[i, X], nodes[i, Z], nodes[i + 1, X], nodes[i + 1, Z], 0.0)
+    return score_pieces(arena, len(nodes) - 1)
+
+
+@internal
+def copy_nodes(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i, X], target[i, Z], target[i, DISTANCE] = source[i, X], source[i, Z], source[i, DISTANCE]
+
+
+@internal
+def slide_end(arena: Arena, nodes: Array, i: int, step: float, to_vertex: bool) -> None:
+    """Move the toe or the head along the ground, within its limits, and onto the nearest vertex if told."""
+    control, track = arena.control[0], arena.track
+    distance = nodes[i, DISTANCE] + step
+    if to_vertex:
+        index = vertex_before(track, distance)
+        before, after = track[index].distance, track[index + 1].distance
+        nearest = before if distance - before < after - distance else after
+        if abs(nearest - distance) < abs(step):
+            distance = nearest
+    low, high = (control.toe_low, control.toe_high) if i == 0 else (control.head_low, control.head_high)
+    nodes[i, DISTANCE] = min(max(distance, low), high)
+    x, z = on_track(track, nodes[i, DISTANCE])
+    nodes[i, X], nodes[i, Z] = x, (z if i == 0 else z - control.crack_depth)
+
+
+@internal
+def shift_node(arena: Arena, nodes: Array, i: int, dx: float, dz: float, confined: bool, gliding: bool) -> None:
+    """Move an inner node. If `confined` it stops at its layer's edge; if also `gliding`, it stays on one."""
+    x, z = nodes[i, X], nodes[i, Z]
+    nodes[i, X], nodes[i, Z] = x + dx, z + dz
+    if not confined:
+        return
+    clearance = CLEARANCE * arena.model.site[0].size
+    zone, base, top = zone_at(arena, x, z)
+    new_base, new_top = zone_limits(arena, zone, x + dx)
+    if zone < 0 or math.isnan(new_base):
+        return
+    if z + dz < new_base + clearance or (gliding and z - base < 2 * clearance):
+        nodes[i, Z] = new_base + clearance
+    elif z + dz > new_top - clearance or (gliding and top - z < 2 * clearance):
+        nodes[i, Z] = new_top - clearance

@@ -1,0 +1,86 @@
+"""Improving a polyline by moving one node at a time, alone or with its neighbours in tow."""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import compiled, internal
+from geoslope.model.schema import Array
+from geoslope.search.arena import Arena, pick, uniform
+from geoslope.search.optimisers.nodes import X, Z, copy_nodes, score_nodes, shift_node, slide_end
+
+# Each node keeps a step length for each kind of move.
+ACROSS, ALONG, WIDE_ACROSS, WIDE_ALONG = range(4)
+MOVES = 4
+
+# Steps, as shares of the surface's length.
+_SMALLEST_STEP, _LARGEST_STEP = 2e-4, 0.25
+_GROWTH, _SHRINKAGE = 1.6, 0.55
+_IDLE_SWEEPS = 3
+
+
+@compiled
+def polish(
+    arena: Arena, nodes: Array, trial: Array, steps: Array, most_sweeps: int, least_gain: float
+) -> float:
+    """Improve `nodes` in place until a few sweeps in a row gain less than `least_gain`; return the score."""
+    best, last, idle = score_nodes(arena, nodes), len(nodes) - 1, 0
+    for _ in range(most_sweeps):
+        before = best
+        length = math.hypot(nodes[last, X] - nodes[0, X], nodes[last, Z] - nodes[0, Z])
+        for i in range(last + 1):
+            for move in range(MOVES):
+                # Wide moves overlap, so on a fine polyline few nodes need one.
+                if move >= WIDE_ACROSS and 0 < i < last and uniform(arena) * last > 5:
+                    continue
+                found = _try_move(arena, nodes, trial, i, move, steps[i, move] * length, best)
+                factor = _GROWTH if found < best else _SHRINKAGE
+                steps[i, move] = min(max(steps[i, move] * factor, _SMALLEST_STEP), _LARGEST_STEP)
+                best = found
+        idle = idle + 1 if before - best <= least_gain * min(best, 100.0) else 0
+        if idle == _IDLE_SWEEPS:
+            break
+    return best
+
+
+@internal
+def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step: float, best: float) -> float:
+    """Try a move one way, then the other. Keeps an improvement, and returns the score of `nodes`."""
+    last = len(nodes) - 1
+    first_fixed, last_fixed = i - 1, i + 1
+    if move >= WIDE_ACROSS:
+        first_fixed, last_fixed = pick(arena, i), last - pick(arena, last - i)
+    step *= (0.5 + uniform(arena)) * (1 if uniform(arena) < 0.5 else -1)
+    is_end, confined = i in (0, last), uniform(arena) < 0.7
+    if is_end and move in (ACROSS, WIDE_ACROSS):
+        # Real ground is rough, so an end also tries long jumps.
+        step = math.copysign(0.3 * uniform(arena) ** 2 * (nodes[last, X] - nodes[0, X]), step)
+    dx = dz = 0.0
+    if not is_end:
+        # Along the segment before, the one after, or the line between the neighbours.
+        way = pick(arena, 3) if move in (ALONG, WIDE_ALONG) else 2
+        start, end = (i if way == 1 else i - 1), (i if way == 0 else i + 1)
+        dx, dz = nodes[end, X] - nodes[start, X], nodes[end, Z] - nodes[start, Z]
+        scale = 1 / math.sqrt(dx * dx + dz * dz)
+        dx, dz = (dx * scale, dz * scale) if move in (ALONG, WIDE_ALONG) else (-dz * scale, dx * scale)
+    gliding = is_end or move in (ALONG, WIDE_ALONG)
+
+    for _ in range(2):
+        copy_nodes(nodes, trial)
+        if is_end:
+            slide_end(arena, trial, i, step, confined)
+        else:
+            shift_node(arena, trial, i, step * dx, step * dz, confined, gliding)
+        moved_x, moved_z = trial[i, X] - nodes[i, X], trial[i, Z] - nodes[i, Z]
+        if abs(moved_x) + abs(moved_z) > 1e-3 * abs(step):
+            for j in range(max(first_fixed + 1, 1), min(last_fixed, last)):
+                if j != i:
+                    anchor = nodes[first_fixed if j < i else last_fixed, X]
+                    share = (nodes[j, X] - anchor) / (nodes[i, X] - anchor)
+                    shift_node(arena, trial, j, share * moved_x, share * moved_z, confined, gliding)
+            found = score_nodes(arena, trial)
+            if found < best:
+                copy_nodes(trial, nodes)
+                return found
+        step = -step
+    return best

@@ -1,0 +1,179 @@
+"""One direction of one search, from the Python side: sets up an arena and runs the compiled parts on it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from types import ModuleType
+
+import numpy as np
+
+from geoslope.compiled import address_of
+from geoslope.equilibrium.kernel.layout import Outcome, Records
+from geoslope.equilibrium.methods import Analysis
+from geoslope.equilibrium.solution import FactorMap
+from geoslope.equilibrium.solver import Solver
+from geoslope.errors import InputError
+from geoslope.model.schema import Array
+from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
+from geoslope.search.arena import CONTROL, TRACK, Arena, score, score_vector
+from geoslope.search.limits import EVERYWHERE, Limits, Range
+from geoslope.search.optimisers.evolution import evolve
+from geoslope.search.optimisers.sweep import sweep
+
+MOST_PIECES = 64
+# With no `min_depth`, the thinnest mass tried, as a share of the ground's relief.
+_THINNEST = 2e-3
+
+_addresses: dict[object, int] = {}
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A trial surface worth keeping, in its problem's frame."""
+
+    problem: Problem
+    score: float
+    pieces: Records
+    extent: tuple[float, float, float]  # left x, right x, depth
+    ends: tuple[float, float]  # distances along the ground
+    generator: ModuleType | None = None
+    vector: Array = field(default_factory=lambda: np.empty(0))
+    zone: int = -1
+    factor_map: FactorMap | None = None
+    borrowed: bool = False  # shaped by another method
+
+    @property
+    def middle(self) -> float:
+        """The x midway between the ends, in the section."""
+        return float(self.problem.view.origin[0] + 0.5 * self.problem.sign * (self.extent[0] + self.extent[1]))
+
+    def surface(self) -> Surface:
+        view, pieces = self.problem.view, self.pieces
+        local = np.column_stack([np.append(pieces["x0"], pieces["x1"][-1]), np.append(pieces["z0"], pieces["z1"][-1])])
+        vertices = view.to_section(local)
+        if pieces["radius"][0] > 0:
+            xc, zc = view.to_section(np.array([pieces["xc"][0], pieces["zc"][0]])).tolist()
+            left, right = sorted(vertices[:, 0].tolist())
+            return Circle(xc, zc, float(pieces["radius"][0]), ends=(left, right))
+        if pieces["curve"].any():
+            return Spline(vertices, 0.25 * pieces["curve"] * (pieces["x1"] - pieces["x0"]) ** 2)
+        return Polyline(vertices)
+
+
+class Problem:
+    """The search for masses that slide toward -sign x."""
+
+    def __init__(self, solver: Solver, sign: int, limits: Limits, seed: int) -> None:
+        self.solver, self.view, self.sign = solver, solver.views[sign], sign
+        model, section = solver.model(sign), solver.section
+        ground = self.view.to_local(section._partition.ground)[::sign]
+        ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
+        self.track = np.zeros(len(ground), TRACK)
+        self.track["x"], self.track["z"] = ground.T
+        self.track["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
+        self.random = np.random.default_rng(seed)
+
+        control = np.zeros(1, CONTROL)
+        self.control = control[0]
+        self.limits = limits
+        self._set_ranges(limits)
+        self.relief = max(float(np.ptp(ground[:, 1])), 0.02 * section._partition.size)
+        self.control["most_depth"] = np.inf if limits.max_depth is None else limits.max_depth
+        self.control["least_depth"] = limits.min_depth or min(_THINNEST * self.relief, 0.5 * self.control["most_depth"])
+        self.control["crack_depth"] = section.tension_crack.depth
+        self.control["lowest_level"] = self.view.cells.base.min()
+        self.control["random"] = self.random.integers(2**63)
+        work = solver.analysis.quick_work(model, MOST_PIECES)
+        self.arena = Arena(model, work, self.track, control, np.zeros(len(Outcome), np.int64))
+        if score not in _addresses:
+            _addresses[score] = address_of(score, self.arena)
+        self.control["scorer"] = _addresses[score]
+
+    def _local(self, span: Range | None) -> Range:
+        low, high = sorted(self.view.local_x(x) for x in span or EVERYWHERE)
+        return low, high
+
+    def _set_ranges(self, limits: Limits) -> None:
+        x = self.track["x"]
+        for end, side in zip(("toe", "head"), ("left", "right")[:: self.sign], strict=True):
+            low, high = self._local(getattr(limits, side))
+            if high < x[0] or low > x[-1]:
+                ground = self.view.section._partition.ground
+                raise InputError(
+                    f"The {side} range {getattr(limits, side)} is off the ground, "
+                    f"which runs from x = {ground[0, 0]:g} to {ground[-1, 0]:g}."
+                )
+            self.control[f"{end}_low"] = self.distance_at(low, first=True)
+            self.control[f"{end}_high"] = self.distance_at(high, first=False)
+        # Rows for the toe and the head: the least and the greatest distance along the ground.
+        self.ranges = np.array([[self.control[f"{end}_low"], self.control[f"{end}_high"]] for end in ("toe", "head")])
+
+    def distance_at(self, x: float, first: bool) -> float:
+        """The distance along the ground to `x`: on a vertical face, to its first or its last point."""
+        track = self.track
+        at = np.flatnonzero(np.abs(track["x"] - x) <= 1e-12 * track["distance"][-1])
+        if at.size:
+            return float(track["distance"][at[0 if first else -1]])
+        return float(np.interp(x, track["x"], track["distance"]))
+
+    def shares(self, ends: Array) -> Array:
+        """Distances of toe and head as the first two numbers of a vector."""
+        low, high = self.ranges.T
+        return np.clip((ends - low) / np.maximum(high - low, 1e-300), 0, 1)
+
+    def by(self, method: str) -> Problem:
+        """The same problem for another method."""
+        other = copy.copy(self)
+        other.solver = self.solver.by(Analysis(method))
+        other.arena = self.arena._replace(work=other.solver.analysis.quick_work(self.arena.model, MOST_PIECES))
+        return other
+
+    def adopt(self, candidate: Candidate) -> Candidate:
+        """Another method's candidate, scored by this one."""
+        work = self.arena.work
+        work.pieces[: len(candidate.pieces)], work.state["pieces"] = candidate.pieces, len(candidate.pieces)
+        return replace(candidate, problem=self, score=score(self.arena), borrowed=True)
+
+    @contextmanager
+    def exactly(self) -> Iterator[None]:
+        """Score with exact integration for a while."""
+        quick, work = self.arena, self.solver.analysis.exact_work(self.arena.model, MOST_PIECES)
+        work.settings["contact"], work.settings["keep_forces"] = 0.0, False
+        self.arena = quick._replace(work=work)
+        try:
+            yield
+        finally:
+            self.arena = quick
+
+    def use(self, generator: ModuleType, zone: int = -1) -> None:
+        if generator not in _addresses:
+            _addresses[generator] = address_of(generator.generate, self.arena, np.empty(1))
+        self.control["generator"], self.control["zone"] = _addresses[generator], zone
+        self._generator = generator
+
+    def sweep(self, vectors: Array) -> tuple[Array, Array]:
+        scores, extents = np.empty(len(vectors)), np.empty((len(vectors), 3))
+        sweep(self.arena, np.ascontiguousarray(vectors), scores, extents)
+        return scores, extents
+
+    def evolve(self, population: Array, generations: int, greed: float, spread: float) -> Candidate:
+        scratch = np.empty(len(population)), np.empty(population.shape[1])
+        return self.candidate(population[evolve(self.arena, population, *scratch, generations, greed, spread)])
+
+    def candidate(self, vector: Array) -> Candidate:
+        """The surface that the generator in use makes of a vector."""
+        vector = vector.copy()
+        low, high = self.ranges.T
+        found = self.capture(score_vector(self.arena, vector), low + vector[:2] * (high - low))
+        found.generator, found.vector, found.zone = self._generator, vector, int(self.control["zone"])
+        return found
+
+    def capture(self, value: float, ends: Array) -> Candidate:
+        """Keep the surface that was scored last."""
+        state = self.arena.work.state[0]
+        pieces = self.arena.work.pieces[: max(state["pieces"], 1)].copy()
+        extent = (float(pieces["x0"][0]), float(pieces["x1"][-1]), float(state["depth"]))
+        return Candidate(self, value, pieces, extent, (ends[0], ends[1]))

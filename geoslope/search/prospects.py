@@ -1,0 +1,78 @@
+"""Where along the ground a sweep puts the ends of its trial surfaces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoslope.model.schema import Array
+from geoslope.search.problem import Problem
+
+# The narrowest mass away from a landmark, as a share of the widest. Evolution goes on from there.
+_NARROWEST = 0.02
+
+
+class Prospects:
+    """Masses of every width, more of them on steep ground, and many that start or end at a landmark."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        (start, _), (_, end) = problem.ranges
+        self.distance = np.concatenate([[start], np.clip(problem.track["distance"], start, end), [end]])
+        length = np.diff(self.distance)
+        rise = np.maximum(np.diff(np.interp(self.distance, problem.track["distance"], problem.track["z"])), 0)
+        steepness = rise**2 / np.maximum(length, 1e-300)
+        weight = sum(share * part / max(part.sum(), 1e-300) for share, part in ((1, length), (2, rise), (2, steepness)))
+        self.attention = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
+        sharp, hollows = _landmarks(problem)
+        self.sharp = sharp[(sharp >= start) & (sharp <= end)]
+        self.landmarks = np.union1d(sharp, hollows)
+
+    def ends(self, count: int) -> Array:
+        """Toes and heads, as the first two numbers of each vector."""
+        problem = self.problem
+        (toe_low, toe_high), (head_low, head_high) = problem.ranges
+        widest = max(head_high - toe_low, 1e-9)
+        smallest = min(max(2 * problem.control["least_depth"], head_low - toe_high), 0.5 * widest)
+        narrowest = max(_NARROWEST * widest, smallest)
+        draw = problem.random.random((7, count))
+        width = narrowest * (widest / narrowest) ** (draw[0] ** 0.7)
+        pivot = np.interp((np.arange(count) + draw[1]) / count, self.attention, self.distance)
+        lead = 0.1 + 0.8 * draw[2]
+        if self.sharp.size:
+            # An outcrop or the edge of a load can fail on any scale.
+            chosen = draw[3] < 0.25
+            pivot[chosen] = problem.random.choice(self.sharp, chosen.sum())
+            width[chosen] = smallest * (widest / smallest) ** draw[0, chosen]
+            lead[chosen] *= draw[3, chosen] < 0.12
+        ends = (pivot - lead * width)[:, None] + np.outer(width, (0, 1))
+        if self.landmarks.size:
+            nearest = self.landmarks[np.searchsorted(0.5 * (self.landmarks[1:] + self.landmarks[:-1]), ends)]
+            snapped = (draw[4:6].T < (0.5, 0.2)) & (np.abs(nearest - ends) < 0.3 * width[:, None])
+            ends = np.where(snapped, nearest, ends)
+        if self.sharp.size > 1:
+            # A seam may run from outcrop to outcrop.
+            chosen = draw[3] > 0.9
+            pairs = np.sort(problem.random.choice(self.sharp, (chosen.sum(), 2)), axis=1)
+            ends[chosen] = pairs + 0.01 * np.diff(pairs) * problem.random.standard_normal(pairs.shape) ** 3
+        shares = problem.shares(ends)
+        # Most ends that fall outside their range start anywhere in it; the rest stay on its edge.
+        outside = (np.abs(shares - 0.5) == 0.5) & (draw[6] < 0.7)[:, None]
+        return np.where(outside, problem.random.random((count, 2)), shares)
+
+
+def _landmarks(problem: Problem) -> tuple[Array, Array]:
+    """Distances to outcrops and the edges of loads; and to hollows, where the ground steepens markedly."""
+    track, model, view = problem.track, problem.arena.model, problem.view
+    at_surface = model.cells["material"][model.columns["first_cell"] + 1]
+    outcrops = model.columns["x0"][1:][np.diff(at_surface) != 0]
+    edges = [view.local_x(x) for load in view.section.surcharges for x in load.x]
+    sharp = np.interp(np.concatenate([outcrops, edges, model.loads["x"]]), track["x"], track["distance"])
+    on_faces = [
+        track["distance"][index] + model.cells["base"][cell] - track["z"][index]
+        for index in np.flatnonzero((np.diff(track["x"]) == 0) & (np.diff(track["z"]) > 0))
+        for cell in np.flatnonzero(np.isclose(model.cells["x0"], track["x"][index]))
+        if track["z"][index] < model.cells["base"][cell] < track["z"][index + 1]
+    ]
+    bend = np.diff(np.arctan2(np.diff(track["z"]), np.diff(track["x"])))
+    hollows = track["distance"][1:-1][bend > max(0.3 * bend.max(initial=0), 1e-3)]
+    return np.concatenate([sharp, on_faces]), hollows

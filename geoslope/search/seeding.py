@@ -1,0 +1,51 @@
+"""Sweeps that find where to start, and the local evolution of each start."""
+
+from __future__ import annotations
+
+from types import ModuleType
+
+import numpy as np
+
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.search.arena import HOPELESS, REJECTED
+from geoslope.search.optimisers.sweep import local_minima
+from geoslope.search.problem import Candidate, Problem
+from geoslope.search.prospects import Prospects
+
+def starts(prospects: Prospects, generator: ModuleType, count: int, most: int, zone: int = -1) -> list[Candidate]:
+    """Sweep `count` surfaces, and keep the best of each neighbourhood."""
+    problem = prospects.problem
+    problem.use(generator, zone)
+    vectors = np.hstack([prospects.ends(count), problem.random.random((count, generator.DIMENSIONS - 2))])
+    vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
+    scores, extents = problem.sweep(vectors)
+    order = np.argsort(scores, kind="stable")[: max(np.count_nonzero(scores < REJECTED), 1)]
+    found = np.empty(most, np.int64)
+    chosen = order[found[: local_minima(extents[order], 0.3, found)]]
+    return [problem.candidate(vectors[index]) for index in chosen if scores[index] < HOPELESS]
+
+
+def evolved(start: Candidate, size: int, generations: int, spread: float, reach: float = 0.15) -> Candidate:
+    """Differential evolution from a cloud around a start. `reach` is the cloud's size."""
+    problem = start.problem
+    assert start.generator is not None
+    problem.use(start.generator, start.zone)
+    scatter = np.full(len(start.vector), reach)
+    scatter[:2] *= abs(start.ends[1] - start.ends[0]) / np.maximum(np.diff(problem.ranges).ravel(), 1e-300)
+    population = start.vector + np.minimum(scatter, 0.5) * problem.random.standard_normal((size, len(scatter)))
+    population[0] = start.vector
+    return problem.evolve(np.clip(population, 0, 1), generations, 0.6, spread)
+
+
+def weak_zones(problem: Problem) -> list[int]:
+    """Layers and regions that somewhere lie on, or under, something stronger."""
+    cells = problem.arena.model.cells
+    upper, lower = cells[:-1], cells[1:]
+    stress = lower["vertical"]["value"]
+    strengths = [
+        np.where(side["kind"] <= lay.ROCK, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
+        for side in (upper, lower)
+    ]
+    boundary = (upper["zone"] != lower["zone"]) & (upper["kind"] != lay.AIR) & (lower["kind"] != lay.AIR)
+    on_stronger, under_stronger = boundary & (strengths[0] < strengths[1]), boundary & (strengths[1] < strengths[0])
+    return np.union1d(upper["zone"][on_stronger], lower["zone"][under_stronger]).tolist()
