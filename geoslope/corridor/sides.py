@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 
 from geoslope.equilibrium.solution import Solution
 from geoslope.equilibrium.solver import Solver
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.section import Section
+from geoslope.model.surfaces import Surface
 from geoslope.search.finishing import finish
 from geoslope.search.limits import Limits
 from geoslope.search.named import Plan
 from geoslope.search.problem import Candidate, Problem
-from geoslope.search.strategy import Strategy
+from geoslope.search.strategy import Strategy, leaders
 
 SIDES = ("left", "right")
 _RANGES = {"left": (-math.inf, 0.0), "right": (0.0, math.inf)}
+# Most of what the search across the centreline finds, the searches within the sides have found already.
+_CROSSING_EFFORT = 0.6
 
 
 def search_sides(
@@ -40,13 +44,15 @@ def search_sides(
     crossing = problems(*SIDES) if ground[0, 0] < 0 < ground[-1, 0] else []
     rivals: dict[Hashable, float] = dict.fromkeys(SIDES, 0.0)
     rivals.update({side: min((c.score for c in found[side]), default=math.inf) for side in sides})
-    for candidate in plan.run(Strategy(crossing, plan.effort, _side_of, rivals)):
+    held = [c for side in sides for c in leaders(found[side], 1, 1, 0) if _at_centreline(c.surface())]
+    inherited = [replace(c, problem=problem) for c in held for problem in crossing if problem.sign == c.problem.sign]
+    for candidate in plan.run(Strategy(crossing, _CROSSING_EFFORT * plan.effort, _side_of, rivals, inherited)):
         found.get(_side_of(candidate), []).append(candidate)
 
     results: dict[str, Solution | NoSolutionError] = {}
     for side in sides:
         try:
-            results[side] = _noting_centreline(finish(found[side], within[side], own_ranges=False))
+            results[side] = _noting_centreline(finish(found[side], within[side], partial(_is_on, side)))
         except NoSolutionError as error:
             results[side] = error
     return results
@@ -56,9 +62,17 @@ def _side_of(candidate: Candidate) -> str:
     return SIDES[candidate.middle > 0]
 
 
+def _is_on(side: str, candidate: Candidate) -> bool:
+    return _side_of(candidate) == side
+
+
+def _at_centreline(surface: Surface) -> bool:
+    left, right = surface._span
+    return min(abs(left), abs(right)) <= 1e-3 * (right - left)
+
+
 def _noting_centreline(solution: Solution) -> Solution:
-    left, right = solution.surface._span
-    if min(abs(left), abs(right)) > 1e-3 * (right - left):
+    if not _at_centreline(solution.surface):
         return solution
     notice = Notice("centreline", "The surface ends at the centreline; the slide beyond it counts for the other side.")
     return replace(solution, warnings=(*solution.warnings, notice))

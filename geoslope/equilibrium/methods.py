@@ -142,7 +142,7 @@ class Analysis:
             settings[name] = getattr(self.recipe, name)
         settings["rule"], settings["divisions"] = rule, divisions
         parts = len(model.cells) + 4 * pieces + 32
-        points = order * (parts + 4 * divisions + 32) + len(model.loads) + 1
+        points = order * (parts + 4 * divisions + 32) + parts + len(model.loads) + 1
         return Work(
             settings,
             self.shape(),

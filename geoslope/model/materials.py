@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from geoslope.errors import Notice
 from geoslope.model.schema import KeyProblems, NonNegative, Number, Positive, Table, problem_at
-from geoslope.model.units import UNITS
+from geoslope.model.units import UNITS, Units
 
 # For each strength model: the keys it needs, and those it may have.
 _STRENGTH_KEYS: dict[str, tuple[set[str], set[str]]] = {
@@ -78,3 +78,19 @@ def doubtful_values(materials: Mapping[str, Material], system: str) -> list[Noti
         if material.ucs is not None and material.ucs < 20 * material.unit_weight / units.metres:
             doubts.append(f"{name}: ucs {material.ucs:g} is read as {units.stress}, which is very weak rock")
     return [Notice("doubtful_value", f"Material {doubt}; check the units.") for doubt in doubts]
+
+
+def describe(material: Material, units: Units) -> str:
+    """The material's values in one line, for a legend."""
+    saturated = f" ({material.saturated_unit_weight:g} saturated)" if material.saturated_unit_weight else ""
+    words = [f"{material.unit_weight:g}{saturated} {units.unit_weight}"]
+    if material.strength == "mohr-coulomb":
+        words += [f"c {material.cohesion:g} {units.stress}", f"phi {material.friction_angle:g} deg"]
+    elif material.strength == "undrained":
+        gradient = f" {material.cohesion_gradient:+g} per {units.length}" if material.cohesion_gradient else ""
+        words.append(f"undrained {material.cohesion:g} {units.stress}{gradient}")
+    elif material.strength == "hoek-brown":
+        words += [f"UCS {material.ucs:g} {units.stress}", f"GSI {material.gsi:g}", f"mi {material.mi:g}", f"D {material.disturbance:g}"]
+    else:
+        words.append("impenetrable")
+    return ", ".join(words + ([] if material.ru is None else [f"ru {material.ru:g}"]))

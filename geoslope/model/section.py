@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import Field, PrivateAttr, TypeAdapter, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from geoslope.errors import Notice
 from geoslope.model.lines import Line
@@ -49,6 +50,8 @@ class Section(Table):
     line_loads: tuple[LineLoad, ...] = ()
     seismic: Seismic = Seismic()
     tension_crack: TensionCrack = TensionCrack(depth=0.0)
+
+    _import_notices: tuple[Notice, ...] = PrivateAttr(())
 
     @field_validator("bottom", mode="wrap")
     @classmethod
@@ -103,7 +106,19 @@ class Section(Table):
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """Repairs and assumptions made in building the model, and values that look wrong."""
-        return (*self._partition.notices, *doubtful_values(self.materials, self.units))
+        return (*self._import_notices, *self._partition.notices, *doubtful_values(self.materials, self.units))
+
+    def _noting(self, notices: Iterable[Notice]) -> Self:
+        """For importers: add what they repaired or assumed."""
+        self._import_notices += tuple(notices)
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed."""
+        return super().replace(**changes)._noting(self._import_notices)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Section) and self.model_dump() == other.model_dump()
 
     def __repr__(self) -> str:
         left, right = self._partition.ground[[0, -1], 0]

@@ -59,7 +59,7 @@ def score(arena: Arena) -> float:
     return value
 
 
-@internal
+@inlined
 def score_pieces(arena: Arena, count: int) -> float:
     arena.work.state[0].pieces = count
     return call_at(arena.control[0].scorer, (arena,))
@@ -70,7 +70,7 @@ def score_vector(arena: Arena, vector: Array) -> float:
     return score_pieces(arena, int(call_at(arena.control[0].generator, (arena, vector))))
 
 
-@internal
+@inlined
 def uniform(arena: Arena) -> float:
     """The next number from 0 to 1 (SplitMix64). Numba's own stream belongs to a thread, not to a search."""
     control = arena.control[0]

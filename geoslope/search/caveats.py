@@ -12,9 +12,8 @@ from geoslope.equilibrium.kernel.admissibility import LEAST_LAMBDA
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
 from geoslope.search.arena import REJECTED
-from geoslope.search.generators import circle
 from geoslope.search.problem import Candidate
-from geoslope.search.seeding import evolved
+from geoslope.search.seeding import as_free_circle, evolved
 
 # As a share of the surface's width or depth.
 _TOUCHING = 0.005
@@ -49,13 +48,13 @@ def caveats(candidate: Candidate, solution: Solution, own_ranges: bool) -> Itera
 
 def second_opinion(ranked: Sequence[Candidate], best: Solution) -> Iterator[Notice]:
     """Where a rigorous method's minimum is set by its own limits, say what circles give."""
-    start = next((candidate for candidate in ranked if candidate.generator is circle), None)
+    start = next((candidate for candidate in ranked if candidate.is_circle), None)
     if best.lambda_ is None or start is None:
         return
     if best.lambda_ < LEAST_LAMBDA + 0.005:
         yield Notice("lambda_limit", f"Lambda is held at zero, the least that a search admits, so the factor may be too low. The best circle gives {start.score:.3f}.")
     # Unsolved trials are skipped, and on a steep face the critical ones may be among them.
-    by_bishop = evolved(replace(start, problem=start.problem.by("bishop")), 10, 15, 1e-3)
+    by_bishop = evolved(replace(as_free_circle(start), problem=start.problem.by("bishop")), 10, 15, 1e-3)
     if by_bishop.score < _NOTABLY_LOWER * best.fos and start.problem.adopt(by_bishop).score >= REJECTED:
         yield Notice("unsolved", f"{best.method} has no admissible solution on a circle for which bishop gives {by_bishop.score:.3f}, so the factor may be too high. A tension crack often cures this.")
 

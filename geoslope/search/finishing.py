@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,27 +21,38 @@ from geoslope.search.strategy import alike, leaders
 _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
 # The quick rule's score and the exact factor should agree this well.
 _AGREEMENT = 1e-3
+# A minimum above this belongs to ground that is level but for rounding.
+_LEVEL_GROUND_FACTOR = 500.0
 _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 
-def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], own_ranges: bool = True) -> Solution:
-    """The lowest admissible solution, with the other modes and the count of trials."""
+def finish(
+    candidates: Sequence[Candidate], problems: Sequence[Problem], belongs: Callable[[Candidate], bool] | None = None
+) -> Solution:
+    """The lowest admissible solution, with the other modes and the count of trials.
+
+    `belongs` is given where the ranges are not the user's own but stand for a side of the road.
+    """
     ranked = sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score)
     solved: list[tuple[Candidate, Solution]] = []
     for candidate in leaders(ranked, np.inf, np.inf, 1e-3):
         lowest = min((solution.fos for _, solution in solved), default=np.inf)
         contender = candidate.score < lowest * (1 + _AGREEMENT)
         distinct = not any(alike(candidate, other, _MODES_DIFFER) for other, _ in solved)
-        if contender or (distinct and candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES):
-            solved += _confirmed(candidate)
+        if contender:
+            solved += [pair for pair in _confirmed(candidate) if belongs is None or belongs(pair[0])]
+        elif distinct and candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
+            solved += _exact(candidate)
     tally = sum(problem.arena.tally for problem in problems)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
     if not solved:
         raise _nothing_found(rejected)
+    if min(solution.fos for _, solution in solved) > _LEVEL_GROUND_FACTOR:
+        raise _level_ground()
     kept: list[tuple[Candidate, Solution]] = []
     for candidate, solution in sorted(solved, key=lambda pair: pair[1].fos):
         if not any(alike(candidate, other, _MODES_DIFFER) for other, _ in kept):
-            warnings = (*solution.warnings, *caveats(candidate, solution, own_ranges))
+            warnings = (*solution.warnings, *caveats(candidate, solution, own_ranges=belongs is None))
             kept.append((candidate, replace(solution, warnings=warnings, factor_map=candidate.factor_map)))
     best, *modes = (solution for _, solution in kept)
     warnings = (*best.warnings, *second_opinion(ranked, best))
@@ -71,10 +82,14 @@ def _exact(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
     return [] if _INADMISSIBLE & {warning.kind for warning in solution.warnings} else [(candidate, solution)]
 
 
+def _level_ground() -> NoSolutionError:
+    return NoSolutionError("flat", "The ground is level and unloaded: nothing drives a slide.")
+
+
 def _nothing_found(rejected: dict[str, int]) -> NoSolutionError:
     unsolved = {"no_strength", "no_convergence", "no_admissible_root", "negative_lambda", "small_m_alpha"}
-    if "no_driving_force" in rejected and not unsolved & rejected.keys():
-        return NoSolutionError("flat", "The ground is level and unloaded: nothing drives a slide.")
+    if rejected.get("no_driving_force", 0) > 5 * sum(rejected.get(reason, 0) for reason in unsolved):
+        return _level_ground()
     reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in rejected.items())
     return NoSolutionError(
         "no_admissible_surface",

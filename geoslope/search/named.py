@@ -132,6 +132,7 @@ class Plan:
         if generator not in _GRIDS.values():
             scatter = 0.1 * (circle.ends[1] - circle.ends[0]) * problem.random.standard_normal((len(vectors), 2))
             vectors[:, :2] = problem.shares(circle.ends + scatter)
-            vectors[::2, :2] = Prospects(problem).ends(len(vectors) // 2)
+            elsewhere = Prospects(problem).ends(len(vectors) // 2)
+            vectors[: len(elsewhere), :2] = elsewhere
         ranked = vectors[np.argsort(problem.sweep(vectors)[0], kind="stable")]
         return [OPTIMISERS[self.optimiser or usual](problem, ranked, self.effort)]

@@ -50,11 +50,15 @@ class Candidate:
         """The x midway between the ends, in the section."""
         return float(self.problem.view.origin[0] + 0.5 * self.problem.sign * (self.extent[0] + self.extent[1]))
 
+    @property
+    def is_circle(self) -> bool:
+        return bool(self.pieces["radius"][0] > 0)
+
     def surface(self) -> Surface:
         view, pieces = self.problem.view, self.pieces
         local = np.column_stack([np.append(pieces["x0"], pieces["x1"][-1]), np.append(pieces["z0"], pieces["z1"][-1])])
         vertices = view.to_section(local)
-        if pieces["radius"][0] > 0:
+        if self.is_circle:
             xc, zc = view.to_section(np.array([pieces["xc"][0], pieces["zc"][0]])).tolist()
             left, right = sorted(vertices[:, 0].tolist())
             return Circle(xc, zc, float(pieces["radius"][0]), ends=(left, right))

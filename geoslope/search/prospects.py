@@ -24,11 +24,13 @@ class Prospects:
         weight = sum(share * part / max(part.sum(), 1e-300) for share, part in ((1, length), (2, rise), (2, steepness)))
         self.attention = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
         sharp, hollows = _landmarks(problem)
-        self.sharp = sharp[(sharp >= start) & (sharp <= end)]
         self.landmarks = np.union1d(sharp, hollows)
+        # On rough ground hollows are everywhere, and mark nothing.
+        sharp = self.landmarks if len(hollows) <= 6 else sharp
+        self.sharp = sharp[(sharp >= start) & (sharp <= end)]
 
     def ends(self, count: int) -> Array:
-        """Toes and heads, as the first two numbers of each vector."""
+        """Up to `count` toes and heads, as the first two numbers of each vector."""
         problem = self.problem
         (toe_low, toe_high), (head_low, head_high) = problem.ranges
         widest = max(head_high - toe_low, 1e-9)
@@ -57,7 +59,16 @@ class Prospects:
         shares = problem.shares(ends)
         # Most ends that fall outside their range start anywhere in it; the rest stay on its edge.
         outside = (np.abs(shares - 0.5) == 0.5) & (draw[6] < 0.7)[:, None]
-        return np.where(outside, problem.random.random((count, 2)), shares)
+        return self._downhill(np.where(outside, problem.random.random((count, 2)), shares))
+
+    def _downhill(self, shares: Array) -> Array:
+        """Unless the ground is loaded, a mass whose head is below its toe is never the critical one."""
+        problem, section = self.problem, self.problem.view.section
+        if section.surcharges or section.line_loads:
+            return shares
+        low, high = problem.ranges.T
+        toe, head = np.interp(low + shares * (high - low), problem.track["distance"], problem.track["z"]).T
+        return shares[(head >= toe) | (np.arange(len(shares)) % 20 == 0)]
 
 
 def _landmarks(problem: Problem) -> tuple[Array, Array]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
 
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.search.arena import HOPELESS, REJECTED
+from geoslope.search.generators import circle
 from geoslope.search.optimisers.sweep import local_minima
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.prospects import Prospects
@@ -16,7 +19,8 @@ def starts(prospects: Prospects, generator: ModuleType, count: int, most: int, z
     """Sweep `count` surfaces, and keep the best of each neighbourhood."""
     problem = prospects.problem
     problem.use(generator, zone)
-    vectors = np.hstack([prospects.ends(count), problem.random.random((count, generator.DIMENSIONS - 2))])
+    ends = prospects.ends(count)
+    vectors = np.hstack([ends, problem.random.random((len(ends), generator.DIMENSIONS - 2))])
     vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
     scores, extents = problem.sweep(vectors)
     order = np.argsort(scores, kind="stable")[: max(np.count_nonzero(scores < REJECTED), 1)]
@@ -35,6 +39,16 @@ def evolved(start: Candidate, size: int, generations: int, spread: float, reach:
     population = start.vector + np.minimum(scatter, 0.5) * problem.random.standard_normal((size, len(scatter)))
     population[0] = start.vector
     return problem.evolve(np.clip(population, 0, 1), generations, 0.6, spread)
+
+
+def as_free_circle(candidate: Candidate) -> Candidate:
+    """Any circle as a vector of the plain circle generator, in its problem's ranges."""
+    problem, arc = candidate.problem, candidate.pieces[0]
+    run, rise = arc["x1"] - arc["x0"], arc["z1"] - arc["z0"]
+    chord = math.hypot(run, rise)
+    opening = math.tan(0.5 * math.asin(min(0.5 * chord / arc["radius"], 1.0))) * (chord + abs(rise)) / run
+    vector = np.append(problem.shares(np.array(candidate.ends)), opening)
+    return replace(candidate, generator=circle, vector=vector, zone=-1)
 
 
 def weak_zones(problem: Problem) -> list[int]:

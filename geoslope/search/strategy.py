@@ -6,14 +6,16 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from types import ModuleType
 from typing import NamedTuple
 
 from geoslope.search.arena import REJECTED
-from geoslope.search.generators import circle, seam
+from geoslope.search.generators import circle, seam, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.prospects import Prospects
-from geoslope.search.seeding import evolved, starts, weak_zones
+from geoslope.search.seeding import as_free_circle, evolved, starts, weak_zones
 
 
 class Stage(NamedTuple):
@@ -21,17 +23,18 @@ class Stage(NamedTuple):
 
     most: float
     within: float
+    apart: float
     segments: int
     sweeps: int
     least_gain: float
     first_step: float
 
 
+_ROUGH = Stage(12, 2.0, 0.0, 7, 10, 1e-3, 0.04)
 _STAGES = (
-    Stage(12, 2.0, 7, 10, 1e-3, 0.04),
-    Stage(4, 1.10, 12, 20, 3e-4, 0.03),
-    Stage(2, 1.02, 18, 25, 1e-4, 0.015),
-    Stage(1, 1.005, 26, 30, 5e-5, 0.005),
+    Stage(5, 1.12, 0.06, 12, 20, 3e-4, 0.03),
+    Stage(2, 1.03, 0.02, 18, 25, 1e-4, 0.015),
+    Stage(1, 1.005, 0.02, 26, 30, 5e-5, 0.005),
 )
 
 
@@ -60,45 +63,48 @@ def leaders(candidates: Sequence[Candidate], most: float, within: float, reach: 
 class Strategy:
     """Candidates compete only within their `group`, so each group gets its own minimum.
 
-    `rivals` holds scores that an earlier search reached in each group. Little is spent far above them.
+    `rivals` holds scores that an earlier search reached in each group: little is spent far above
+    them. `inherited` are that search's candidates, to be carried on with.
     """
 
     problems: Sequence[Problem]
     effort: float = 1.0
     group: Callable[[Candidate], Hashable] = lambda candidate: None
     rivals: Mapping[Hashable, float] = field(default_factory=dict)
+    inherited: Sequence[Candidate] = ()
 
     def __post_init__(self) -> None:
-        self.breadth = math.sqrt(self.effort)
+        # Rough ground has more local minima.
+        vertices = max((len(problem.track) for problem in self.problems), default=0)
+        self.scale = self.effort * min(max(vertices / 20, 1.0), 2.5)
+        self.breadth = math.sqrt(self.scale)
         self.prospects = [Prospects(problem) for problem in self.problems]
+        self.layers = [(prospects, zone) for prospects in self.prospects for zone in weak_zones(prospects.problem)]
 
     def circular(self) -> list[Candidate]:
-        found = self.rough_circles()
-        close = self.leaders(found, 3, 1.1, 0.05)
-        return [evolved(c, self._more(16), 60, 1e-4, 0.1) if c in close else c for c in found]
+        found = [start for each in self.prospects for start in self._starts(each, circle, 1200, 12)]
+        resting = [start for each, zone in self.layers for start in self._starts(each, tangent, 200, 3, zone)]
+        found = self.leaders(found, 12, 3, 0) + self.leaders(resting, 4, 2, 0)
+        found = [evolved(start, 10, 12, 1e-3) for start in found] + [c for c in self.inherited if c.is_circle]
+        found = self.leaders(found, 10, 2.5, 0.05)
 
-    def rough_circles(self) -> list[Candidate]:
-        found = []
-        for prospects in self.prospects:
-            found += starts(prospects, circle, math.ceil(1200 * self.effort), self._more(10))
-        return self.leaders([evolved(start, 10, 12, 1e-3) for start in self.leaders(found, 10, 3, 0)], 10, 2.5, 0.05)
+        def settle(candidate: Candidate) -> Candidate:
+            return evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1)
+
+        return self._settled(found, lambda among: self.leaders(among, 3, 1.1, 0.05), settle)
 
     def general(self) -> list[Candidate]:
-        circles, blocks = self.circular(), []
-        for prospects in self.prospects:
-            for zone in weak_zones(prospects.problem):
-                blocks += starts(prospects, seam, math.ceil(600 * self.effort), self._more(4), zone)
+        circles = self.circular()
+        blocks = [start for each, zone in self.layers for start in self._starts(each, seam, 600, 4, zone)]
         blocks = [evolved(start, 14, 20, 1e-3) for start in self.leaders(blocks, 8, 3, 0)]
         found = self.leaders(circles, 6, 2, 0.1) + self.leaders(blocks, 6, 2, 0.1)
-        for number, stage in enumerate(_STAGES):
-            chosen = self.leaders(found, stage.most, stage.within, 0.02 / self.breadth * (number > 0))
-            fineness = stage.segments, self._more(stage.sweeps), stage.least_gain / self.breadth, stage.first_step
-            found = [polished(c, *fineness) if c in chosen else c for c in found if number or c in chosen]
+        found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
+        found += self.inherited
+        for stage in _STAGES:
+            choose = partial(self.leaders, most=stage.most, within=stage.within, reach=stage.apart / self.effort**0.5)
+            found = self._settled(found, choose, partial(self._polished, stage=stage))
         # The best circles stay in the running, so the result is never above theirs.
-        return found + self.leaders(circles, 3, 1.002, 0)
-
-    def _more(self, count: int) -> int:
-        return max(count // 2, round(count * self.breadth))
+        return found + leaders(circles, 3, 1.002, 0)
 
     def leaders(self, candidates: Sequence[Candidate], most: float, within: float, reach: float) -> list[Candidate]:
         groups = defaultdict(list)
@@ -107,3 +113,27 @@ class Strategy:
             if candidate.score <= within * self.rivals.get(group, math.inf):
                 groups[group].append(candidate)
         return [kept for group in groups.values() for kept in leaders(group, most * self.breadth, within, reach)]
+
+    def _settled(
+        self,
+        found: list[Candidate],
+        choose: Callable[[list[Candidate]], list[Candidate]],
+        improve: Callable[[Candidate], Candidate],
+    ) -> list[Candidate]:
+        """Improve the chosen. One that thereby leaves its group makes room for the next, who is improved too."""
+        done: list[Candidate] = []
+        waiting = choose(found)
+        while waiting:
+            done += [improve(candidate) for candidate in waiting]
+            found = [candidate for candidate in found if candidate not in waiting]
+            waiting = [candidate for candidate in self.leaders(done + found, 1e-9, 1, 0) if candidate not in done]
+        return done + found
+
+    def _starts(self, prospects: Prospects, generator: ModuleType, count: int, most: int, zone: int = -1) -> list[Candidate]:
+        return starts(prospects, generator, math.ceil(count * self.scale), self._more(most), zone)
+
+    def _polished(self, candidate: Candidate, stage: Stage) -> Candidate:
+        return polished(candidate, stage.segments, self._more(stage.sweeps), stage.least_gain / self.breadth, stage.first_step)
+
+    def _more(self, count: int) -> int:
+        return max(count // 2, round(count * self.breadth))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import internal
+from geoslope.compiled import inlined
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import base_of, cell_at, column_at, top_of
 from geoslope.search.arena import Arena
@@ -13,7 +13,7 @@ from geoslope.search.arena import Arena
 CLEARANCE = 2e-6
 
 
-@internal
+@inlined
 def zone_at(arena: Arena, x: float, z: float) -> tuple[int, float, float]:
     """The layer or region that holds a point, with the levels of its base and top there."""
     cells, columns = arena.model.cells, arena.model.columns
@@ -27,7 +27,7 @@ def zone_at(arena: Arena, x: float, z: float) -> tuple[int, float, float]:
     return zone, base_of(cells[lowest], x), top_of(cells[highest], x)
 
 
-@internal
+@inlined
 def zone_limits(arena: Arena, zone: int, x: float) -> tuple[float, float]:
     """The levels of a layer's base and top, or NaN where it is absent."""
     cells, columns = arena.model.cells, arena.model.columns

@@ -33,14 +33,17 @@ def _signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) ->
 
 @internal
 def judge_forces(work: Work, margin: float) -> Outcome:
-    """Test a converged solution, and note its least m-alpha."""
+    """Test a converged solution, and note its least m-alpha if that is too small."""
     points, state, settings = work.points, work.state[0], work.settings[0]
     k = 1 / state.fos
     scale = state.scale * k if settings.assumption == lay.STRENGTH else state.scale
-    least = 1e30
+    # Counting vectorises and finding the least does not, so that is left for when it matters.
+    least, small = 1.0, 0
     for i in range(state.points):
         value = _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
-        least = value if value < least else least
+        small += value < (LEAST_M_ALPHA + margin) ** 2
+    for i in range(state.points if small else 0):
+        least = min(least, _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i]))
     if settings.assumption != lay.BASE:
         # A curve is steepest at its ends, where no integration point lies.
         first, last, n = work.parts[0], work.parts[state.parts - 1], state.points - 1

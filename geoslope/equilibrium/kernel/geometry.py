@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel.layout import Record, Records
 
 # Keeps an arc's slope finite where it turns vertical.
 _LEAST_COSINE = 1e-6
+
+
+@inlined
+def unsigned(index: int) -> Any:
+    """An index that numba need not test for counting from the end."""
+    return np.uint64(index)
 
 
 @inlined
@@ -47,14 +56,14 @@ def linear(field: Record, dx: float, depth: float) -> float:
     return field.value + field.per_x * dx + field.per_depth * depth
 
 
-@internal
+@inlined
 def set_parabola(piece: Record, x0: float, z0: float, x1: float, z1: float, curve: float) -> None:
     piece.x0, piece.z0, piece.x1, piece.z1 = x0, z0, x1, z1
     piece.slope = (z1 - z0) / (x1 - x0) - curve * (x1 - x0)
     piece.curve, piece.radius = curve, 0.0
 
 
-@internal
+@inlined
 def column_at(columns: Records, x: float) -> int:
     low, high = 0, len(columns) - 1
     while low < high:
@@ -69,7 +78,7 @@ def column_at(columns: Records, x: float) -> int:
 @inlined
 def cell_at(cells: Records, first: int, x: float, z: float) -> int:
     """The cell that holds the point, looking down from `first`."""
-    while z < base_of(cells[first], x):
+    while z < base_of(cells[unsigned(first)], x):
         first += 1
     return first
 
@@ -97,7 +106,7 @@ def first_crossing(piece: Record, x: float, z: float, line: float, rise: float, 
     return high
 
 
-@internal
+@inlined
 def deepest_x(part: Record, rise: float) -> float:
     """Where the part lies farthest below a line of slope `rise`."""
     if part.radius > 0:

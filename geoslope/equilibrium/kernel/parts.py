@@ -16,6 +16,7 @@ from geoslope.equilibrium.kernel.geometry import (
     set_parabola,
     slope,
     top_of,
+    unsigned,
 )
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work
 from geoslope.equilibrium.kernel.rock import rock_tangent
@@ -33,17 +34,18 @@ def split(model: Model, work: Work) -> Outcome:
     shortest = _SHORTEST_PART * size
     column = column_at(columns, work.pieces[0].x0)
     count = state.switched = 0
+    reached = work.pieces[0].z0
     for index in range(state.pieces):
         piece = work.pieces[index]
         x, z = piece.x0, piece.z0
         while x < piece.x1 - shortest:
-            while columns[column].x1 <= x + shortest and column < len(columns) - 1:
+            while columns[unsigned(column)].x1 <= x + shortest and column < len(columns) - 1:
                 column += 1
-            end = min(piece.x1, columns[column].x1)
+            end = min(piece.x1, columns[unsigned(column)].x1)
             if count == len(parts) or end <= x:
                 return Outcome.TOO_INTRICATE
-            part = parts[count]
-            _cut_part(cells, columns[column].first_cell, piece, x, z, end, shortest, part)
+            part = parts[unsigned(count)]
+            _cut_part(cells, columns[unsigned(column)].first_cell, piece, x, z, end, shortest, part)
             x, z = part.x1, part.z1
             if contact > 0 or cells[part.cell].kind > lay.ROCK:
                 own = cells[part.cell]
@@ -52,8 +54,9 @@ def split(model: Model, work: Work) -> Outcome:
                 outcome = _keep_in_soil(cells, part)
                 if outcome != Outcome.OK:
                     return outcome
-            if count > 0 and abs(part.z0 - parts[count - 1].z1) > _LARGEST_JUMP * size:
+            if abs(part.z0 - reached) > _LARGEST_JUMP * size:
                 return Outcome.IMPENETRABLE
+            reached = part.z1
             count += 1
     state.parts = count
     return Outcome.OK if count > 0 else Outcome.BAD_SHAPE
@@ -68,7 +71,7 @@ def _cut_part(
         middle = 0.5 * (x + end)
         z_middle, z_end = level(piece, middle), level(piece, end)
         index = cell_at(cells, air, middle, z_middle)
-        cell = cells[index]
+        cell = cells[unsigned(index)]
         # An arc or parabola strays from its chord by at most twice its sag at mid-span.
         stray = z + z_end - 2 * z_middle
         crossing = end
@@ -145,6 +148,10 @@ def greatest_depth(model: Model, work: Work) -> float:
     for index in range(work.state[0].parts):
         part = work.parts[index]
         column = model.columns[model.cells[part.cell].column]
-        x = deepest_x(part, column.ground_slope)
-        depth = max(depth, ground_of(column, x) - level(part, x))
+        depth = max(depth, ground_of(column, part.x0) - part.z0, ground_of(column, part.x1) - part.z1)
+        if part.radius > 0 or part.curve > 0:
+            rise = column.ground_slope
+            if slope(part, part.x0, part.z0) < rise < slope(part, part.x1, part.z1):
+                x = deepest_x(part, rise)
+                depth = max(depth, ground_of(column, x) - level(part, x))
     return depth

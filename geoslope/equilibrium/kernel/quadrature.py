@@ -8,7 +8,7 @@ import numpy as np
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import ground_of, level, linear, slope, top_of
+from geoslope.equilibrium.kernel.geometry import ground_of, level, linear, slope, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Work
 from geoslope.model.schema import Array
 
@@ -45,15 +45,26 @@ def sample(model: Model, work: Work) -> Outcome:
     left, right = parts[0].x0, parts[state.parts - 1].x1
     per_width, near = 1 / (right - left), 1e-9 * model.site[0].size
     sideways = model.site[0].has_horizontal_loads != 0
+    adaptive = settings.rule == lay.ADAPTIVE
+    # The most that narrow parts and concentrated loads can add, unchecked.
+    room = points.shape[1] - state.parts - len(model.loads) - 1
     count = load = 0
     for index in range(state.parts):
         part = parts[index]
-        cell = model.cells[part.cell]
+        cell = model.cells[unsigned(part.cell)]
         while load < len(model.loads) and model.loads[load].x <= part.x0 + near:
             # A step at the very end belongs to the mass only if it faces outward.
             if model.loads[load].x >= left - near and (index > 0 or model.loads[load].step >= 0):
                 count = _add_load(points, count, model.loads[load], part, cell, part.x0, part.z0)
             load += 1
+
+        width = part.x1 - part.x0
+        if adaptive and width * per_width < _NARROW and part.radius == 0 and part.curve == 0:
+            # Most parts of a polyline on lidar ground: worth a path of their own.
+            _add_strip(points, count, cell, part.x0 + 0.5 * width, 0.5 * (part.z0 + part.z1), part.slope, width, sideways)
+            points[lay.CELL_INDEX, count] = part.cell
+            count += 1
+            continue
 
         # An arc is integrated in t = tan(alpha / 2), which stays smooth where it turns vertical.
         is_arc = part.radius > 0 and settings.rule != lay.SLICES
@@ -64,7 +75,7 @@ def sample(model: Model, work: Work) -> Outcome:
             start, end = part.x0, part.x1
             turn = abs(2 * part.curve * (end - start))
         rule, intervals = _choose_rule(settings, (part.x1 - part.x0) * per_width, turn)
-        if count + intervals * ORDERS[rule] + len(model.loads) >= points.shape[1]:
+        if count + intervals * ORDERS[rule] > room:
             return Outcome.TOO_INTRICATE
         step = (end - start) / intervals
         for interval in range(intervals):
@@ -120,16 +131,17 @@ def _on_arc(arc: Record, t: float, dt: float) -> tuple[float, float, float, floa
 def _add_strip(
     points: Array, i: int, cell: Record, x: float, z: float, rise: float, width: float, sideways: bool
 ) -> None:
+    i = unsigned(i)
     dx, depth = x - cell.x0, top_of(cell, x) - z
     horizontal = moment = 0.0
     if sideways:
         horizontal = linear(cell.horizontal, dx, depth)
         moment = cell.moment + dx * (cell.moment_per_x + dx * cell.moment_per_x2)
         moment += depth * linear(cell.horizontal, dx, 0.5 * depth)
+    cohesion, vertical = linear(cell.net_cohesion, dx, depth), linear(cell.vertical, dx, depth)
     points[lay.X, i], points[lay.Z, i], points[lay.SLOPE, i], points[lay.WIDTH, i] = x, z, rise, width
     points[lay.FRICTION, i] = cell.friction
-    points[lay.NET_COHESION, i] = width * linear(cell.net_cohesion, dx, depth)
-    points[lay.VERTICAL, i] = width * linear(cell.vertical, dx, depth)
+    points[lay.NET_COHESION, i], points[lay.VERTICAL, i] = width * cohesion, width * vertical
     points[lay.HORIZONTAL, i], points[lay.MOMENT, i] = width * horizontal, width * moment
 
 

@@ -1,0 +1,72 @@
+"""The ground along a section line, from any source of levels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from geoslope.corridor.stationing import Station
+from geoslope.errors import NoSolutionError, Notice
+from geoslope.model.schema import Array
+
+# A gap of up to this many cells is bridged. One missing cell spoils up to three along a diagonal.
+_WIDEST_BRIDGE = 5
+_MOST_SAMPLES_PER_SIDE = 2000
+
+
+class Levels(Protocol):
+    """A surface over the plan, such as a DEM."""
+
+    cell_size: float
+
+    def levels(self, points: Array) -> Array:
+        """The level at each plan point, or NaN where there is no data."""
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    offsets: Array
+    ground: Array
+    notices: tuple[tuple[float, float, Notice], ...]  # each with the offsets that it concerns
+
+
+def sample_profile(terrain: Levels, station: Station) -> Profile:
+    """Two samples to a cell, outward from the centreline until the data ends."""
+    sides = []
+    for end in station.extent:
+        count = min(math.ceil(2 * abs(end) / terrain.cell_size), _MOST_SAMPLES_PER_SIDE)
+        sides.append(np.linspace(0, end, count + 1))
+    offsets = np.concatenate([sides[0][:0:-1], sides[1]])
+    ground = terrain.levels(station.plan(offsets))
+    known = np.flatnonzero(np.isfinite(ground))
+    gaps = np.diff(offsets[known])
+    broken = (np.diff(known) > 1) & (gaps > _WIDEST_BRIDGE * terrain.cell_size)
+    pieces = np.split(known, np.flatnonzero(broken) + 1)
+    kept = next((piece for piece in pieces if len(piece) > 1 and offsets[piece[0]] <= 0 <= offsets[piece[-1]]), None)
+    if kept is None:
+        # At the very start of a road, the centreline often lies in the DEM's outer half cell.
+        near = [piece for piece in pieces if len(piece) > 1 and np.abs(offsets[piece]).min() <= terrain.cell_size]
+        if not near:
+            raise NoSolutionError("no_data", "The DEM has no data at the centreline.")
+        kept = near[0]
+
+    notices = []
+    for index in np.flatnonzero(np.diff(kept) > 1):
+        start, end = offsets[kept[index : index + 2]]
+        text = f"The DEM has no data from offset {start:.1f} to {end:.1f}; a straight line bridges the gap."
+        notices.append((start, end, Notice("no_data_bridged", text)))
+    for reached, wanted in zip(offsets[kept[[0, -1]]], station.extent, strict=True):
+        if reached != wanted:
+            text = f"The DEM's data ends at offset {reached:.1f}, short of {wanted:g}; the section stops there."
+            notices.append((min(reached, wanted), max(reached, wanted), Notice("no_data_cut_short", text)))
+    return Profile(offsets[kept], ground[kept], tuple(notices))
+
+
+def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> Array:
+    """The offsets that keep every line within `tolerance`. Fewer columns make a faster search."""
+    simple = shapely.simplify([shapely.linestrings(offsets, line) for line in lines], tolerance, preserve_topology=False)
+    return np.searchsorted(offsets, np.unique(shapely.get_coordinates(simple)[:, 0]))

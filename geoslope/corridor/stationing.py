@@ -1,0 +1,73 @@
+"""Stations along a centreline. Coordinates here are plan lengths in the project's unit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoslope.model.schema import Array
+from geoslope.model.units import UNITS
+
+# The road's direction is taken over this many metres each way, which smooths digitising noise.
+_DIRECTION_REACH = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    name: str
+    points: Array
+    start_chainage: float = 0.0
+
+    @property
+    def chainages(self) -> Array:
+        """The chainage of each vertex."""
+        return self.start_chainage + np.concatenate([[0], np.cumsum(np.hypot(*np.diff(self.points, axis=0).T))])
+
+    def at(self, chainage: Array) -> Array:
+        along = self.chainages
+        return np.column_stack([np.interp(chainage, along, axis) for axis in self.points.T])
+
+    def rightward(self, chainage: Array, reach: float) -> Array:
+        """Unit vectors square to the road, to the right when looking up-chainage."""
+        east, north = (self.at(chainage + reach) - self.at(chainage - reach)).T
+        return np.column_stack([north, -east]) / np.maximum(np.hypot(east, north), 1e-300)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """Where a section crosses the road."""
+
+    id: str
+    route: str
+    chainage: float
+    centre: Array
+    rightward: Array
+    extent: tuple[float, float]  # the offsets of its two ends
+
+    def plan(self, offsets: Array) -> Array:
+        return self.centre + np.asarray(offsets)[:, None] * self.rightward
+
+
+def chainage_label(chainage: float, units: str) -> str:
+    """1+250 in metres, 12+50 in feet."""
+    period, digits = (1000, 3) if units == "SI" else (100, 2)
+    whole, rest = divmod(round(abs(chainage), 3), period)
+    text = f"{rest:0{digits + 4}.3f}".rstrip("0").rstrip(".")
+    return f"{'-' * (chainage < 0)}{whole:.0f}+{text}"
+
+
+def multiples(route: Route, spacing: float) -> range:
+    """Which multiples of the spacing lie on the route."""
+    first, last = route.chainages[[0, -1]] / spacing
+    return range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)
+
+
+def stations(route: Route, chainages: Array, half_width: float, units: str, prefix: str = "") -> list[Station]:
+    chainages = np.round(chainages, 9)
+    across = route.rightward(chainages, _DIRECTION_REACH / UNITS[units].metres)
+    return [
+        Station(prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (-half_width, half_width))
+        for chainage, centre, rightward in zip(chainages.tolist(), route.at(chainages), across, strict=True)
+    ]

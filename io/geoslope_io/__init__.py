@@ -1,0 +1,40 @@
+"""All of geoslope that touches a file or a terminal."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from geoslope_io.exporting import export
+    from geoslope_io.pipeline import check, run
+    from geoslope_io.readers.section_file import read_section
+    from geoslope_io.results import Results, read_results
+    from geoslope_io.sample_project import example
+    from geoslope_io.writers.section_file import write_section
+    from geoslope_io.writers.tables import write_slices
+
+__all__ = ["Results", "check", "example", "export", "read_results", "read_section", "run", "write_section", "write_slices"]
+
+# Imported on first use, so that `geoslope --help` does not wait for GDAL and numba.
+_HOMES = {
+    "Results": "results",
+    "check": "pipeline",
+    "example": "sample_project",
+    "export": "exporting",
+    "read_results": "results",
+    "read_section": "readers.section_file",
+    "run": "pipeline",
+    "write_section": "writers.section_file",
+    "write_slices": "writers.tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'geoslope_io' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"geoslope_io.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,138 @@
+"""The `geoslope` command. Each command imports what it needs, so that help is instant."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import geoslope_io
+from geoslope_io.terminal import progress_display, reporting, say, say_json
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+class Progress(StrEnum):
+    bar = "bar"
+    json = "json"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say([f"geoslope {version('geoslope')}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Slope stability along roads. Exit status: 0 done, 2 bad input, 130 interrupted."""
+
+
+@app.command()
+def example(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Copy the made-up sample project to DIR."""
+    with reporting():
+        project = geoslope_io.example(folder)
+        say([f"The sample, which is made up, is in {folder}. Next:", f'  geoslope run "{project}"'])
+
+
+@app.command()
+def check(project: Path) -> None:
+    """Read and validate a project, list the findings, and solve nothing."""
+    with reporting():
+        from geoslope_io.summary import finding_lines
+
+        checked = geoslope_io.check(project)
+        say([f"{project} can be run: {checked.stations} stations, {checked.boreholes} boreholes, {len(checked.findings)} finding(s)."])
+        say(finding_lines(checked.findings))
+
+
+@app.command()
+def run(
+    project: Path,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results, beside the project file.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Default: all cores.")] = None,
+    progress: Annotated[Progress, Option(help="json prints one object a line, and nothing else.")] = Progress.bar,
+) -> None:
+    """Search both sides of every section, and write layers for GIS and drawings for CAD."""
+    with reporting():
+        from geoslope_io.summary import run_summary
+
+        with progress_display(progress is Progress.json) as advance:
+            results = geoslope_io.run(project, out, workers=workers, progress=advance)
+        if progress is Progress.json:
+            counts = {status: int(count) for status, count in results.sections["status"].value_counts().items()}
+            say_json({"event": "done", "out": str(results.folder), "counts": counts, "findings": results.findings})
+        else:
+            say(run_summary(results))
+
+
+@app.command()
+def section(
+    file: Path,
+    method: Annotated[str, Option(metavar="M", help="spencer, morgenstern-price, bishop, janbu, ...")] = "spencer",
+    surface: Annotated[str | None, Option(metavar="NAME", help="The search: general (default), circular, sqs, ...")] = None,
+    circle: Annotated[str | None, Option(metavar="XC,ZC,R", help="Solve this circle and do not search.")] = None,
+    polyline: Annotated[Path | None, Option(metavar="CSV", help="Solve these x, z points and do not search.")] = None,
+    centre: Annotated[str | None, Option(metavar="X,Z", help="Given surface: the centre for bishop and ordinary.")] = None,
+    integration: Annotated[str | None, Option(metavar="RULE", help="Given surface: gauss-3, slices, closed-form, ...")] = None,
+    divisions: Annotated[int | None, Option(metavar="N", help="Given surface: intervals for the rule.")] = None,
+    interslice: Annotated[str | None, Option(metavar="F", help="half-sine, constant, clipped-sine, trapezoid, or x,f,x,f,...")] = None,
+    left: Annotated[str | None, Option(metavar="FROM,TO", help="Search: the range of the left end.")] = None,
+    right: Annotated[str | None, Option(metavar="FROM,TO", help="Search: the range of the right end.")] = None,
+    min_depth: Annotated[float | None, Option(help="Search: the least depth of the mass.")] = None,
+    max_depth: Annotated[float | None, Option(help="Search: the greatest depth of the mass.")] = None,
+    seed: Annotated[int | None, Option(help="Search: the random seed. Default 0.")] = None,
+    effort: Annotated[float | None, Option(help="Search: a factor on the number of trials.")] = None,
+    optimiser: Annotated[str | None, Option(metavar="NAME", help="Published searches: de, simplex or genetic.")] = None,
+    centres: Annotated[str | None, Option(metavar="X0,X1,Z0,Z1", help="Grid and simplex searches: the box of centres.")] = None,
+    slices: Annotated[Path | None, Option(metavar="CSV", help="Write the slice table.")] = None,
+    dxf: Annotated[Path | None, Option(metavar="FILE", help="Write a drawing.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Find the critical surface of one section, or solve a given surface."""
+    with reporting():
+        from geoslope_io.one_section import numbers, pairs, solve_file, write_outputs
+        from geoslope_io.summary import solution_object, solution_summary
+
+        given: dict[str, Any] = {"centre": numbers("centre", centre, 2), "integration": integration, "divisions": divisions}
+        searched: dict[str, Any] = {
+            "surface": surface,
+            "left": numbers("left", left, 2),
+            "right": numbers("right", right, 2),
+            "min_depth": min_depth,
+            "max_depth": max_depth,
+            "seed": seed,
+            "effort": effort,
+            "optimiser": optimiser,
+            "centres": pairs("centres", centres),
+        }
+        function = pairs("interslice", interslice) if "," in (interslice or "") else interslice
+        solution, notices = solve_file(file, method, function, numbers("circle", circle, 3), polyline, given, searched)
+        write_outputs(solution, [file, polyline], slices, dxf, divisions if integration == "slices" else None)
+        if as_json:
+            say_json(solution_object(solution, notices))
+        else:
+            say(solution_summary(solution, notices))
+
+
+@app.command()
+def export(
+    results: Annotated[Path, Argument(metavar="DIR")],
+    section: Annotated[str, Option(metavar="ID", help="A section_id, such as 0+120.")],
+    to: Annotated[Path, Option(metavar="FILE", help="A .toml or .dxf file.")],
+    scenario: Annotated[str | None, Option(metavar="NAME", help="Default: the first.")] = None,
+) -> None:
+    """Write one section of a run as a section file or a drawing."""
+    with reporting():
+        geoslope_io.export(results, section, to, scenario=scenario)
+        say([f"Wrote {to}"])
+
+
+def main() -> None:
+    app(prog_name="geoslope")

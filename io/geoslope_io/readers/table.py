@@ -1,0 +1,64 @@
+"""Delimited text, whatever its separator and decimal mark."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from geoslope.errors import InputError, Notice
+from geoslope_io.readers.text import read_text
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_rows(path: Path, notices: list[Notice]) -> list[Row]:
+    """The rows that hold anything, with their cells trimmed."""
+    lines = read_text(path, notices).split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0])
+    lines = ["" if line.lstrip().startswith("#") or (declared and n == 0) else line for n, line in enumerate(lines)]
+    separator = declared[1] if declared else _separator([line for line in lines if line.strip()])
+    if separator == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}. Look for an unclosed quote.") from None
+    return [row for row in rows if any(row.cells)]
+
+
+def _separator(lines: list[str]) -> str:
+    """The comma comes late, as it may be the decimal mark."""
+    bare = [re.sub(r'"[^"]*"', "_", line) for line in lines]
+    share = Counter(mark for line in bare for mark in "\t;|," if mark in line)
+    if all(re.fullmatch(r"\s*-?\d+(,\d+)?(\s+-?\d+(,\d+)?)+\s*", line) for line in bare[1:]) and not share["\t"] and bare[1:]:
+        return " "
+    return next((mark for mark in "\t;|," if 2 * share[mark] > len(lines)), " ")
+
+
+def number(cell: object) -> float | None:
+    """The finite number in a cell, with a decimal point or comma; None if it holds none."""
+    text = str(cell).strip().replace("\N{MINUS SIGN}", "-")
+    if "_" in text:
+        return None
+    try:
+        value = float(text if "." in text else text.replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def check_decimal_marks(path: Path, cells: list[tuple[int, str]]) -> None:
+    """A comma is a decimal mark only if no number of the file has a point, and some comma cannot group thousands."""
+    commas = [(line, cell) for line, cell in cells if "," in cell and number(cell) is not None]
+    grouping = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
+    if commas and (grouping or any("." in cell and number(cell) is not None for _, cell in cells)):
+        line, cell = commas[0]
+        raise InputError(f"{path}, line {line}: the comma in '{cell}' may mark decimals or thousands. Write it with a point and no comma.")

@@ -1,0 +1,37 @@
+"""The colours of results, the same in every output. They differ in lightness, so colour-blind readers can tell them apart."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Band(NamedTuple):
+    name: str
+    label: str
+    colour: str
+    rule: str  # a QGIS expression
+
+
+BANDS = (
+    Band("unstable", "F below 1", "#a50026", '"fos" < 1 AND "fos" < "target_fos"'),
+    Band("below_target", "Below target", "#f46d43", '"fos" >= 1 AND "fos" < "target_fos"'),
+    Band("near_target", "Up to 20% above target", "#e8c547", '"fos" >= "target_fos" AND "fos" < 1.2 * "target_fos"'),
+    Band("above_target", "Well above target", "#4575b4", '"fos" >= 1.2 * "target_fos"'),
+)
+FLAT = Band("flat", "Flat: nothing to slide", "#b8c4d0", "\"status\" = 'flat'")
+NO_RESULT = Band("no_result", "No result", "#404040", "ELSE")
+
+MATERIAL_COLOURS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb5b0", "#b5b06a", "#a39487")
+WATER_COLOUR = "#1f78d1"
+
+
+def band_of(fos: float | None, target: float | None, status: str = "ok") -> Band:
+    if fos is None:
+        return FLAT if status == "flat" else NO_RESULT
+    if target is None or fos < target:
+        return BANDS[0 if fos < 1 else 1]
+    return BANDS[2 if fos < 1.2 * target else 3]
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)

@@ -1,0 +1,181 @@
+"""One cross-section drawn in CAD, at true scale, with its axes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+import shapely
+
+from geoslope.model.lines import levels, spanning
+from geoslope.model.materials import Material, describe
+from geoslope.model.schema import Array
+from geoslope.model.section import Section
+from geoslope.model.units import UNITS
+from geoslope_io.writers.cad import add_layer, add_line_types, add_text, new_drawing
+from geoslope_io.writers.palette import BANDS, MATERIAL_COLOURS, WATER_COLOUR, band_of
+from geoslope_io.writers.slides import Slide
+
+# Hatch lines for each material in turn, as (angle, spacing in text heights, dashed).
+_PATTERNS = (
+    ((45, 0.9, False),),
+    ((0, 0.45, True),),
+    ((45, 0.45, False), (135, 0.45, False)),
+    ((135, 1.3, False),),
+    ((90, 0.7, True),),
+    ((0, 1.0, False), (90, 1.0, False)),
+    ((30, 0.6, True),),
+)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """What is drawn of one section. The box is (left, low, right, high) in its own coordinates."""
+
+    title: str
+    section: Section | None
+    slides: Sequence[Slide]
+    notes: Sequence[str]
+    box: tuple[float, float, float, float]
+    has_centreline: bool
+
+
+class SectionDrafter:
+    """Draws panels of the same materials into one drawing. `text` is the height of plain text."""
+
+    def __init__(self, materials: dict[str, Material], units: str, text: float) -> None:
+        self.drawing = drawing = new_drawing(UNITS[units].metres)
+        self.space, self.materials, self.units, self.text = drawing.modelspace(), materials, UNITS[units], text
+        add_line_types(drawing, text)
+        for name, weight in (("FRAME", 35), ("AXES", 13), ("TEXT", 18), ("STATION", 25), ("LEGEND", 18), ("LOADS", 25), ("GROUND", 50)):
+            add_layer(drawing, f"GS_{name}", weight=weight)
+        add_layer(drawing, "GS_CENTRELINE", weight=13, line_type="GS_CENTRE")
+        add_layer(drawing, "GS_WATER", WATER_COLOUR, 35, "GS_DASHED")
+        for band in BANDS:
+            add_layer(drawing, f"GS_SLIP_{band.name.upper()}", band.colour, 60)
+        self.styles = {
+            name: (add_layer(drawing, name, colour), add_layer(drawing, f"GS_HATCH_{name}", colour, 9), pattern)
+            for name, colour, pattern in zip(materials, cycle(MATERIAL_COLOURS), cycle(_PATTERNS), strict=False)
+        }
+
+    def draw(self, panel: Panel, shift: Array) -> None:
+        """Draw with the section's origin at `shift`."""
+        left, low, right, high = panel.box
+        add_text(self.space, panel.title, tuple(shift + np.array([(left + right) / 2, low - 5.2 * self.text])), 1.5 * self.text, "GS_STATION", "TOP_CENTER")
+        lines = [*map(self._caption, panel.slides), *panel.notes]
+        for number, line in enumerate(reversed(lines)):
+            add_text(self.space, line, tuple(shift + np.array([left + self.text, high + (0.5 + 1.6 * number) * self.text])), self.text, "GS_TEXT")
+        if panel.section is None:
+            return
+        self._strata(panel.section, shapely.box(*panel.box), shift)
+        ground = panel.section._partition.ground
+        self.line(ground + shift, "GS_GROUND")
+        if panel.section.water.table is not None:
+            table = shapely.LineString(spanning(np.array(panel.section.water.table), ground[0, 0], ground[-1, 0]))
+            for part in shapely.get_parts(table & shapely.box(ground[0, 0], -1e12, ground[-1, 0], 1e12)):
+                self.line(shapely.get_coordinates(part) + shift, "GS_WATER")
+        self._loads(panel.section, shift)
+        for slide in panel.slides:
+            self._slide(slide, ground, shift)
+        self._axes(panel, shift)
+
+    def legend(self, left: float, top: float, width: float, columns: int) -> None:
+        """Swatches, each with its material's values."""
+        rows = math.ceil(len(self.materials) / columns)
+        for number, (name, material) in enumerate(self.materials.items()):
+            x, z = left + number // rows * width / columns, top - (number % rows + 1) * 2.6 * self.text
+            swatch = shapely.box(x, z, x + 4 * self.text, z + 2 * self.text)
+            self.line(shapely.get_coordinates(swatch), "GS_LEGEND")
+            self._hatch(name, [shapely.get_coordinates(swatch)[:-1]])
+            add_text(self.space, f"{name}: {describe(material, self.units)}", (x + 5 * self.text, z + self.text), 0.8 * self.text, "GS_LEGEND", "MIDDLE_LEFT")
+
+    def line(self, points: Array, layer: str, close: bool = False) -> None:
+        line = self.space.add_lwpolyline([], close=close, dxfattribs={"layer": layer, "flags": 128})
+        # Adding points one at a time takes a time that grows with their square.
+        line.lwpoints.extend(np.pad(points, ((0, 0), (0, 3))))
+
+    def _strata(self, section: Section, window: shapely.Polygon, shift: Array) -> None:
+        for material, shape in section._partition.zones:
+            for polygon in shapely.get_parts(shapely.get_parts(shape & window)):
+                if polygon.area > 0:
+                    rings = [shapely.get_coordinates(ring)[:-1] + shift for ring in shapely.get_rings(polygon)]
+                    self.line(rings[0], self.styles[material][0], close=True)
+                    self._hatch(material, rings)
+
+    def _hatch(self, material: str, rings: list[Array]) -> None:
+        _, layer, pattern = self.styles[material]
+        hatch = self.space.add_hatch(color=256, dxfattribs={"layer": layer})
+        lines = []
+        for angle, spacing, dashed in pattern:
+            step = self.text * complex(0.5 * dashed, spacing) * np.exp(1j * math.radians(angle))
+            lines.append([angle, (0, 0), (step.real, step.imag), [0.6 * self.text, -0.4 * self.text] * dashed])
+        hatch.set_pattern_fill(f"GS_{_PATTERNS.index(pattern) + 1}", color=256, pattern_type=2, definition=lines)
+        for number, ring in enumerate(rings):
+            hatch.paths.add_polyline_path(ring.tolist(), flags=1 if number == 0 else 16)
+
+    def _loads(self, section: Section, shift: Array) -> None:
+        ground, length = section._partition.ground, 2 * self.text
+        arrows = []
+        for load in section.surcharges:
+            x = np.linspace(*np.clip(load.x, ground[0, 0], ground[-1, 0]), 5)
+            feet = np.column_stack([x, levels(ground, x)])
+            arrows += [(foot, -1j) for foot in feet]
+            self.line(feet + shift + (0, length), "GS_LOADS")
+            pressure = " to ".join(f"{value:g}" for value in dict.fromkeys(load.pressure))
+            add_text(self.space, f"{pressure} {self.units.stress}", tuple(feet[2] + shift + (0, 1.2 * length)), 0.8 * self.text, "GS_LOADS", "BOTTOM_CENTER")
+        for line_load in section.line_loads:
+            foot, way = np.array([line_load.x, np.interp(line_load.x, *ground.T)]), np.exp(1j * math.radians(line_load.angle))
+            arrows.append((foot, way))
+            add_text(self.space, f"{line_load.force:g}", tuple(foot + shift - 1.2 * length * np.array([way.real, way.imag])), 0.8 * self.text, "GS_LOADS", "BOTTOM_CENTER")
+        for foot, way in arrows:
+            shape = way * length * np.array([-1, 0, -0.25 + 0.1j, -0.25 - 0.1j, 0])
+            self.line(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
+
+    @staticmethod
+    def _caption(slide: Slide) -> str:
+        verdict = f", below the target of {slide.target_fos:g}" if slide.target_fos and slide.fos < slide.target_fos else ""
+        return f"{slide.label}{': ' * bool(slide.label)}F = {slide.fos:.3f} ({slide.method}){verdict}"
+
+    @staticmethod
+    def _slip_layer(slide: Slide) -> str:
+        return f"GS_SLIP_{band_of(slide.fos, slide.target_fos).name.upper()}"
+
+    def _slide(self, slide: Slide, ground: Array, shift: Array) -> None:
+        layer, points = self._slip_layer(slide), np.array(slide.points)
+        if slide.circle is None:
+            self.line(points + shift, layer)
+        else:
+            xc, zc, radius, *ends = slide.circle
+            angles = [270 + math.degrees(math.asin(min(max((x - xc) / radius, -1), 1))) for x in ends]
+            self.space.add_arc(shift + np.array([xc, zc]), radius, angles[0], angles[1], dxfattribs={"layer": layer})
+            for crack in (points[:2], points[-2:]):
+                if crack[0, 0] == crack[1, 0]:
+                    self.line(crack + shift, layer)
+        x = points[[0, -1], 0].mean()
+        clear = levels(ground, x + np.linspace(-2.5, 2.5, 5) * self.text).max() + 0.6 * self.text
+        add_text(self.space, f"{slide.fos:.3f}", tuple(shift + np.array([x, clear])), self.text, layer, "BOTTOM_CENTER")
+
+    def _axes(self, panel: Panel, shift: Array) -> None:
+        left, low, right, high = panel.box
+        tick, small = 0.5 * self.text, 0.8 * self.text
+        self.line(np.array([[left, high], [left, low], [right, low]]) + shift, "GS_AXES")
+        for x in _round_values(left, right, 6 * self.text):
+            self.space.add_line(shift + np.array([x, low]), shift + np.array([x, low - tick]), dxfattribs={"layer": "GS_AXES"})
+            add_text(self.space, f"{x:.10g}", tuple(shift + np.array([x, low - 2 * tick])), small, "GS_AXES", "TOP_CENTER")
+        for z in _round_values(low, high, 3 * self.text):
+            self.space.add_line(shift + np.array([left, z]), shift + np.array([left - tick, z]), dxfattribs={"layer": "GS_AXES"})
+            add_text(self.space, f"{z:.10g}", tuple(shift + np.array([left - 2 * tick, z])), small, "GS_AXES", "MIDDLE_RIGHT")
+        across = f"{'Offset' if panel.has_centreline else 'x'} ({self.units.length})"
+        add_text(self.space, across, tuple(shift + np.array([right, low - 2.6 * self.text])), small, "GS_AXES", "TOP_RIGHT")
+        add_text(self.space, f"Level ({self.units.length})", tuple(shift + np.array([left - 5 * self.text, (low + high) / 2])), small, "GS_AXES", "BOTTOM_CENTER", 90)
+        if panel.has_centreline:
+            self.space.add_line(shift + np.array([0, low]), shift + np.array([0, high]), dxfattribs={"layer": "GS_CENTRELINE"})
+
+
+def _round_values(low: float, high: float, least_step: float) -> list[float]:
+    power = 10 ** math.floor(math.log10(least_step))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_step)
+    return [number * step for number in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]

@@ -1,0 +1,38 @@
+"""Section files."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import tomli_w
+
+from geoslope.model.section import Section
+from geoslope_io.files import PathLike, replacing
+from geoslope_io.readers.text import FORMAT
+
+
+def section_keys(section: Section) -> dict[str, Any]:
+    """The section as plain values, without the keys that were left out."""
+    return {"units": section.units} | section.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def write_section(section: Section, path: PathLike) -> None:
+    """Write a section file that reads back as the same section."""
+    with replacing(path) as scratch:
+        scratch.write_text(_table({"format": FORMAT} | section_keys(section), ""), encoding="utf-8")
+
+
+def _table(keys: dict[str, Any], name: str) -> str:
+    """tomli_w spells keys and values, but would give every coordinate a line of its own."""
+    plain, nested = "", ""
+    for key, value in keys.items():
+        spelt = tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
+        path = f"{name}.{spelt}".lstrip(".")
+        if isinstance(value, dict):
+            body = _table(value, path)
+            nested += body if body.startswith("\n") or not body else f"\n[{path}]\n{body}"
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            nested += "".join(f"\n[[{path}]]\n{_table(entry, path)}" for entry in value)
+        else:
+            plain += f"{spelt} = {value!r}\n" if isinstance(value, list) else tomli_w.dumps({key: value})
+    return plain + nested

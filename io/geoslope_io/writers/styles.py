@@ -1,0 +1,37 @@
+"""QGIS styles. They are rule-based, as a graduated style draws nothing for a row with no factor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from geoslope_io.writers.palette import BANDS, FLAT, NO_RESULT, Band, rgb
+
+# Line widths in millimetres.
+_WIDTHS = {"sections": 0.35, "critical_surfaces": 0.8, "modes": 0.3, "reaches": 1.8}
+
+
+def style(layer: str) -> str:
+    """The QML of one of the result layers."""
+    bands: Sequence[Band] = (*BANDS, FLAT, NO_RESULT) if layer == "sections" else BANDS
+    if layer == "reaches":
+        bands = [band._replace(rule=band.rule.replace('"fos"', '"min_fos"')) for band in BANDS[:2]]
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
+    rules, symbols = SubElement(renderer, "rules", key="bands"), SubElement(renderer, "symbols")
+    for number, band in enumerate(bands):
+        SubElement(rules, "rule", key=band.name, symbol=str(number), label=band.label, filter=band.rule)
+        symbol = SubElement(symbols, "symbol", name=str(number), type="line", alpha="1")
+        # A later pass is drawn on top, so the worst is never hidden.
+        line = SubElement(symbol, "layer", {"class": "SimpleLine", "enabled": "1", "pass": str(len(bands) - number)})
+        options = SubElement(line, "Option", type="Map")
+        settings = {
+            "line_color": ",".join(map(str, (*rgb(band.colour), 255))),
+            "line_width": str(_WIDTHS[layer]),
+            "line_width_unit": "MM",
+            "line_style": "dash" if band is NO_RESULT or layer == "modes" else "solid",
+            "capstyle": "flat",
+        }
+        for name, value in settings.items():
+            SubElement(options, "Option", name=name, value=value, type="QString")
+    return tostring(root, encoding="unicode")

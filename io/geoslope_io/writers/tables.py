@@ -1,0 +1,42 @@
+"""CSV files."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from geoslope.equilibrium.slices import Slices
+from geoslope_io.files import PathLike, replacing
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0.0:.12g}"
+    return value
+
+
+def write_slices(slices: Slices, path: PathLike) -> None:
+    """One row for each slice from the toe up, with the interface on its upper side. docs/methods.md has the sums."""
+    count = len(slices.x)
+    columns: dict[str, Any] = {"slice": range(1, count + 1)}
+    for field in fields(slices):
+        values = getattr(slices, field.name)
+        if not isinstance(values, float | dict):
+            columns[field.name] = values[-count:]
+    columns |= {"fos": [slices.fos] * count, "lambda": [slices.lambda_] * count}
+    with replacing(path) as scratch:
+        write_table(scratch, list(columns), (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)))

@@ -1,0 +1,47 @@
+"""Sets up `.venv` if needed, then runs the sample, the tests or the linters. It needs only Python."""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+TASKS = {
+    "sample": [["geoslope_io", "run", "sample_data/road/project.toml", "--out", "results"]],
+    "test": [["pytest"]],
+    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]],
+}
+
+
+def call(*command):
+    status = subprocess.call([str(word) for word in command], cwd=ROOT)
+    if status:
+        sys.exit(status)
+
+
+def set_up(extras):
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed{extras}"
+    if stamp.is_file() and stamp.read_text() == wanted:
+        return
+    print("Installing geoslope and its libraries into .venv", flush=True)
+    call(sys.executable, "-m", "venv", VENV)
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}")
+    stamp.write_text(wanted)
+
+
+def main():
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script is what meets an older Python)
+        sys.exit("geoslope needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
+        sys.exit(f"Usage: python3 tools/dev.py {'|'.join(TASKS)} [more arguments]")
+    set_up("" if sys.argv[1] == "sample" else "[dev]")
+    for command in TASKS[sys.argv[1]]:
+        call(PYTHON, "-m", *command, *sys.argv[2:])
+
+
+if __name__ == "__main__":
+    main()
