@@ -16,8 +16,9 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).parent
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     # Sums may be reordered, so that loops vectorise. NaN and infinity keep their meaning.
@@ -25,6 +26,7 @@ _OPTIONS = {
     # No reference counting: passing arrays is free, and allocating one is a compile error.
     "_nrt": False,
 }
+_INTERNAL_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str:
@@ -34,8 +36,8 @@ def _cache_folder() -> str:
         for path in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     digest.update(Path(__file__).read_bytes())
-    if numba.config.CACHE_DIR:
-        root = Path(numba.config.CACHE_DIR)
+    if _CONFIG.CACHE_DIR:
+        root = Path(_CONFIG.CACHE_DIR)
     elif os.access(_PACKAGE, os.W_OK):
         root = _PACKAGE / "__pycache__"
     else:
@@ -48,13 +50,13 @@ _CACHE_FOLDER = _cache_folder()
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        _CONFIG.CACHE_DIR = previous
 
 
 def address_of(function: Callable[..., Any], *arguments: Any) -> int:
@@ -66,8 +68,7 @@ def address_of(function: Callable[..., Any], *arguments: Any) -> int:
     return result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name)
 
 
-@intrinsic
-def call_at(_typing: Any, address: Any, arguments: Any) -> Any:
+def _call_at(_typing: Any, address: Any, arguments: Any) -> Any:
     """In the kernel: call the function at an address from `address_of` with a tuple of such arguments.
 
     Numba cannot cache a function that takes a compiled function, and it optimises a callee again
@@ -83,15 +84,17 @@ def call_at(_typing: Any, address: Any, arguments: Any) -> Any:
     return numba.float64(address, arguments), emit
 
 
+call_at = cast(Callable[[int, tuple[Any, ...]], float], intrinsic(_call_at))
+
+
 def internal(function: Function) -> Function:
     """Compile a function that only the kernel calls. It is cached inside its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INTERNAL_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """As `internal`, for a few lines on the hot path."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_INTERNAL_OPTIONS)(function))
 
 
 class _CompileAnnouncer(event.Listener):

@@ -50,7 +50,9 @@ def write_dem(name, levels, distance):
     cells = np.where(distance <= STRIP, np.round(levels * 64) / 64, NO_DATA)[::-1].astype("float32")
     transform = rasterio.Affine(1, 0, ORIGIN[0] - 0.5, 0, -1, ORIGIN[1] + HEIGHT - 0.5)
     layout = {"width": WIDTH, "height": HEIGHT, "count": 1, "dtype": "float32", "nodata": NO_DATA}
-    with rasterio.open(FOLDER / name, "w", crs=CRS, transform=transform, compress="deflate", predictor=3, tiled=True, **layout) as dem:
+    with rasterio.open(
+        FOLDER / name, "w", crs=CRS, transform=transform, compress="deflate", predictor=3, tiled=True, **layout
+    ) as dem:
         dem.write(cells, 1)
         dem.units = ("metre",)
 
@@ -59,7 +61,7 @@ def boreholes(natural, random):
     x = np.arange(60, 2110, 73.0) + random.uniform(-12, 12, 29)
     y = road_y(x) + np.resize([22, -14, 6], len(x)) + random.uniform(-4, 4, len(x))
     colluvium = 4.2 + 1.1 * np.sin(x / 170) + random.normal(0, 0.25, len(x))
-    seam = 1.3 * np.maximum(1 - ((x - 560) / 190) ** 2, 0) + 1.1 * np.maximum(1 - ((x - 1430) / 170) ** 2, 0)
+    seam = 1.3 * np.maximum(1 - ((x - 560) / 190) ** 2, 0) + 0.9 * np.maximum(1 - ((x - 1760) / 150) ** 2, 0)
     columns = {
         "BH_ID": [f"BH{number:02}" for number in range(1, len(x) + 1)],
         "GL": map_coordinates(natural, [y, x], order=1),
@@ -76,14 +78,18 @@ def main():
     x, y = np.meshgrid(np.arange(WIDTH, dtype=float), np.arange(HEIGHT, dtype=float))
     natural = natural_ground(x, y, random)
     along = np.arange(0, WIDTH, 0.5)
-    grade = gaussian_filter1d(map_coordinates(natural, [road_y(along), along], order=1, mode="nearest"), 330, mode="nearest")
+    grade = gaussian_filter1d(
+        map_coordinates(natural, [road_y(along), along], order=1, mode="nearest"), 330, mode="nearest"
+    )
     distance, nearest = KDTree(np.column_stack([along, road_y(along)])).query(np.stack([x, y], axis=-1))
     write_dem("dem.tif", built_ground(natural, grade[nearest], distance), distance)
     write_dem("original_ground.tif", natural, distance)
     stations = np.arange(60, 2101, 5.0)
     centreline = shapely.LineString(np.column_stack([stations, road_y(stations)]).round(3) + ORIGIN)
     fixed_date = {"DBF_DATE_LAST_UPDATE": "2026-01-01"}
-    geopandas.GeoDataFrame({"NAME": ["Sample road"]}, geometry=[centreline], crs=CRS).to_file(FOLDER / "centreline.shp", **fixed_date)
+    geopandas.GeoDataFrame({"NAME": ["Sample road"]}, geometry=[centreline], crs=CRS).to_file(
+        FOLDER / "centreline.shp", **fixed_date
+    )
     boreholes(natural, random).to_file(FOLDER / "boreholes.shp", **fixed_date)
 
 

@@ -112,7 +112,9 @@ def _search(station: Station, section: Section, settings: Settings) -> dict[str,
         return {**missing, **dict.fromkeys(sides, error)}
 
 
-def _row(task: Task, side: str, scenario: str, target: float, section: Section | None, found: Solution | Exception) -> SideResult:
+def _row(
+    task: Task, side: str, scenario: str, target: float, section: Section | None, found: Solution | Exception
+) -> SideResult:
     start, end = (-float("inf"), 0.0) if side == "left" else (0.0, float("inf"))
     if isinstance(found, Solution):
         start, end = min(start, found.surface._span[0]), max(end, found.surface._span[1])

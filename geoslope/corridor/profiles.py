@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from geoslope.corridor.stationing import Station
 from geoslope.errors import NoSolutionError, Notice
@@ -38,8 +39,8 @@ def sample_profile(terrain: Levels, station: Station) -> Profile:
     """Two samples to a cell, outward from the centreline until the data ends."""
     sides = []
     for end in station.extent:
-        count = min(math.ceil(2 * abs(end) / terrain.cell_size), _MOST_SAMPLES_PER_SIDE)
-        sides.append(np.linspace(0, end, count + 1))
+        step = max(0.5 * terrain.cell_size, abs(end) / _MOST_SAMPLES_PER_SIDE)
+        sides.append(np.append(math.copysign(step, end) * np.arange(math.ceil(abs(end) / step - 0.01)), end))
     offsets = np.concatenate([sides[0][:0:-1], sides[1]])
     ground = terrain.levels(station.plan(offsets))
     known = np.flatnonzero(np.isfinite(ground))
@@ -66,7 +67,9 @@ def sample_profile(terrain: Levels, station: Station) -> Profile:
     return Profile(offsets[kept], ground[kept], tuple(notices))
 
 
-def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> Array:
-    """The offsets that keep every line within `tolerance`. Fewer columns make a faster search."""
-    simple = shapely.simplify([shapely.linestrings(offsets, line) for line in lines], tolerance, preserve_topology=False)
+def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> NDArray[np.intp]:
+    """Indices of the offsets that keep every line within `tolerance`. Fewer columns make a faster search."""
+    simple = shapely.simplify(
+        [shapely.linestrings(offsets, line) for line in lines], tolerance, preserve_topology=False
+    )
     return np.searchsorted(offsets, np.unique(shapely.get_coordinates(simple)[:, 0]))

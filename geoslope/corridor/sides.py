@@ -44,7 +44,7 @@ def search_sides(
     crossing = problems(*SIDES) if ground[0, 0] < 0 < ground[-1, 0] else []
     rivals: dict[Hashable, float] = dict.fromkeys(SIDES, 0.0)
     rivals.update({side: min((c.score for c in found[side]), default=math.inf) for side in sides})
-    held = [c for side in sides for c in leaders(found[side], 1, 1, 0) if _at_centreline(c.surface())]
+    held = [c for side in sides for c in leaders(found[side], 3, 1.15, 0.1) if _at_centreline(c.surface())]
     inherited = [replace(c, problem=problem) for c in held for problem in crossing if problem.sign == c.problem.sign]
     for candidate in plan.run(Strategy(crossing, _CROSSING_EFFORT * plan.effort, _side_of, rivals, inherited)):
         found.get(_side_of(candidate), []).append(candidate)
@@ -72,6 +72,8 @@ def _at_centreline(surface: Surface) -> bool:
 
 
 def _noting_centreline(solution: Solution) -> Solution:
+    # A mode that is pressed against the centreline is no local minimum.
+    solution = replace(solution, modes=tuple(mode for mode in solution.modes if not _at_centreline(mode.surface)))
     if not _at_centreline(solution.surface):
         return solution
     notice = Notice("centreline", "The surface ends at the centreline; the slide beyond it counts for the other side.")

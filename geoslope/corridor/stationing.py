@@ -68,6 +68,8 @@ def stations(route: Route, chainages: Array, half_width: float, units: str, pref
     chainages = np.round(chainages, 9)
     across = route.rightward(chainages, _DIRECTION_REACH / UNITS[units].metres)
     return [
-        Station(prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (-half_width, half_width))
+        Station(
+            prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (-half_width, half_width)
+        )
         for chainage, centre, rightward in zip(chainages.tolist(), route.at(chainages), across, strict=True)
     ]

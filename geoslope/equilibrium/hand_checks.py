@@ -64,7 +64,9 @@ def swedish_circle(
     return cohesion * (disc.exterior & soil).length * radius / (unit_weight * mass.area * (mass.centroid.x - xc))
 
 
-def log_spiral(*, height: float, slope_angle: float, unit_weight: float, cohesion: float, friction_angle: float) -> float:
+def log_spiral(
+    *, height: float, slope_angle: float, unit_weight: float, cohesion: float, friction_angle: float
+) -> float:
     """The worst logarithmic spiral through the toe of a dry simple slope.
 
     Its friction and normal force have no moment about the pole, so moments alone give the cohesion
@@ -77,7 +79,13 @@ def log_spiral(*, height: float, slope_angle: float, unit_weight: float, cohesio
     def spare_cohesion(fos: float) -> float:
         return cohesion / fos - unit_weight * height * _stability_number(slope, friction / fos)
 
-    plane = culmann(height=height, slope_angle=slope_angle, unit_weight=unit_weight, cohesion=cohesion, friction_angle=friction_angle)
+    plane = culmann(
+        height=height,
+        slope_angle=slope_angle,
+        unit_weight=unit_weight,
+        cohesion=cohesion,
+        friction_angle=friction_angle,
+    )
     return brentq(spare_cohesion, max(friction / math.tan(slope), 1e-3 * plane), 1.001 * plane, rtol=1e-8)
 
 

@@ -17,7 +17,9 @@ from geoslope.model.schema import Array
 from geoslope.model.surfaces import Circle, RestingCircle, Surface
 
 # Where roots are looked for when Newton's method misses from its usual start.
-_SCANNED_SCALES = np.concatenate([np.tan(np.radians(np.arange(0, 85, 3.0))), -np.tan(np.radians(np.arange(3, 46, 3.0)))])
+_SCANNED_SCALES = np.concatenate(
+    [np.tan(np.radians(np.arange(0, 85, 3.0))), -np.tan(np.radians(np.arange(3, 46, 3.0)))]
+)
 
 
 @dataclass(eq=False)
@@ -42,14 +44,12 @@ class Mass:
         self.outcome = self.prepare()
 
     def prepare(self) -> Outcome:
-        return Outcome(prepare(self.model, self.work, 0.0, np.inf))
+        outcome = Outcome(prepare(self.model, self.work, 0.0, np.inf))
+        self.cells: Records = self.model.cells[self.row(lay.CELL_INDEX).astype(int) if outcome == Outcome.OK else []]
+        return outcome
 
     def row(self, row: int) -> Array:
         return self.work.points[row, : self.state["points"]]
-
-    @property
-    def cells(self) -> Records:
-        return self.model.cells[self.row(lay.CELL_INDEX).astype(int)]
 
     def field(self, name: str) -> Array:
         """A cell's linear field at each point."""

@@ -40,10 +40,15 @@ def doubts(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: 
     """What makes a converged solution less than trustworthy."""
     notices = []
     if outcome == Outcome.NEGATIVE_LAMBDA:
-        text = f"Lambda is negative ({scale:.3g}): the interslice shear acts the wrong way, and the factor may be too low."
+        text = (
+            f"Lambda is negative ({scale:.3g}): the interslice shear acts the wrong way, and the factor may be too low."
+        )
         notices.append(Notice("negative_lambda", text))
     if least_m_alpha < LEAST_M_ALPHA:
-        text = f"m-alpha falls to {least_m_alpha:.2g}, below {LEAST_M_ALPHA}: the base is so steep there that its normal force is unreliable."
+        text = (
+            f"m-alpha falls to {least_m_alpha:.2g}, below {LEAST_M_ALPHA}: "
+            "the base is so steep there that its normal force is unreliable."
+        )
         notices.append(Notice("small_m_alpha", text))
     if tension_share > _NOTABLE_TENSION:
         text = f"{tension_share:.0%} of the base is in effective tension; a tension crack would remove it."

@@ -43,7 +43,10 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
         )
     mass = max(stretches, key=lambda stretch: _importance(surface, stretch, size))
     if len(stretches) > 1:
-        text = f"The surface cuts {len(stretches)} separate masses; the one from x = {mass.left:g} to {mass.right:g} is solved."
+        text = (
+            f"The surface cuts {len(stretches)} separate masses; "
+            f"the one from x = {mass.left:g} to {mass.right:g} is solved."
+        )
         notices.append(Notice("several_masses", text))
     surface = surface._between(mass.left, mass.right)
 
@@ -52,11 +55,17 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
         if depth > allowed + _LOOSE_END * (mass.right - mass.left):
             raise InputError(_buried_end(surface, ground, x, depth))
         if depth > allowed + _GRAZING * size:
-            notices.append(Notice("repair", f"The surface stops {depth - allowed:.2g} short at x = {x:g}; the gap has no strength."))
+            notices.append(
+                Notice(
+                    "repair", f"The surface stops {depth - allowed:.2g} short at x = {x:g}; the gap has no strength."
+                )
+            )
     if crack > 0 and ends[1][1] < crack - _ON_LINE * size:
         deeper = _below(surface, ground - (0, crack), size, _ON_LINE)
         if not deeper:
-            notices.append(Notice("crack_not_reached", "The surface is shallower than the tension crack, so none is applied."))
+            notices.append(
+                Notice("crack_not_reached", "The surface is shallower than the tension crack, so none is applied.")
+            )
         elif sign > 0:
             surface = surface._between(mass.left, deeper[-1].right)
         else:
@@ -97,7 +106,9 @@ def _below(surface: Surface, line: Array, size: float, parting: float) -> list[S
         if depth[outside] >= -near or x[inside] == x[outside]:
             return x[outside], 0.0
         pair = sorted((inside, outside))
-        return brentq(lambda at: np.interp(at, x[pair], level[pair]) - surface._levels(np.array([at]))[0], *x[pair]), 0.0
+        return brentq(
+            lambda at: np.interp(at, x[pair], level[pair]) - surface._levels(np.array([at]))[0], *x[pair]
+        ), 0.0
 
     buried = np.flatnonzero(depth > near)
     groups = np.cumsum(depth <= parting * size)[buried]

@@ -105,10 +105,15 @@ class Solver:
             x, z = mass.view.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()
             centre = (x, z)
             if mass.centre is None and not isinstance(path, Circle):
-                text = f"On a surface that is no circle, {self.analysis.method} depends on the centre; the best fit, ({x:.5g}, {z:.5g}), is used."
+                text = (
+                    f"On a surface that is no circle, {self.analysis.method} depends on the centre; "
+                    f"the best fit, ({x:.5g}, {z:.5g}), is used."
+                )
                 notices.append(Notice("fitted_centre", text))
         if mass.view.buoyant:
-            notices.append(Notice("submerged", "The whole section is under still water, so it is solved with buoyant weights."))
+            notices.append(
+                Notice("submerged", "The whole section is under still water, so it is solved with buoyant weights.")
+            )
         return Solution(
             fos=float(state["fos"] * state["correction"]),
             method=self.analysis.method,

@@ -99,7 +99,13 @@ def _soil_cells(view: View) -> Records:
         if material.strength == "hoek-brown":
             _set_rock(soil, cohesion, cells, zone, material, vertical - pore)
     net_cohesion = cohesion - soil["friction"][:, None] * pore
-    fields = {"weight": overburden, "vertical": vertical, "horizontal": horizontal, "net_cohesion": net_cohesion, "pore_pressure": pore}
+    fields = {
+        "weight": overburden,
+        "vertical": vertical,
+        "horizontal": horizontal,
+        "net_cohesion": net_cohesion,
+        "pore_pressure": pore,
+    }
     for name, field in fields.items():
         soil[name]["value"], soil[name]["per_x"] = _value_and_slope(field, width)
         soil[name]["per_depth"] = field[:, 2]

@@ -90,7 +90,12 @@ def describe(material: Material, units: Units) -> str:
         gradient = f" {material.cohesion_gradient:+g} per {units.length}" if material.cohesion_gradient else ""
         words.append(f"undrained {material.cohesion:g} {units.stress}{gradient}")
     elif material.strength == "hoek-brown":
-        words += [f"UCS {material.ucs:g} {units.stress}", f"GSI {material.gsi:g}", f"mi {material.mi:g}", f"D {material.disturbance:g}"]
+        words += [
+            f"UCS {material.ucs:g} {units.stress}",
+            f"GSI {material.gsi:g}",
+            f"mi {material.mi:g}",
+            f"D {material.disturbance:g}",
+        ]
     else:
         words.append("impenetrable")
     return ", ".join(words + ([] if material.ru is None else [f"ru {material.ru:g}"]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -38,7 +38,7 @@ Points = Annotated[tuple[tuple[Number, Number], ...], BeforeValidator(_as_pairs)
 class KeyProblems(InputError):
     """Faults in a table, each with the path of its key."""
 
-    def __init__(self, problems: list[tuple[KeyPath, str]]) -> None:
+    def __init__(self, problems: Sequence[tuple[KeyPath, str]]) -> None:
         super().__init__(problems)
         self.problems = problems
 
@@ -65,7 +65,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 class Table(BaseModel):
     """An immutable table of a section or project file. Keys in code and in files are the same."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=False)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     def __init__(self, /, **keys: Any) -> None:
         try:

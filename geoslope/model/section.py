@@ -122,6 +122,8 @@ class Section(Table):
 
     def __repr__(self) -> str:
         left, right = self._partition.ground[[0, -1], 0]
-        return f"<Section {self.name!r}: x {left:g} to {right:g} {UNITS[self.units].length}, {', '.join(self.materials)}>"
+        return (
+            f"<Section {self.name!r}: x {left:g} to {right:g} {UNITS[self.units].length}, {', '.join(self.materials)}>"
+        )
 
     __str__ = __repr__

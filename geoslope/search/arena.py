@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from geoslope.compiled import call_at, compiled, inlined, internal
-from geoslope.equilibrium.kernel.admissibility import LEAST_LAMBDA, LEAST_M_ALPHA, SEARCH_MARGIN, judge_shape
+from geoslope.equilibrium.kernel.admissibility import (
+    LEAST_LAMBDA,
+    LEAST_M_ALPHA,
+    SEARCH_MARGIN,
+    judge_shape,
+    judge_thickness,
+)
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Records, Work, record
 from geoslope.model.schema import Array
@@ -49,6 +55,8 @@ def score(arena: Arena) -> float:
         outcome = prepare(arena.model, work, control.least_depth, control.most_depth)
         if outcome == Outcome.WRONG_DEPTH:
             value = _WRONG_DEPTH + max(control.least_depth - state.depth, state.depth - control.most_depth)
+    if outcome == Outcome.OK and state.pieces > 1:
+        outcome = judge_thickness(arena.model, work)
     if outcome == Outcome.OK:
         outcome = equilibrate(arena.model, work, SEARCH_MARGIN)
         if outcome == Outcome.OK:

@@ -29,17 +29,31 @@ def caveats(candidate: Candidate, solution: Solution, own_ranges: bool) -> Itera
     near = _TOUCHING * (right - left)
     for side, x, span in (("left", left, limits.left), ("right", right, limits.right)):
         if min(x - ground[0, 0], ground[-1, 0] - x) <= near:
-            yield Notice("edge", f"The surface reaches the edge of the section at x = {x:.4g}; a wider section may give a lower factor.")
+            yield Notice(
+                "edge",
+                f"The surface reaches the edge of the section at x = {x:.4g}; a wider section may give a lower factor.",
+            )
         elif own_ranges and span is not None and span[0] < span[1] and min(x - span[0], span[1] - x) <= near:
-            yield Notice("limit", f"The {side} end is at its limit, x = {x:.4g}; a wider range may give a lower factor.")
+            yield Notice(
+                "limit", f"The {side} end is at its limit, x = {x:.4g}; a wider range may give a lower factor."
+            )
     if limits.min_depth > 0 and solution.depth <= limits.min_depth * (1 + 2 * _TOUCHING):
-        yield Notice("min_depth", f"The depth is held at min_depth, {limits.min_depth:g}; shallower slides may have a lower factor.")
+        yield Notice(
+            "min_depth",
+            f"The depth is held at min_depth, {limits.min_depth:g}; shallower slides may have a lower factor.",
+        )
     if limits.max_depth is not None and solution.depth >= limits.max_depth * (1 - 2 * _TOUCHING):
-        yield Notice("max_depth", f"The depth is held at max_depth, {limits.max_depth:g}; deeper slides may have a lower factor.")
+        yield Notice(
+            "max_depth", f"The depth is held at max_depth, {limits.max_depth:g}; deeper slides may have a lower factor."
+        )
     if _touches_bottom(candidate, solution):
         yield Notice("bottom", "The surface reaches the bottom of the section; a deeper model may give a lower factor.")
     if solution.depth < _SLIVER * candidate.problem.relief or solution.depth < 2 * _TOUCHING * (right - left):
-        yield Notice("sliver", f"The mass is a sliver, {solution.depth:.2g} deep, as on a cohesionless face or at the edge of a load. Set min_depth to see deeper slides.")
+        yield Notice(
+            "sliver",
+            f"The mass is a sliver, {solution.depth:.2g} deep, "
+            "as on a cohesionless face or at the edge of a load. Set min_depth to see deeper slides.",
+        )
     if candidate.borrowed:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > 0.499).any():
@@ -52,16 +66,30 @@ def second_opinion(ranked: Sequence[Candidate], best: Solution) -> Iterator[Noti
     if best.lambda_ is None or start is None:
         return
     if best.lambda_ < LEAST_LAMBDA + 0.005:
-        yield Notice("lambda_limit", f"Lambda is held at zero, the least that a search admits, so the factor may be too low. The best circle gives {start.score:.3f}.")
+        yield Notice(
+            "lambda_limit",
+            "Lambda is held at zero, the least that a search admits, so the factor may be too low. "
+            f"The best circle gives {start.score:.3f}.",
+        )
     # Unsolved trials are skipped, and on a steep face the critical ones may be among them.
     by_bishop = evolved(replace(as_free_circle(start), problem=start.problem.by("bishop")), 10, 15, 1e-3)
     if by_bishop.score < _NOTABLY_LOWER * best.fos and start.problem.adopt(by_bishop).score >= REJECTED:
-        yield Notice("unsolved", f"{best.method} has no admissible solution on a circle for which bishop gives {by_bishop.score:.3f}, so the factor may be too high. A tension crack often cures this.")
+        yield Notice(
+            "unsolved",
+            f"{best.method} has no admissible solution on a circle for which bishop gives "
+            f"{by_bishop.score:.3f}, so the factor may be too high. A tension crack often cures this.",
+        )
 
 
 def _touches_bottom(candidate: Candidate, solution: Solution) -> bool:
     model = candidate.problem.arena.model
-    x, z = candidate.problem.view.to_local(solution.surface.points(60)[1:-1]).T
+    across = np.concatenate(
+        [
+            np.linspace(*solution.surface._span, 60)[1:-1],
+            candidate.problem.view.origin[0] + candidate.problem.sign * candidate.pieces["x0"][1:],
+        ]
+    )
+    x, z = candidate.problem.view.to_local(np.column_stack([across, solution.surface._levels(across)])).T
     floors = model.cells[model.cells["kind"] == lay.BELOW_BOTTOM]
     floor = floors[np.clip(np.searchsorted(floors["x0"], x) - 1, 0, None)]
     return bool((z - floor["top"] - floor["top_slope"] * (x - floor["x0"])).min() <= _TOUCHING * solution.depth)

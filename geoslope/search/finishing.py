@@ -12,9 +12,10 @@ from geoslope.equilibrium.solution import Solution
 from geoslope.errors import GeoslopeError, NoSolutionError
 from geoslope.search.arena import REJECTED
 from geoslope.search.caveats import caveats, second_opinion
+from geoslope.search.generators import circle, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
-from geoslope.search.seeding import evolved
+from geoslope.search.seeding import as_free_circle, evolved
 from geoslope.search.strategy import alike, leaders
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
@@ -42,8 +43,8 @@ def finish(
         if contender:
             solved += [pair for pair in _confirmed(candidate) if belongs is None or belongs(pair[0])]
         elif distinct and candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
-            solved += _exact(candidate)
-    tally = sum(problem.arena.tally for problem in problems)
+            solved += [pair for pair in _exact(_as_mode(candidate)) if belongs is None or belongs(pair[0])]
+    tally = np.sum([problem.arena.tally for problem in problems], axis=0)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
     if not solved:
         raise _nothing_found(rejected)
@@ -57,6 +58,17 @@ def finish(
     best, *modes = (solution for _, solution in kept)
     warnings = (*best.warnings, *second_opinion(ranked, best))
     return replace(best, warnings=warnings, modes=tuple(modes), trials=int(np.sum(tally)), rejected=rejected)
+
+
+def _as_mode(candidate: Candidate) -> Candidate:
+    """A rough circle may only be on its way to another minimum, which it then merges with."""
+    if candidate.settled or candidate.generator not in (circle, tangent):
+        return candidate
+    for _ in range(5):
+        start, candidate = candidate, evolved(as_free_circle(candidate), 10, 20, 1e-3, 0.12)
+        if candidate.score > start.score * (1 - _AGREEMENT):
+            break
+    return candidate
 
 
 def _confirmed(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
@@ -93,5 +105,6 @@ def _nothing_found(rejected: dict[str, int]) -> NoSolutionError:
     reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in rejected.items())
     return NoSolutionError(
         "no_admissible_surface",
-        f"No trial surface was admissible ({reasons}). Widen the limits, lower min_depth or the bottom, or try another method.",
+        f"No trial surface was admissible ({reasons}). Widen the limits, lower min_depth or the bottom, "
+        "or try another method.",
     )

@@ -26,7 +26,9 @@ class Limits:
             if span is not None and not (hasattr(span, "__len__") and len(span) == 2 and span[0] <= span[1]):
                 raise InputError(f"{name} must be a range of x, as (from, to) with from <= to, not {span!r}.")
         if self.left is not None and self.right is not None and self.left[0] >= self.right[1]:
-            raise InputError(f"The left range {self.left} lies to the right of the right range {self.right}; swap them.")
+            raise InputError(
+                f"The left range {self.left} lies to the right of the right range {self.right}; swap them."
+            )
         if not 0 <= self.min_depth < math.inf:
             raise InputError(f"min_depth must be zero or more, not {self.min_depth}.")
         if self.max_depth is not None and not self.max_depth > self.min_depth:

@@ -88,13 +88,19 @@ class Plan:
         if self.optimiser is not None:
             choose("optimiser", self.optimiser, OPTIMISERS)
             if self.surface not in _PAIRS:
-                raise InputError(f"The {self.surface} search has its own optimiser; one can be chosen for {', '.join(_PAIRS)}.")
+                raise InputError(
+                    f"The {self.surface} search has its own optimiser; one can be chosen for {', '.join(_PAIRS)}."
+                )
         if not 0.1 <= self.effort <= 1000:
             raise InputError(f"effort must be from 0.1 to 1000, not {self.effort}.")
         if self.centres is not None:
             if not self.surface.startswith(("circle-", "ellipse-")):
                 raise InputError("centres applies only to the circle- and ellipse- searches; leave it out.")
-            if np.shape(self.centres) != (2, 2) or not (0 < np.diff(self.centres)).all() or np.isinf(self.centres).any():
+            if (
+                np.shape(self.centres) != (2, 2)
+                or not (np.diff(self.centres) > 0).all()
+                or np.isinf(self.centres).any()
+            ):
                 raise InputError(f"centres must be ((x from, x to), (z from, z to)), not {self.centres!r}.")
 
     def run(self, strategy: Strategy) -> list[Candidate]:
@@ -132,7 +138,7 @@ class Plan:
         if generator not in _GRIDS.values():
             scatter = 0.1 * (circle.ends[1] - circle.ends[0]) * problem.random.standard_normal((len(vectors), 2))
             vectors[:, :2] = problem.shares(circle.ends + scatter)
-            elsewhere = Prospects(problem).ends(len(vectors) // 2)
+            elsewhere = Prospects(problem, len(vectors) // 2).some(1.0)
             vectors[: len(elsewhere), :2] = elsewhere
         ranked = vectors[np.argsort(problem.sweep(vectors)[0], kind="stable")]
         return [OPTIMISERS[self.optimiser or usual](problem, ranked, self.effort)]

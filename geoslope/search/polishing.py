@@ -27,7 +27,7 @@ def as_nodes(candidate: Candidate, segments: int) -> Array:
     arena.work.pieces[: len(candidate.pieces)] = candidate.pieces
     nodes = np.zeros((MOST_PIECES + 1, 3))
     nodes = nodes[: _place_nodes(arena, len(candidate.pieces), min(segments, MOST_PIECES), nodes)]
-    nodes[:, DISTANCE] = np.linspace(*candidate.ends, len(nodes))
+    nodes[:1, DISTANCE], nodes[-1:, DISTANCE] = candidate.ends
     return nodes
 
 
@@ -87,7 +87,9 @@ def _halve_coarsest(arena: Arena, nodes: Array, count: int) -> None:
         turning = 0.25
         for j in (i - 1, i + 1):
             if 0 <= j < count - 1:
-                turning += abs(np.arctan(rise / run) - np.arctan2(nodes[j + 1, Z] - nodes[j, Z], nodes[j + 1, X] - nodes[j, X]))
+                turning += abs(
+                    np.arctan(rise / run) - np.arctan2(nodes[j + 1, Z] - nodes[j, Z], nodes[j + 1, X] - nodes[j, X])
+                )
             else:
                 turning += 0.3
         need = (run * run + rise * rise) * turning

@@ -43,6 +43,7 @@ class Candidate:
     vector: Array = field(default_factory=lambda: np.empty(0))
     zone: int = -1
     factor_map: FactorMap | None = None
+    settled: bool = False  # a circle that has been evolved to the end
     borrowed: bool = False  # shaped by another method
 
     @property

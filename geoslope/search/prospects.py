@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from geoslope.model.schema import Array
@@ -9,12 +11,14 @@ from geoslope.search.problem import Problem
 
 # The narrowest mass away from a landmark, as a share of the widest. Evolution goes on from there.
 _NARROWEST = 0.02
+# Steps of this size cover the ground evenly, however early they stop.
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Prospects:
     """Masses of every width, more of them on steep ground, and many that start or end at a landmark."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, count: int) -> None:
         self.problem = problem
         (start, _), (_, end) = problem.ranges
         self.distance = np.concatenate([[start], np.clip(problem.track["distance"], start, end), [end]])
@@ -28,9 +32,13 @@ class Prospects:
         # On rough ground hollows are everywhere, and mark nothing.
         sharp = self.landmarks if len(hollows) <= 6 else sharp
         self.sharp = sharp[(sharp >= start) & (sharp <= end)]
+        self._ends = self._drawn(count)
 
-    def ends(self, count: int) -> Array:
-        """Up to `count` toes and heads, as the first two numbers of each vector."""
+    def some(self, share: float) -> Array:
+        """Toes and heads, as the first two numbers of each vector."""
+        return self._ends[: math.ceil(share * len(self._ends))]
+
+    def _drawn(self, count: int) -> Array:
         problem = self.problem
         (toe_low, toe_high), (head_low, head_high) = problem.ranges
         widest = max(head_high - toe_low, 1e-9)
@@ -38,7 +46,7 @@ class Prospects:
         narrowest = max(_NARROWEST * widest, smallest)
         draw = problem.random.random((7, count))
         width = narrowest * (widest / narrowest) ** (draw[0] ** 0.7)
-        pivot = np.interp((np.arange(count) + draw[1]) / count, self.attention, self.distance)
+        pivot = np.interp((draw[1, 0] + _GOLDEN * np.arange(count)) % 1, self.attention, self.distance)
         lead = 0.1 + 0.8 * draw[2]
         if self.sharp.size:
             # An outcrop or the edge of a load can fail on any scale.

@@ -15,15 +15,21 @@ from geoslope.search.optimisers.sweep import local_minima
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.prospects import Prospects
 
-def starts(prospects: Prospects, generator: ModuleType, count: int, most: int, zone: int = -1) -> list[Candidate]:
-    """Sweep `count` surfaces, and keep the best of each neighbourhood."""
+# A start this many times the best of its sweep is not worth keeping.
+_OUT_OF_RUNNING = 3.0
+
+
+def starts(prospects: Prospects, generator: ModuleType, share: float, most: int, zone: int = -1) -> list[Candidate]:
+    """Sweep a share of the prospects, and keep the best of each neighbourhood."""
     problem = prospects.problem
     problem.use(generator, zone)
-    ends = prospects.ends(count)
+    ends = prospects.some(share)
     vectors = np.hstack([ends, problem.random.random((len(ends), generator.DIMENSIONS - 2))])
     vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
     scores, extents = problem.sweep(vectors)
-    order = np.argsort(scores, kind="stable")[: max(np.count_nonzero(scores < REJECTED), 1)]
+    order = np.argsort(scores, kind="stable")[
+        : max(np.count_nonzero(scores < min(REJECTED, _OUT_OF_RUNNING * scores.min())), 1)
+    ]
     found = np.empty(most, np.int64)
     chosen = order[found[: local_minima(extents[order], 0.3, found)]]
     return [problem.candidate(vectors[index]) for index in chosen if scores[index] < HOPELESS]
@@ -60,6 +66,6 @@ def weak_zones(problem: Problem) -> list[int]:
         np.where(side["kind"] <= lay.ROCK, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
         for side in (upper, lower)
     ]
-    boundary = (upper["zone"] != lower["zone"]) & (upper["kind"] != lay.AIR) & (lower["kind"] != lay.AIR)
+    boundary = (upper["zone"] != lower["zone"]) & (upper["zone"] >= 0) & (lower["zone"] >= 0)
     on_stronger, under_stronger = boundary & (strengths[0] < strengths[1]), boundary & (strengths[1] < strengths[0])
     return np.union1d(upper["zone"][on_stronger], lower["zone"][under_stronger]).tolist()

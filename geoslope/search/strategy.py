@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from types import ModuleType
 from typing import NamedTuple
@@ -30,6 +30,7 @@ class Stage(NamedTuple):
     first_step: float
 
 
+_SWEEP = 1200
 _ROUGH = Stage(12, 2.0, 0.0, 7, 10, 1e-3, 0.04)
 _STAGES = (
     Stage(5, 1.12, 0.06, 12, 20, 3e-4, 0.03),
@@ -78,31 +79,31 @@ class Strategy:
         vertices = max((len(problem.track) for problem in self.problems), default=0)
         self.scale = self.effort * min(max(vertices / 20, 1.0), 2.5)
         self.breadth = math.sqrt(self.scale)
-        self.prospects = [Prospects(problem) for problem in self.problems]
+        self.prospects = [Prospects(problem, math.ceil(_SWEEP * self.scale)) for problem in self.problems]
         self.layers = [(prospects, zone) for prospects in self.prospects for zone in weak_zones(prospects.problem)]
 
     def circular(self) -> list[Candidate]:
-        found = [start for each in self.prospects for start in self._starts(each, circle, 1200, 12)]
-        resting = [start for each, zone in self.layers for start in self._starts(each, tangent, 200, 3, zone)]
+        found = [start for each in self.prospects for start in self._starts(each, circle, 1.0, 12)]
+        resting = [start for each, zone in self.layers for start in self._starts(each, tangent, 0.2, 3, zone)]
         found = self.leaders(found, 12, 3, 0) + self.leaders(resting, 4, 2, 0)
         found = [evolved(start, 10, 12, 1e-3) for start in found] + [c for c in self.inherited if c.is_circle]
         found = self.leaders(found, 10, 2.5, 0.05)
 
         def settle(candidate: Candidate) -> Candidate:
-            return evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1)
+            return replace(evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1), settled=True)
 
-        return self._settled(found, lambda among: self.leaders(among, 3, 1.1, 0.05), settle)
+        return self._settled(found, self.leaders(found, 3, 1.1, 0.05), settle)
 
     def general(self) -> list[Candidate]:
         circles = self.circular()
-        blocks = [start for each, zone in self.layers for start in self._starts(each, seam, 600, 4, zone)]
+        blocks = [start for each, zone in self.layers for start in self._starts(each, seam, 0.5, 4, zone)]
         blocks = [evolved(start, 14, 20, 1e-3) for start in self.leaders(blocks, 8, 3, 0)]
         found = self.leaders(circles, 6, 2, 0.1) + self.leaders(blocks, 6, 2, 0.1)
         found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
         found += self.inherited
         for stage in _STAGES:
-            choose = partial(self.leaders, most=stage.most, within=stage.within, reach=stage.apart / self.effort**0.5)
-            found = self._settled(found, choose, partial(self._polished, stage=stage))
+            chosen = self.leaders(found, stage.most, stage.within, stage.apart / self.effort**0.5)
+            found = self._settled(found, chosen, partial(self._polished, stage=stage))
         # The best circles stay in the running, so the result is never above theirs.
         return found + leaders(circles, 3, 1.002, 0)
 
@@ -117,23 +118,26 @@ class Strategy:
     def _settled(
         self,
         found: list[Candidate],
-        choose: Callable[[list[Candidate]], list[Candidate]],
+        waiting: list[Candidate],
         improve: Callable[[Candidate], Candidate],
     ) -> list[Candidate]:
-        """Improve the chosen. One that thereby leaves its group makes room for the next, who is improved too."""
+        """Improve those waiting. One that thereby leaves its group makes room for the next, who is improved too."""
         done: list[Candidate] = []
-        waiting = choose(found)
         while waiting:
             done += [improve(candidate) for candidate in waiting]
             found = [candidate for candidate in found if candidate not in waiting]
             waiting = [candidate for candidate in self.leaders(done + found, 1e-9, 1, 0) if candidate not in done]
         return done + found
 
-    def _starts(self, prospects: Prospects, generator: ModuleType, count: int, most: int, zone: int = -1) -> list[Candidate]:
-        return starts(prospects, generator, math.ceil(count * self.scale), self._more(most), zone)
+    def _starts(
+        self, prospects: Prospects, generator: ModuleType, share: float, most: int, zone: int = -1
+    ) -> list[Candidate]:
+        return starts(prospects, generator, share, self._more(most), zone)
 
     def _polished(self, candidate: Candidate, stage: Stage) -> Candidate:
-        return polished(candidate, stage.segments, self._more(stage.sweeps), stage.least_gain / self.breadth, stage.first_step)
+        return polished(
+            candidate, stage.segments, self._more(stage.sweeps), stage.least_gain / self.breadth, stage.first_step
+        )
 
     def _more(self, count: int) -> int:
         return max(count // 2, round(count * self.breadth))

@@ -14,7 +14,17 @@ if TYPE_CHECKING:
     from geoslope_io.writers.section_file import write_section
     from geoslope_io.writers.tables import write_slices
 
-__all__ = ["Results", "check", "example", "export", "read_results", "read_section", "run", "write_section", "write_slices"]
+__all__ = [
+    "Results",
+    "check",
+    "example",
+    "export",
+    "read_results",
+    "read_section",
+    "run",
+    "write_section",
+    "write_slices",
+]
 
 # Imported on first use, so that `geoslope --help` does not wait for GDAL and numba.
 _HOMES = {

@@ -28,7 +28,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Slope stability along roads. Exit status: 0 done, 2 bad input, 130 interrupted."""
 
@@ -48,7 +50,12 @@ def check(project: Path) -> None:
         from geoslope_io.summary import finding_lines
 
         checked = geoslope_io.check(project)
-        say([f"{project} can be run: {checked.stations} stations, {checked.boreholes} boreholes, {len(checked.findings)} finding(s)."])
+        say(
+            [
+                f"{project} can be run: {checked.stations} stations, {checked.boreholes} boreholes, "
+                f"{len(checked.findings)} finding(s)."
+            ]
+        )
         say(finding_lines(checked.findings))
 
 
@@ -76,13 +83,21 @@ def run(
 def section(
     file: Path,
     method: Annotated[str, Option(metavar="M", help="spencer, morgenstern-price, bishop, janbu, ...")] = "spencer",
-    surface: Annotated[str | None, Option(metavar="NAME", help="The search: general (default), circular, sqs, ...")] = None,
+    surface: Annotated[
+        str | None, Option(metavar="NAME", help="The search: general (default), circular, sqs, ...")
+    ] = None,
     circle: Annotated[str | None, Option(metavar="XC,ZC,R", help="Solve this circle and do not search.")] = None,
     polyline: Annotated[Path | None, Option(metavar="CSV", help="Solve these x, z points and do not search.")] = None,
-    centre: Annotated[str | None, Option(metavar="X,Z", help="Given surface: the centre for bishop and ordinary.")] = None,
-    integration: Annotated[str | None, Option(metavar="RULE", help="Given surface: gauss-3, slices, closed-form, ...")] = None,
+    centre: Annotated[
+        str | None, Option(metavar="X,Z", help="Given surface: the centre for bishop and ordinary.")
+    ] = None,
+    integration: Annotated[
+        str | None, Option(metavar="RULE", help="Given surface: gauss-3, slices, closed-form, ...")
+    ] = None,
     divisions: Annotated[int | None, Option(metavar="N", help="Given surface: intervals for the rule.")] = None,
-    interslice: Annotated[str | None, Option(metavar="F", help="half-sine, constant, clipped-sine, trapezoid, or x,f,x,f,...")] = None,
+    interslice: Annotated[
+        str | None, Option(metavar="F", help="half-sine, constant, clipped-sine, trapezoid, or x,f,x,f,...")
+    ] = None,
     left: Annotated[str | None, Option(metavar="FROM,TO", help="Search: the range of the left end.")] = None,
     right: Annotated[str | None, Option(metavar="FROM,TO", help="Search: the range of the right end.")] = None,
     min_depth: Annotated[float | None, Option(help="Search: the least depth of the mass.")] = None,
@@ -90,7 +105,9 @@ def section(
     seed: Annotated[int | None, Option(help="Search: the random seed. Default 0.")] = None,
     effort: Annotated[float | None, Option(help="Search: a factor on the number of trials.")] = None,
     optimiser: Annotated[str | None, Option(metavar="NAME", help="Published searches: de, simplex or genetic.")] = None,
-    centres: Annotated[str | None, Option(metavar="X0,X1,Z0,Z1", help="Grid and simplex searches: the box of centres.")] = None,
+    centres: Annotated[
+        str | None, Option(metavar="X0,X1,Z0,Z1", help="Grid and simplex searches: the box of centres.")
+    ] = None,
     slices: Annotated[Path | None, Option(metavar="CSV", help="Write the slice table.")] = None,
     dxf: Annotated[Path | None, Option(metavar="FILE", help="Write a drawing.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
@@ -100,7 +117,11 @@ def section(
         from geoslope_io.one_section import numbers, pairs, solve_file, write_outputs
         from geoslope_io.summary import solution_object, solution_summary
 
-        given: dict[str, Any] = {"centre": numbers("centre", centre, 2), "integration": integration, "divisions": divisions}
+        given: dict[str, Any] = {
+            "centre": numbers("centre", centre, 2),
+            "integration": integration,
+            "divisions": divisions,
+        }
         searched: dict[str, Any] = {
             "surface": surface,
             "left": numbers("left", left, 2),

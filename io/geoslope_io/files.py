@@ -49,7 +49,9 @@ def staged(folder: Path) -> Iterator[Path]:
         finished, scratch = scratch, None
         _move_in(finished, folder)
     except OSError as error:
-        raise InputError(f"{folder}: cannot write there ({error.strerror or error}). Free it, or choose another place.") from None
+        raise InputError(
+            f"{folder}: cannot write there ({error.strerror or error}). Free it, or choose another place."
+        ) from None
     finally:
         if scratch is not None:
             shutil.rmtree(scratch, ignore_errors=True)

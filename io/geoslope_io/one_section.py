@@ -46,20 +46,31 @@ def solve_file(
     used, unused = (given, searched) if circle or polyline else (searched, given)
     for name, value in unused.items():
         if value is not None:
-            needs = "is for a search; leave out --circle and --polyline" if used is given else "needs --circle or --polyline"
+            needs = (
+                "is for a search; leave out --circle and --polyline"
+                if used is given
+                else "needs --circle or --polyline"
+            )
             raise InputError(f"--{name.replace('_', '-')} {needs}.")
-    options = {name: value for name, value in used.items() if value is not None} | {"method": method, "interslice": interslice}
+    options: dict[str, Any] = {name: value for name, value in used.items() if value is not None} | {
+        "method": method,
+        "interslice": interslice,
+    }
     notices: list[Notice] = []
     section = read_section(path)
     surface = geoslope.Circle(*circle) if circle else read_polyline(polyline, notices) if polyline else None
     with blaming(path):
         try:
-            return geoslope.solve(section, surface, **options) if surface else geoslope.search(section, **options), notices
+            return geoslope.solve(section, surface, **options) if surface else geoslope.search(
+                section, **options
+            ), notices
         except NoSolutionError as error:
             raise NoSolutionError(error.outcome, f"{path}: {error.outcome.replace('_', ' ')}: {error}") from None
 
 
-def write_outputs(solution: Solution, inputs: Sequence[Path | None], slices: Path | None, dxf: Path | None, count: int | None) -> None:
+def write_outputs(
+    solution: Solution, inputs: Sequence[Path | None], slices: Path | None, dxf: Path | None, count: int | None
+) -> None:
     for output in (slices, dxf):
         if output is not None and output.resolve() in [path.resolve() for path in inputs if path]:
             raise InputError(f"{output}: is an input. Choose another name for the output.")

@@ -70,7 +70,9 @@ def run(
     with Project(project) as opened:
         clash = {path.resolve() for path in opened.inputs} & {(folder / name).resolve() for name in RESULT_FILES}
         if clash:
-            raise InputError(f"{clash.pop()}: is an input, and the results would replace it. Choose another output folder.")
+            raise InputError(
+                f"{clash.pop()}: is an input, and the results would replace it. Choose another output folder."
+            )
         with staged(folder) as scratch:
             rows: list[SideResult] = []
             report(0, len(opened.stations))
@@ -79,7 +81,11 @@ def run(
                 report(done, len(opened.stations))
             layers = result_layers(opened, rows)
             write_geopackage(scratch / "results.gpkg", opened, layers, rows)
-            write_table(scratch / "results.csv", list(layers["sections"].fields), [row for _, row in layers["sections"].features])
+            write_table(
+                scratch / "results.csv",
+                list(layers["sections"].fields),
+                [row for _, row in layers["sections"].features],
+            )
             write_sheets(scratch / "results.dxf", opened.keys.name, rows)
             write_plan(scratch / "plan.dxf", opened, layers)
     return read_results(folder)

@@ -60,9 +60,14 @@ class Project:
             path = self._input(keys.sections.alignment)
             lines = read_centrelines(path, keys.sections, dem.crs, self.findings)
             self.inputs += companions(path)
-            self.frame = Frame(dem.crs, _point_on_dem(path, np.vstack(list(lines.values())), dem), self.units.metres, self.findings)
+            self.frame = Frame(
+                dem.crs, _point_on_dem(path, np.vstack(list(lines.values())), dem), self.units.metres, self.findings
+            )
             self.terrain = Terrain(dem, self.frame, self.units.metres)
-        self.routes = {name: Route(name, self.frame.to_plan(points), keys.sections.start_chainage) for name, points in lines.items()}
+        self.routes = {
+            name: Route(name, self.frame.to_plan(points), keys.sections.start_chainage)
+            for name, points in lines.items()
+        }
         with blaming(self.path):
             self.stations = self._stations()
         original = None
@@ -73,11 +78,15 @@ class Project:
         if keys.boreholes is not None:
             with blaming(f"{self.path}: boreholes.file"):
                 path = self._input(keys.boreholes.file)
-                self.holes = read_boreholes(path, keys.boreholes, keys.layers, self.frame, original or self.terrain, self.findings)
+                self.holes = read_boreholes(
+                    path, keys.boreholes, keys.layers, self.frame, original or self.terrain, self.findings
+                )
                 self.inputs += companions(path)
             self._note_borehole_use(original is None)
         strata = [Stratum(layer.material, layer.thickness) for layer in keys.layers]
-        self.ground_model = GroundModel(self.terrain, original, strata, self.holes, keys.terrain.fill, keys.water.depth, keys.sections.half_width)
+        self.ground_model = GroundModel(
+            self.terrain, original, strata, self.holes, keys.terrain.fill, keys.water.depth, keys.sections.half_width
+        )
         if keys.water.depth is None and not any(np.isfinite(hole.water) for hole in self.holes):
             self.findings.append(Notice("assumption", "No water table is given, so only ru gives pore pressure."))
 
@@ -93,9 +102,14 @@ class Project:
 
     def _note_borehole_use(self, estimated: bool) -> None:
         if all(layer.thickness for layer in self.keys.layers[:-1]):
-            self.findings.append(Notice("assumption", "Every layer has a thickness, so the boreholes give no boundary."))
+            self.findings.append(
+                Notice("assumption", "Every layer has a thickness, so the boreholes give no boundary.")
+            )
         elif estimated:
-            text = "The original ground is estimated from the collars and the smoothed DEM. Give terrain.original_ground if you have it."
+            text = (
+                "The original ground is estimated from the collars and the smoothed DEM. "
+                "Give terrain.original_ground if you have it."
+            )
             self.findings.append(Notice("assumption", text))
 
     def _stations(self) -> list[Station]:
@@ -103,7 +117,11 @@ class Project:
         steps = {name: multiples(route, keys.spacing) for name, route in self.routes.items()}
         count = sum(map(len, steps.values()))
         if not 0 < count <= _MOST_STATIONS:
-            mend = "Use a smaller spacing." if count == 0 else f"The limit is {_MOST_STATIONS:,}: use a larger spacing, or split the road."
+            mend = (
+                "Use a smaller spacing."
+                if count == 0
+                else f"The limit is {_MOST_STATIONS:,}: use a larger spacing, or split the road."
+            )
             raise InputError(f"sections.spacing: {keys.spacing:g} gives {count:,} stations. {mend}")
         found = []
         for name, route in self.routes.items():
@@ -112,19 +130,37 @@ class Project:
             if not steps[name]:
                 self.findings.append(Notice("dropped_row", f"Route {name} is too short to hold a station."))
         if keys.half_width < 2 * self.terrain.cell_size:
-            raise InputError(f"sections.half_width: {keys.half_width:g} is under two of the DEM's cells of {self.terrain.cell_size:.3g}. Widen it, or use a finer DEM.")
+            raise InputError(
+                f"sections.half_width: {keys.half_width:g} is under two of the DEM's cells of "
+                f"{self.terrain.cell_size:.3g}. Widen it, or use a finer DEM."
+            )
         if not any(np.isfinite(self.terrain.levels(station.centre[None]))[0] for station in found):
-            raise InputError(f"sections.alignment: {keys.alignment} lies off the DEM's data: no station has a level. Check that both cover the same place.")
+            raise InputError(
+                f"sections.alignment: {keys.alignment} lies off the DEM's data: no station has a level. "
+                "Check that both cover the same place."
+            )
         return found
 
     @property
     def settings(self) -> Settings:
         analysis = self.keys.analysis
-        return Settings(analysis.plan(), analysis.depths(), analysis.seed, analysis.target_fos, self.keys.scenarios, 2 * self.terrain.cell_size)
+        return Settings(
+            analysis.plan(),
+            analysis.depths(),
+            analysis.seed,
+            analysis.target_fos,
+            self.keys.scenarios,
+            2 * self.terrain.cell_size,
+        )
 
     def tasks(self) -> Iterator[Task]:
         keys = self.keys
-        shared = {"units": keys.units, "materials": keys.materials, "seismic": keys.seismic, "tension_crack": keys.tension_crack}
+        shared = {
+            "units": keys.units,
+            "materials": keys.materials,
+            "seismic": keys.seismic,
+            "tension_crack": keys.tension_crack,
+        }
         for station in self.stations:
             distance = self.ground_model.borehole_distance(station.centre)
             try:
@@ -151,6 +187,13 @@ def _point_on_dem(path: Path, points: Array, dem: Mosaic) -> Array:
 
     if overlaps(points):
         return np.clip(points[len(points) // 2], low, high)
-    cause = "Its easting and northing seem to be swapped." if overlaps(points[:, ::-1]) else "Check its coordinate system; a missing .prj is the usual cause, and sections.crs the mend."
-    spans = [f"x {a[0]:.7g} to {b[0]:.7g}, y {a[1]:.7g} to {b[1]:.7g}" for a, b in ((points.min(axis=0), points.max(axis=0)), (low, high))]
+    cause = (
+        "Its easting and northing seem to be swapped."
+        if overlaps(points[:, ::-1])
+        else "Check its coordinate system; a missing .prj is the usual cause, and sections.crs the mend."
+    )
+    spans = [
+        f"x {a[0]:.7g} to {b[0]:.7g}, y {a[1]:.7g} to {b[1]:.7g}"
+        for a, b in ((points.min(axis=0), points.max(axis=0)), (low, high))
+    ]
     raise InputError(f"{path}: the alignment ({spans[0]}) lies off the DEM, {dem.name} ({spans[1]}). {cause}")

@@ -44,7 +44,12 @@ class Results:
             if name not in known:
                 mend = suggest(name, known) if what == "scenario" else f"they run from {known[0]} to {known[-1]}"
                 raise InputError(f"{self._path}: has no {what} '{name}'; {mend}")
-        rows = _query(self._path, "SELECT model, solutions FROM models WHERE section_id = ? AND scenario = ?", section_id, scenario)
+        rows = _query(
+            self._path,
+            "SELECT model, solutions FROM models WHERE section_id = ? AND scenario = ?",
+            section_id,
+            scenario,
+        )
         if not rows:
             raise InputError(f"{self._path}: section {section_id} has no model; its row's message says why.")
         return json.loads(rows[0][0]), json.loads(rows[0][1])
@@ -59,7 +64,9 @@ def read_results(folder: PathLike) -> Results:
     path = existing(Path(folder) / "results.gpkg" if Path(folder).is_dir() else folder)
     run = {key: json.loads(value) for key, value in _query(path, "SELECT key, value FROM run")}
     if run["format"] > FORMAT:
-        raise InputError(f"{path}: is in format {run['format']}, but this geoslope reads up to format {FORMAT}. Upgrade geoslope.")
+        raise InputError(
+            f"{path}: is in format {run['format']}, but this geoslope reads up to format {FORMAT}. Upgrade geoslope."
+        )
     layers = [geopandas.read_file(path, layer=name) for name in ("sections", "critical_surfaces", "reaches", "modes")]
     findings = tuple(Notice(kind, text) for kind, text in run["findings"])
     return Results(path.parent, layers[0], layers[1], layers[2], layers[3], findings, run, path)
@@ -70,4 +77,6 @@ def _query(path: Path, statement: str, *values: str) -> list[Any]:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
             return database.execute(statement, values).fetchall()
     except sqlite3.Error:
-        raise InputError(f"{path}: is not the result of a geoslope run, or is damaged. Run the project again.") from None
+        raise InputError(
+            f"{path}: is not the result of a geoslope run, or is damaged. Run the project again."
+        ) from None

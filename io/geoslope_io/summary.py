@@ -43,7 +43,17 @@ def run_summary(results: Results) -> Iterator[str]:
     table = [("route", "side", "scenario", "from", "to", "min F", "target", "at")]
     for row in reaches.head(_REACHES_SHOWN).itertuples():
         span = chainage_label(row.from_chainage, units), chainage_label(row.to_chainage, units)
-        table.append((row.route, row.side, row.scenario, *span, f"{row.min_fos:.3f}", f"{row.target_fos:g}", row.worst_section_id))
+        table.append(
+            (
+                row.route,
+                row.side,
+                row.scenario,
+                *span,
+                f"{row.min_fos:.3f}",
+                f"{row.target_fos:g}",
+                row.worst_section_id,
+            )
+        )
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
@@ -57,7 +67,10 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
     yield f"Factor of safety {solution.fos:.3f} ({solution.method}{scale})"
     yield f"Slides {solution.direction}: {_place(solution)}, area {solution.area:.4g} {length}2"
     if isinstance(solution.surface, Circle):
-        yield f"Circle: centre ({solution.surface.xc:.3f}, {solution.surface.zc:.3f}), radius {solution.surface.radius:.3f}"
+        yield (
+            f"Circle: centre ({solution.surface.xc:.3f}, {solution.surface.zc:.3f}), "
+            f"radius {solution.surface.radius:.3f}"
+        )
     for mode in solution.modes:
         yield f"Another mode: F = {mode.fos:.3f}, {_place(mode)}"
     if solution.trials:
@@ -71,7 +84,10 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
 
 def _place(solution: Solution) -> str:
     (x0, z0), (x1, z1) = solution.surface.points(2)[[0, -1]]
-    return f"from ({x0:.2f}, {z0:.2f}) to ({x1:.2f}, {z1:.2f}), {solution.depth:.3g} {UNITS[solution.section.units].length} deep"
+    return (
+        f"from ({x0:.2f}, {z0:.2f}) to ({x1:.2f}, {z1:.2f}), "
+        f"{solution.depth:.3g} {UNITS[solution.section.units].length} deep"
+    )
 
 
 def solution_object(solution: Solution, notices: Iterable[Notice] = ()) -> dict[str, Any]:
@@ -92,5 +108,10 @@ def solution_object(solution: Solution, notices: Iterable[Notice] = ()) -> dict[
         "modes": [solution_object(mode) for mode in solution.modes],
         "trials": solution.trials,
         "rejected": dict(solution.rejected),
-        "factor_map": grid and {"x": grid.x.tolist(), "z": grid.z.tolist(), "fos": [[f if f == f else None for f in row] for row in grid.fos.tolist()]},
+        "factor_map": grid
+        and {
+            "x": grid.x.tolist(),
+            "z": grid.z.tolist(),
+            "fos": [[f if f == f else None for f in row] for row in grid.fos.tolist()],
+        },
     }

@@ -16,7 +16,11 @@ def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     for line in lines:
         text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", line)
-        print(text.encode(stream.encoding or "utf-8", "replace").decode(stream.encoding or "utf-8"), file=stream, flush=True)
+        print(
+            text.encode(stream.encoding or "utf-8", "replace").decode(stream.encoding or "utf-8"),
+            file=stream,
+            flush=True,
+        )
 
 
 def say_json(value: dict[str, Any]) -> None:
@@ -57,7 +61,14 @@ def progress_display(as_json: bool) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    bar = Progress(TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=Console(stderr=True), refresh_per_second=4)
+    bar = Progress(
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        refresh_per_second=4,
+    )
     task = bar.add_task("Sections")
 
     def advance(done: int, total: int) -> None:

@@ -9,8 +9,8 @@ import math
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import slope
-from geoslope.equilibrium.kernel.layout import Outcome, Work
+from geoslope.equilibrium.kernel.geometry import ground_of, slope
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 
 # Below this the base normal force is magnified more than fivefold (Whitman and Bailey 1967).
 LEAST_M_ALPHA = 0.2
@@ -19,6 +19,10 @@ LEAST_LAMBDA = 0.0
 # How much flatter than any stretch before it a surface may become, going up from the toe.
 GREATEST_BACKWARD_BEND = math.radians(5.0)
 _BEND_TANGENT = math.tan(GREATEST_BACKWARD_BEND)
+
+# No more than this share of a mass's width may be thinner than this share of its depth. A search
+# would otherwise add a weightless tail along the ground, to balance the moments with its cohesion.
+_WIDEST_TAIL, _THIN = 0.12, 0.04
 
 # A search keeps this far inside the limits, so that its result still meets them when solved exactly.
 SEARCH_MARGIN = 0.002
@@ -43,7 +47,9 @@ def judge_forces(work: Work, margin: float) -> Outcome:
         value = _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
         small += value < (LEAST_M_ALPHA + margin) ** 2
     for i in range(state.points if small else 0):
-        least = min(least, _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i]))
+        least = min(
+            least, _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
+        )
     if settings.assumption != lay.BASE:
         # A curve is steepest at its ends, where no integration point lies.
         first, last, n = work.parts[0], work.parts[state.parts - 1], state.points - 1
@@ -69,3 +75,18 @@ def judge_shape(work: Work) -> Outcome:
             elif not steepest - s <= _BEND_TANGENT * (1 + steepest * s):
                 return Outcome.BAD_SHAPE
     return Outcome.OK
+
+
+@internal
+def judge_thickness(model: Model, work: Work) -> Outcome:
+    """Test that a split surface has no long, thin tail or neck."""
+    state, tail = work.state[0], 0.0
+    for index in range(state.parts):
+        part = work.parts[index]
+        column = model.columns[model.cells[part.cell].column]
+        thickest = max(ground_of(column, part.x0) - part.z0, ground_of(column, part.x1) - part.z1)
+        if thickest < _THIN * state.depth and part.radius == 0 and part.curve == 0:
+            tail += part.x1 - part.x0
+    return (
+        Outcome.BAD_SHAPE if tail > _WIDEST_TAIL * (work.parts[state.parts - 1].x1 - work.parts[0].x0) else Outcome.OK
+    )

@@ -28,9 +28,7 @@ _RULES = {
     lay.SLICES: _gauss(1),
 }
 ORDERS = np.array([len(_RULES[rule][0]) for rule in sorted(_RULES)])
-NODES, WEIGHTS = (
-    np.array([np.resize(_RULES[rule][item], ORDERS.max()) for rule in sorted(_RULES)]) for item in (0, 1)
-)
+NODES, WEIGHTS = (np.array([np.resize(_RULES[rule][item], ORDERS.max()) for rule in sorted(_RULES)]) for item in (0, 1))
 
 # The adaptive rule: one point on a part below these shares of the surface's width and of a
 # radian of turn, two points up to the larger turn, and otherwise three for every two thirds of a radian.
@@ -61,7 +59,9 @@ def sample(model: Model, work: Work) -> Outcome:
         width = part.x1 - part.x0
         if adaptive and width * per_width < _NARROW and part.radius == 0 and part.curve == 0:
             # Most parts of a polyline on lidar ground: worth a path of their own.
-            _add_strip(points, count, cell, part.x0 + 0.5 * width, 0.5 * (part.z0 + part.z1), part.slope, width, sideways)
+            _add_strip(
+                points, count, cell, part.x0 + 0.5 * width, 0.5 * (part.z0 + part.z1), part.slope, width, sideways
+            )
             points[lay.CELL_INDEX, count] = part.cell
             count += 1
             continue
@@ -148,7 +148,9 @@ def _add_strip(
 @internal
 def _add_load(points: Array, i: int, load: Record, part: Record, cell: Record, x: float, z: float) -> int:
     if load.step == 0:
-        return _add_force(points, i, part, cell, x, z, load.vertical, load.horizontal, load.horizontal * (load.z_low - z))
+        return _add_force(
+            points, i, part, cell, x, z, load.vertical, load.horizontal, load.horizontal * (load.z_low - z)
+        )
     low = max(load.z_low, z)
     if low >= load.z_high:
         return i

@@ -20,9 +20,7 @@ _IDLE_SWEEPS = 3
 
 
 @compiled
-def polish(
-    arena: Arena, nodes: Array, trial: Array, steps: Array, most_sweeps: int, least_gain: float
-) -> float:
+def polish(arena: Arena, nodes: Array, trial: Array, steps: Array, most_sweeps: int, least_gain: float) -> float:
     """Improve `nodes` in place until a few sweeps in a row gain less than `least_gain`; return the score."""
     best, last, idle = score_nodes(arena, nodes), len(nodes) - 1, 0
     for _ in range(most_sweeps):
@@ -63,6 +61,8 @@ def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step:
         dx, dz = nodes[end, X] - nodes[start, X], nodes[end, Z] - nodes[start, Z]
         scale = 1 / math.sqrt(dx * dx + dz * dz)
         dx, dz = (dx * scale, dz * scale) if move in (ALONG, WIDE_ALONG) else (-dz * scale, dx * scale)
+    # A jumping end takes its neighbours along as a block, which keeps the shape of the scarp or the toe.
+    stiffness = 1 + 5 * uniform(arena) if is_end and move == WIDE_ACROSS else 1.0
     gliding = is_end or move in (ALONG, WIDE_ALONG)
 
     for _ in range(2):
@@ -77,6 +77,7 @@ def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step:
                 if j != i:
                     anchor = nodes[first_fixed if j < i else last_fixed, X]
                     share = (nodes[j, X] - anchor) / (nodes[i, X] - anchor)
+                    share = min(stiffness * share, 1.0)
                     shift_node(arena, trial, j, share * moved_x, share * moved_z, confined, gliding)
             found = score_nodes(arena, trial)
             if found < best:

@@ -23,7 +23,9 @@ def read_centrelines(path: Path, keys: SectionKeys, crs: CRS, notices: list[Noti
             names = frame[named_column(frame.columns, keys.route_column, "sections.route_column")].astype(str).tolist()
         pieces: dict[str, list[shapely.LineString]] = {}
         for number, (name, geometry) in enumerate(zip(names, frame.geometry, strict=True), 1):
-            lines = [part for part in shapely.get_parts(geometry) if isinstance(part, shapely.LineString) and part.length > 0]
+            lines = [
+                part for part in shapely.get_parts(geometry) if isinstance(part, shapely.LineString) and part.length > 0
+            ]
             if lines:
                 pieces.setdefault(name, []).extend(lines)
             else:
@@ -34,7 +36,10 @@ def read_centrelines(path: Path, keys: SectionKeys, crs: CRS, notices: list[Noti
     for name, lines in pieces.items():
         joined = _joined(lines)
         if len(lines) > 1:
-            text = f"{path.name}: the {len(lines)} pieces of '{name}' make {len(joined)} route(s), each running the way of its first piece."
+            text = (
+                f"{path.name}: the {len(lines)} pieces of '{name}' make {len(joined)} route(s), "
+                "each running the way of its first piece."
+            )
             notices.append(Notice("repair", text))
         for number, line in enumerate(joined, 1):
             routes[name if len(joined) == 1 else f"{name}-{number}"] = shapely.get_coordinates(line)
@@ -46,7 +51,11 @@ def _joined(lines: list[shapely.LineString]) -> list[shapely.LineString]:
         return lines
     joined = []
     for merged in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines))):
-        index, first = next((n, line) for n, line in enumerate(lines) if merged.distance(line.interpolate(0.5, normalized=True)) < 1e-6 * line.length)
+        index, first = next(
+            (n, line)
+            for n, line in enumerate(lines)
+            if merged.distance(line.interpolate(0.5, normalized=True)) < 1e-6 * line.length
+        )
         before, after = (merged.project(first.interpolate(share, normalized=True)) for share in (0.4, 0.6))
         joined.append((index, merged if before < after else merged.reverse()))
     return [line for _, line in sorted(joined, key=lambda pair: pair[0])]

@@ -37,10 +37,14 @@ def read_boreholes(
     holes: list[Borehole] = []
     with blaming(path):
         columns = {
-            key: named_column(table.columns, getattr(keys, key), f"boreholes.{key}") if getattr(keys, key) else find_column(table.columns, *usual)
+            key: named_column(table.columns, getattr(keys, key), f"boreholes.{key}")
+            if getattr(keys, key)
+            else find_column(table.columns, *usual)
             for key, usual in _USUAL_NAMES.items()
         }
-        bases = [None if layer.thickness else _base_column(table.columns, layer, n) for n, layer in enumerate(layers[:-1])]
+        bases = [
+            None if layer.thickness else _base_column(table.columns, layer, n) for n, layer in enumerate(layers[:-1])
+        ]
         if not keys.collar:
             source = f"column {columns['collar']}" if columns["collar"] else "the DEM, as no column gives them"
             found.append(Notice("assumption", f"collar levels are taken from {source}."))
@@ -52,7 +56,10 @@ def read_boreholes(
                 holes.append(hole)
         for position, column in enumerate(bases):
             if column is not None and not any(math.isfinite(hole.bases[position]) for hole in holes):
-                raise InputError(f"no usable borehole has a value in column {column}. Fill it in, check that the holes lie on the DEM, or give the layer a thickness.")
+                raise InputError(
+                    f"no usable borehole has a value in column {column}. Fill it in, "
+                    "check that the holes lie on the DEM, or give the layer a thickness."
+                )
         if not holes:
             raise InputError("holds no usable borehole. Check that it is a layer of points on the DEM.")
     notices += [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
@@ -65,7 +72,10 @@ def _base_column(columns: Sequence[str], layer: LayerKeys, index: int) -> str:
     found = find_column(columns, f"{layer.material}_base", layer.material)
     if found is None:
         others = ", ".join(column for column in columns if column != "geometry")
-        raise InputError(f"has no column for the base of {layer.material}. Name one of {others} as `base` in layers[{index + 1}], or give a thickness.")
+        raise InputError(
+            f"has no column for the base of {layer.material}. "
+            f"Name one of {others} as `base` in layers[{index + 1}], or give a thickness."
+        )
     return found
 
 
@@ -106,7 +116,13 @@ def _hole(
             found.append(Notice("assumption", f"{name} has no collar level; the DEM's, {on_dem:.2f}, is used."))
         collar = on_dem
     elif abs(collar - on_dem) > 3 * ground.cell_size:
-        found.append(Notice("collar_level", f"{name} has its collar at {collar:g}, but the DEM is at {on_dem:.2f}. Check the level and its unit, unless earthworks explain it."))
+        found.append(
+            Notice(
+                "collar_level",
+                f"{name} has its collar at {collar:g}, but the DEM is at {on_dem:.2f}. "
+                "Check the level and its unit, unless earthworks explain it.",
+            )
+        )
 
     bases = np.array([_value(row, column) for column in base_columns])
     above, logged = 0.0, np.flatnonzero(np.isfinite(bases))
@@ -114,14 +130,25 @@ def _hole(
         if column is None:
             continue
         if not logged.size or index > logged[-1]:
-            found.append(Notice("assumption", f"{name} has no {column}, so that base is taken as not reached. If the layer is absent there, enter 0."))
+            found.append(
+                Notice(
+                    "assumption",
+                    f"{name} has no {column}, so that base is taken as not reached. "
+                    "If the layer is absent there, enter 0.",
+                )
+            )
         elif not bases[index] > 0:
             bases[index] = above
         elif bases[index] < above:
-            raise InputError(f"{column} is {bases[index]:g}, above the base before it, {above:g}. Give depths below the collar, with [[layers]] from the top down.")
+            raise InputError(
+                f"{column} is {bases[index]:g}, above the base before it, {above:g}. "
+                "Give depths below the collar, with [[layers]] from the top down."
+            )
         above = bases[index]
     x, y = place[0].tolist()
-    return Borehole(name, x, y, collar, tuple(bases.tolist()), _value(row, columns["depth"]), _value(row, columns["water"]))
+    return Borehole(
+        name, x, y, collar, tuple(bases.tolist()), _value(row, columns["depth"]), _value(row, columns["water"])
+    )
 
 
 def _stands_alone(hole: Borehole, others: list[Borehole], found: list[Notice]) -> bool:

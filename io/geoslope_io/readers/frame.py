@@ -32,7 +32,9 @@ def transformed(points: Array, source: CRS, target: CRS) -> Array:
     try:
         return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*points.T))
     except ProjError:
-        raise InputError(f"cannot be transformed from {source.name} to {target.name}. Check its coordinate system.") from None
+        raise InputError(
+            f"cannot be transformed from {source.name} to {target.name}. Check its coordinate system."
+        ) from None
 
 
 class Frame:
@@ -47,15 +49,21 @@ class Frame:
         longitude, latitude = transformed(near + step, crs, crs.geodetic_crs).T
         geod = crs.get_geod()
         assert geod is not None
-        scales = np.array([geod.inv(longitude[0], latitude[0], longitude[n], latitude[n])[2] for n in (1, 2)]) / (100 * metres)
+        scales = np.array([geod.inv(longitude[0], latitude[0], longitude[n], latitude[n])[2] for n in (1, 2)]) / (
+            100 * metres
+        )
         if not np.isfinite(scales).all():
             raise InputError(f"the road does not lie within {crs.name}. Check the coordinate system.")
         error = np.abs(scales - 1).max()
         if error > _TOLERATED_SCALE_ERROR:
-            local = ProjectedCRS(AzimuthalEquidistantConversion(latitude[0], longitude[0]), geodetic_crs=crs.geodetic_crs)
+            local = ProjectedCRS(
+                AzimuthalEquidistantConversion(latitude[0], longitude[0]), geodetic_crs=crs.geodetic_crs
+            )
             self._projection, self._scale = Transformer.from_crs(crs, local, always_xy=True), 1 / metres
             reason = "is in degrees" if crs.is_geographic else f"is off true scale by {error:.1%} here"
-            notices.append(Notice("assumption", f"{crs.name} {reason}, so sections are laid out in a local true-scale projection."))
+            notices.append(
+                Notice("assumption", f"{crs.name} {reason}, so sections are laid out in a local true-scale projection.")
+            )
 
     def to_plan(self, points: Array) -> Array:
         if self._projection is not None:
@@ -66,4 +74,4 @@ class Frame:
         points = points / self._scale
         if self._projection is None:
             return points
-        return np.column_stack(self._projection.transform(*points.T, direction="INVERSE"))
+        return np.column_stack(self._projection.transform(points[:, 0], points[:, 1], direction="INVERSE"))

@@ -26,12 +26,21 @@ def read_polyline(path: Path, notices: list[Notice]) -> Polyline:
             break
     else:
         # Anything above the first number is a title or an unknown header.
-        rows = rows[next((n for n, row in enumerate(rows) if any(number(c) is not None for c in row.cells)), len(rows)) :]
+        rows = rows[
+            next((n for n, row in enumerate(rows) if any(number(c) is not None for c in row.cells)), len(rows)) :
+        ]
     picked = []
     for line, cells in rows:
-        pair = [cell for cell in cells if cell] if columns is None else [cells[n] for n in columns if n is not None and n < len(cells)]
+        pair = (
+            [cell for cell in cells if cell]
+            if columns is None
+            else [cells[n] for n in columns if n is not None and n < len(cells)]
+        )
         if len(pair) != 2 or None in map(number, pair):
-            raise InputError(f"{path}, line {line}: expected two numbers, x and z, but found {cells}. Mend the row, or head the columns x and z.")
+            raise InputError(
+                f"{path}, line {line}: expected two numbers, x and z, but found {cells}. Mend the row, "
+                "or head the columns x and z."
+            )
         picked += [(line, cell) for cell in pair]
     check_decimal_marks(path, picked)
     values = [number(cell) or 0.0 for _, cell in picked]

@@ -19,7 +19,9 @@ from geoslope.search.named import Plan
 from geoslope_io.files import blaming
 from geoslope_io.readers.text import read_toml
 
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value), Field(min_length=1)]
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value), Field(min_length=1)
+]
 Crs = Annotated[str, BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value)]
 
 
@@ -108,7 +110,9 @@ class ProjectKeys(Table):
                 raise problem_at(path, f"'{name}' is not a material; {suggest(name, self.materials)}")
         *upper, last = self.layers
         if last.thickness is not None or last.base is not None:
-            raise problem_at(("layers", len(upper)), "the last layer has no base; remove its thickness, or add a layer below it")
+            raise problem_at(
+                ("layers", len(upper)), "the last layer has no base; remove its thickness, or add a layer below it"
+            )
         for index, layer in enumerate(upper):
             if layer.thickness is None and self.boreholes is None:
                 raise problem_at(("layers", index, "thickness"), "is missing; give it, or add [boreholes]")

@@ -51,7 +51,9 @@ class _Tile:
 class Mosaic:
     """One or more tiles in one coordinate system. Not for use from several threads."""
 
-    def __init__(self, folder: Path, patterns: Sequence[str], crs: str | None, z_unit: str | None, notices: list[Notice]) -> None:
+    def __init__(
+        self, folder: Path, patterns: Sequence[str], crs: str | None, z_unit: str | None, notices: list[Notice]
+    ) -> None:
         self.paths = [path for pattern in patterns for path in _matches(folder, pattern)]
         self.name = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} tiles from {self.paths[0].name}"
         self._open: OrderedDict[Path, rasterio.DatasetReader] = OrderedDict()
@@ -82,14 +84,20 @@ class Mosaic:
         if given is not None:
             crs = parse_crs(given)
             if systems[0] is not None and not horizontal(systems[0]).equals(horizontal(crs), ignore_axis_order=True):
-                notices.append(Notice("assumption", f"{self.name} states {systems[0].name}; terrain.crs overrides it with {crs.name}."))
+                notices.append(
+                    Notice(
+                        "assumption", f"{self.name} states {systems[0].name}; terrain.crs overrides it with {crs.name}."
+                    )
+                )
             return crs
         first = systems[0]
         for path, system in zip(self.paths, systems, strict=True):
             if system is None:
                 raise InputError(f'{path}: has no coordinate system. Give it under [terrain], as crs = "EPSG:27700".')
             if system != first:
-                raise InputError(f"{path}: is in {system.name}, unlike {self.paths[0].name}. Warp the tiles to one system.")
+                raise InputError(
+                    f"{path}: is in {system.name}, unlike {self.paths[0].name}. Warp the tiles to one system."
+                )
         assert first is not None
         return first
 
@@ -101,7 +109,12 @@ class Mosaic:
             return crs.axis_info[2].unit_conversion_factor
         axis = crs.axis_info[0]
         name, metres = ("metre", 1.0) if crs.is_geographic else (axis.unit_name, axis.unit_conversion_factor)
-        notices.append(Notice("assumption", f"{self.name} states no vertical unit; it is taken as the {name}. Set terrain.z_unit if not."))
+        notices.append(
+            Notice(
+                "assumption",
+                f"{self.name} states no vertical unit; it is taken as the {name}. Set terrain.z_unit if not.",
+            )
+        )
         return metres
 
     def metres_at(self, points: Array) -> Array:
@@ -147,7 +160,9 @@ class Mosaic:
         try:
             cells = dataset.read(1, window=Window(*start, *(stop - start)), masked=True)
         except RasterioError:
-            raise InputError(f"{tile.path}: is damaged or cut short near row {start[1]}. Copy or export it again.") from None
+            raise InputError(
+                f"{tile.path}: is damaged or cut short near row {start[1]}. Copy or export it again."
+            ) from None
         metres = (cells.astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]) * self.z_metres
         metres[~((metres > _LOWEST) & (metres < _HIGHEST))] = np.nan
         return np.pad(metres, np.column_stack([start - low, high - stop])[::-1], constant_values=np.nan)

@@ -38,7 +38,11 @@ def _separator(lines: list[str]) -> str:
     """The comma comes late, as it may be the decimal mark."""
     bare = [re.sub(r'"[^"]*"', "_", line) for line in lines]
     share = Counter(mark for line in bare for mark in "\t;|," if mark in line)
-    if all(re.fullmatch(r"\s*-?\d+(,\d+)?(\s+-?\d+(,\d+)?)+\s*", line) for line in bare[1:]) and not share["\t"] and bare[1:]:
+    if (
+        all(re.fullmatch(r"\s*-?\d+(,\d+)?(\s+-?\d+(,\d+)?)+\s*", line) for line in bare[1:])
+        and not share["\t"]
+        and bare[1:]
+    ):
         return " "
     return next((mark for mark in "\t;|," if 2 * share[mark] > len(lines)), " ")
 
@@ -61,4 +65,7 @@ def check_decimal_marks(path: Path, cells: list[tuple[int, str]]) -> None:
     grouping = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
     if commas and (grouping or any("." in cell and number(cell) is not None for _, cell in cells)):
         line, cell = commas[0]
-        raise InputError(f"{path}, line {line}: the comma in '{cell}' may mark decimals or thousands. Write it with a point and no comma.")
+        raise InputError(
+            f"{path}, line {line}: the comma in '{cell}' may mark decimals or thousands. "
+            "Write it with a point and no comma."
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -42,16 +43,17 @@ def read_text(path: Path, notices: list[Notice]) -> str:
 def _guessed(path: Path, raw: bytes, notices: list[Notice]) -> str:
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(raw)
-    best = matches.best()
-    if best is None:
+    # Scattered accents fit many code pages equally well, and the Western one is by far the commonest.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", raw):
+        name = "cp1252"
+    elif (best := from_bytes(raw).best()) is not None:
+        name = best.encoding
+    else:
         raise _not_text(path)
-    # A few accents fit many code pages equally well; the Western one is by far the commonest.
-    western = (match for match in matches if "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos)
-    match = next(western, best)
-    name = "cp1252" if "cp1252" in match.could_be_from_charset else match.encoding
-    notices.append(Notice("assumption", f"{path.name} is not UTF-8 and was read as {name}. If names look wrong, save it as UTF-8."))
-    return str(match)
+    notices.append(
+        Notice("assumption", f"{path.name} is not UTF-8 and was read as {name}. If names look wrong, save it as UTF-8.")
+    )
+    return raw.decode(name, "replace")
 
 
 def _not_text(path: Path) -> InputError:
@@ -72,5 +74,7 @@ def read_toml(path: Path, notices: list[Notice]) -> dict[str, Any]:
     if type(version) is not int or version < 1:
         raise InputError(f"{path}: format: must be {FORMAT}, but is {version!r}.")
     if version > FORMAT:
-        raise InputError(f"{path}: is in format {version}, but this geoslope reads up to format {FORMAT}. Upgrade geoslope.")
+        raise InputError(
+            f"{path}: is in format {version}, but this geoslope reads up to format {FORMAT}. Upgrade geoslope."
+        )
     return keys

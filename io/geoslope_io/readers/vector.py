@@ -33,13 +33,22 @@ def read_layer(
                 warnings.simplefilter("ignore")
                 frame = geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), engine="pyogrio")
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException, UnicodeError):
-            mend = "Keep its .shx and .dbf files beside it." if path.suffix.lower() == ".shp" else "Save it as a GeoPackage."
+            mend = (
+                "Keep its .shx and .dbf files beside it."
+                if path.suffix.lower() == ".shp"
+                else "Save it as a GeoPackage."
+            )
             raise InputError(f"is not a vector layer that GDAL can read. {mend}") from None
         if not isinstance(frame, geopandas.GeoDataFrame):
             raise InputError("has no geometry. Save it from GIS as a GeoPackage or a shapefile.")
         source = horizontal(parse_crs(crs) if crs else frame.crs or target)
         if not crs and frame.crs is None:
-            notices.append(Notice("assumption", f"{path.name} has no coordinate system (is its .prj missing?); it is taken to be in the DEM's."))
+            notices.append(
+                Notice(
+                    "assumption",
+                    f"{path.name} has no coordinate system (is its .prj missing?); it is taken to be in the DEM's.",
+                )
+            )
         moved = shapely.transform(frame.geometry.to_numpy(), lambda points: transformed(points, source, target))
         if not np.isfinite(shapely.get_coordinates(moved)).all():
             raise InputError(f"has coordinates that do not fit {source.name}. Give the right system as crs.")
@@ -54,7 +63,7 @@ def _chosen_layer(path: Path, wanted: str | None, kind: str) -> str:
         return wanted
     fitting = [name for name, held in layers.items() if held and (kind in held or held.startswith(("Unknown", "Geom")))]
     if len(fitting) > 1:
-        raise InputError(f"has several layers: {', '.join(fitting)}. Choose one, as layer = \"{fitting[0]}\".")
+        raise InputError(f'has several layers: {", ".join(fitting)}. Choose one, as layer = "{fitting[0]}".')
     if not layers:
         raise InputError("has no layer. Save it again from GIS.")
     return (fitting or list(layers))[0]
@@ -79,4 +88,8 @@ def companions(path: Path) -> list[Path]:
     """The files that make up a layer."""
     if path.suffix.lower() != ".shp":
         return [path]
-    return sorted(other for other in path.parent.iterdir() if other.stem == path.stem and other.suffix.lower() in (".shp", ".shx", ".dbf", ".prj", ".cpg"))
+    return sorted(
+        other
+        for other in path.parent.iterdir()
+        if other.stem == path.stem and other.suffix.lower() in (".shp", ".shx", ".dbf", ".prj", ".cpg")
+    )

@@ -24,10 +24,14 @@ def new_drawing(metres: float | None) -> Drawing:
 
 def add_line_types(drawing: Drawing, dash: float) -> None:
     drawing.linetypes.add("GS_DASHED", [1.5 * dash, dash, -0.5 * dash], description="Dashed")
-    drawing.linetypes.add("GS_CENTRE", [3.4 * dash, 2 * dash, -0.5 * dash, 0.4 * dash, -0.5 * dash], description="Centreline")
+    drawing.linetypes.add(
+        "GS_CENTRE", [3.4 * dash, 2 * dash, -0.5 * dash, 0.4 * dash, -0.5 * dash], description="Centreline"
+    )
 
 
-def add_layer(drawing: Drawing, name: str, colour: str | None = None, weight: int = 18, line_type: str = "Continuous") -> str:
+def add_layer(
+    drawing: Drawing, name: str, colour: str | None = None, weight: int = 18, line_type: str = "Continuous"
+) -> str:
     """Add a layer under the nearest name that CAD allows and that is still free. `weight` is in 0.01 mm."""
     wanted = name = re.sub(r'[<>/\\":;?*|=`,\x00-\x1f]', "_", name).strip()[:200] or "_"
     number = 1
@@ -41,7 +45,13 @@ def add_layer(drawing: Drawing, name: str, colour: str | None = None, weight: in
 
 
 def add_text(
-    space: Modelspace, text: str, at: tuple[float, ...], height: float, layer: str, align: str = "BOTTOM_LEFT", angle: float = 0.0
+    space: Modelspace,
+    text: str,
+    at: tuple[float, ...],
+    height: float,
+    layer: str,
+    align: str = "BOTTOM_LEFT",
+    angle: float = 0.0,
 ) -> None:
     # CAD reads %%, ^ and \U+ as control codes, and %< as the start of a field.
     text = re.sub(r"%(?=[%<])|(?<=%)%", "%%%", re.sub(r"[\x00-\x1f]", " ", text))

@@ -34,7 +34,9 @@ _STYLE_FIELDS = {
 def write_geopackage(path: Path, project: Project, layers: dict[str, Layer], rows: Sequence[SideResult]) -> None:
     crs = project.frame.crs.to_wkt()
     for name, layer in layers.items():
-        features = (({"type": "LineString", "coordinates": points.tolist()}, values) for points, values in layer.features)
+        features = (
+            ({"type": "LineString", "coordinates": points.tolist()}, values) for points, values in layer.features
+        )
         _write(path, name, layer.geometry, layer.fields, features, crs)
     _write_table(path, "layer_styles", _STYLE_FIELDS, map(_style_row, layers))
     _write_table(path, "models", dict.fromkeys(("section_id", "scenario", "model", "solutions"), "str"), _models(rows))
@@ -45,10 +47,22 @@ def write_geopackage(path: Path, project: Project, layers: dict[str, Layer], row
         "checksums": {_relative(file, project.path.parent): _sha256(file) for file in project.inputs},
         "findings": [[notice.kind, notice] for notice in project.findings],
     }
-    _write_table(path, "run", {"key": "str", "value": "str"}, ({"key": key, "value": json.dumps(value)} for key, value in run.items()))
+    _write_table(
+        path,
+        "run",
+        {"key": "str", "value": "str"},
+        ({"key": key, "value": json.dumps(value)} for key, value in run.items()),
+    )
 
 
-def _write(path: Path, name: str, geometry: str, fields: dict[str, str], features: Iterable[tuple[Any, dict[str, Any]]], crs: str | None) -> None:
+def _write(
+    path: Path,
+    name: str,
+    geometry: str,
+    fields: dict[str, str],
+    features: Iterable[tuple[Any, dict[str, Any]]],
+    crs: str | None,
+) -> None:
     schema = {"geometry": geometry, "properties": fields}
     try:
         # QGIS 3.22 warns of any version after 1.3.
@@ -72,7 +86,9 @@ def _models(rows: Sequence[SideResult]) -> Iterator[dict[str, Any]]:
     for (section_id, scenario), group in groupby(rows, lambda row: (row.task.station.id, row.scenario)):
         sides = list(group)
         if sides[0].section is not None:
-            slides = {row.side: asdict(Slide.of(row.solution, row.side, row.target_fos)) for row in sides if row.solution}
+            slides = {
+                row.side: asdict(Slide.of(row.solution, row.side, row.target_fos)) for row in sides if row.solution
+            }
             model = json.dumps(section_keys(sides[0].section))
             yield {"section_id": section_id, "scenario": scenario, "model": model, "solutions": json.dumps(slides)}
 

@@ -16,7 +16,14 @@ from geoslope_io.project import Project
 from geoslope_io.writers.slides import outline
 
 _ROW_KEYS = {"section_id": "str", "route": "str", "chainage": "float", "side": "str", "scenario": "str"}
-_SLIDE_FIELDS = {"fos": "float", "target_fos": "float", "method": "str", "direction": "str", "depth": "float", "area": "float"}
+_SLIDE_FIELDS = {
+    "fos": "float",
+    "target_fos": "float",
+    "method": "str",
+    "direction": "str",
+    "depth": "float",
+    "area": "float",
+}
 _SECTION_FIELDS = {
     **_ROW_KEYS,
     "status": "str",
@@ -102,7 +109,14 @@ def result_layers(project: Project, rows: Sequence[SideResult]) -> dict[str, Lay
 def _slide_values(row: SideResult, solution: Solution) -> dict[str, Any]:
     left, right = map(float, solution.surface._span)
     direction = "away" if solution.direction == row.side else "toward"
-    return {"fos": solution.fos, "direction": direction, "depth": solution.depth, "area": solution.area, "left_offset": left, "right_offset": right}
+    return {
+        "fos": solution.fos,
+        "direction": direction,
+        "depth": solution.depth,
+        "area": solution.area,
+        "left_offset": left,
+        "right_offset": right,
+    }
 
 
 def _on_map(project: Project, row: SideResult, solution: Solution) -> Array:
@@ -116,6 +130,6 @@ def _beside_road(project: Project, reach: Reach) -> Array:
     station, spacing = reach.worst.task.station, project.keys.sections.spacing
     route = project.routes[station.route]
     start, end = reach.rows[0].task.station.chainage - spacing / 2, reach.rows[-1].task.station.chainage + spacing / 2
-    chainages = np.linspace(*np.clip([start, end], *route.chainages[[0, -1]]), 4 * len(reach.rows) + 1)
+    chainages = np.linspace(max(start, route.chainages[0]), min(end, route.chainages[-1]), 4 * len(reach.rows) + 1)
     offset = _REACH_OFFSET * station.extent[reach.worst.side == "right"]
     return route.at(chainages) + offset * route.rightward(chainages, abs(offset))

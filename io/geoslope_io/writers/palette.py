@@ -1,4 +1,4 @@
-"""The colours of results, the same in every output. They differ in lightness, so colour-blind readers can tell them apart."""
+"""The colours of results, the same in every output. Colour-blind readers can tell them apart."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class Band(NamedTuple):
 BANDS = (
     Band("unstable", "F below 1", "#a50026", '"fos" < 1 AND "fos" < "target_fos"'),
     Band("below_target", "Below target", "#f46d43", '"fos" >= 1 AND "fos" < "target_fos"'),
-    Band("near_target", "Up to 20% above target", "#e8c547", '"fos" >= "target_fos" AND "fos" < 1.2 * "target_fos"'),
+    Band("near_target", "Up to 20% above target", "#e0b628", '"fos" >= "target_fos" AND "fos" < 1.2 * "target_fos"'),
     Band("above_target", "Well above target", "#4575b4", '"fos" >= 1.2 * "target_fos"'),
 )
 FLAT = Band("flat", "Flat: nothing to slide", "#b8c4d0", "\"status\" = 'flat'")

@@ -19,7 +19,11 @@ def write_plan(path: Path, project: Project, layers: dict[str, Layer]) -> None:
     space = drawing.modelspace()
     for name, weight in (("GS_CENTRELINE", 35), ("GS_STATIONS", 18), ("GS_FACTORS", 18), ("GS_BOREHOLES", 25)):
         add_layer(drawing, name, weight=weight)
-    for prefix, bands, weight in (("SECTION", (*BANDS, FLAT, NO_RESULT), 9), ("SLIP", BANDS, 50), ("REACH", BANDS[:2], 100)):
+    for prefix, bands, weight in (
+        ("SECTION", (*BANDS, FLAT, NO_RESULT), 9),
+        ("SLIP", BANDS, 50),
+        ("REACH", BANDS[:2], 100),
+    ):
         for band in bands:
             add_layer(drawing, f"GS_{prefix}_{band.name.upper()}", band.colour, weight)
     for route in project.routes.values():
@@ -29,7 +33,9 @@ def write_plan(path: Path, project: Project, layers: dict[str, Layer]) -> None:
     height = min(0.25 * keys.spacing / keys.half_width, 0.05) * math.dist(centre, end)
     # Where a side has several scenarios, the one nearest its target, or farthest below, is shown.
     governing = {}
-    for points, row in sorted(layers["sections"].features, key=lambda f: -(f[1]["fos"] or math.inf) / f[1]["target_fos"]):
+    for points, row in sorted(
+        layers["sections"].features, key=lambda f: -(f[1]["fos"] or math.inf) / f[1]["target_fos"]
+    ):
         governing[row["section_id"], row["side"]] = points, row
     for (centre, end), row in governing.values():
         band = band_of(row["fos"], row["target_fos"], row["status"])

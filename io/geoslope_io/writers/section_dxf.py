@@ -19,6 +19,8 @@ from geoslope_io.writers.cad import add_layer, add_line_types, add_text, new_dra
 from geoslope_io.writers.palette import BANDS, MATERIAL_COLOURS, WATER_COLOUR, band_of
 from geoslope_io.writers.slides import Slide
 
+_DECIMALS = 6
+
 # Hatch lines for each material in turn, as (angle, spacing in text heights, dashed).
 _PATTERNS = (
     ((45, 0.9, False),),
@@ -50,7 +52,15 @@ class SectionDrafter:
         self.drawing = drawing = new_drawing(UNITS[units].metres)
         self.space, self.materials, self.units, self.text = drawing.modelspace(), materials, UNITS[units], text
         add_line_types(drawing, text)
-        for name, weight in (("FRAME", 35), ("AXES", 13), ("TEXT", 18), ("STATION", 25), ("LEGEND", 18), ("LOADS", 25), ("GROUND", 50)):
+        for name, weight in (
+            ("FRAME", 35),
+            ("AXES", 13),
+            ("TEXT", 18),
+            ("STATION", 25),
+            ("LEGEND", 18),
+            ("LOADS", 25),
+            ("GROUND", 50),
+        ):
             add_layer(drawing, f"GS_{name}", weight=weight)
         add_layer(drawing, "GS_CENTRELINE", weight=13, line_type="GS_CENTRE")
         add_layer(drawing, "GS_WATER", WATER_COLOUR, 35, "GS_DASHED")
@@ -64,10 +74,23 @@ class SectionDrafter:
     def draw(self, panel: Panel, shift: Array) -> None:
         """Draw with the section's origin at `shift`."""
         left, low, right, high = panel.box
-        add_text(self.space, panel.title, tuple(shift + np.array([(left + right) / 2, low - 5.2 * self.text])), 1.5 * self.text, "GS_STATION", "TOP_CENTER")
+        add_text(
+            self.space,
+            panel.title,
+            tuple(shift + np.array([(left + right) / 2, low - 5.2 * self.text])),
+            1.5 * self.text,
+            "GS_STATION",
+            "TOP_CENTER",
+        )
         lines = [*map(self._caption, panel.slides), *panel.notes]
         for number, line in enumerate(reversed(lines)):
-            add_text(self.space, line, tuple(shift + np.array([left + self.text, high + (0.5 + 1.6 * number) * self.text])), self.text, "GS_TEXT")
+            add_text(
+                self.space,
+                line,
+                tuple(shift + np.array([left + self.text, high + (0.5 + 1.6 * number) * self.text])),
+                self.text,
+                "GS_TEXT",
+            )
         if panel.section is None:
             return
         self._strata(panel.section, shapely.box(*panel.box), shift)
@@ -90,12 +113,19 @@ class SectionDrafter:
             swatch = shapely.box(x, z, x + 4 * self.text, z + 2 * self.text)
             self.line(shapely.get_coordinates(swatch), "GS_LEGEND")
             self._hatch(name, [shapely.get_coordinates(swatch)[:-1]])
-            add_text(self.space, f"{name}: {describe(material, self.units)}", (x + 5 * self.text, z + self.text), 0.8 * self.text, "GS_LEGEND", "MIDDLE_LEFT")
+            add_text(
+                self.space,
+                f"{name}: {describe(material, self.units)}",
+                (x + 5 * self.text, z + self.text),
+                0.8 * self.text,
+                "GS_LEGEND",
+                "MIDDLE_LEFT",
+            )
 
     def line(self, points: Array, layer: str, close: bool = False) -> None:
         line = self.space.add_lwpolyline([], close=close, dxfattribs={"layer": layer, "flags": 128})
         # Adding points one at a time takes a time that grows with their square.
-        line.lwpoints.extend(np.pad(points, ((0, 0), (0, 3))))
+        line.lwpoints.extend(np.hstack([points.round(_DECIMALS), np.zeros((len(points), 3))]))
 
     def _strata(self, section: Section, window: shapely.Polygon, shift: Array) -> None:
         for material, shape in section._partition.zones:
@@ -114,29 +144,48 @@ class SectionDrafter:
             lines.append([angle, (0, 0), (step.real, step.imag), [0.6 * self.text, -0.4 * self.text] * dashed])
         hatch.set_pattern_fill(f"GS_{_PATTERNS.index(pattern) + 1}", color=256, pattern_type=2, definition=lines)
         for number, ring in enumerate(rings):
-            hatch.paths.add_polyline_path(ring.tolist(), flags=1 if number == 0 else 16)
+            hatch.paths.add_polyline_path(ring.round(_DECIMALS).tolist(), flags=1 if number == 0 else 16)
 
     def _loads(self, section: Section, shift: Array) -> None:
         ground, length = section._partition.ground, 2 * self.text
         arrows = []
         for load in section.surcharges:
-            x = np.linspace(*np.clip(load.x, ground[0, 0], ground[-1, 0]), 5)
+            x = np.linspace(max(load.x[0], ground[0, 0]), min(load.x[1], ground[-1, 0]), 5)
             feet = np.column_stack([x, levels(ground, x)])
             arrows += [(foot, -1j) for foot in feet]
             self.line(feet + shift + (0, length), "GS_LOADS")
             pressure = " to ".join(f"{value:g}" for value in dict.fromkeys(load.pressure))
-            add_text(self.space, f"{pressure} {self.units.stress}", tuple(feet[2] + shift + (0, 1.2 * length)), 0.8 * self.text, "GS_LOADS", "BOTTOM_CENTER")
+            add_text(
+                self.space,
+                f"{pressure} {self.units.stress}",
+                tuple(feet[2] + shift + (0, 1.2 * length)),
+                0.8 * self.text,
+                "GS_LOADS",
+                "BOTTOM_CENTER",
+            )
         for line_load in section.line_loads:
-            foot, way = np.array([line_load.x, np.interp(line_load.x, *ground.T)]), np.exp(1j * math.radians(line_load.angle))
+            foot, way = (
+                np.array([line_load.x, np.interp(line_load.x, *ground.T)]),
+                np.exp(1j * math.radians(line_load.angle)),
+            )
             arrows.append((foot, way))
-            add_text(self.space, f"{line_load.force:g}", tuple(foot + shift - 1.2 * length * np.array([way.real, way.imag])), 0.8 * self.text, "GS_LOADS", "BOTTOM_CENTER")
+            add_text(
+                self.space,
+                f"{line_load.force:g}",
+                tuple(foot + shift - 1.2 * length * np.array([way.real, way.imag])),
+                0.8 * self.text,
+                "GS_LOADS",
+                "BOTTOM_CENTER",
+            )
         for foot, way in arrows:
             shape = way * length * np.array([-1, 0, -0.25 + 0.1j, -0.25 - 0.1j, 0])
             self.line(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
 
     @staticmethod
     def _caption(slide: Slide) -> str:
-        verdict = f", below the target of {slide.target_fos:g}" if slide.target_fos and slide.fos < slide.target_fos else ""
+        verdict = (
+            f", below the target of {slide.target_fos:g}" if slide.target_fos and slide.fos < slide.target_fos else ""
+        )
         return f"{slide.label}{': ' * bool(slide.label)}F = {slide.fos:.3f} ({slide.method}){verdict}"
 
     @staticmethod
@@ -156,23 +205,43 @@ class SectionDrafter:
                     self.line(crack + shift, layer)
         x = points[[0, -1], 0].mean()
         clear = levels(ground, x + np.linspace(-2.5, 2.5, 5) * self.text).max() + 0.6 * self.text
-        add_text(self.space, f"{slide.fos:.3f}", tuple(shift + np.array([x, clear])), self.text, layer, "BOTTOM_CENTER")
+        add_text(
+            self.space, f"{slide.fos:.3f}", tuple(shift + np.array([x, clear])), self.text, "GS_TEXT", "BOTTOM_CENTER"
+        )
 
     def _axes(self, panel: Panel, shift: Array) -> None:
         left, low, right, high = panel.box
         tick, small = 0.5 * self.text, 0.8 * self.text
-        self.line(np.array([[left, high], [left, low], [right, low]]) + shift, "GS_AXES")
-        for x in _round_values(left, right, 6 * self.text):
-            self.space.add_line(shift + np.array([x, low]), shift + np.array([x, low - tick]), dxfattribs={"layer": "GS_AXES"})
-            add_text(self.space, f"{x:.10g}", tuple(shift + np.array([x, low - 2 * tick])), small, "GS_AXES", "TOP_CENTER")
-        for z in _round_values(low, high, 3 * self.text):
-            self.space.add_line(shift + np.array([left, z]), shift + np.array([left - tick, z]), dxfattribs={"layer": "GS_AXES"})
-            add_text(self.space, f"{z:.10g}", tuple(shift + np.array([left - 2 * tick, z])), small, "GS_AXES", "MIDDLE_RIGHT")
+        offsets, heights = _round_values(left, right, 7 * self.text), _round_values(low, high, 3 * self.text)
+        # Both axes with their ticks are one line, which keeps a drawing of many sections light.
+        down = [(x, z) for z in reversed(heights) for x in (left, left - tick, left)]
+        along = [(x, z) for x in offsets for z in (low, low - tick, low)]
+        self.line(np.array([(left, high), *down, (left, low), *along, (right, low)]) + shift, "GS_AXES")
+        for x in offsets:
+            add_text(
+                self.space, f"{x:.10g}", tuple(shift + np.array([x, low - 2 * tick])), small, "GS_AXES", "TOP_CENTER"
+            )
+        for z in heights:
+            add_text(
+                self.space, f"{z:.10g}", tuple(shift + np.array([left - 2 * tick, z])), small, "GS_AXES", "MIDDLE_RIGHT"
+            )
         across = f"{'Offset' if panel.has_centreline else 'x'} ({self.units.length})"
-        add_text(self.space, across, tuple(shift + np.array([right, low - 2.6 * self.text])), small, "GS_AXES", "TOP_RIGHT")
-        add_text(self.space, f"Level ({self.units.length})", tuple(shift + np.array([left - 5 * self.text, (low + high) / 2])), small, "GS_AXES", "BOTTOM_CENTER", 90)
+        add_text(
+            self.space, across, tuple(shift + np.array([right, low - 2.6 * self.text])), small, "GS_AXES", "TOP_RIGHT"
+        )
+        add_text(
+            self.space,
+            f"Level ({self.units.length})",
+            tuple(shift + np.array([left - 5 * self.text, (low + high) / 2])),
+            small,
+            "GS_AXES",
+            "BOTTOM_CENTER",
+            90,
+        )
         if panel.has_centreline:
-            self.space.add_line(shift + np.array([0, low]), shift + np.array([0, high]), dxfattribs={"layer": "GS_CENTRELINE"})
+            self.space.add_line(
+                shift + np.array([0, low]), shift + np.array([0, high]), dxfattribs={"layer": "GS_CENTRELINE"}
+            )
 
 
 def _round_values(low: float, high: float, least_step: float) -> list[float]:

@@ -28,7 +28,11 @@ def write_drawing(path: Path, section: Section, slides: Sequence[Slide]) -> None
     drafter.draw(panel, np.zeros(2))
     left, low, right, high = panel.box
     drafter.legend(left, low - 8 * drafter.text, 2 * (right - left), columns=1)
-    frame_view(drafter.drawing, (left - _LEFT * drafter.text, low - (10 + 3 * len(section.materials)) * drafter.text), (right, high + 4 * drafter.text))
+    frame_view(
+        drafter.drawing,
+        (left - _LEFT * drafter.text, low - (10 + 3 * len(section.materials)) * drafter.text),
+        (right, high + 4 * drafter.text),
+    )
     drafter.drawing.saveas(path)
 
 
@@ -43,16 +47,29 @@ def write_sheets(path: Path, name: str, rows: Sequence[SideResult]) -> None:
     drafter = _drafter(sample, widest)
     text = drafter.text
     captions = _LINE * max(len(panel.slides) + len(panel.notes) for panel in panels)
-    cell = np.array([widest + (_LEFT + _RIGHT) * text, max(panel.box[3] - panel.box[1] for panel in panels) + (_BELOW + captions + 1) * text])
+    cell = np.array(
+        [
+            widest + (_LEFT + _RIGHT) * text,
+            max(panel.box[3] - panel.box[1] for panel in panels) + (_BELOW + captions + 1) * text,
+        ]
+    )
     footer = max(2.6 * math.ceil(len(sample.materials) / 2) + 2, 8) * text
     size = cell * (_COLUMNS, _ROWS) + (0, footer + 2 * text)
     sheets = [panels[start : start + _COLUMNS * _ROWS] for start in range(0, len(panels), _COLUMNS * _ROWS)]
     across = math.ceil(math.sqrt(len(sheets)))
     for number, sheet in enumerate(sheets):
         corner = (size + 10 * text) * (number % across, -(number // across))
-        _frame(drafter, corner, size, footer, [name, f"{sheet[0].title} to {sheet[-1].title}, sheet {number + 1} of {len(sheets)}"])
+        _frame(
+            drafter,
+            corner,
+            size,
+            footer,
+            [name, f"{sheet[0].title} to {sheet[-1].title}, sheet {number + 1} of {len(sheets)}"],
+        )
         for place, panel in enumerate(sheet):
-            origin = corner + cell * (place // _ROWS, _ROWS - 1 - place % _ROWS) + (_LEFT * text, footer + _BELOW * text)
+            origin = (
+                corner + cell * (place // _ROWS, _ROWS - 1 - place % _ROWS) + (_LEFT * text, footer + _BELOW * text)
+            )
             drafter.draw(panel, origin - panel.box[:2])
     frame_view(drafter.drawing, (0, 0), tuple(size))
     drafter.drawing.saveas(path)
@@ -70,15 +87,21 @@ def _frame(drafter: SectionDrafter, corner: np.ndarray, size: np.ndarray, footer
     drafter.line(np.array([[divide, low], [divide, low + footer]]), "GS_FRAME")
     drafter.legend(left + 2 * text, low + footer - 0.5 * text, divide - left, columns=2)
     for number, title in enumerate(titles):
-        add_text(drafter.space, title, (divide + 2 * text, low + footer - (3.2 + 3 * number) * text), 1.3 * text, "GS_LEGEND")
+        add_text(
+            drafter.space, title, (divide + 2 * text, low + footer - (3.2 + 3 * number) * text), 1.3 * text, "GS_LEGEND"
+        )
 
 
 def _panel(rows: list[SideResult]) -> Panel:
     station, section = rows[0].task.station, rows[0].section
     several = len({row.scenario for row in rows}) > 1
     labels = [f"{row.side}, {row.scenario}" if several else row.side for row in rows]
-    slides = [Slide.of(row.solution, label, row.target_fos) for row, label in zip(rows, labels, strict=True) if row.solution]
-    notes = [f"{label}: {row.status.replace('_', ' ')}" for row, label in zip(rows, labels, strict=True) if not row.solution]
+    slides = [
+        Slide.of(row.solution, label, row.target_fos) for row, label in zip(rows, labels, strict=True) if row.solution
+    ]
+    notes = [
+        f"{label}: {row.status.replace('_', ' ')}" for row, label in zip(rows, labels, strict=True) if not row.solution
+    ]
     kinds = dict.fromkeys(notice.kind.replace("_", " ") for row in rows for notice in row.warnings)
     notes += [f"warnings: {', '.join(kinds)}"] * bool(kinds)
     _, low, _, high = (0, 0, 0, 0) if section is None else _box(section, slides, whole=False)

@@ -25,7 +25,9 @@ class Slide:
     @classmethod
     def of(cls, solution: Solution, label: str = "", target_fos: float | None = None) -> Slide:
         surface = solution.surface
-        circle = [surface.xc, surface.zc, surface.radius, *map(float, surface._span)] if type(surface) is Circle else None
+        circle = (
+            [surface.xc, surface.zc, surface.radius, *map(float, surface._span)] if type(surface) is Circle else None
+        )
         return cls(solution.fos, solution.method, outline(solution).tolist(), circle, label, target_fos)
 
 

@@ -39,4 +39,8 @@ def write_slices(slices: Slices, path: PathLike) -> None:
             columns[field.name] = values[-count:]
     columns |= {"fos": [slices.fos] * count, "lambda": [slices.lambda_] * count}
     with replacing(path) as scratch:
-        write_table(scratch, list(columns), (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)))
+        write_table(
+            scratch,
+            list(columns),
+            (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)),
+        )

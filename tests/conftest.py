@@ -1,0 +1,49 @@
+import os
+import subprocess
+
+import pytest
+from typer.testing import CliRunner
+
+from geoslope_io.cli import app
+from reference import SHARED
+
+
+def require(present, reason):
+    """Skip on a developer's machine; in CI everything must run."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    require(SHARED.is_dir(), f"the reference files are not in {SHARED}")
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    python = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+    try:
+        found = subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode == 0
+    except OSError:
+        found = False
+    require(found, f"{python} has no QGIS")
+    return python
+
+
+@pytest.fixture
+def cli():
+    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture
+def refused(cli):
+    """Runs a command that must fail as bad input, and returns its one message."""
+
+    def run(*words):
+        result = cli(*words)
+        assert result.exit_code == 2, result.output
+        assert result.stderr.count("Error: ") == 1
+        assert "Traceback" not in result.output
+        return result.stderr
+
+    return run
