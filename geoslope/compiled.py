@@ -26,7 +26,7 @@ _OPTIONS: dict[str, Any] = {
     # No reference counting: passing arrays is free, and allocating one is a compile error.
     "_nrt": False,
 }
-_INTERNAL_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INTERNAL_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str:

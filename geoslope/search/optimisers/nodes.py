@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel.admissibility import GREATEST_BACKWARD_BEND
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, on_track, score_pieces, vertex_before
@@ -12,6 +13,8 @@ from geoslope.search.zones import CLEARANCE, zone_at, zone_limits
 
 # Columns of a node array. The two ends also have a distance along the ground.
 X, Z, DISTANCE = range(3)
+
+_BEND = math.tan(0.999 * GREATEST_BACKWARD_BEND)
 
 
 @compiled
@@ -60,3 +63,15 @@ def shift_node(arena: Arena, nodes: Array, i: int, dx: float, dz: float, confine
         nodes[i, Z] = new_base + clearance
     elif z + dz > new_top - clearance or (gliding and top - z < 2 * clearance):
         nodes[i, Z] = new_top - clearance
+
+
+@internal
+def ease_backward_bends(nodes: Array) -> None:
+    """Raise each node that would bend the line back too far. A move can then slide along that limit."""
+    steepest = -1e3
+    for i in range(1, len(nodes) - 1):
+        run = nodes[i, X] - nodes[i - 1, X]
+        if steepest * _BEND > -1:
+            flattest = (steepest - _BEND) / (1 + steepest * _BEND)
+            nodes[i, Z] = max(nodes[i, Z], nodes[i - 1, Z] + flattest * run)
+        steepest = max(steepest, (nodes[i, Z] - nodes[i - 1, Z]) / run)

@@ -7,7 +7,7 @@ import math
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, pick, uniform
-from geoslope.search.optimisers.nodes import X, Z, copy_nodes, score_nodes, shift_node, slide_end
+from geoslope.search.optimisers.nodes import X, Z, copy_nodes, ease_backward_bends, score_nodes, shift_node, slide_end
 
 # Each node keeps a step length for each kind of move.
 ACROSS, ALONG, WIDE_ACROSS, WIDE_ALONG = range(4)
@@ -79,6 +79,7 @@ def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step:
                     share = (nodes[j, X] - anchor) / (nodes[i, X] - anchor)
                     share = min(stiffness * share, 1.0)
                     shift_node(arena, trial, j, share * moved_x, share * moved_z, confined, gliding)
+            ease_backward_bends(trial)
             found = score_nodes(arena, trial)
             if found < best:
                 copy_nodes(trial, nodes)
