@@ -5,6 +5,7 @@ Neither is given limits. xslope's general search needs a starting surface; the t
 
 import math
 import os
+import sys
 
 import numpy as np
 import xslope_adapter as xslope
@@ -24,6 +25,7 @@ def compare(check, surface, method):
         (theirs, _), their_time = timed(xslope.circular, data, method, depth)
     else:
         theirs, their_time = timed(xslope.general, data, xslope.general_start(data, depth), depth)
+    print(check["case"], surface, theirs, their_time, file=sys.stderr)
     runs = [timed(geoslope.search, section, surface, method, min_depth=depth, seed=seed) for seed in range(5)]
     return theirs, their_time, max(found.fos for found, _ in runs), float(np.median([seconds for _, seconds in runs]))
 

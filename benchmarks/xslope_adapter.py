@@ -55,8 +55,9 @@ def slope_data(section: Section) -> dict:
 def circular(data: dict, method: str, min_depth: float) -> tuple[float, dict]:
     """The lowest factor, and xslope's record of that circle."""
     data = data | {"circles": generators.generate_starting_circles(data)}
+    seed = "circles" if data["circles"] else "grid"
     with contextlib.redirect_stdout(io.StringIO()):
-        best = search.circular_search(data, method, min_slip_depth=min_depth or None)[0][0]
+        best = search.circular_search(data, method, seed=seed, min_slip_depth=min_depth or None)[0][0]
     return best["FS"], best
 
 

@@ -33,6 +33,7 @@ class Profile:
     offsets: Array
     ground: Array
     notices: tuple[tuple[float, float, Notice], ...]  # each with the offsets that it concerns
+    original: Array | None = None  # the ground before the earthworks, where a drawing shows it
 
 
 def sample_profile(terrain: Levels, station: Station) -> Profile:
@@ -69,7 +70,7 @@ def sample_profile(terrain: Levels, station: Station) -> Profile:
 
 def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> NDArray[np.intp]:
     """Indices of the offsets that keep every line within `tolerance`. Fewer columns make a faster search."""
-    simple = shapely.simplify(
-        [shapely.linestrings(offsets, line) for line in lines], tolerance, preserve_topology=False
-    )
-    return np.searchsorted(offsets, np.unique(shapely.get_coordinates(simple)[:, 0]))
+    # The third coordinate carries each point's index through the simplification.
+    numbered = [shapely.linestrings(offsets, line, np.arange(len(offsets))) for line in lines]
+    simple = shapely.simplify(numbered, tolerance, preserve_topology=False)
+    return np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2]).astype(np.intp)

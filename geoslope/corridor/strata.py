@@ -44,7 +44,7 @@ class GroundModel:
 
     def __init__(
         self,
-        terrain: Levels,
+        terrain: Levels | None,
         original: Levels | None,
         strata: Sequence[Stratum],
         holes: Sequence[Borehole],
@@ -54,14 +54,14 @@ class GroundModel:
     ) -> None:
         self.original, self.strata, self.fill, self.water_depth = original, strata, fill, water_depth
         self.places = positions(holes)
-        self._smoothed = SmoothedTerrain(terrain, smoothing)
+        self._smoothed = SmoothedTerrain(terrain, smoothing) if terrain else None
         self._depths: dict[int, Field] = {}
         self._water: Field | None = None
         if not holes:
             return
         collars = np.array([hole.collar for hole in holes])
-        below = np.concatenate([(original or self._smoothed).levels(place[None]) for place in self.places])
-        misfit = collars - below
+        reference = original or self._smoothed
+        misfit = collars - [reference.levels(place[None])[0] if reference else np.nan for place in self.places]
         known = np.isfinite(misfit)
         self._misfit = Field(self.places[known], misfit[known]) if known.any() and original is None else None
         # A collar that is off the given original ground still fixes its boundaries' levels.
@@ -78,7 +78,8 @@ class GroundModel:
         """The keys of a `Section` that describe its ground, layers and water table."""
         offsets, ground, points = profile.offsets, profile.ground, station.plan(profile.offsets)
         original = self._original_ground(station, profile)
-        datum = ground if self.original is None and self.fill is None else original
+        surveyed = self.original is not None or profile.original is not None
+        datum = original if surveyed or self.fill is not None else ground
         tops: list[tuple[str, Array]] = [] if self.fill is None else [(self.strata[0].material, datum)]
         for index, stratum in enumerate(self.strata[:-1]):
             if stratum.thickness is None:
@@ -109,6 +110,8 @@ class GroundModel:
 
     def _original_ground(self, station: Station, profile: Profile) -> Array:
         offsets = profile.offsets
+        if profile.original is not None:
+            return profile.original
         if self.original is not None:
             levels = self.original.levels(station.plan(offsets))
             if not np.isfinite(levels).any():
@@ -116,7 +119,7 @@ class GroundModel:
             # Past its data, the earthworks are taken to be as deep as at the last known point.
             known = np.isfinite(levels)
             return profile.ground + np.interp(offsets, offsets[known], (levels - profile.ground)[known])
-        if not len(self.places):
+        if not len(self.places) or self._smoothed is None:
             return profile.ground
         sparse = np.linspace(offsets[0], offsets[-1], 13)
         smooth = self._smoothed.levels(station.plan(sparse))

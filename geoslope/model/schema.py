@@ -34,6 +34,11 @@ def _as_pairs(value: Any) -> Any:
 
 Points = Annotated[tuple[tuple[Number, Number], ...], BeforeValidator(_as_pairs)]
 
+# One name, or a list of them.
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value), Field(min_length=1)
+]
+
 
 class KeyProblems(InputError):
     """Faults in a table, each with the path of its key."""

@@ -6,8 +6,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from geoslope_io.checking import check
     from geoslope_io.exporting import export
-    from geoslope_io.pipeline import check, run
+    from geoslope_io.pipeline import run
     from geoslope_io.readers.section_file import read_section
     from geoslope_io.results import Results, read_results
     from geoslope_io.sample_project import example
@@ -29,7 +30,7 @@ __all__ = [
 # Imported on first use, so that `geoslope --help` does not wait for GDAL and numba.
 _HOMES = {
     "Results": "results",
-    "check": "pipeline",
+    "check": "checking",
     "example": "sample_project",
     "export": "exporting",
     "read_results": "results",

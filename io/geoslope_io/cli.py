@@ -12,6 +12,8 @@ from geoslope_io.terminal import progress_display, reporting, say, say_json
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
+Materials = Annotated[Path | None, Option(metavar="TOML", help="The soils, for a DXF drawing.")]
+
 
 class Progress(StrEnum):
     bar = "bar"
@@ -44,19 +46,22 @@ def example(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 
 
 @app.command()
-def check(project: Path) -> None:
-    """Read and validate a project, list the findings, and solve nothing."""
+def check(
+    project: Annotated[Path, Argument(help="A project file, or one DXF drawing.")],
+    materials: Materials = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="For repairs.dxf. Default: results, beside the input.")
+    ] = None,
+) -> None:
+    """Read and validate everything, list the findings, and solve nothing."""
     with reporting():
         from geoslope_io.summary import finding_lines
 
-        checked = geoslope_io.check(project)
-        say(
-            [
-                f"{project} can be run: {checked.stations} stations, {checked.boreholes} boreholes, "
-                f"{len(checked.findings)} finding(s)."
-            ]
-        )
-        say(finding_lines(checked.findings))
+        checked = geoslope_io.check(project, materials=materials, out=out)
+        counts = f"{checked.stations} stations, {checked.boreholes} boreholes, {len(checked.findings)} finding(s)"
+        say([f"{project} can be run: {counts}.", *finding_lines(checked.findings)])
+        if checked.repairs is not None:
+            say([f"Each repair is ringed in {checked.repairs}"])
 
 
 @app.command()
@@ -81,7 +86,8 @@ def run(
 
 @app.command()
 def section(
-    file: Path,
+    file: Annotated[Path, Argument(help="A section file, or a DXF drawing.")],
+    materials: Materials = None,
     method: Annotated[str, Option(metavar="M", help="spencer, morgenstern-price, bishop, janbu, ...")] = "spencer",
     surface: Annotated[
         str | None, Option(metavar="NAME", help="The search: general (default), circular, sqs, ...")
@@ -110,11 +116,14 @@ def section(
     ] = None,
     slices: Annotated[Path | None, Option(metavar="CSV", help="Write the slice table.")] = None,
     dxf: Annotated[Path | None, Option(metavar="FILE", help="Write a drawing.")] = None,
+    overlay: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a copy of the DXF input, with the surface.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Find the critical surface of one section, or solve a given surface."""
     with reporting():
-        from geoslope_io.one_section import numbers, pairs, solve_file, write_outputs
+        from geoslope_io.one_section import SectionJob, numbers, pairs
         from geoslope_io.summary import solution_object, solution_summary
 
         given: dict[str, Any] = {
@@ -134,8 +143,8 @@ def section(
             "centres": pairs("centres", centres),
         }
         function = pairs("interslice", interslice) if "," in (interslice or "") else interslice
-        solution, notices = solve_file(file, method, function, numbers("circle", circle, 3), polyline, given, searched)
-        write_outputs(solution, [file, polyline], slices, dxf, divisions if integration == "slices" else None)
+        job = SectionJob(file, materials, numbers("circle", circle, 3), polyline, slices, dxf, overlay)
+        solution, notices = job.run(method, function, given, searched)
         if as_json:
             say_json(solution_object(solution, notices))
         else:

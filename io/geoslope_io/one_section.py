@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import geoslope
-from geoslope import InputError, NoSolutionError, Notice, Solution
+from geoslope import InputError, NoSolutionError, Notice, Section, Solution
 from geoslope.equilibrium.methods import Interslice
 from geoslope_io.files import blaming, replacing
 from geoslope_io.readers.polyline import read_polyline
-from geoslope_io.readers.section_file import read_section
+from geoslope_io.readers.section_file import SingleDrawing, is_drawing, read_section
 from geoslope_io.readers.table import number
 from geoslope_io.writers.tables import write_slices
 
@@ -31,54 +31,75 @@ def pairs(option: str, text: str | None) -> list[tuple[float, float]] | None:
     return None if values is None else list(zip(values[::2], values[1::2], strict=True))
 
 
-def solve_file(
-    path: Path,
-    method: str,
-    interslice: Interslice | None,
-    circle: tuple[float, ...] | None,
-    polyline: Path | None,
-    given: dict[str, Any],
-    searched: dict[str, Any],
-) -> tuple[Solution, list[Notice]]:
-    """`given` and `searched` hold the options of each kind of analysis, with None for those left out."""
-    if circle and polyline:
-        raise InputError("Give --circle or --polyline, not both.")
-    used, unused = (given, searched) if circle or polyline else (searched, given)
-    for name, value in unused.items():
-        if value is not None:
-            needs = (
-                "is for a search; leave out --circle and --polyline"
-                if used is given
-                else "needs --circle or --polyline"
-            )
-            raise InputError(f"--{name.replace('_', '-')} {needs}.")
-    options: dict[str, Any] = {name: value for name, value in used.items() if value is not None} | {
-        "method": method,
-        "interslice": interslice,
-    }
-    notices: list[Notice] = []
-    section = read_section(path)
-    surface = geoslope.Circle(*circle) if circle else read_polyline(polyline, notices) if polyline else None
-    with blaming(path):
-        try:
-            return geoslope.solve(section, surface, **options) if surface else geoslope.search(
-                section, **options
-            ), notices
-        except NoSolutionError as error:
-            raise NoSolutionError(error.outcome, f"{path}: {error.outcome.replace('_', ' ')}: {error}") from None
+@dataclass(frozen=True)
+class SectionJob:
+    file: Path
+    materials: Path | None
+    circle: tuple[float, ...] | None
+    polyline: Path | None
+    slices: Path | None
+    dxf: Path | None
+    overlay: Path | None
 
+    def run(
+        self, method: str, interslice: Interslice | None, given: dict[str, Any], searched: dict[str, Any]
+    ) -> tuple[Solution, list[Notice]]:
+        """`given` and `searched` hold the options of each kind of analysis, with None for those left out."""
+        options = self._options(given, searched) | {"method": method, "interslice": interslice}
+        self._check_outputs()
+        notices: list[Notice] = []
+        drawing = SingleDrawing(self.file, self.materials) if is_drawing(self.file) else None
+        section = drawing.section() if drawing else read_section(self.file, self.materials)
+        solution = self._solve(section, options, notices)
+        if self.slices is not None:
+            count = given["divisions"] if given["integration"] == "slices" else None
+            write_slices(solution.slices(count or 50), self.slices)
+        if self.dxf or self.overlay:
+            self._draw(solution, drawing)
+        return solution, notices
 
-def write_outputs(
-    solution: Solution, inputs: Sequence[Path | None], slices: Path | None, dxf: Path | None, count: int | None
-) -> None:
-    for output in (slices, dxf):
-        if output is not None and output.resolve() in [path.resolve() for path in inputs if path]:
-            raise InputError(f"{output}: is an input. Choose another name for the output.")
-    if slices is not None:
-        write_slices(solution.slices(count or 50), slices)
-    if dxf is not None:
+    def _options(self, given: dict[str, Any], searched: dict[str, Any]) -> dict[str, Any]:
+        if self.circle and self.polyline:
+            raise InputError("Give --circle or --polyline, not both.")
+        if self.circle or self.polyline:
+            used, unused, needs = given, searched, "is for a search; leave out --circle and --polyline"
+        else:
+            used, unused, needs = searched, given, "needs --circle or --polyline"
+        for name, value in unused.items():
+            if value is not None:
+                raise InputError(f"--{name.replace('_', '-')} {needs}.")
+        return {name: value for name, value in used.items() if value is not None}
+
+    def _check_outputs(self) -> None:
+        inputs = [path.resolve() for path in (self.file, self.materials, self.polyline) if path]
+        for output in (self.slices, self.dxf, self.overlay):
+            if output is not None and output.resolve() in inputs:
+                raise InputError(f"{output}: is an input. Choose another name for the output.")
+        if self.overlay and not is_drawing(self.file):
+            raise InputError("--overlay copies a DXF input. For a section file, use --dxf.")
+
+    def _solve(self, section: Section, options: dict[str, Any], notices: list[Notice]) -> Solution:
+        line = read_polyline(self.polyline, notices) if self.polyline else None
+        surface = geoslope.Circle(*self.circle) if self.circle else line
+        with blaming(self.file):
+            try:
+                return geoslope.solve(section, surface, **options) if surface else geoslope.search(section, **options)
+            except NoSolutionError as error:
+                raise NoSolutionError(
+                    error.outcome, f"{self.file}: {error.outcome.replace('_', ' ')}: {error}"
+                ) from None
+
+    def _draw(self, solution: Solution, drawing: SingleDrawing | None) -> None:
+        from geoslope_io.writers.overlay_dxf import write_overlay
         from geoslope_io.writers.sheet_dxf import write_drawing
         from geoslope_io.writers.slides import Slide
 
-        with replacing(dxf) as scratch:
-            write_drawing(scratch, solution.section, [Slide.of(solution)])
+        slides = [Slide.of(solution)]
+        if self.dxf is not None:
+            with replacing(self.dxf) as scratch:
+                write_drawing(scratch, solution.section, slides)
+        if self.overlay is not None and drawing is not None and drawing.drawn.placement is not None:
+            with replacing(self.overlay) as scratch:
+                write_overlay(
+                    scratch, self.file, [(drawing.drawn.placement, solution.section._partition.ground, slides)]
+                )

@@ -3,52 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 from geoslope.corridor.batch import SideResult, solve_all
-from geoslope.errors import InputError, Notice
-from geoslope.model.section import Section
+from geoslope.errors import InputError
 from geoslope_io.files import PathLike, staged
-from geoslope_io.project import Project
+from geoslope_io.project import SheetProject, open_project
 from geoslope_io.results import Results, read_results
 from geoslope_io.writers.geopackage import write_geopackage
 from geoslope_io.writers.layers import result_layers
+from geoslope_io.writers.overlay_dxf import write_overlay
 from geoslope_io.writers.plan_dxf import write_plan
 from geoslope_io.writers.sheet_dxf import write_sheets
+from geoslope_io.writers.slides import Slide
 from geoslope_io.writers.tables import write_table
 
 RESULT_FILES = ("results.gpkg", "results.csv", "results.dxf", "plan.dxf")
-
-
-@dataclass(frozen=True)
-class Checked:
-    """What `check` found in a project that can be run."""
-
-    stations: int
-    boreholes: int
-    findings: tuple[Notice, ...]
-
-
-def check(project: PathLike) -> Checked:
-    """Read everything and build every section, but solve nothing. Raises `InputError` on bad input."""
-    with Project(project) as opened:
-        by_kind = defaultdict(list)
-        for task in opened.tasks():
-            notices = [notice for *_, notice in task.notices]
-            if not isinstance(task.model, Section):
-                notices.append(Notice("no_model", str(task.model)))
-            for notice in notices:
-                by_kind[notice.kind].append((task.station.id, notice))
-        findings = list(opened.findings)
-        for kind, places in by_kind.items():
-            (first, notice), *others = places
-            ids = list(dict.fromkeys(name for name, _ in others if name != first))
-            more = f" The like at {len(ids)} more: {', '.join(ids[:12])}{', ...' * (len(ids) > 12)}" if ids else ""
-            findings.append(Notice(kind, f"Section {first}: {notice}{more}"))
-        return Checked(len(opened.stations), len(opened.holes), tuple(findings))
+_OVERLAY = "overlay.dxf"
 
 
 def run(
@@ -67,8 +40,10 @@ def run(
         raise InputError(f"workers must be 1 or more, not {workers}.")
     folder = Path(project).parent / "results" if out is None else Path(out)
     report = progress or (lambda done, total: None)
-    with Project(project) as opened:
-        clash = {path.resolve() for path in opened.inputs} & {(folder / name).resolve() for name in RESULT_FILES}
+    with open_project(project) as opened:
+        clash = {path.resolve() for path in opened.inputs} & {
+            (folder / name).resolve() for name in (*RESULT_FILES, _OVERLAY)
+        }
         if clash:
             raise InputError(
                 f"{clash.pop()}: is an input, and the results would replace it. Choose another output folder."
@@ -88,7 +63,19 @@ def run(
             )
             write_sheets(scratch / "results.dxf", opened.keys.name, rows)
             write_plan(scratch / "plan.dxf", opened, layers)
+            if isinstance(opened, SheetProject):
+                _write_overlay(scratch / _OVERLAY, opened, rows)
     return read_results(folder)
+
+
+def _write_overlay(path: Path, project: SheetProject, rows: list[SideResult]) -> None:
+    by_station = (list(group) for _, group in groupby(rows, lambda row: row.task.station.id))
+    sections = [
+        (drawn.placement, drawn.ground, Slide.of_rows(own))
+        for drawn, own in zip(project.drawn, by_station, strict=True)
+        if drawn.placement is not None and drawn.ground is not None
+    ]
+    write_overlay(path, project.sheet, sections)
 
 
 def _cores() -> int:

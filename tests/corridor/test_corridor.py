@@ -7,7 +7,7 @@ from builders import EAST, NORTH, SOIL, cutting, project, slope, write_dem, writ
 from geoslope import search
 from geoslope.corridor import batch
 from geoslope.corridor.stationing import chainage_label
-from geoslope_io.project import Project
+from geoslope_io.project import open_project
 
 TWO_SOILS = {"materials": {"rock": SOIL | {"cohesion": 80}}, "layers": [{"material": "soil"}, {"material": "rock"}]}
 
@@ -17,7 +17,7 @@ def side(results, name):
 
 
 def models(path):
-    with Project(path) as opened:
+    with open_project(path) as opened:
         return [task.model for task in opened.tasks()], opened.findings
 
 

@@ -14,8 +14,10 @@ from geoslope_io.readers.project_file import SectionKeys
 from geoslope_io.readers.vector import named_column, read_layer
 
 
-def read_centrelines(path: Path, keys: SectionKeys, crs: CRS, notices: list[Notice]) -> dict[str, Array]:
-    """Each route's points in the map's system, by name."""
+def read_centrelines(
+    path: Path, keys: SectionKeys, crs: CRS | None, notices: list[Notice]
+) -> tuple[dict[str, Array], CRS | None]:
+    """Each route's points by name, and their system: `crs`, or else the file's own."""
     frame = read_layer(path, keys.layer, "Line", keys.crs, crs, notices)
     with blaming(path):
         names = [path.stem] * len(frame)
@@ -43,7 +45,7 @@ def read_centrelines(path: Path, keys: SectionKeys, crs: CRS, notices: list[Noti
             notices.append(Notice("repair", text))
         for number, line in enumerate(joined, 1):
             routes[name if len(joined) == 1 else f"{name}-{number}"] = shapely.get_coordinates(line)
-    return routes
+    return routes, frame.crs
 
 
 def _joined(lines: list[shapely.LineString]) -> list[shapely.LineString]:

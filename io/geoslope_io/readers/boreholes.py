@@ -29,7 +29,12 @@ _USUAL_NAMES = {
 
 
 def read_boreholes(
-    path: Path, keys: BoreholeKeys, layers: Sequence[LayerKeys], frame: Frame, ground: Levels, notices: list[Notice]
+    path: Path,
+    keys: BoreholeKeys,
+    layers: Sequence[LayerKeys],
+    frame: Frame,
+    ground: Levels | None,
+    notices: list[Notice],
 ) -> list[Borehole]:
     """`ground` gives the level of any collar that has none."""
     table = read_layer(path, keys.layer, "Point", keys.crs, frame.crs, notices)
@@ -45,7 +50,7 @@ def read_boreholes(
         bases = [
             None if layer.thickness else _base_column(table.columns, layer, n) for n, layer in enumerate(layers[:-1])
         ]
-        if not keys.collar:
+        if not keys.collar and ground is not None:
             source = f"column {columns['collar']}" if columns["collar"] else "the DEM, as no column gives them"
             found.append(Notice("assumption", f"collar levels are taken from {source}."))
         for index, row in enumerate(table.to_dict("records"), 1):
@@ -99,7 +104,7 @@ def _hole(
     columns: dict[str, str | None],
     base_columns: list[str | None],
     frame: Frame,
-    ground: Levels,
+    ground: Levels | None,
     found: list[Notice],
 ) -> Borehole | None:
     place = shapely.get_coordinates(row["geometry"])
@@ -107,8 +112,13 @@ def _hole(
         found.append(Notice("dropped_row", f"{name} is not a single point, and is left out."))
         return None
     place = frame.to_plan(place)
-    collar, on_dem = _value(row, columns["collar"], is_depth=False), float(ground.levels(place)[0])
-    if math.isnan(collar):
+    collar, on_dem = (
+        _value(row, columns["collar"], is_depth=False),
+        float(ground.levels(place)[0]) if ground else math.nan,
+    )
+    if ground is None:
+        pass
+    elif math.isnan(collar):
         if math.isnan(on_dem):
             found.append(Notice("dropped_row", f"{name} has no collar level and lies off the DEM, so it is left out."))
             return None

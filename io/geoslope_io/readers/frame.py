@@ -25,9 +25,9 @@ def horizontal(crs: CRS) -> CRS:
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
 
-def transformed(points: Array, source: CRS, target: CRS) -> Array:
+def transformed(points: Array, source: CRS | None, target: CRS | None) -> Array:
     """Infinite where a point cannot be transformed."""
-    if source == target:
+    if source is None or target is None or source == target:
         return points
     try:
         return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*points.T))
@@ -38,12 +38,13 @@ def transformed(points: Array, source: CRS, target: CRS) -> Array:
 
 
 class Frame:
-    """Made for the map's system and a point on the road, in that system."""
+    """Made for the map's system and a point on the road, in that system. With none, the map is the plan."""
 
-    def __init__(self, crs: CRS, near: Array, metres: float, notices: list[Notice]) -> None:
+    def __init__(self, crs: CRS | None, near: Array, metres: float, notices: list[Notice]) -> None:
         self.crs, self._projection = crs, None
-        self._scale = crs.axis_info[0].unit_conversion_factor / metres
-        if crs.geodetic_crs is None:
+        unit = metres if crs is None else crs.axis_info[0].unit_conversion_factor
+        self._scale, self.map_metres = unit / metres, None if crs and crs.is_geographic else unit
+        if crs is None or crs.geodetic_crs is None:
             return
         step = np.array([[0, 0], [100, 0], [0, 100]]) * (0 if crs.is_geographic else 1 / self._scale)
         longitude, latitude = transformed(near + step, crs, crs.geodetic_crs).T

@@ -12,21 +12,19 @@ from geoslope.equilibrium.methods import Analysis
 from geoslope.errors import InputError, Notice
 from geoslope.model.loads import Seismic, TensionCrack
 from geoslope.model.materials import Material
-from geoslope.model.schema import NonNegative, Number, Positive, Table, problem_at, suggest
+from geoslope.model.schema import Names, NonNegative, Number, Positive, Table, problem_at, suggest
 from geoslope.model.units import UnitSystem
 from geoslope.search.limits import Limits
 from geoslope.search.named import Plan
 from geoslope_io.files import blaming
+from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.text import read_toml
 
-Names = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value), Field(min_length=1)
-]
 Crs = Annotated[str, BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value)]
 
 
 class TerrainKeys(Table):
-    dem: Names
+    dem: Names | None = None
     crs: Crs | None = None
     z_unit: Literal["m", "ft", "us-ft"] | None = None
     original_ground: Names | None = None
@@ -34,7 +32,8 @@ class TerrainKeys(Table):
 
 
 class SectionKeys(Table):
-    alignment: str
+    alignment: str | None = None
+    dxf: str | None = None
     layer: str | None = None
     crs: Crs | None = None
     route_column: str | None = None
@@ -91,11 +90,12 @@ class AnalysisKeys(Table):
 class ProjectKeys(Table):
     name: str = ""
     units: UnitSystem = "SI"
-    terrain: TerrainKeys
+    terrain: TerrainKeys = TerrainKeys()
     sections: SectionKeys
+    drawing: DrawingKeys = DrawingKeys()
     boreholes: BoreholeKeys | None = None
     materials: dict[str, Material]
-    layers: Annotated[tuple[LayerKeys, ...], Field(min_length=1)]
+    layers: tuple[LayerKeys, ...] = ()
     water: WaterKeys = WaterKeys()
     seismic: Seismic = Seismic()
     tension_crack: TensionCrack = TensionCrack(depth=0.0)
@@ -103,12 +103,31 @@ class ProjectKeys(Table):
     scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)] = (Scenario(name="static"),)
 
     @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if self.sections.dxf is None:
+            needed = {
+                ("terrain", "dem"): self.terrain.dem,
+                ("sections", "alignment"): self.sections.alignment,
+                ("layers",): self.layers,
+            }
+            for path, value in needed.items():
+                if not value:
+                    raise problem_at(path, "is missing; add it")
+            if "drawing" in self.model_fields_set:
+                raise problem_at(("drawing",), "needs sections.dxf; add that, or remove this table")
+        elif self.boreholes and not (self.sections.alignment and self.layers):
+            raise problem_at(
+                ("boreholes",), "need sections.alignment to place the sheet's sections, and [[layers]]; add them"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         named = [(("layers", n, "material"), layer.material) for n, layer in enumerate(self.layers)]
         for path, name in [*named, (("terrain", "fill"), self.terrain.fill)]:
             if name is not None and name not in self.materials:
                 raise problem_at(path, f"'{name}' is not a material; {suggest(name, self.materials)}")
-        *upper, last = self.layers
+        *upper, last = self.layers or (LayerKeys(material=""),)
         if last.thickness is not None or last.base is not None:
             raise problem_at(
                 ("layers", len(upper)), "the last layer has no base; remove its thickness, or add a layer below it"
@@ -118,7 +137,7 @@ class ProjectKeys(Table):
                 raise problem_at(("layers", index, "thickness"), "is missing; give it, or add [boreholes]")
             if layer.thickness is not None and layer.base is not None:
                 raise problem_at(("layers", index), "has both thickness and base; keep one")
-        if self.terrain.fill and not self.terrain.original_ground and not self.boreholes:
+        if self.terrain.fill and not (self.terrain.original_ground or self.boreholes or self.sections.dxf):
             raise problem_at(("terrain", "fill"), "lies above the original ground; add original_ground or [boreholes]")
         if self.water.depth is not None and self.boreholes and self.boreholes.water:
             raise problem_at(("water", "depth"), "conflicts with boreholes.water; keep one")

@@ -1,20 +1,99 @@
-"""Section files."""
+"""One section, from a section file or from a drawing with a file of materials."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from geoslope.errors import InputError, Notice
+from geoslope.model.materials import Material
+from geoslope.model.schema import Number, Table, suggest
 from geoslope.model.section import Section
+from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, blaming
+from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.text import read_toml
 
+if TYPE_CHECKING:
+    from geoslope_io.readers.dxf.sections import DrawnSection
 
-def read_section(path: PathLike) -> Section:
-    """Read a section file. Repairs and assumptions are in the section's `warnings`."""
+_FROM_DRAWING = ("ground", "layers", "regions")
+
+
+class _ForDrawing(Table):
+    """What a file of materials must settle before its drawing can be read."""
+
+    units: UnitSystem = "SI"
+    materials: dict[str, Material]
+    drawing: DrawingKeys = DrawingKeys()
+    bottom: Number | None = None
+
+
+def is_drawing(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".dxf", ".dwg")
+
+
+def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
+    """Read a section file, or a DXF drawing with its file of `materials`. Repairs are in the section's `warnings`."""
+    if is_drawing(path) or materials is not None:
+        return SingleDrawing(Path(path), materials).section()
     notices: list[Notice] = []
     keys = read_toml(Path(path), notices)
     with blaming(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file, not a section file. Use `geoslope run`.")
         return Section(**keys)._noting(notices)
+
+
+class SingleDrawing:
+    """A drawing of one section. A fault in its lines is raised only by `section`, so that it can be ringed first."""
+
+    def __init__(self, path: Path, materials: PathLike | None) -> None:
+        from geoslope_io.readers.dxf.document import open_drawing
+        from geoslope_io.readers.dxf.sections import DrawingReader
+
+        self.path, self.materials = path, materials
+        self.notices: list[Notice] = []
+        if materials is None:
+            open_drawing(path, [])
+            raise InputError(f"{path}: a drawing needs its soils. Give a TOML file of [materials.*] with --materials.")
+        if path.suffix.lower() == ".toml":
+            raise InputError(f"{path}: a section file holds its own materials. Leave out --materials.")
+        self.keys = read_toml(Path(materials), self.notices)
+        with blaming(materials):
+            for key in self.keys:
+                if key in _FROM_DRAWING:
+                    raise InputError(
+                        f"{key}: comes from the drawing; remove it. To name the ground's layer, "
+                        "put ground under [drawing]."
+                    )
+                if key not in (*Section.model_fields, "drawing"):
+                    raise InputError(f"{key}: unknown key; {suggest(key, (*Section.model_fields, 'drawing'))}")
+            own = _ForDrawing(**{key: value for key, value in self.keys.items() if key in _ForDrawing.model_fields})
+        self.names = list(own.materials)
+        reader = DrawingReader(path, own.drawing, self.names, own.units, self.notices, own.bottom)
+        self.drawn: DrawnSection = reader.read(on_sheet=False)[0]
+
+    def section(self) -> Section:
+        drawn, notices = self.drawn, list(self.notices)
+        keys: dict[str, Any] = {"name": self.path.stem} | {
+            key: value for key, value in self.keys.items() if key != "drawing"
+        }
+        with blaming(self.path):
+            if drawn.fault is not None:
+                raise drawn.fault
+            if drawn.strata is None and len(self.names) > 1:
+                raise InputError(
+                    "the ground has no material: "
+                    f"no label or closed shape names one of {', '.join(self.names)}. Label each area."
+                )
+        if drawn.strata is None:
+            notices.append(Notice("assumption", f"Only the ground is drawn, so all below it is {self.names[0]}."))
+        keys = (drawn.strata or {"ground": drawn.ground, "layers": [{"material": self.names[0]}]}) | keys
+        water = keys.get("water", {})
+        if drawn.water is not None and isinstance(water, dict):
+            if "table" in water:
+                notices.append(Notice("assumption", "water.table is used in place of the water line in the drawing."))
+            keys["water"] = {"table": drawn.water} | water
+        with blaming(self.materials):
+            return Section(**keys)._noting([*notices, *drawn.notices, *(mark.notice for mark in drawn.marks)])

@@ -23,9 +23,9 @@ _SHORT_NAME = 10
 
 
 def read_layer(
-    path: Path, layer: str | None, kind: str, crs: str | None, target: CRS, notices: list[Notice]
+    path: Path, layer: str | None, kind: str, crs: str | None, target: CRS | None, notices: list[Notice]
 ) -> geopandas.GeoDataFrame:
-    """The layer that holds `kind` ("Line" or "Point") geometry, in two dimensions."""
+    """The layer of `kind` ("Line" or "Point"), in two dimensions. No `target` keeps its system."""
     existing(path)
     with blaming(path):
         try:
@@ -41,8 +41,10 @@ def read_layer(
             raise InputError(f"is not a vector layer that GDAL can read. {mend}") from None
         if not isinstance(frame, geopandas.GeoDataFrame):
             raise InputError("has no geometry. Save it from GIS as a GeoPackage or a shapefile.")
-        source = horizontal(parse_crs(crs) if crs else frame.crs or target)
-        if not crs and frame.crs is None:
+        stated = parse_crs(crs) if crs else frame.crs
+        source = horizontal(stated) if stated else target
+        target = target or source
+        if stated is None and target is not None:
             notices.append(
                 Notice(
                     "assumption",
@@ -51,7 +53,7 @@ def read_layer(
             )
         moved = shapely.transform(frame.geometry.to_numpy(), lambda points: transformed(points, source, target))
         if not np.isfinite(shapely.get_coordinates(moved)).all():
-            raise InputError(f"has coordinates that do not fit {source.name}. Give the right system as crs.")
+            raise InputError("has coordinates that do not fit its system. Give the right system as crs.")
     return geopandas.GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=moved, crs=target)
 
 

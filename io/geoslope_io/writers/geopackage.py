@@ -32,7 +32,7 @@ _STYLE_FIELDS = {
 
 
 def write_geopackage(path: Path, project: Project, layers: dict[str, Layer], rows: Sequence[SideResult]) -> None:
-    crs = project.frame.crs.to_wkt()
+    crs = project.frame.crs.to_wkt() if project.frame.crs else None
     for name, layer in layers.items():
         features = (
             ({"type": "LineString", "coordinates": points.tolist()}, values) for points, values in layer.features

@@ -122,12 +122,12 @@ def _slide_values(row: SideResult, solution: Solution) -> dict[str, Any]:
 def _on_map(project: Project, row: SideResult, solution: Solution) -> Array:
     offsets, levels = outline(solution).T
     plan = project.frame.to_map(row.task.station.plan(offsets))
-    return np.column_stack([plan, levels * project.units.metres / project.terrain.mosaic.z_metres])
+    return np.column_stack([plan, levels * project.units.metres / project.z_metres])
 
 
 def _beside_road(project: Project, reach: Reach) -> Array:
     """Half a spacing past each end station, so that a reach of one section has length."""
-    station, spacing = reach.worst.task.station, project.keys.sections.spacing
+    station, spacing = reach.worst.task.station, project.spacing
     route = project.routes[station.route]
     start, end = reach.rows[0].task.station.chainage - spacing / 2, reach.rows[-1].task.station.chainage + spacing / 2
     chainages = np.linspace(max(start, route.chainages[0]), min(end, route.chainages[-1]), 4 * len(reach.rows) + 1)

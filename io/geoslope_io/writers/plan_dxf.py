@@ -14,8 +14,7 @@ from geoslope_io.writers.palette import BANDS, FLAT, NO_RESULT, band_of
 
 
 def write_plan(path: Path, project: Project, layers: dict[str, Layer]) -> None:
-    crs, keys = project.frame.crs, project.keys.sections
-    drawing = new_drawing(None if crs.is_geographic else crs.axis_info[0].unit_conversion_factor)
+    drawing = new_drawing(project.frame.map_metres)
     space = drawing.modelspace()
     for name, weight in (("GS_CENTRELINE", 35), ("GS_STATIONS", 18), ("GS_FACTORS", 18), ("GS_BOREHOLES", 25)):
         add_layer(drawing, name, weight=weight)
@@ -29,8 +28,9 @@ def write_plan(path: Path, project: Project, layers: dict[str, Layer]) -> None:
     for route in project.routes.values():
         space.add_lwpolyline(project.frame.to_map(route.points).tolist(), dxfattribs={"layer": "GS_CENTRELINE"})
 
-    centre, end = layers["sections"].features[0][0]
-    height = min(0.25 * keys.spacing / keys.half_width, 0.05) * math.dist(centre, end)
+    centre, end = max((points for points, _ in layers["sections"].features), key=lambda points: math.dist(*points))
+    widest = max(abs(offset) for station in project.stations for offset in station.extent)
+    height = min(0.25 * project.spacing / widest, 0.05) * math.dist(centre, end)
     # Where a side has several scenarios, the one nearest its target, or farthest below, is shown.
     governing = {}
     for points, row in sorted(
@@ -38,6 +38,8 @@ def write_plan(path: Path, project: Project, layers: dict[str, Layer]) -> None:
     ):
         governing[row["section_id"], row["side"]] = points, row
     for (centre, end), row in governing.values():
+        if (centre == end).all():
+            continue
         band = band_of(row["fos"], row["target_fos"], row["status"])
         space.add_line(centre, end, dxfattribs={"layer": f"GS_SECTION_{band.name.upper()}"})
         angle = math.degrees(math.atan2(*(end - centre)[::-1]))

@@ -82,7 +82,7 @@ class SectionDrafter:
             "GS_STATION",
             "TOP_CENTER",
         )
-        lines = [*map(self._caption, panel.slides), *panel.notes]
+        lines = [*map(Slide.caption, panel.slides), *panel.notes]
         for number, line in enumerate(reversed(lines)):
             add_text(
                 self.space,
@@ -181,28 +181,14 @@ class SectionDrafter:
             shape = way * length * np.array([-1, 0, -0.25 + 0.1j, -0.25 - 0.1j, 0])
             self.line(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
 
-    @staticmethod
-    def _caption(slide: Slide) -> str:
-        verdict = (
-            f", below the target of {slide.target_fos:g}" if slide.target_fos and slide.fos < slide.target_fos else ""
-        )
-        return f"{slide.label}{': ' * bool(slide.label)}F = {slide.fos:.3f} ({slide.method}){verdict}"
-
-    @staticmethod
-    def _slip_layer(slide: Slide) -> str:
-        return f"GS_SLIP_{band_of(slide.fos, slide.target_fos).name.upper()}"
-
     def _slide(self, slide: Slide, ground: Array, shift: Array) -> None:
-        layer, points = self._slip_layer(slide), np.array(slide.points)
-        if slide.circle is None:
-            self.line(points + shift, layer)
-        else:
-            xc, zc, radius, *ends = slide.circle
-            angles = [270 + math.degrees(math.asin(min(max((x - xc) / radius, -1), 1))) for x in ends]
-            self.space.add_arc(shift + np.array([xc, zc]), radius, angles[0], angles[1], dxfattribs={"layer": layer})
-            for crack in (points[:2], points[-2:]):
-                if crack[0, 0] == crack[1, 0]:
-                    self.line(crack + shift, layer)
+        layer, points = f"GS_SLIP_{band_of(slide.fos, slide.target_fos).name.upper()}", np.array(slide.points)
+        arc = slide.arc()
+        if arc is not None:
+            centre, radius, start, end = arc
+            self.space.add_arc(centre + shift, radius, start, end, dxfattribs={"layer": layer})
+        for line in slide.cracks() if arc else [points]:
+            self.line(line + shift, layer)
         x = points[[0, -1], 0].mean()
         clear = levels(ground, x + np.linspace(-2.5, 2.5, 5) * self.text).max() + 0.6 * self.text
         add_text(

@@ -13,7 +13,7 @@ from geoslope.corridor.batch import SideResult
 from geoslope.model.section import Section
 from geoslope_io.writers.cad import add_text, frame_view, new_drawing
 from geoslope_io.writers.section_dxf import Panel, SectionDrafter
-from geoslope_io.writers.slides import Slide
+from geoslope_io.writers.slides import Slide, row_label
 
 _COLUMNS, _ROWS = 3, 4
 _TEXTS_PER_WIDTH = 60
@@ -94,14 +94,8 @@ def _frame(drafter: SectionDrafter, corner: np.ndarray, size: np.ndarray, footer
 
 def _panel(rows: list[SideResult]) -> Panel:
     station, section = rows[0].task.station, rows[0].section
-    several = len({row.scenario for row in rows}) > 1
-    labels = [f"{row.side}, {row.scenario}" if several else row.side for row in rows]
-    slides = [
-        Slide.of(row.solution, label, row.target_fos) for row, label in zip(rows, labels, strict=True) if row.solution
-    ]
-    notes = [
-        f"{label}: {row.status.replace('_', ' ')}" for row, label in zip(rows, labels, strict=True) if not row.solution
-    ]
+    slides = Slide.of_rows(rows)
+    notes = [f"{row_label(row, rows)}: {row.status.replace('_', ' ')}" for row in rows if not row.solution]
     kinds = dict.fromkeys(notice.kind.replace("_", " ") for row in rows for notice in row.warnings)
     notes += [f"warnings: {', '.join(kinds)}"] * bool(kinds)
     _, low, _, high = (0, 0, 0, 0) if section is None else _box(section, slides, whole=False)

@@ -1,0 +1,132 @@
+"""A project whose sections are drawn on a CAD sheet."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geoslope.corridor.batch import Task
+from geoslope.corridor.profiles import Profile
+from geoslope.corridor.stationing import Route, Station, stations
+from geoslope.errors import InputError, Notice
+from geoslope.model.lines import levels
+from geoslope.model.section import Section
+from geoslope_io.files import blaming
+from geoslope_io.project.base import Project
+from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
+from geoslope_io.readers.frame import Frame
+from geoslope_io.readers.vector import companions
+
+# Samples across a drawn section, beside its vertices, at which the strata are worked out.
+_SAMPLES = 60
+
+
+class SheetProject(Project):
+    def _open_files(self) -> None:
+        keys = self.keys
+        assert keys.sections.dxf is not None
+        self.sheet = self._file(keys.sections.dxf)
+        with blaming(f"{self.path}: sections.dxf"):
+            self.drawn = DrawingReader(self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings).read(
+                on_sheet=True
+            )
+            if all(drawn.fault for drawn in self.drawn):
+                self.unreadable: InputError | None = InputError(
+                    f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}"
+                )
+            else:
+                self.unreadable = None
+        self.inputs.append(self.sheet)
+        for notice, count in Counter((notice.kind, notice) for drawn in self.drawn for notice in drawn.notices).items():
+            self.findings.append(Notice(notice[0], f"{count} section(s): {notice[1]}"))
+        if keys.terrain.dem or keys.terrain.original_ground:
+            self._assume("The ground comes from the drawing, so the DEM is not used.")
+        self.z_metres = self.units.metres
+        route = self._route()
+        self.routes = {route.name: route}
+        placed = stations(
+            route, np.array([drawn.chainage for drawn in self.drawn]), keys.sections.half_width, keys.units
+        )
+        self.stations = [
+            station
+            if drawn.ground is None
+            else replace(station, extent=(min(drawn.ground[0, 0], 0.0), max(drawn.ground[-1, 0], 0.0)))
+            for station, drawn in zip(placed, self.drawn, strict=True)
+        ]
+        self._build_ground_model(None, None)
+        if all(drawn.water is None for drawn in self.drawn):
+            self._note_if_dry()
+
+    def _route(self) -> Route:
+        keys, first, last = self.keys.sections, self.drawn[0].chainage, self.drawn[-1].chainage
+        if keys.alignment is None:
+            # A straight road along y, so that x is the offset and y the chainage.
+            self.frame = Frame(None, np.zeros(2), self.units.metres, self.findings)
+            margin = 0.5 * max((last - first) / len(self.drawn), 2 / self.units.metres)
+            return Route(self.sheet.stem, np.array([[0, first - margin], [0, last + margin]]), first - margin)
+        with blaming(f"{self.path}: sections.alignment"):
+            path = self._file(keys.alignment)
+            lines, crs = read_centrelines(path, keys, None, self.findings)
+            self.inputs += companions(path)
+            if len(lines) > 1:
+                raise InputError(
+                    f"{path}: holds the routes {', '.join(lines)}, but a sheet is of one road. Keep only that one."
+                )
+            ((name, points),) = lines.items()
+            self.frame = Frame(crs, points[len(points) // 2], self.units.metres, self.findings)
+            if crs is not None and not crs.is_geographic:
+                self.z_metres = crs.axis_info[0].unit_conversion_factor
+            route = Route(name, self.frame.to_plan(points), keys.start_chainage)
+            start, end = route.chainages[[0, -1]]
+            if first < start - 0.01 or last > end + 0.01:
+                raise InputError(
+                    f"{path}: runs from chainage {start:g} to {end:.2f}, but the sheet's sections run from "
+                    f"{first:g} to {last:g}. Set sections.start_chainage to the chainage of its first point."
+                )
+        return route
+
+    def tasks(self) -> Iterator[Task]:
+        if self.unreadable is not None:
+            raise self.unreadable
+        for station, drawn in zip(self.stations, self.drawn, strict=True):
+            notices = tuple(
+                (-np.inf, np.inf, notice)
+                for notice in (*drawn.notices, *(mark.notice for mark in drawn.marks if mark.notice.kind == "repair"))
+            )
+            yield Task(
+                station, self._model(station, drawn), notices, self.ground_model.borehole_distance(station.centre)
+            )
+
+    def _model(self, station: Station, drawn: DrawnSection) -> Section | InputError:
+        if drawn.fault is not None or drawn.ground is None:
+            return drawn.fault or InputError("The section has no ground.")
+        geometry: dict[str, Any] = dict(drawn.strata or {})
+        if drawn.strata is None and not self.keys.layers:
+            return InputError(
+                "Only the ground is drawn. Label its areas with materials, or add [[layers]] to the project."
+            )
+        if self.keys.layers:
+            modelled = self.ground_model.geometry(station, _profile(drawn), self.line_tolerance)
+            geometry = modelled if drawn.strata is None else geometry | {"water": modelled["water"]}
+        elif self.keys.water.depth is not None:
+            geometry["water"] = {"table": drawn.ground - (0, self.keys.water.depth)}
+        if drawn.water is not None:
+            geometry["water"] = {"table": drawn.water}
+        return self._section(station, geometry)
+
+
+def _profile(drawn: DrawnSection) -> Profile:
+    assert drawn.ground is not None
+    ground, original = drawn.ground, drawn.original_ground
+    extra = np.linspace(ground[0, 0], ground[-1, 0], _SAMPLES)
+    if original is not None:
+        extra = np.append(extra, np.clip(original[:, 0], extra[0], extra[-1]))
+    extra = np.setdiff1d(np.append(extra, np.clip(0, ground[0, 0], ground[-1, 0])), ground[:, 0])
+    points = np.vstack([ground, np.column_stack([extra, levels(ground, extra)])])
+    offsets, heights = points[np.argsort(points[:, 0], kind="stable")].T
+    return Profile(offsets, heights, (), None if original is None else levels(original, offsets))

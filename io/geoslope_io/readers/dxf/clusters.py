@@ -1,0 +1,126 @@
+"""Splitting a drawing into its sections."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geoslope.errors import InputError, Notice
+from geoslope.model.schema import Array
+from geoslope_io.readers.dxf.entities import Stroke
+from geoslope_io.readers.dxf.roles import Roles
+
+# Shares of a section's width: gaps within it, and the size below which a cluster is a legend or a symbol.
+_GAP, _SYMBOL = 0.02, 0.15
+
+
+@dataclass(eq=False)
+class Cluster:
+    roles: Roles
+    box: Array  # left, low, right, high
+
+
+def boxes_of(strokes: Sequence[Stroke]) -> Array:
+    return np.array([[*stroke.points.min(axis=0), *stroke.points.max(axis=0)] for stroke in strokes]).reshape(-1, 4)
+
+
+def distances(boxes: Array, point: Array) -> Array:
+    return np.hypot(*np.maximum(np.maximum(boxes[:, :2] - point, point - boxes[:, 2:]), 0).T)
+
+
+def nearest_above(boxes: Array, point: Array) -> int:
+    """The section that a point lies in or under: strata and axes hang below their ground."""
+    over = (boxes[:, 0] <= point[0]) & (point[0] <= boxes[:, 2]) & (boxes[:, 3] >= point[1])
+    return int(np.argmin(np.where(over, boxes[:, 3], np.inf) if over.any() else distances(boxes, point)))
+
+
+def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
+    """Ground lines and regions that touch make a section. The rest goes to the nearest."""
+    grounds = [_without_frames(rank, roles.others) for rank in roles.grounds]
+    seeds = [(rank, stroke) for rank, strokes in enumerate(grounds) for stroke in strokes] + [
+        (-1, stroke) for stroke in roles.regions
+    ]
+    if not seeds:
+        layers = (
+            ", ".join(sorted({stroke.layer for stroke in (*roles.others, *roles.boundaries, *roles.water)})) or "none"
+        )
+        raise InputError(
+            "has no ground line, and no shape on a layer named as a material. "
+            f"Name the ground's layer as ground under [drawing]. Layers with lines: {layers}."
+        )
+    boxes = boxes_of([stroke for _, stroke in seeds])
+    # Pieces can be tiny, so the size of a section is first learnt from what touches.
+    member = _touching(boxes, _GAP * np.median(boxes[:, 2] - boxes[:, 0]))
+    for _ in range(2):
+        member = _touching(_merged(boxes, member), _GAP * _usual_width(_merged(boxes, member)))[member]
+    whole = _merged(boxes, member)
+    kept = np.flatnonzero(whole[:, 2] - whole[:, 0] >= _SYMBOL * _usual_width(whole))
+    for box in np.delete(whole, kept, axis=0)[:20]:
+        notices.append(
+            Notice(
+                "unused_layers", f"The small shape at ({box[0]:.3f}, {box[1]:.3f}) is in no section, and is left out."
+            )
+        )
+    clusters = {int(number): Cluster(Roles(grounds=[[] for _ in grounds]), whole[number]) for number in kept}
+    for (rank, stroke), number in zip(seeds, member, strict=True):
+        if number in clusters:
+            own = clusters[number].roles
+            (own.regions if rank < 0 else own.grounds[rank]).append(stroke)
+    found = list(clusters.values())
+    _share_out(roles, found)
+    return found
+
+
+def _share_out(roles: Roles, clusters: list[Cluster]) -> None:
+    boxes = np.array([cluster.box for cluster in clusters])
+    for stroke, box in zip(roles.boundaries, boxes_of(roles.boundaries), strict=True):
+        clusters[nearest_above(boxes, np.array([box[::2].mean(), box[1]]))].roles.boundaries.append(stroke)
+    for label in roles.labels:
+        clusters[nearest_above(boxes, label.at)].roles.labels.append(label)
+    for name in ("water", "centrelines"):
+        for stroke, box in zip(getattr(roles, name), boxes_of(getattr(roles, name)), strict=True):
+            getattr(clusters[int(distances(boxes, box.reshape(2, 2).mean(axis=0)).argmin())].roles, name).append(stroke)
+
+
+def _usual_width(boxes: Array) -> float:
+    """The median by length, so that many small symbols do not count."""
+    widths = np.sort(boxes[:, 2] - boxes[:, 0])
+    return float(widths[np.searchsorted(np.cumsum(widths), widths.sum() / 2)])
+
+
+def _touching(boxes: Array, gap: float) -> np.ndarray:
+    shapes = shapely.box(*(boxes + 0.5 * gap * np.array([-1, -1, 1, 1])).T)
+    first, second = shapely.STRtree(shapes).query(shapes)
+    return connected_components(coo_array((np.ones(len(first)), (first, second)), shape=(len(boxes),) * 2))[1]
+
+
+def _merged(boxes: Array, member: np.ndarray) -> Array:
+    merged = np.tile([np.inf, np.inf, -np.inf, -np.inf], (member.max() + 1, 1))
+    np.minimum.at(merged[:, :2], member, boxes[:, :2])
+    np.maximum.at(merged[:, 2:], member, boxes[:, 2:])
+    return merged
+
+
+def _without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]:
+    """Move frames, axes and ticks off the ground's layer: they are square, and continue no sloping line."""
+    if not strokes:
+        return []
+    steps = [np.abs(np.diff(stroke.points, axis=0)) for stroke in strokes]
+    square = np.array([(step.min(axis=1) <= 1e-6 * step.max()).all() for step in steps])
+    boxes = boxes_of(strokes)
+    upright = square & (boxes[:, 3] - boxes[:, 1] > 1e-6 * (boxes[:, 2] - boxes[:, 0]))
+    if square.all() or not upright.any():
+        return strokes
+    ends = shapely.points(np.array([stroke.points[[0, -1]] for stroke in strokes]).reshape(-1, 2))
+    reach = 0.02 * np.median((boxes[:, 2] - boxes[:, 0])[~square])
+    first, second = shapely.STRtree(ends).query(ends, "dwithin", reach) // 2
+    member = connected_components(coo_array((np.ones(len(first)), (first, second)), shape=(len(strokes),) * 2))[1]
+    closed = np.array([(stroke.points[0] == stroke.points[-1]).all() for stroke in strokes])
+    is_ground = np.isin(member, member[~square]) & ~(closed & square)
+    others += [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if not keep]
+    return [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if keep]

@@ -1,0 +1,19 @@
+"""The `[drawing]` table."""
+
+from __future__ import annotations
+
+from geoslope.model.schema import Names, Positive, Table
+
+
+class DrawingKeys(Table):
+    """Layers are names or lists of names, with wildcards, in any letter case."""
+
+    ground: Names | None = None
+    water: Names | None = None
+    boundaries: Names | None = None
+    labels: Names | None = None
+    stations: Names | None = None
+    centreline: Names | None = None
+    scale: tuple[Positive, Positive] | None = None
+    tolerance: Positive | None = None
+    extend: Positive | None = None

@@ -1,0 +1,133 @@
+"""What each line and text of a drawing stands for, by its layer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+
+from ezdxf.document import Drawing
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+from geoslope.errors import InputError, Notice
+from geoslope.model.schema import suggest
+from geoslope_io.readers.dxf.entities import Label, Stroke, flatten
+from geoslope_io.readers.dxf.keys import DrawingKeys
+
+# Layers that geoslope itself writes start with this.
+_OWN_PREFIX = "gs_"
+_USUAL = {
+    "ground": ("gs_ground", "ground", "ground?surface", "ground?line", "ground?level", "terrain", "egl", "ngl"),
+    "water": ("gs_water", "water", "water?table"),
+    "boundaries": ("*boundar*", "*strat*", "*_top", "top_*", "base", "bottom"),
+    "centreline": ("*centre?line*", "*centreline*", "*center?line*", "*centerline*", "cl"),
+}
+_LIKE_WATER = re.compile(r"water|piezo|phreat|^gw[tl]?$|^wt$|水位")
+
+
+@dataclass
+class Roles:
+    """`grounds` has one list for each name in `drawing.ground`; regions carry their material as their layer."""
+
+    grounds: list[list[Stroke]] = field(default_factory=list)
+    regions: list[Stroke] = field(default_factory=list)
+    boundaries: list[Stroke] = field(default_factory=list)
+    water: list[Stroke] = field(default_factory=list)
+    centrelines: list[Stroke] = field(default_factory=list)
+    others: list[Stroke] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    stations: list[Label] = field(default_factory=list)
+    texts: list[Label] = field(default_factory=list)
+
+
+def plain(name: str) -> str:
+    """A name without letter case, and without the marks that a layer's name cannot hold."""
+    return re.sub(r'[\s<>/\\":;?*|=`,_-]+', "_", name.casefold()).strip("_")
+
+
+def _matching(layers: Iterable[str], patterns: Sequence[str]) -> set[str]:
+    wanted = [pattern.casefold() for pattern in patterns]
+    return {name for name in layers if any(name.casefold() == p or fnmatchcase(name.casefold(), p) for p in wanted)}
+
+
+def sort_by_role(drawing: Drawing, keys: DrawingKeys, materials: Iterable[str], notices: list[Notice]) -> Roles:
+    named = {role: getattr(keys, role) for role in (*_USUAL, "labels", "stations") if getattr(keys, role)}
+    # A wildcard does not wake a hidden layer; only its own name does.
+    woken = {pattern.casefold() for patterns in named.values() for pattern in patterns}
+    table = {decode_dxf_unicode(layer.dxf.name).casefold(): layer for layer in drawing.layers}
+    hidden = {name for name, layer in table.items() if layer.is_frozen() or layer.is_off()} - woken
+    content = flatten(drawing, {name for name in hidden if table[name].is_frozen()})
+    used = {stroke.layer for stroke in content.strokes} | {label.layer for label in content.labels}
+    layers = {name for name in used if name.casefold() not in hidden}
+    strokes = [stroke for stroke in content.strokes if stroke.layer in layers]
+    texts = [label for label in content.labels if label.layer in layers and label.text]
+    for role, patterns in named.items():
+        if not _matching(layers, patterns):
+            raise InputError(
+                f"drawing.{role}: nothing is drawn on {' or '.join(patterns)}; {suggest(patterns[0], sorted(layers))}"
+            )
+
+    material_of = {layer: name for layer in layers for name in materials if plain(layer) == plain(name)}
+    chosen = {role: _matching(layers, patterns) for role, patterns in named.items()}
+    drawn = {stroke.layer for stroke in strokes}
+    taken = set().union(*(chosen.get(role, ()) for role in _USUAL))
+    for role, patterns in _USUAL.items():
+        if role not in named:
+            chosen[role] = _matching(drawn - taken - material_of.keys(), patterns)
+            taken |= chosen[role]
+            guessed = sorted(name for name in chosen[role] if not name.casefold().startswith(_OWN_PREFIX))
+            if guessed:
+                notices.append(Notice("assumption", f"Layer {', '.join(guessed)} is taken as drawing.{role}."))
+
+    def on(names: set[str]) -> list[Stroke]:
+        return [stroke for stroke in strokes if stroke.layer in names]
+
+    ranks: list[set[str]] = []
+    for pattern in keys.ground or ("*",):
+        ranks.append(_matching(chosen["ground"], [pattern]).difference(*ranks))
+    regional = material_of.keys() - chosen["ground"] - chosen["water"]
+    roles = Roles(
+        grounds=[on(rank) for rank in ranks if rank],
+        regions=[stroke._replace(layer=material_of[stroke.layer]) for stroke in on(regional)],
+        boundaries=on(chosen["boundaries"] - regional - chosen["water"] - (ranks[0] if len(ranks) == 1 else set())),
+        water=on(chosen["water"]),
+        centrelines=on(chosen["centreline"]),
+        others=on(drawn - taken - regional),
+        labels=[
+            text
+            for text in texts
+            if text.layer in chosen.get("labels", layers) and not text.layer.casefold().startswith(_OWN_PREFIX)
+        ],
+        stations=[text for text in texts if text.layer in chosen.get("stations", layers & {"GS_STATION"} or layers)],
+        texts=texts,
+    )
+    _report_left_out(used - layers, drawn - taken - regional, bool(roles.water), notices)
+    unread = [
+        f"{count} {kind} on {layer}"
+        for (kind, layer), count in content.unread.items()
+        if layer.casefold() not in hidden
+    ]
+    if unread:
+        notices.append(
+            Notice(
+                "unread_entities", f"These could not be read: {', '.join(unread)}. If they matter, explode them in CAD."
+            )
+        )
+    return roles
+
+
+def _report_left_out(hidden: set[str], unused: set[str], has_water: bool, notices: list[Notice]) -> None:
+    unused = {name for name in unused if not name.casefold().startswith(_OWN_PREFIX)}
+    wet = sorted(name for name in unused if _LIKE_WATER.search(name.casefold()))
+    if wet and not has_water:
+        notices.append(
+            Notice(
+                "unused_layers",
+                f"Layer {wet[0]} looks like a water table, but is not used. To use it, "
+                f'set water = "{wet[0]}" under [drawing].',
+            )
+        )
+    for names, why in ((hidden, "frozen or switched off"), (unused, "neither a material nor named under [drawing]")):
+        if names:
+            notices.append(Notice("unused_layers", f"Left out, as {why}: layer {', '.join(sorted(names))}."))
