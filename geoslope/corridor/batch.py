@@ -20,6 +20,7 @@ from geoslope.search.limits import Limits
 from geoslope.search.named import Plan
 
 Status = Literal["ok", "flat", "no_data", "failed"]
+_FEWEST_CELLS = 4
 
 
 class Scenario(Table):
@@ -38,6 +39,7 @@ class Task:
     model: Section | GeoslopeError
     notices: tuple[tuple[float, float, Notice], ...] = ()
     borehole_distance: float | None = None
+    cell_size: float = 0.0  # of the DEM that the ground came from
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,14 @@ def _row(
         start, end = min(start, found.surface._span[0]), max(end, found.surface._span[1])
     warnings = [notice for low, high, notice in task.notices if high > start and low < end]
     if isinstance(found, Solution):
+        if found.surface._span[1] - found.surface._span[0] < _FEWEST_CELLS * task.cell_size:
+            warnings.append(
+                Notice(
+                    "coarse_dem",
+                    f"The slide spans under {_FEWEST_CELLS} cells of the DEM, "
+                    "which flattens so small a slope; the factor may be too high.",
+                )
+            )
         # Layers pinch out all along a road, which is no news.
         warnings += [notice for notice in found.warnings if notice.kind != "unused_zone"]
         return SideResult(task, side, scenario, target, section, "ok", found, "", tuple(warnings))

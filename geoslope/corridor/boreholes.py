@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
+from scipy.spatial.distance import cdist
 
 from geoslope.model.schema import Array
 
@@ -34,10 +35,21 @@ class Field:
 
     def __init__(self, points: Array, values: Array) -> None:
         self._origin, self._range = points[0], (values.min(), values.max())
+        self._points, self._values = points, values
         self._fit = RBFInterpolator(points - self._origin, values, kernel="linear", degree=0)
 
     def __call__(self, points: Array) -> Array:
         return np.clip(self._fit(points - self._origin), *self._range)
+
+    def leave_one_out(self) -> Array:
+        """Each value less what the others predict there, without refitting (Rippa 1999)."""
+        count = len(self._values)
+        if count < 2:
+            return np.empty(0)
+        system = np.ones((count + 1, count + 1))
+        system[:count, :count], system[count, count] = cdist(self._points, self._points), 0
+        inverse = np.linalg.inv(system)[:count, :count]
+        return inverse @ self._values / np.diag(inverse)
 
 
 def positions(holes: Sequence[Borehole]) -> Array:

@@ -74,3 +74,19 @@ def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> NDA
     numbered = [shapely.linestrings(offsets, line, np.arange(len(offsets))) for line in lines]
     simple = shapely.simplify(numbered, tolerance, preserve_topology=False)
     return np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2]).astype(np.intp)
+
+
+class SmoothedTerrain:
+    """The mean level over a disc, which blurs cuts and fills but keeps any plane."""
+
+    def __init__(self, terrain: Levels, radius: float) -> None:
+        self.terrain, self.radius = terrain, radius
+        turn = np.arange(24)
+        spiral = radius * np.sqrt((turn + 0.5) / len(turn)) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turn)
+        self._steps = np.column_stack([spiral.real, spiral.imag])
+
+    def levels(self, points: Array) -> Array:
+        around = points[:, None, None] + np.stack([self._steps, -self._steps], axis=1)
+        # Opposite points go in pairs, so that the edge of the data does not tilt the mean.
+        pairs = self.terrain.levels(around.reshape(-1, 2)).reshape(len(points), -1, 2).mean(axis=2)
+        return np.ma.masked_invalid(np.column_stack([pairs, self.terrain.levels(points)])).mean(axis=1).filled(np.nan)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from geoslope.model.schema import Array
 from geoslope.model.units import UNITS
@@ -20,7 +23,7 @@ class Route:
     points: Array
     start_chainage: float = 0.0
 
-    @property
+    @cached_property
     def chainages(self) -> Array:
         """The chainage of each vertex."""
         return self.start_chainage + np.concatenate([[0], np.cumsum(np.hypot(*np.diff(self.points, axis=0).T))])
@@ -58,9 +61,9 @@ def chainage_label(chainage: float, units: str) -> str:
     return f"{'-' * (chainage < 0)}{whole:.0f}+{text}"
 
 
-def multiples(route: Route, spacing: float) -> range:
-    """Which multiples of the spacing lie on the route."""
-    first, last = route.chainages[[0, -1]] / spacing
+def multiples(route: Route, spacing: float, start: float, end: float) -> range:
+    """Which multiples of the spacing lie on the route, between two chainages."""
+    first, last = max(route.chainages[0], start) / spacing, min(route.chainages[-1], end) / spacing
     return range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)
 
 
@@ -73,3 +76,37 @@ def stations(route: Route, chainages: Array, half_width: float, units: str, pref
         )
         for chainage, centre, rightward in zip(chainages.tolist(), route.at(chainages), across, strict=True)
     ]
+
+
+def drawn_station(ends: Array, route: Route, units: str, prefix: str = "") -> Station | None:
+    """The station of a straight line that the user drew, or None if it does not cross the route."""
+    road, line = shapely.LineString(route.points), shapely.LineString(ends)
+    crossed = shapely.get_coordinates(road & line)
+    if not len(crossed):
+        return None
+    centre = crossed[np.hypot(*(crossed - ends.mean(axis=0)).T).argmin()]
+    chainage = round(route.start_chainage + road.project(shapely.Point(centre)), 6)
+    along = (ends[1] - ends[0]) / line.length
+    rightward = (
+        along
+        if along @ route.rightward(np.array([chainage]), _DIRECTION_REACH / UNITS[units].metres)[0] >= 0
+        else -along
+    )
+    left, right = sorted(((ends - centre) @ rightward).tolist())
+    return Station(prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (left, right))
+
+
+def crossings(stations: Sequence[Station]) -> dict[str, list[float]]:
+    """For each section that crosses another of its route, as on a tight bend, the nearest offsets where it does."""
+    lines = shapely.linestrings([station.plan(np.array(station.extent)) for station in stations])
+    found: dict[str, list[float]] = {}
+    for index in range(len(stations) - 1):
+        # Sections that cross at all cross their neighbours first.
+        if stations[index].route == stations[index + 1].route:
+            for point in shapely.get_coordinates(lines[index] & lines[index + 1])[:1]:
+                for station in stations[index : index + 2]:
+                    found.setdefault(station.id, []).append(float((point - station.centre) @ station.rightward))
+    return {
+        name: [min(side, key=abs) for side in ([o for o in offsets if o < 0], [o for o in offsets if o >= 0]) if side]
+        for name, offsets in found.items()
+    }

@@ -2,98 +2,97 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from geoslope.corridor.boreholes import Borehole, Field, bounded_field, positions
-from geoslope.corridor.profiles import Levels, Profile, needed_vertices
+from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices
 from geoslope.corridor.stationing import Station
-from geoslope.errors import NoSolutionError
+from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.schema import Array
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """A layer of a project. With no thickness, its base comes from the boreholes."""
+    """A layer of a project. With no thickness and no surface, its base comes from the boreholes."""
 
     material: str
     thickness: float | None = None
+    surface: Levels | None = None
+    follows_elevation: bool = False
 
 
-class SmoothedTerrain:
-    """The mean level over a disc, which blurs cuts and fills but keeps any plane."""
+@dataclass(frozen=True)
+class Groundwater:
+    """With neither, the water table comes from the boreholes, if they have any."""
 
-    def __init__(self, terrain: Levels, radius: float) -> None:
-        self.terrain, self.radius = terrain, radius
-        turn = np.arange(24)
-        spiral = radius * np.sqrt((turn + 0.5) / len(turn)) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turn)
-        self._steps = np.column_stack([spiral.real, spiral.imag])
-
-    def levels(self, points: Array) -> Array:
-        around = points[:, None, None] + np.stack([self._steps, -self._steps], axis=1)
-        # Opposite points go in pairs, so that the edge of the data does not tilt the mean.
-        pairs = self.terrain.levels(around.reshape(-1, 2)).reshape(len(points), -1, 2).mean(axis=2)
-        return np.ma.masked_invalid(np.column_stack([pairs, self.terrain.levels(points)])).mean(axis=1).filled(np.nan)
+    depth: float | None = None
+    surface: Levels | None = None
 
 
+@dataclass(eq=False)
 class GroundModel:
-    """Boundaries lie at depths below the original ground, and the present ground cuts them."""
+    """Boundaries hang from the original ground, or follow their own levels, and the present ground cuts them."""
 
-    def __init__(
-        self,
-        terrain: Levels | None,
-        original: Levels | None,
-        strata: Sequence[Stratum],
-        holes: Sequence[Borehole],
-        fill: str | None,
-        water_depth: float | None,
-        smoothing: float,
-    ) -> None:
-        self.original, self.strata, self.fill, self.water_depth = original, strata, fill, water_depth
-        self.places = positions(holes)
-        self._smoothed = SmoothedTerrain(terrain, smoothing) if terrain else None
-        self._depths: dict[int, Field] = {}
-        self._water: Field | None = None
-        if not holes:
-            return
-        collars = np.array([hole.collar for hole in holes])
-        reference = original or self._smoothed
+    terrain: Levels | None
+    original: Levels | None
+    strata: Sequence[Stratum]
+    holes: Sequence[Borehole]
+    fill: str | None
+    water: Groundwater
+    smoothing: float
+
+    def __post_init__(self) -> None:
+        self.places = positions(self.holes)
+        self._smoothed = SmoothedTerrain(self.terrain, self.smoothing) if self.terrain else None
+        # Each field is a distance down: from the original ground, or from level zero if it follows elevation.
+        self._bases: dict[int, Field] = {}
+        self._strikes: Field | None = None
+        self._misfit: Field | None = None
+        if self.holes:
+            self._fit_holes()
+
+    def _fit_holes(self) -> None:
+        collars, reference = np.array([hole.collar for hole in self.holes]), self.original or self._smoothed
         misfit = collars - [reference.levels(place[None])[0] if reference else np.nan for place in self.places]
         known = np.isfinite(misfit)
-        self._misfit = Field(self.places[known], misfit[known]) if known.any() and original is None else None
+        if known.any() and self.original is None:
+            self._misfit = Field(self.places[known], misfit[known])
         # A collar that is off the given original ground still fixes its boundaries' levels.
-        shift = np.nan_to_num(misfit) * (original is not None)
-        bases, reached = np.array([hole.bases for hole in holes]), np.array([hole.depth for hole in holes])
-        for index, stratum in enumerate(strata[:-1]):
-            if stratum.thickness is None:
-                self._depths[index] = bounded_field(self.places, bases[:, index] - shift, reached - shift)
-        water = np.array([hole.water for hole in holes]) - shift
-        if np.isfinite(water).any():
-            self._water = bounded_field(self.places, water, np.full(len(holes), np.nan))
-
-    def geometry(self, station: Station, profile: Profile, tolerance: float) -> dict[str, Any]:
-        """The keys of a `Section` that describe its ground, layers and water table."""
-        offsets, ground, points = profile.offsets, profile.ground, station.plan(profile.offsets)
-        original = self._original_ground(station, profile)
-        surveyed = self.original is not None or profile.original is not None
-        datum = original if surveyed or self.fill is not None else ground
-        tops: list[tuple[str, Array]] = [] if self.fill is None else [(self.strata[0].material, datum)]
+        shift = np.nan_to_num(misfit) * (self.original is not None)
+        bases, reached = np.array([hole.bases for hole in self.holes]), np.array([hole.depth for hole in self.holes])
         for index, stratum in enumerate(self.strata[:-1]):
-            if stratum.thickness is None:
-                datum = np.minimum(datum, original - self._depths[index](points))
-            else:
-                datum = datum - stratum.thickness
-            tops.append((self.strata[index + 1].material, datum))
-        table = None
-        if self.water_depth is not None:
-            table = ground - self.water_depth
-        elif self._water is not None:
-            # Where a cut goes below the water, it drains and does not fill.
-            table = np.minimum(original - self._water(points), ground)
+            if stratum.thickness is None and stratum.surface is None:
+                datum = collars if stratum.follows_elevation else shift
+                self._bases[index] = bounded_field(self.places, bases[:, index] - datum, reached - datum)
+        strikes = np.array([hole.water for hole in self.holes]) - shift
+        if np.isfinite(strikes).any() and self.water == Groundwater():
+            self._strikes = bounded_field(self.places, strikes, np.full(len(strikes), np.nan))
 
+    @property
+    def has_water(self) -> bool:
+        return self._strikes is not None or self.water != Groundwater()
+
+    def cross_validation(self) -> Iterator[tuple[str, Array]]:
+        """For each boundary, how far each hole lies from what the others predict."""
+        for index, field in self._bases.items():
+            yield f"the base of {self.strata[index].material}", field.leave_one_out()
+        if self._strikes is not None:
+            yield "the water table", self._strikes.leave_one_out()
+
+    def borehole_distance(self, point: Array) -> float | None:
+        return float(np.hypot(*(self.places - point).T).min()) if len(self.places) else None
+
+    def geometry(self, station: Station, profile: Profile, tolerance: float) -> tuple[dict[str, Any], list[Notice]]:
+        """The keys of a `Section` that describe its ground, layers and water table."""
+        notices: list[Notice] = []
+        offsets, ground = profile.offsets, profile.ground
+        original = self._original_ground(station, profile, notices)
+        tops = self._tops(station, profile, original, notices)
+        table = self._water_table(station, profile, original, notices)
         lines = [ground, *(top for _, top in tops), *([] if table is None else [table])]
         keep = needed_vertices(offsets, lines, tolerance)
 
@@ -106,26 +105,59 @@ class GroundModel:
             "bottom": float(np.floor(min(levels.min() for levels in lines) - 0.5 * np.ptp(station.extent))),
             "layers": [first, *({"material": material, "top": line(top)} for material, top in tops)],
             "water": {} if table is None else {"table": line(table)},
-        }
+        }, notices
 
-    def _original_ground(self, station: Station, profile: Profile) -> Array:
+    def _tops(
+        self, station: Station, profile: Profile, original: Array, notices: list[Notice]
+    ) -> list[tuple[str, Array]]:
+        surveyed = self.original is not None or profile.original is not None
+        level = original if surveyed or self.fill is not None else profile.ground
+        tops = [] if self.fill is None else [(self.strata[0].material, level)]
+        for index, (stratum, below) in enumerate(zip(self.strata, self.strata[1:], strict=False)):
+            if stratum.thickness is not None:
+                base = level - stratum.thickness
+            elif stratum.surface is not None:
+                base = _sampled(stratum.surface, f"the base of {stratum.material}", station, profile, notices)
+            else:
+                base = original * (not stratum.follows_elevation) - self._bases[index](station.plan(profile.offsets))
+            level = np.minimum(level, base)
+            tops.append((below.material, level))
+        return tops
+
+    def _water_table(self, station: Station, profile: Profile, original: Array, notices: list[Notice]) -> Array | None:
+        if self.water.depth is not None:
+            table = (profile.ground if profile.original is None else profile.original) - self.water.depth
+        elif self.water.surface is not None:
+            table = _sampled(self.water.surface, "the water table", station, profile, notices)
+        elif self._strikes is not None:
+            table = original - self._strikes(station.plan(profile.offsets))
+        else:
+            return None
+        # Where a cut goes below the water, it drains and does not fill.
+        return np.minimum(table, profile.ground)
+
+    def _original_ground(self, station: Station, profile: Profile, notices: list[Notice]) -> Array:
         offsets = profile.offsets
-        if profile.original is not None:
+        if profile.original is not None and self.original in (None, self.terrain):
             return profile.original
         if self.original is not None:
-            levels = self.original.levels(station.plan(offsets))
-            if not np.isfinite(levels).any():
-                raise NoSolutionError("no_data", "The DEM of the original ground has no data on this section.")
-            # Past its data, the earthworks are taken to be as deep as at the last known point.
-            known = np.isfinite(levels)
-            return profile.ground + np.interp(offsets, offsets[known], (levels - profile.ground)[known])
+            return _sampled(self.original, "the original ground", station, profile, notices)
         if not len(self.places) or self._smoothed is None:
             return profile.ground
-        sparse = np.linspace(offsets[0], offsets[-1], 13)
+        sparse = np.union1d(np.linspace(offsets[0], offsets[-1], 41), np.clip(0, offsets[0], offsets[-1]))
         smooth = self._smoothed.levels(station.plan(sparse))
         known = np.isfinite(smooth)
         levels = np.interp(offsets, sparse[known], smooth[known])
         return levels if self._misfit is None else levels + self._misfit(station.plan(offsets))
 
-    def borehole_distance(self, point: Array) -> float | None:
-        return float(np.hypot(*(self.places - point).T).min()) if len(self.places) else None
+
+def _sampled(surface: Levels, name: str, station: Station, profile: Profile, notices: list[Notice]) -> Array:
+    levels = surface.levels(station.plan(profile.offsets))
+    known = np.isfinite(levels)
+    if not known.any():
+        raise NoSolutionError("no_data", f"The raster of {name} has no data on this section.")
+    if not known.all():
+        notices.append(
+            Notice("no_data_bridged", f"The raster of {name} lacks data here; it keeps its nearest known depth.")
+        )
+    return profile.ground + np.interp(profile.offsets, profile.offsets[known], (levels - profile.ground)[known])

@@ -14,7 +14,7 @@ from geoslope.errors import InputError
 
 Array = NDArray[np.float64]
 KeyPath = tuple[str | int, ...]
-_MOST_PROBLEMS_SHOWN = 8
+_MOST_PROBLEMS_SHOWN = 40
 
 # Strict, so that `true` is not read as 1. The bound keeps squares and products finite.
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False, ge=-1e12, le=1e12)]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from geoslope_io.checking import check
     from geoslope_io.exporting import export
+    from geoslope_io.initialising import init
     from geoslope_io.pipeline import run
     from geoslope_io.readers.section_file import read_section
     from geoslope_io.results import Results, read_results
@@ -20,6 +21,7 @@ __all__ = [
     "check",
     "example",
     "export",
+    "init",
     "read_results",
     "read_section",
     "run",
@@ -33,6 +35,7 @@ _HOMES = {
     "check": "checking",
     "example": "sample_project",
     "export": "exporting",
+    "init": "initialising",
     "read_results": "results",
     "read_section": "readers.section_file",
     "run": "pipeline",

@@ -13,6 +13,7 @@ from pathlib import Path
 from geoslope.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_MOST_FAULTS_SHOWN = 40
 
 
 def existing(path: PathLike) -> Path:
@@ -88,3 +89,27 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Where to write one file, so that it replaces `path` only when complete."""
     with staged(Path(path).parent) as scratch:
         yield scratch / Path(path).name
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A path from a project file, which may have been written on Windows."""
+    return folder / name.replace("\\", "/")
+
+
+class Faults:
+    """Gathers input errors, so that they can all be mended in one go."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    @contextmanager
+    def collecting(self, place: object) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.messages.append(str(error) if place is None else f"{place}: {error}")
+
+    def raise_any(self) -> None:
+        if self.messages:
+            hidden = len(self.messages) - _MOST_FAULTS_SHOWN
+            raise InputError("\n  ".join(self.messages[:_MOST_FAULTS_SHOWN] + [f"and {hidden} more"] * (hidden > 0)))

@@ -15,7 +15,7 @@ from geoslope.model.units import UNITS
 if TYPE_CHECKING:
     from geoslope_io.results import Results
 
-_REACHES_SHOWN = 10
+_REACHES_SHOWN, _FINDINGS_SHOWN = 10, 25
 
 
 def finding_lines(findings: Iterable[Notice]) -> Iterator[str]:
@@ -27,7 +27,9 @@ def run_summary(results: Results) -> Iterator[str]:
     sections, reaches, units = results.sections, results.reaches, results._run["settings"]["units"]
     if results.findings:
         yield "Findings"
-        yield from finding_lines(results.findings)
+        yield from finding_lines(results.findings[:_FINDINGS_SHOWN])
+        if len(results.findings) > _FINDINGS_SHOWN:
+            yield f"  and {len(results.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
     yield f"Results are in {results.folder}"
     counts = sections["status"].value_counts()
     statuses = ", ".join(f"{counts.get(status, 0)} {status}" for status in ("ok", "flat", "no_data", "failed"))

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from geoslope.errors import Notice
-from geoslope_io.files import PathLike
+from geoslope_io.files import Faults, PathLike
 from geoslope_io.project.base import Project
 from geoslope_io.project.on_sheet import SheetProject
 from geoslope_io.project.on_terrain import TerrainProject
@@ -19,6 +19,9 @@ __all__ = ["Project", "SheetProject", "open_project"]
 @contextmanager
 def open_project(path: PathLike) -> Iterator[Project]:
     findings: list[Notice] = []
-    keys = read_project_keys(Path(path), findings)
+    faults = Faults()
+    keys = read_project_keys(Path(path), findings, faults)
     with ExitStack() as closing:
-        yield (TerrainProject if keys.sections.dxf is None else SheetProject)(Path(path), keys, findings, closing)
+        yield (TerrainProject if keys.sections.dxf is None else SheetProject)(
+            Path(path), keys, findings, faults, closing
+        )

@@ -4,46 +4,57 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from geoslope.corridor.batch import Settings, Task
 from geoslope.corridor.boreholes import Borehole
 from geoslope.corridor.profiles import Levels
 from geoslope.corridor.stationing import Route, Station
-from geoslope.corridor.strata import GroundModel, Stratum
+from geoslope.corridor.strata import GroundModel, Groundwater, Stratum
+from geoslope.corridor.zones import Zone, zoned
 from geoslope.errors import InputError, Notice
 from geoslope.model.materials import doubtful_values
+from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
-from geoslope_io.files import blaming
+from geoslope_io.files import Faults, beside, existing
+from geoslope_io.readers.alignment import Centreline, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.frame import Frame
 from geoslope_io.readers.project_file import ProjectKeys
+from geoslope_io.readers.raster import Mosaic, Terrain
 from geoslope_io.readers.vector import companions
+from geoslope_io.readers.zones import read_zone
 
 # In metres: how far a section's lines may stray from the sampled levels.
 _LINE_TOLERANCE = 0.01
 
 
 class Project(ABC):
-    frame: Frame
-    routes: dict[str, Route]
-    stations: list[Station]
     ground_model: GroundModel
     z_metres: float  # the unit of the results' z
     least_width = 0.0
+    _dem: Mosaic | None = None
 
-    def __init__(self, path: Path, keys: ProjectKeys, findings: list[Notice], closing: ExitStack) -> None:
-        self.path, self.keys, self.findings, self._closing = path, keys, findings, closing
+    def __init__(
+        self, path: Path, keys: ProjectKeys, findings: list[Notice], faults: Faults, closing: ExitStack
+    ) -> None:
+        self.path, self.keys, self.findings, self._faults, self._closing = path, keys, findings, faults, closing
         self.units = UNITS[keys.units]
         self.line_tolerance = _LINE_TOLERANCE / self.units.metres
         self.inputs = [path]
+        self.frame = Frame(None, np.zeros(2), self.units.metres, [])
+        self.routes: dict[str, Route] = {}
+        self.profiles: dict[str, Array] = {}  # of the routes whose file has one
+        self.stations: list[Station] = []
         self.holes: list[Borehole] = []
+        self.zones: list[Zone] = []
         self.findings += doubtful_values(keys.materials, keys.units)
         self._open_files()
 
@@ -73,37 +84,120 @@ class Project(ABC):
             self.least_width,
         )
 
+    def _reading(self, key: str | None) -> AbstractContextManager[None]:
+        """Note a fault under its key, and carry on with the next file."""
+        return self._faults.collecting(self.path if key is None else f"{self.path}: {key}")
+
     def _file(self, name: str) -> Path:
-        return self.path.parent / name.replace("\\", "/")
+        return beside(self.path.parent, name)
+
+    def _input(self, name: str) -> Path:
+        self.inputs += companions(existing(self._file(name)))
+        return self._file(name)
+
+    def _mosaic(
+        self, patterns: tuple[str, ...], crs: str | None, z_unit: str | None, like: Mosaic | None = None
+    ) -> Mosaic:
+        mosaic = Mosaic(
+            self.path.parent, [name.replace("\\", "/") for name in patterns], crs, z_unit, self.findings, like
+        )
+        self._closing.callback(mosaic.close)
+        self.inputs += mosaic.paths
+        return mosaic
+
+    def _raster(self, key: str, patterns: tuple[str, ...] | None) -> Terrain | None:
+        """A further raster. What it does not state is as in the DEM."""
+        with self._reading(key):
+            if patterns:
+                dem = self._dem
+                mosaic = self._mosaic(
+                    patterns, None if dem else self.keys.terrain.crs, None if dem else self.keys.terrain.z_unit, dem
+                )
+                return Terrain(mosaic, self.frame, self.units.metres) if self.frame.crs else None
+        return None
+
+    def _centrelines(self, name: str, crs: CRS | None) -> tuple[dict[str, Centreline], CRS | None]:
+        return read_centrelines(self._input(name), self.keys.sections, crs, self.units.metres, self.findings)
+
+    def _set_routes(self, centrelines: dict[str, Centreline]) -> None:
+        given, metres = self.keys.sections.start_chainage, self.units.metres
+        for name, line in centrelines.items():
+            own = (line.start_chainage or 0.0) / metres
+            start = own if given is None else given
+            self.routes[name] = Route(name, self.frame.to_plan(line.points), start)
+            if line.profile is not None:
+                self.profiles[name] = line.profile / metres + (start - own, 0)
 
     def _build_ground_model(self, terrain: Levels | None, original: Levels | None) -> None:
+        """The last step of opening: it raises whatever faults have been noted."""
         keys = self.keys
-        if keys.boreholes is not None:
-            with blaming(f"{self.path}: boreholes.file"):
-                path = self._file(keys.boreholes.file)
-                self.holes = read_boreholes(
-                    path, keys.boreholes, keys.layers, self.frame, original or terrain, self.findings
+        strata = [
+            Stratum(
+                layer.material,
+                layer.thickness,
+                self._raster(f"layers[{n}].raster", layer.raster),
+                layer.follow == "elevation",
+            )
+            for n, layer in enumerate(keys.layers, 1)
+        ]
+        water = Groundwater(keys.water.depth, self._raster("water.raster", keys.water.raster))
+        with self._reading("boreholes"):
+            self._read_boreholes(terrain, original)
+        for number, zone in enumerate(keys.zones, 1):
+            with self._reading(f"zones[{number}]"):
+                self.zones.append(
+                    read_zone(
+                        zone, self._input(zone.file) if zone.file else None, self.frame, self.routes, self.findings
+                    )
                 )
-                self.inputs += companions(path)
-            if all(layer.thickness for layer in keys.layers[:-1]):
-                self._assume("Every layer has a thickness, so the boreholes give no boundary.")
-            elif terrain is None:
-                self._assume(
-                    "Depths from the boreholes are hung from the drawn ground; from its last layer, "
-                    "if drawing.ground names several."
-                )
-            elif original is None:
-                self._assume(
-                    "The original ground is estimated from the collars and the smoothed DEM. "
-                    "Give terrain.original_ground if you have it."
-                )
-        strata = [Stratum(layer.material, layer.thickness) for layer in keys.layers]
+        self._faults.raise_any()
         self.ground_model = GroundModel(
-            terrain, original, strata, self.holes, keys.terrain.fill, keys.water.depth, keys.sections.half_width
+            terrain, original, strata, self.holes, keys.terrain.fill, water, keys.sections.half_width
         )
+        for name, errors in self.ground_model.cross_validation():
+            if len(errors) > 1:
+                size = (
+                    f"{np.sqrt(np.mean(errors**2)):.2f} {self.units.length} (root mean square), "
+                    f"and at worst {np.abs(errors).max():.2f}"
+                )
+                self.findings.append(
+                    Notice(
+                        "leave_one_out", f"Leaving out each of {len(errors)} holes in turn misplaces {name} by {size}."
+                    )
+                )
+
+    def _read_boreholes(self, terrain: Levels | None, original: Levels | None) -> None:
+        keys = self.keys
+        if keys.boreholes is None:
+            return
+        for name in filter(None, (keys.boreholes.file, keys.boreholes.intervals)):
+            self._input(name)
+        road = self.frame.to_map(np.vstack([route.points for route in self.routes.values()])) if self.routes else None
+        self.holes = read_boreholes(
+            self.path.parent,
+            keys.boreholes,
+            keys.layers,
+            self.frame,
+            original or terrain,
+            self.units.metres,
+            road,
+            self.findings,
+        )
+        if not any(layer.is_logged for layer in keys.layers[:-1]):
+            self._assume("No layer takes its base from the boreholes.")
+        elif terrain is None:
+            self._assume(
+                "Depths from the boreholes are hung from the drawn ground; from its last layer, "
+                "if drawing.ground names several."
+            )
+        elif original is None:
+            self._assume(
+                "The original ground is estimated from the collars and the smoothed DEM. "
+                "Give terrain.original_ground if you have it."
+            )
 
     def _note_if_dry(self) -> None:
-        if self.keys.water.depth is None and not any(np.isfinite(hole.water) for hole in self.holes):
+        if not self.ground_model.has_water:
             self._assume("No water table is given, so only ru gives pore pressure.")
 
     def _assume(self, text: str) -> None:
@@ -114,6 +208,8 @@ class Project(ABC):
         shared = {name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")}
         water = geometry.get("water", {}) | {"unit_weight": keys.water.unit_weight}
         try:
-            return Section._from_keys({"name": station.id, **shared, **geometry, "water": water})
+            return zoned(
+                Section._from_keys({"name": station.id, **shared, **geometry, "water": water}), station, self.zones
+            )
         except InputError as error:
             return error

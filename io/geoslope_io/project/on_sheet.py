@@ -12,15 +12,13 @@ import numpy as np
 from geoslope.corridor.batch import Task
 from geoslope.corridor.profiles import Profile
 from geoslope.corridor.stationing import Route, Station, stations
-from geoslope.errors import InputError, Notice
+from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels
 from geoslope.model.section import Section
 from geoslope_io.files import blaming
 from geoslope_io.project.base import Project
-from geoslope_io.readers.alignment import read_centrelines
 from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.vector import companions
 
 # Samples across a drawn section, beside its vertices, at which the strata are worked out.
 _SAMPLES = 60
@@ -66,22 +64,21 @@ class SheetProject(Project):
         keys, first, last = self.keys.sections, self.drawn[0].chainage, self.drawn[-1].chainage
         if keys.alignment is None:
             # A straight road along y, so that x is the offset and y the chainage.
-            self.frame = Frame(None, np.zeros(2), self.units.metres, self.findings)
             margin = 0.5 * max((last - first) / len(self.drawn), 2 / self.units.metres)
             return Route(self.sheet.stem, np.array([[0, first - margin], [0, last + margin]]), first - margin)
         with blaming(f"{self.path}: sections.alignment"):
             path = self._file(keys.alignment)
-            lines, crs = read_centrelines(path, keys, None, self.findings)
-            self.inputs += companions(path)
+            lines, crs = self._centrelines(keys.alignment, None)
             if len(lines) > 1:
                 raise InputError(
                     f"{path}: holds the routes {', '.join(lines)}, but a sheet is of one road. Keep only that one."
                 )
-            ((name, points),) = lines.items()
-            self.frame = Frame(crs, points[len(points) // 2], self.units.metres, self.findings)
+            (line,) = lines.values()
+            self.frame = Frame(crs, line.points[len(line.points) // 2], self.units.metres, self.findings)
             if crs is not None and not crs.is_geographic:
                 self.z_metres = crs.axis_info[0].unit_conversion_factor
-            route = Route(name, self.frame.to_plan(points), keys.start_chainage)
+            self._set_routes(lines)
+            (route,) = self.routes.values()
             start, end = route.chainages[[0, -1]]
             if first < start - 0.01 or last > end + 0.01:
                 raise InputError(
@@ -94,15 +91,14 @@ class SheetProject(Project):
         if self.unreadable is not None:
             raise self.unreadable
         for station, drawn in zip(self.stations, self.drawn, strict=True):
+            model = self._model(station, drawn)
             notices = tuple(
                 (-np.inf, np.inf, notice)
                 for notice in (*drawn.notices, *(mark.notice for mark in drawn.marks if mark.notice.kind == "repair"))
             )
-            yield Task(
-                station, self._model(station, drawn), notices, self.ground_model.borehole_distance(station.centre)
-            )
+            yield Task(station, model, notices, self.ground_model.borehole_distance(station.centre))
 
-    def _model(self, station: Station, drawn: DrawnSection) -> Section | InputError:
+    def _model(self, station: Station, drawn: DrawnSection) -> Section | GeoslopeError:
         if drawn.fault is not None or drawn.ground is None:
             return drawn.fault or InputError("The section has no ground.")
         geometry: dict[str, Any] = dict(drawn.strata or {})
@@ -111,7 +107,11 @@ class SheetProject(Project):
                 "Only the ground is drawn. Label its areas with materials, or add [[layers]] to the project."
             )
         if self.keys.layers:
-            modelled = self.ground_model.geometry(station, _profile(drawn), self.line_tolerance)
+            try:
+                modelled, notices = self.ground_model.geometry(station, _profile(drawn), self.line_tolerance)
+            except NoSolutionError as error:
+                return error
+            drawn.notices += [notice for notice in notices if notice not in drawn.notices]
             geometry = modelled if drawn.strata is None else geometry | {"water": modelled["water"]}
         elif self.keys.water.depth is not None:
             geometry["water"] = {"table": drawn.ground - (0, self.keys.water.depth)}

@@ -3,116 +3,173 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from geoslope.corridor.batch import Task
-from geoslope.corridor.profiles import sample_profile
-from geoslope.corridor.stationing import Route, Station, multiples, stations
+from geoslope.corridor.earthworks import DesignSurface, Template
+from geoslope.corridor.profiles import Levels, sample_profile
+from geoslope.corridor.stationing import crossings
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import blaming
 from geoslope_io.project.base import Project
-from geoslope_io.readers.alignment import read_centrelines
-from geoslope_io.readers.frame import Frame
+from geoslope_io.project.layout import drawn_stations, route_through, spaced_stations, straight_lines
+from geoslope_io.readers.alignment import Centreline
+from geoslope_io.readers.coverage import require_overlap, terrain_doubts
+from geoslope_io.readers.frame import Frame, parse_crs, transformed
+from geoslope_io.readers.landxml import LandXml
 from geoslope_io.readers.raster import Mosaic, Terrain
-from geoslope_io.readers.vector import companions
+from geoslope_io.readers.tin import Tin
+from geoslope_io.readers.vector import read_features
 
-_MOST_STATIONS = 200_000
+# In metres: how finely a TIN is sampled, and how far off the ground a design may end unremarked.
+_TIN_CELL, _LARGEST_STEP = 0.2, 0.5
 
 
 class TerrainProject(Project):
+    design: DesignSurface | Template | None = None
+
     def _open_files(self) -> None:
-        keys = self.keys
-        assert keys.terrain.dem is not None and keys.sections.alignment is not None
-        with blaming(f"{self.path}: terrain.dem"):
-            dem = self._mosaic(keys.terrain.dem)
-        with blaming(f"{self.path}: sections.alignment"):
-            path = self._file(keys.sections.alignment)
-            lines, _ = read_centrelines(path, keys.sections, dem.crs, self.findings)
-            self.inputs += companions(path)
-            near = _point_on_dem(path, np.vstack(list(lines.values())), dem)
-            self.frame = Frame(dem.crs, near, self.units.metres, self.findings)
-            self.terrain = Terrain(dem, self.frame, self.units.metres)
-        self.z_metres, self.least_width = dem.z_metres, 2 * self.terrain.cell_size
-        self.routes = {
-            name: Route(name, self.frame.to_plan(points), keys.sections.start_chainage)
-            for name, points in lines.items()
-        }
-        with blaming(self.path):
-            self.stations = self._stations()
-        original = None
-        if keys.terrain.original_ground:
-            with blaming(f"{self.path}: terrain.original_ground"):
-                original = Terrain(self._mosaic(keys.terrain.original_ground), self.frame, self.units.metres)
-        self._build_ground_model(self.terrain, original)
+        """Each file is read even if another has failed, so that one message lists every fault."""
+        keys, dem, terrain = self.keys, None, None
+        assert keys.terrain.dem is not None
+        with self._reading("terrain.dem"):
+            self._dem = dem = self._mosaic(keys.terrain.dem, keys.terrain.crs, keys.terrain.z_unit)
+            self.frame = Frame(dem.crs, dem.bounds.mean(axis=0), self.units.metres, [])
+        with self._reading("sections.lines" if keys.sections.alignment is None else "sections.alignment"):
+            drawn = self._lay_out_road(dem)
+            with self._reading(None):
+                self._place_stations(drawn)
+        if dem is not None and self.frame.crs is not None:
+            self.terrain = terrain = Terrain(dem, self.frame, self.units.metres)
+            self.z_metres, self.least_width = dem.z_metres, 2 * terrain.cell_size
+            with self._reading(None):
+                self._check_stations()
+        original = self._raster("terrain.original_ground", keys.terrain.original_ground)
+        if keys.design is not None:
+            self._read_design()
+        # Under a design, the DEM is the original ground.
+        self._build_ground_model(terrain, original or (terrain if keys.design else None))
         self._note_if_dry()
 
-    def _mosaic(self, patterns: tuple[str, ...]) -> Mosaic:
-        names = [pattern.replace("\\", "/") for pattern in patterns]
-        mosaic = Mosaic(self.path.parent, names, self.keys.terrain.crs, self.keys.terrain.z_unit, self.findings)
-        self._closing.callback(mosaic.close)
-        self.inputs += mosaic.paths
-        return mosaic
+    def _lay_out_road(self, dem: Mosaic | None) -> list[tuple[str, Array]]:
+        """Set the frame and the routes. Returns any section lines, in plan coordinates."""
+        keys, crs = self.keys.sections, dem.crs if dem else None
+        centrelines: dict[str, Centreline] = {}
+        lines = []
+        if keys.alignment is not None:
+            centrelines, crs = self._centrelines(keys.alignment, crs)
+        if keys.lines is not None:
+            path = self._input(keys.lines)
+            features = read_features(path, keys.lines_layer, "Line", self.findings).moved(
+                path, keys.crs, crs, self.findings
+            )
+            lines, crs = straight_lines(path, features, self.findings), features.crs
+        points = np.vstack([line.points for line in centrelines.values()] or [ends for _, ends in lines])
+        near = points[len(points) // 2]
+        if dem is not None:
+            require_overlap(f"{keys.alignment or keys.lines}", points, f"the DEM, {dem.name}", dem.bounds, "sections")
+            near = np.clip(near, *dem.bounds)
+        self.frame = Frame(crs, near, self.units.metres, self.findings)
+        lines = [(place, self.frame.to_plan(ends)) for place, ends in lines]
+        self._set_routes(centrelines)
+        if not centrelines:
+            name = self._file(keys.lines or "").stem
+            self.routes = {name: route_through(name, [ends for _, ends in lines], keys.start_chainage or 0.0)}
+            self._assume(
+                "With no alignment, the road is taken through the midpoints of the section lines, in their order."
+            )
+        return lines
 
-    def _stations(self) -> list[Station]:
+    def _place_stations(self, drawn: list[tuple[str, Array]]) -> None:
         keys = self.keys.sections
-        steps = {name: multiples(route, keys.spacing) for name, route in self.routes.items()}
-        count = sum(map(len, steps.values()))
-        if not 0 < count <= _MOST_STATIONS:
-            mend = (
-                "Use a smaller spacing."
-                if count == 0
-                else f"The limit is {_MOST_STATIONS:,}: use a larger spacing, or split the road."
-            )
-            raise InputError(f"sections.spacing: {keys.spacing:g} gives {count:,} stations. {mend}")
-        found = []
-        for name, route in self.routes.items():
-            prefix = f"{name}_" if len(self.routes) > 1 else ""
-            found += stations(route, keys.spacing * np.array(steps[name]), keys.half_width, self.keys.units, prefix)
-            if not steps[name]:
-                self.findings.append(Notice("dropped_row", f"Route {name} is too short to hold a station."))
-        if keys.half_width < 2 * self.terrain.cell_size:
+        if keys.lines is None:
+            self.stations = spaced_stations(self.routes, keys, self.keys.units, self.findings)
+        else:
+            self.stations = drawn_stations(self._file(keys.lines), drawn, self.routes, keys, self.keys.units)
+
+    def _check_stations(self) -> None:
+        keys, cell = self.keys.sections, self.terrain.cell_size
+        if keys.lines is None and keys.half_width < 2 * cell:
             raise InputError(
-                f"sections.half_width: {keys.half_width:g} is under two of the DEM's cells of "
-                f"{self.terrain.cell_size:.3g}. Widen it, or use a finer DEM."
+                f"sections.half_width: {keys.half_width:g} is under two of the DEM's cells of {cell:.3g}. "
+                "Widen it, or use a finer DEM."
             )
-        if not any(np.isfinite(self.terrain.levels(station.centre[None]))[0] for station in found):
+        if self.stations and not any(
+            np.isfinite(self.terrain.levels(station.centre[None]))[0] for station in self.stations
+        ):
             raise InputError(
-                f"sections.alignment: {keys.alignment} lies off the DEM's data: no station has a level. "
+                f"{keys.alignment or keys.lines} lies off the DEM's data: no station has a level. "
                 "Check that both cover the same place."
             )
-        return found
+        self.findings += terrain_doubts(self.terrain, self.stations, self.units.metres)
+
+    def _read_design(self) -> None:
+        keys, metres = self.keys.design, self.units.metres
+        assert keys is not None
+        surface: Levels | None = self._raster("design.dem", keys.dem)
+        with self._reading("design"):
+            if keys.surface is not None:
+                surface = self._tin(keys.surface, keys.name)
+            elif keys.width is not None and keys.batter is not None:
+                profiles = {name: self._formation(name) for name in self.routes}
+                self.design = Template(
+                    profiles, keys.width, keys.batter, keys.fill_batter, keys.bench_height, keys.bench_width or 0.0
+                )
+            if surface is not None:
+                self.design = DesignSurface(surface, _LARGEST_STEP / metres)
+                if self.stations and not any(
+                    np.isfinite(surface.levels(s.plan(np.linspace(*s.extent, 41)))).any() for s in self.stations
+                ):
+                    raise InputError("covers no section. Check its coordinate system and its units.")
+        if self.keys.terrain.fill is None and self.keys.layers:
+            self._assume(
+                f"Any fill of the design is taken to be {self.keys.layers[0].material}. Set terrain.fill if not."
+            )
+
+    def _formation(self, route: str) -> Array:
+        keys = self.keys.design
+        assert keys is not None
+        if keys.formation_level is not None or keys.profile is not None:
+            return np.array(keys.profile or [(0.0, keys.formation_level)])
+        if route not in self.profiles:
+            raise InputError(f"route {route} has no profile in its file. Give formation_level or profile.")
+        return self.profiles[route]
+
+    def _tin(self, name: str, surface: str | None) -> Tin:
+        document = LandXml(self._input(name))
+        triangles, given = document.triangles(surface), document.crs or self.keys.sections.crs
+        with blaming(document.path):
+            own = parse_crs(given) if given else self.frame.crs
+            points = transformed(
+                document.in_units_of(triangles[:, :, :2].reshape(-1, 2), own, self.units.metres), own, self.frame.crs
+            )
+        plan = self.frame.to_plan(points).reshape(-1, 3, 2)
+        return Tin(np.dstack([plan, triangles[:, :, 2] / self.units.metres]), _TIN_CELL / self.units.metres)
 
     def tasks(self) -> Iterator[Task]:
+        crossed = crossings(self.stations)
         for station in self.stations:
             distance = self.ground_model.borehole_distance(station.centre)
             try:
                 profile = sample_profile(self.terrain, station)
-                geometry = self.ground_model.geometry(station, profile, self.line_tolerance)
+                profile = self.design.built(station, profile) if self.design else profile
+                geometry, notices = self.ground_model.geometry(station, profile, self.line_tolerance)
             except NoSolutionError as error:
                 yield Task(station, error, (), distance)
-            else:
-                yield Task(station, self._section(station, geometry), profile.notices, distance)
-
-
-def _point_on_dem(path: Path, points: Array, dem: Mosaic) -> Array:
-    """A point of the road to centre the working plan on. A road that misses the DEM is refused."""
-    low, high = dem.boxes[:, :2].min(axis=0), dem.boxes[:, 2:].max(axis=0)
-
-    def overlaps(road: Array) -> bool:
-        return bool(((road.max(axis=0) >= low) & (road.min(axis=0) <= high)).all())
-
-    if overlaps(points):
-        return np.clip(points[len(points) // 2], low, high)
-    cause = (
-        "Its easting and northing seem to be swapped."
-        if overlaps(points[:, ::-1])
-        else "Check its coordinate system; a missing .prj is the usual cause, and sections.crs the mend."
-    )
-    spans = [
-        f"x {a[0]:.7g} to {b[0]:.7g}, y {a[1]:.7g} to {b[1]:.7g}"
-        for a, b in ((points.min(axis=0), points.max(axis=0)), (low, high))
-    ]
-    raise InputError(f"{path}: the alignment ({spans[0]}) lies off the DEM, {dem.name} ({spans[1]}). {cause}")
+                continue
+            placed = [*profile.notices, *((-np.inf, np.inf, notice) for notice in notices)]
+            for offset in crossed.get(station.id, ()):
+                text = (
+                    f"The section crosses its neighbour at offset {offset:.1f}, on the inside of a bend, "
+                    "where a plane section is a poor model."
+                )
+                placed.append((offset, offset, Notice("tight_bend", text)))
+            yield Task(
+                station,
+                self._section(station, geometry),
+                tuple(placed),
+                distance,
+                0.0 if self.design else self.terrain.cell_size,
+            )

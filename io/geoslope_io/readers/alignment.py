@@ -1,63 +1,177 @@
-"""Centrelines from a vector layer."""
+"""Centrelines from vector layers, tables of points, DXF and LandXML."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import shapely
 from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
-from geoslope.model.schema import Array
+from geoslope.model.schema import Array, suggest
 from geoslope_io.files import blaming
+from geoslope_io.readers.dxf.document import open_drawing
+from geoslope_io.readers.dxf.entities import flatten
+from geoslope_io.readers.frame import parse_crs
+from geoslope_io.readers.landxml import LandXml
 from geoslope_io.readers.project_file import SectionKeys
-from geoslope_io.readers.vector import named_column, read_layer
+from geoslope_io.readers.records import Records, is_table, text_of, value_in
+from geoslope_io.readers.vector import Features, read_features
+
+# In metres: pieces whose ends are this close are one road.
+_JOINT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Centreline:
+    """Points are in the map's system. What the file says of chainage and level is in metres."""
+
+    points: Array
+    start_chainage: float | None = None
+    profile: Array | None = None
 
 
 def read_centrelines(
-    path: Path, keys: SectionKeys, crs: CRS | None, notices: list[Notice]
-) -> tuple[dict[str, Array], CRS | None]:
-    """Each route's points by name, and their system: `crs`, or else the file's own."""
-    frame = read_layer(path, keys.layer, "Line", keys.crs, crs, notices)
+    path: Path, keys: SectionKeys, crs: CRS | None, metres: float, notices: list[Notice]
+) -> tuple[dict[str, Centreline], CRS | None]:
+    """Each route by name, and their system: `crs`, or else the file's own. `metres` is the project's unit."""
+    if path.suffix.lower() in (".xml", ".landxml"):
+        return _from_landxml(path, keys, crs, metres, notices)
+    features = (
+        _from_drawing(path, keys.layer, notices)
+        if path.suffix.lower() in (".dxf", ".dwg")
+        else read_features(path, keys.layer, "Line", notices)
+    )
+    features = features.moved(path, keys.crs, crs, notices)
     with blaming(path):
-        names = [path.stem] * len(frame)
-        if keys.route_column is not None:
-            names = frame[named_column(frame.columns, keys.route_column, "sections.route_column")].astype(str).tolist()
-        pieces: dict[str, list[shapely.LineString]] = {}
-        for number, (name, geometry) in enumerate(zip(names, frame.geometry, strict=True), 1):
-            lines = [
-                part for part in shapely.get_parts(geometry) if isinstance(part, shapely.LineString) and part.length > 0
-            ]
-            if lines:
-                pieces.setdefault(name, []).extend(lines)
-            else:
-                notices.append(Notice("dropped_row", f"{path.name}: feature {number} is no line, and is left out."))
-        if not pieces:
-            raise InputError("holds no line. Give a layer with the road's centreline.")
-    routes = {}
-    for name, lines in pieces.items():
-        joined = _joined(lines)
-        if len(lines) > 1:
-            text = (
-                f"{path.name}: the {len(lines)} pieces of '{name}' make {len(joined)} route(s), "
-                "each running the way of its first piece."
-            )
-            notices.append(Notice("repair", text))
-        for number, line in enumerate(joined, 1):
-            routes[name if len(joined) == 1 else f"{name}-{number}"] = shapely.get_coordinates(line)
-    return routes, frame.crs
-
-
-def _joined(lines: list[shapely.LineString]) -> list[shapely.LineString]:
-    if len(lines) == 1:
-        return lines
-    joined = []
-    for merged in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines))):
-        index, first = next(
-            (n, line)
-            for n, line in enumerate(lines)
-            if merged.distance(line.interpolate(0.5, normalized=True)) < 1e-6 * line.length
+        column = features.records.column(
+            "sections.route_column", keys.route_column, ("route",) if is_table(path) else ()
         )
-        before, after = (merged.project(first.interpolate(share, normalized=True)) for share in (0.4, 0.6))
-        joined.append((index, merged if before < after else merged.reverse()))
-    return [line for _, line in sorted(joined, key=lambda pair: pair[0])]
+        groups: dict[str, list[int]] = {}
+        for index, (_, row) in enumerate(features.records.rows):
+            groups.setdefault(text_of(row[column]) or path.stem if column else path.stem, []).append(index)
+        routes: dict[str, Centreline] = {}
+        for name, members in groups.items():
+            if is_table(path):
+                routes[name] = _through_points(features, members, metres)
+            else:
+                routes |= _from_lines(path, name, features, members, notices)
+        if not routes:
+            raise InputError("holds no line. Give a layer with the road's centreline.")
+    return routes, features.crs
+
+
+def _from_landxml(
+    path: Path, keys: SectionKeys, crs: CRS | None, metres: float, notices: list[Notice]
+) -> tuple[dict[str, Centreline], CRS | None]:
+    document = LandXml(path)
+    alignments, given = document.alignments(keys.layer), keys.crs or document.crs
+    own = parse_crs(given) if given else crs
+    with blaming(path):
+        shapes = np.array(
+            [shapely.LineString(document.in_units_of(each.points, own, metres)) for each in alignments.values()]
+        )
+    moved = Features(Records([], []), shapes, None).moved(path, given, crs, notices)
+    lines = zip(alignments.items(), moved.shapes, strict=True)
+    return {
+        name: Centreline(shapely.get_coordinates(line), each.start_chainage, each.profile)
+        for (name, each), line in lines
+    }, moved.crs
+
+
+def _from_drawing(path: Path, layer: str | None, notices: list[Notice]) -> Features:
+    drawing = open_drawing(path, notices)
+    hidden = {each.dxf.name.casefold() for each in drawing.layers if each.is_frozen() or each.is_off()} - {
+        (layer or "").casefold()
+    }
+    strokes = [stroke for stroke in flatten(drawing, hidden).strokes if stroke.layer.casefold() not in hidden]
+    layers = sorted({stroke.layer for stroke in strokes})
+    if layer is None and len(layers) > 1:
+        raise InputError(f'{path}: has lines on the layers {", ".join(layers)}. Choose one, as layer = "{layers[0]}".')
+    chosen = [stroke for stroke in strokes if layer is None or stroke.layer.casefold() == layer.casefold()]
+    if layer is not None and not chosen:
+        raise InputError(f"{path}: has no line on layer '{layer}'; {suggest(layer, layers)}")
+    rows: list[tuple[str, dict[str, object]]] = [(f"entity {number + 1}", {}) for number in range(len(chosen))]
+    return Features(Records([], rows), np.array([shapely.LineString(stroke.points) for stroke in chosen], object), None)
+
+
+def _through_points(features: Features, members: list[int], metres: float) -> Centreline:
+    """In the order of the rows, or of their chainages if there are any."""
+    column = features.records.column("", None, ("chainage", "station", "ch", "sta"))
+    chainages = []
+    for index in members:
+        place, row = features.records.rows[index]
+        with blaming(place):
+            if features.shapes[index] is None:
+                raise InputError("has no coordinates. Fill them in, or delete the row.")
+            chainages.append(value_in({key: str(cell).replace("+", "") for key, cell in row.items()}, column))
+    ordered = np.isfinite(chainages).all()
+    points = shapely.get_coordinates(features.shapes[members])[np.argsort(chainages) if ordered else slice(None)]
+    if not np.ptp(points, axis=0).any():
+        raise InputError("a route needs at least two different points.")
+    return Centreline(points, min(chainages) * metres if ordered else None)
+
+
+def _from_lines(
+    path: Path, name: str, features: Features, members: list[int], notices: list[Notice]
+) -> dict[str, Centreline]:
+    pieces = []
+    for index in members:
+        parts = shapely.get_parts(shapely.get_parts(features.shapes[index]))
+        lines = [
+            shapely.get_coordinates(part) for part in parts if isinstance(part, shapely.LineString) and part.length > 0
+        ]
+        pieces += lines
+        if not lines:
+            notices.append(
+                Notice("dropped_row", f"{path.name}: {features.records.rows[index][0]} is no line, and is left out.")
+            )
+    unit = (
+        1.0
+        if features.crs is None
+        else 1e5
+        if features.crs.is_geographic
+        else features.crs.axis_info[0].unit_conversion_factor
+    )
+    joined = _joined(pieces, _JOINT / unit)
+    if len(pieces) > 1:
+        text = (
+            f"{path.name}: the {len(pieces)} pieces of '{name}' make {len(joined)} route(s), "
+            "each running the way of its first piece."
+        )
+        notices.append(Notice("repair", text))
+    return {
+        name if len(joined) == 1 else f"{name}-{number}": Centreline(points) for number, points in enumerate(joined, 1)
+    }
+
+
+def _joined(pieces: list[Array], reach: float) -> list[Array]:
+    """Grow each route from both ends of its first piece. At a fork it takes the straightest way."""
+    waiting, routes = (
+        [shapely.get_coordinates(shapely.remove_repeated_points(shapely.LineString(p))) for p in pieces],
+        [],
+    )
+    while waiting:
+        route = waiting.pop(0)
+        for _ in range(2):
+            while waiting:
+                options = [
+                    (index, piece[::way])
+                    for index, piece in enumerate(waiting)
+                    for way in (1, -1)
+                    if np.hypot(*(piece[::way][0] - route[-1])) <= reach
+                ]
+                heading = complex(*(route[-1] - route[-2]))
+                turns = [abs(np.angle(complex(*(piece[1] - piece[0])) / heading)) for _, piece in options]
+                if not options or min(turns) > 0.9 * np.pi:
+                    break
+                index, piece = options[
+                    int(np.argmin(np.array(turns) + [np.hypot(*(p[0] - route[-1])) / reach for _, p in options]))
+                ]
+                route = np.vstack([route, piece[1:]])
+                del waiting[index]
+            route = route[::-1]
+        routes.append(route)
+    return routes

@@ -49,10 +49,19 @@ class _Tile:
 
 
 class Mosaic:
-    """One or more tiles in one coordinate system. Not for use from several threads."""
+    """One or more tiles in one coordinate system. Not for use from several threads.
+
+    What the files do not state is taken from `like`.
+    """
 
     def __init__(
-        self, folder: Path, patterns: Sequence[str], crs: str | None, z_unit: str | None, notices: list[Notice]
+        self,
+        folder: Path,
+        patterns: Sequence[str],
+        crs: str | None,
+        z_unit: str | None,
+        notices: list[Notice],
+        like: Mosaic | None = None,
     ) -> None:
         self.paths = [path for pattern in patterns for path in _matches(folder, pattern)]
         self.name = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} tiles from {self.paths[0].name}"
@@ -62,10 +71,16 @@ class Mosaic:
             dataset = self._dataset(path)
             self._tiles.append(_Tile(path, np.reshape(tuple(dataset.transform)[:6], (2, 3)), dataset.shape))
             systems.append(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None)
+        if like is not None and not any(systems):
+            notices.append(
+                Notice("assumption", f"{self.name} has no coordinate system; it is taken to be in the DEM's.")
+            )
+            systems = [like.crs] * len(systems)
         full_crs = self._settle_crs(systems, crs, notices)
-        self.crs = horizontal(full_crs)
-        self.z_metres = Z_UNITS[z_unit] if z_unit else self._stated_z_metres(full_crs, notices)
+        self.crs: CRS = horizontal(full_crs)
+        self.z_metres = Z_UNITS[z_unit] if z_unit else self._stated_z_metres(full_crs, like, notices)
         self.boxes = np.array([[*tile.corners.min(axis=0), *tile.corners.max(axis=0)] for tile in self._tiles])
+        self.bounds = np.array([self.boxes[:, :2].min(axis=0), self.boxes[:, 2:].max(axis=0)])
         self.cell_steps = self._tiles[0].to_map[:, :2].T
 
     def _dataset(self, path: Path) -> rasterio.DatasetReader:
@@ -101,12 +116,14 @@ class Mosaic:
         assert first is not None
         return first
 
-    def _stated_z_metres(self, crs: CRS, notices: list[Notice]) -> float:
+    def _stated_z_metres(self, crs: CRS, like: Mosaic | None, notices: list[Notice]) -> float:
         stated = _STATED_UNITS.get((self._dataset(self.paths[0]).units[0] or "").casefold())
-        if stated:
-            return Z_UNITS[stated]
         if len(crs.axis_info) > 2:
             return crs.axis_info[2].unit_conversion_factor
+        if stated:
+            return Z_UNITS[stated]
+        if like is not None and like.crs == self.crs:
+            return like.z_metres
         axis = crs.axis_info[0]
         name, metres = ("metre", 1.0) if crs.is_geographic else (axis.unit_name, axis.unit_conversion_factor)
         notices.append(

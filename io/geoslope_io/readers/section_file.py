@@ -12,6 +12,7 @@ from geoslope.model.section import Section
 from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, blaming
 from geoslope_io.readers.dxf.keys import DrawingKeys
+from geoslope_io.readers.section_logs import with_layer_tops
 from geoslope_io.readers.text import read_toml
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
     with blaming(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file, not a section file. Use `geoslope run`.")
-        return Section(**keys)._noting(notices)
+        return Section(**(with_layer_tops(keys, notices) if "boreholes" in keys else keys))._noting(notices)
 
 
 class SingleDrawing:

@@ -1,10 +1,11 @@
-"""Vector layers, brought into the DEM's coordinate system."""
+"""Vector layers, and tables of coordinates, brought into the DEM's coordinate system."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -17,21 +18,88 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
 from geoslope_io.files import blaming, existing
 from geoslope_io.readers.frame import horizontal, parse_crs, transformed
+from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, is_table, read_records, value_in
 
-# A shapefile cuts column names to this length.
-_SHORT_NAME = 10
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
-def read_layer(
-    path: Path, layer: str | None, kind: str, crs: str | None, target: CRS | None, notices: list[Notice]
-) -> geopandas.GeoDataFrame:
-    """The layer of `kind` ("Line" or "Point"), in two dimensions. No `target` keeps its system."""
-    existing(path)
+@dataclass
+class Features:
+    """One shape, in two dimensions, for each row. A row without one has None."""
+
+    records: Records
+    shapes: Any
+    crs: CRS | None
+
+    def moved(self, path: Path, given: str | None, target: CRS | None, notices: list[Notice]) -> Features:
+        """In the `target` system, or with none in their own. `given` overrides what the file states."""
+        stated = parse_crs(given) if given else self.crs
+        if stated is None and target is not None:
+            cause = " (its .prj is missing)" if path.suffix.lower() == ".shp" else ""
+            notices.append(
+                Notice(
+                    "assumption", f"{path.name} has no coordinate system{cause}; it is taken to be in {target.name}."
+                )
+            )
+        source = horizontal(stated) if stated else target
+        shapes = shapely.transform(self.shapes, lambda points: transformed(points, source, target))
+        if not np.isfinite(shapely.get_coordinates(shapes)).all():
+            raise InputError(
+                f"{path}: has coordinates that do not fit its system. Are x and y swapped? If not, "
+                "give the right system as crs."
+            )
+        return Features(self.records, shapes, target or source)
+
+
+def read_features(path: Path, layer: str | None, kind: str, notices: list[Notice]) -> Features:
+    """The layer of `kind` ("Line", "Point" or "Polygon"), or a table's points."""
+    if is_table(path):
+        records = read_records(path, layer, lambda names: None not in _coordinate_columns(names), notices)
+        with blaming(path):
+            return points_of(records)
+    frame = _read_frame(path, layer, kind)
+    if isinstance(frame, geopandas.GeoDataFrame):
+        return Features(
+            _records(frame.drop(columns=frame.geometry.name)), shapely.force_2d(frame.geometry.to_numpy()), frame.crs
+        )
     with blaming(path):
+        return points_of(_records(frame))
+
+
+def read_attributes(path: Path, layer: str | None) -> Records:
+    return _records(_read_frame(path, layer, ""))
+
+
+def _coordinate_columns(names: list[str]) -> tuple[str | None, str | None]:
+    return find_column(names, *EASTINGS), find_column(names, *NORTHINGS)
+
+
+def points_of(records: Records) -> Features:
+    x, y = _coordinate_columns(records.columns)
+    if x is None or y is None:
+        raise InputError(
+            f"has no coordinates among its columns, {', '.join(records.columns)}. "
+            "Head two of them easting and northing."
+        )
+    shapes = np.full(len(records.rows), None, object)
+    for index, (place, row) in enumerate(records.rows):
+        with blaming(place):
+            point = value_in(row, x), value_in(row, y)
+        shapes[index] = shapely.Point(point) if np.isfinite(point).all() else None
+    return Features(records, shapes, CRS("EPSG:4326") if x.casefold().startswith("lon") else None)
+
+
+def _records(frame: Any) -> Records:
+    rows = frame.to_dict("index").values() if len(frame.columns) else [{}] * len(frame)
+    return Records(list(frame.columns), [(f"row {number}", row) for number, row in enumerate(rows, 1)])
+
+
+def _read_frame(path: Path, layer: str | None, kind: str) -> Any:
+    existing(path)
+    with blaming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                frame = geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), engine="pyogrio")
+            return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), engine="pyogrio")
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException, UnicodeError):
             mend = (
                 "Keep its .shx and .dbf files beside it."
@@ -39,22 +107,6 @@ def read_layer(
                 else "Save it as a GeoPackage."
             )
             raise InputError(f"is not a vector layer that GDAL can read. {mend}") from None
-        if not isinstance(frame, geopandas.GeoDataFrame):
-            raise InputError("has no geometry. Save it from GIS as a GeoPackage or a shapefile.")
-        stated = parse_crs(crs) if crs else frame.crs
-        source = horizontal(stated) if stated else target
-        target = target or source
-        if stated is None and target is not None:
-            notices.append(
-                Notice(
-                    "assumption",
-                    f"{path.name} has no coordinate system (is its .prj missing?); it is taken to be in the DEM's.",
-                )
-            )
-        moved = shapely.transform(frame.geometry.to_numpy(), lambda points: transformed(points, source, target))
-        if not np.isfinite(shapely.get_coordinates(moved)).all():
-            raise InputError("has coordinates that do not fit its system. Give the right system as crs.")
-    return geopandas.GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=moved, crs=target)
 
 
 def _chosen_layer(path: Path, wanted: str | None, kind: str) -> str:
@@ -71,27 +123,10 @@ def _chosen_layer(path: Path, wanted: str | None, kind: str) -> str:
     return (fitting or list(layers))[0]
 
 
-def find_column(columns: Iterable[str], *names: str) -> str | None:
-    """The first of the names that is a column, in any letter case, or cut short as in a shapefile."""
-    known = {str(column).strip().casefold(): column for column in columns}
-    spellings = [name.strip().casefold() for name in names]
-    return next((known[name] for name in spellings + [name[:_SHORT_NAME] for name in spellings] if name in known), None)
-
-
-def named_column(columns: Iterable[str], name: str, key: str) -> str:
-    columns = [column for column in columns if column != "geometry"]
-    found = find_column(columns, name)
-    if found is None:
-        raise InputError(f"has no column '{name}', which {key} names; {suggest(name, columns)}")
-    return found
-
-
 def companions(path: Path) -> list[Path]:
     """The files that make up a layer."""
     if path.suffix.lower() != ".shp":
         return [path]
     return sorted(
-        other
-        for other in path.parent.iterdir()
-        if other.stem == path.stem and other.suffix.lower() in (".shp", ".shx", ".dbf", ".prj", ".cpg")
+        other for other in path.parent.iterdir() if other.stem == path.stem and other.suffix.lower() in _SHAPEFILE_PARTS
     )

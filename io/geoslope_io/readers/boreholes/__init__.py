@@ -1,0 +1,127 @@
+"""Boreholes from point layers, tables and AGS4, as the depth of each layer's base."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from geoslope.corridor.boreholes import Borehole
+from geoslope.corridor.profiles import Levels
+from geoslope.errors import InputError, Notice
+from geoslope.model.schema import Array
+from geoslope_io.files import blaming
+from geoslope_io.readers.boreholes.columns import bases_from_columns
+from geoslope_io.readers.boreholes.logs import bases_from_logs
+from geoslope_io.readers.boreholes.survey import Collar, read_survey
+from geoslope_io.readers.coverage import require_overlap
+from geoslope_io.readers.frame import Frame
+from geoslope_io.readers.project_file import BoreholeKeys, LayerKeys
+
+# In metres: a collar farther than this from the DEM's level is doubtful, and holes nearer than this are one.
+_COLLAR_MISFIT, _SAME_PLACE = 2.0, 0.05
+# In metres: holes that all lie farther than this from the road are misplaced.
+_FARTHEST = 2000.0
+_FOOT = 0.3048
+
+
+def read_boreholes(
+    folder: Path,
+    keys: BoreholeKeys,
+    layers: Sequence[LayerKeys],
+    frame: Frame,
+    ground: Levels | None,
+    metres: float,
+    road: Array | None,
+    notices: list[Notice],
+) -> list[Borehole]:
+    """`ground` gives the level of any collar that has none, and `road` is in map coordinates."""
+    found: list[Notice] = []
+    survey = read_survey(folder, keys, frame.crs, metres, notices, found)
+    with blaming(survey.path):
+        places = np.array([collar.place for collar in survey.collars]).reshape(-1, 2)
+        if road is not None and len(places):
+            reach = _FARTHEST / (frame.map_metres or 1e5)
+            require_overlap(
+                "the set of holes",
+                places,
+                "the road",
+                np.array([road.min(axis=0) - reach, road.max(axis=0) + reach]),
+                "boreholes",
+            )
+        places = frame.to_plan(places)
+        collars = survey.collars if ground is None else _levelled(survey.collars, places, ground, metres, found)
+        if survey.logs is None:
+            logged = bases_from_columns(collars, survey.records, keys, layers, found)
+        else:
+            logged = bases_from_logs(collars, survey.logs, keys.ignore or (), layers, found)
+        holes = []
+        for collar, bases, depth in logged:
+            x, y = frame.to_plan(np.array([collar.place]))[0].tolist()
+            holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water))
+        holes = _apart(holes, _SAME_PLACE / metres, found)
+        if not holes:
+            raise InputError("holds no usable borehole. Check that it has points, on the DEM, with their logs.")
+        _check_each_base_is_known(holes, layers)
+    notices += [Notice(notice.kind, f"{survey.path.name}: {notice}") for notice in found]
+    return holes
+
+
+def _levelled(
+    collars: list[Collar], places: np.ndarray, ground: Levels, metres: float, found: list[Notice]
+) -> list[Collar]:
+    on_dem = np.array([ground.levels(place[None])[0] for place in places])
+    given = np.array([collar.level for collar in collars])
+    both = np.isfinite(given + on_dem) & (np.abs(on_dem) > 10)
+    ratio = np.median(given[both] / on_dem[both]) if both.any() else 1.0
+    if min(abs(ratio * _FOOT - 1), abs(ratio / _FOOT - 1)) < 0.1:
+        text = (
+            f"the collars are {ratio:.2f} times the DEM's levels, as if one were in feet. Check terrain.z_unit, "
+            "and that the columns are in the project's units."
+        )
+        found.append(Notice("vertical_unit", text))
+    kept = []
+    for collar, level in zip(collars, on_dem.tolist(), strict=True):
+        if math.isnan(collar.level) and math.isnan(level):
+            found.append(
+                Notice("dropped_row", f"{collar.name} has no collar level and lies off the DEM, so it is left out.")
+            )
+            continue
+        if math.isnan(collar.level) and np.isfinite(given).any():
+            found.append(Notice("assumption", f"{collar.name} has no collar level; the DEM's, {level:.2f}, is used."))
+        elif abs(collar.level - level) > _COLLAR_MISFIT / metres:
+            text = (
+                f"{collar.name} has its collar at {collar.level:g}, but the DEM is at {level:.2f}. "
+                "Check the level, unless earthworks explain it."
+            )
+            found.append(Notice("collar_level", text))
+        kept.append(replace(collar, level=level) if math.isnan(collar.level) else collar)
+    if not np.isfinite(given).any():
+        found.append(Notice("assumption", "no hole has a collar level, so the DEM's are used."))
+    return kept
+
+
+def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Borehole]:
+    """Of holes at one place, such as a failed attempt and its repeat, the one that tells most."""
+    kept: list[Borehole] = []
+    for hole in sorted(holes, key=lambda hole: (-np.isfinite(hole.bases).sum(), -np.nan_to_num(hole.depth))):
+        twin = next((other for other in kept if math.hypot(other.x - hole.x, other.y - hole.y) < reach), None)
+        if twin is None:
+            kept.append(hole)
+        else:
+            found.append(Notice("dropped_row", f"{hole.name} is at the same place as {twin.name}, and is left out."))
+    return [hole for hole in holes if any(hole is other for other in kept)]
+
+
+def _check_each_base_is_known(holes: list[Borehole], layers: Sequence[LayerKeys]) -> None:
+    for index, layer in enumerate(layers[:-1]):
+        if layer.is_logged and not any(math.isfinite(hole.bases[index]) for hole in holes):
+            raise InputError(
+                f"no usable borehole reaches the base of {layer.material}. "
+                f"Give layers[{index + 1}] a thickness, or make it the last layer."
+            )
+        if layer.follow == "elevation" and not all(math.isfinite(hole.collar) for hole in holes):
+            raise InputError(f"layers[{index + 1}] follows elevation, which needs the level of every collar. Add them.")
