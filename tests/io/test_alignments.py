@@ -135,6 +135,11 @@ def test_sections_that_cross_on_a_bend_are_flagged_on_the_inside(tmp_path):
     assert rows["warning_kinds"].str.contains("tight_bend").tolist() == [True, False] * 3
 
 
+def test_a_spreadsheet_error_is_no_comment(refused, tmp_path):
+    (tmp_path / "road.csv").write_text(f"# survey\nx,y\n#DIV/0!,{NORTH}\n{EAST},{NORTH}\n{EAST + 60},{NORTH}")
+    assert "line 3: x is '#DIV/0!'" in refused("check", project(tmp_path, sections={"alignment": "road.csv"}))
+
+
 def test_swapped_coordinates_and_a_missing_prj_are_named(refused, tmp_path):
     (tmp_path / "road.csv").write_text(f"x,y\n{NORTH},{EAST}\n{NORTH},{EAST + 60}")
     assert "swapped" in refused("check", project(tmp_path, sections={"alignment": "road.csv"}))

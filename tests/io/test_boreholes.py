@@ -121,7 +121,8 @@ def test_the_m621_columns_agree_with_its_logs(shared):
     assert wide.keys() == logged.keys()
     assert len(wide) == 27
     assert (wide["BH01"].bases, wide["BH01"].water) == ((0.75, 12.8, 15.0), 12.8)
-    for name in ("BH02", "BH03", "BH09", "DS03", "IP01"):
+    # Holes with no reworked material, which has no column.
+    for name in ("BH02", "BH09", "DS03", "IP01"):
         assert wide[name].bases == pytest.approx(logged[name].bases, nan_ok=True)
 
 

@@ -12,6 +12,9 @@ from typing import NamedTuple
 from geoslope.errors import InputError, Notice
 from geoslope_io.readers.text import read_text
 
+# Not #DIV/0! or #N/A, which are faulty cells of a row.
+_COMMENT = re.compile(r"\s*#(\s|#|$)")
+
 
 class Row(NamedTuple):
     line: int
@@ -22,7 +25,7 @@ def read_rows(path: Path, notices: list[Notice]) -> list[Row]:
     """The rows that hold anything, with their cells trimmed."""
     lines = read_text(path, notices).split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0])
-    lines = ["" if line.lstrip().startswith("#") or (declared and n == 0) else line for n, line in enumerate(lines)]
+    lines = ["" if _COMMENT.match(line) or (declared and n == 0) else line for n, line in enumerate(lines)]
     separator = declared[1] if declared else _separator([line for line in lines if line.strip()])
     if separator == " ":
         lines = [line.strip() for line in lines]

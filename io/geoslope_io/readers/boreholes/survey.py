@@ -144,6 +144,8 @@ def _shallowest_strikes(strikes: Records | None, scale: float, found: list[Notic
 def _logs(
     records: Records, keys: BoreholeKeys, scale: float, collars: list[Collar], found: list[Notice]
 ) -> dict[str, list[Interval]]:
+    if not records.rows:
+        raise InputError("has no rows below its header. Add the logs.")
     name = records.needed("boreholes.id", None, (keys.id or "id", *USUAL_NAMES["id"]))
     top, base = (records.needed(f"boreholes.{key}", getattr(keys, key), USUAL_NAMES[key]) for key in ("top", "base"))
     filled = Records([column for column in records.columns if any(text_of(row[column]) for _, row in records.rows)], [])
