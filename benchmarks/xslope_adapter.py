@@ -4,12 +4,13 @@ import contextlib
 import io
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from xslope import generators, search
 from xslope.fileio import build_ground_surface_from_polygons
 
-from geoslope import Section
+from geoslope import Circle, Section
 
 
 def slope_data(section: Section) -> dict:
@@ -52,23 +53,22 @@ def slope_data(section: Section) -> dict:
     }
 
 
-def circular(data: dict, method: str, min_depth: float) -> tuple[float, dict]:
-    """The lowest factor, and xslope's record of that circle."""
-    data = data | {"circles": generators.generate_starting_circles(data)}
-    seed = "circles" if data["circles"] else "grid"
+def circular(data: dict, method: str, min_depth: float, spare: Circle) -> tuple[float, dict]:
+    """The lowest factor, and xslope's record of that circle. `spare` is the start if xslope proposes none."""
+    fallback = [{"Xo": spare.xc, "Yo": spare.zc, "R": spare.radius, "Depth": spare.zc - spare.radius}]
+    data = data | {"circles": generators.generate_starting_circles(data) or fallback}
     with contextlib.redirect_stdout(io.StringIO()):
-        best = search.circular_search(data, method, seed=seed, min_slip_depth=min_depth or None)[0][0]
-    return best["FS"], best
+        found = search.circular_search(data, method, min_slip_depth=min_depth or None)[0]
+    return (found[0]["FS"], found[0]) if found else (math.inf, {})
 
 
-def general_start(data: dict, min_depth: float) -> list[dict]:
-    """xslope's weak-layer surface where it proposes one, else seven points on its critical circle."""
-    proposed = generators.generate_noncircular_surface(data)
-    if proposed:
-        return proposed
-    arc = circular(data, "bishop", min_depth)[1]["failure_surface"]
-    points = sorted(arc.interpolate(share, normalized=True).coords[0] for share in np.linspace(0, 1, 7))
-    return [{"X": x, "Y": z, "Movement": "Free"} for x, z in points]
+def general_starts(data: dict, min_depth: float, spare: Circle) -> Iterator[list[dict]]:
+    """xslope's weak-layer surface where it proposes one, then seven points on its critical circle."""
+    if proposed := generators.generate_noncircular_surface(data):
+        yield proposed
+    if arc := circular(data, "bishop", min_depth, spare)[1].get("failure_surface"):
+        points = sorted(arc.interpolate(share, normalized=True).coords[0] for share in np.linspace(0, 1, 7))
+        yield [{"X": x, "Y": z, "Movement": "Free"} for x, z in points]
 
 
 def general(data: dict, start: list[dict], min_depth: float) -> float:

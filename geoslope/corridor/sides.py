@@ -15,7 +15,7 @@ from geoslope.model.surfaces import Surface
 from geoslope.search.finishing import finish
 from geoslope.search.limits import Limits
 from geoslope.search.named import Plan
-from geoslope.search.problem import Candidate, Problem
+from geoslope.search.problem import Candidate, Problem, directions
 from geoslope.search.strategy import Strategy, leaders
 
 SIDES = ("left", "right")
@@ -37,7 +37,7 @@ def search_sides(
 
     def problems(left: str, right: str) -> list[Problem]:
         limits = replace(depths, left=_RANGES[left], right=_RANGES[right])
-        return [Problem(solver, sign, limits, seed) for sign in (1, -1)]
+        return [Problem(solver, sign, limits, seed) for sign in directions(section)]
 
     within = {side: problems(side, side) for side in sides}
     found = {side: plan.run(Strategy(within[side], plan.effort)) for side in sides}

@@ -102,7 +102,9 @@ def _below(surface: Surface, line: Array, size: float, parting: float) -> list[S
 
     def end(inside: int, outside: int) -> tuple[float, float]:
         if not 0 <= outside < len(x):
-            return x[inside], depth[inside]
+            # On a vertical face, an end is buried only as far as it lies below the foot of the face.
+            foot = line[np.abs(line[:, 0] - x[inside]) <= near, 1].min(initial=level[inside])
+            return x[inside], max(depth[inside] - (level[inside] - foot), 0.0)
         if depth[outside] >= -near or x[inside] == x[outside]:
             return x[outside], 0.0
         pair = sorted((inside, outside))

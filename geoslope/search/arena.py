@@ -15,6 +15,7 @@ from geoslope.equilibrium.kernel.admissibility import (
     judge_thickness,
 )
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
+from geoslope.equilibrium.kernel.geometry import ground_of
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Records, Work, record
 from geoslope.model.schema import Array
 
@@ -55,6 +56,12 @@ def score(arena: Arena) -> float:
         outcome = prepare(arena.model, work, control.least_depth, control.most_depth)
         if outcome == Outcome.WRONG_DEPTH:
             value = _WRONG_DEPTH + max(control.least_depth - state.depth, state.depth - control.most_depth)
+    if outcome == Outcome.OK and control.crack_depth > 0:
+        # A head on a vertical face has less soil above it than the crack is deep.
+        last = work.parts[state.parts - 1]
+        column = arena.model.columns[arena.model.cells[last.cell].column]
+        if ground_of(column, last.x1) - last.z1 < control.crack_depth * (1 - 1e-6):
+            outcome = Outcome.BAD_SHAPE
     if outcome == Outcome.OK and state.pieces > 1:
         outcome = judge_thickness(arena.model, work)
     if outcome == Outcome.OK:

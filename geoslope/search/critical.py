@@ -10,7 +10,7 @@ from geoslope.model.section import Section
 from geoslope.search.finishing import finish
 from geoslope.search.limits import Limits, Range
 from geoslope.search.named import Plan
-from geoslope.search.problem import Problem
+from geoslope.search.problem import Problem, directions
 from geoslope.search.strategy import Strategy
 
 
@@ -41,5 +41,5 @@ def search(
         raise InputError(f"seed must be a whole number, zero or more, not {seed!r}.")
     plan = Plan(Analysis(method, interslice), surface, optimiser, effort, centres)
     limits, solver = Limits(left, right, min_depth, max_depth), Solver(section, plan.analysis)
-    problems = [Problem(solver, sign, limits, seed) for sign in (1, -1)]
+    problems = [Problem(solver, sign, limits, seed) for sign in directions(section)]
     return finish(plan.run(Strategy(problems, effort)), problems)

@@ -16,7 +16,7 @@ from geoslope.search.generators import circle, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle, evolved
-from geoslope.search.strategy import alike, leaders
+from geoslope.search.strategy import alike
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
 _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
@@ -35,15 +35,7 @@ def finish(
     `belongs` is given where the ranges are not the user's own but stand for a side of the road.
     """
     ranked = sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score)
-    solved: list[tuple[Candidate, Solution]] = []
-    for candidate in leaders(ranked, np.inf, np.inf, 1e-3):
-        lowest = min((solution.fos for _, solution in solved), default=np.inf)
-        contender = candidate.score < lowest * (1 + _AGREEMENT)
-        distinct = not any(alike(candidate, other, _MODES_DIFFER) for other, _ in solved)
-        if contender:
-            solved += [pair for pair in _confirmed(candidate) if belongs is None or belongs(pair[0])]
-        elif distinct and candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
-            solved += [pair for pair in _exact(_as_mode(candidate)) if belongs is None or belongs(pair[0])]
+    solved = _solved(ranked, belongs or (lambda candidate: True))
     tally = np.sum([problem.arena.tally for problem in problems], axis=0)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
     if not solved:
@@ -60,14 +52,32 @@ def finish(
     return replace(best, warnings=warnings, modes=tuple(modes), trials=int(np.sum(tally)), rejected=rejected)
 
 
-def _as_mode(candidate: Candidate) -> Candidate:
-    """A rough circle may only be on its way to another minimum, which it then merges with."""
-    if candidate.settled or candidate.generator not in (circle, tangent):
-        return candidate
-    for _ in range(5):
-        start, candidate = candidate, evolved(as_free_circle(candidate), 10, 20, 1e-3, 0.12)
-        if candidate.score > start.score * (1 - _AGREEMENT):
+def _solved(ranked: list[Candidate], belongs: Callable[[Candidate], bool]) -> list[tuple[Candidate, Solution]]:
+    """Whatever might be the lowest once solved exactly, and then the other modes."""
+    solved: list[tuple[Candidate, Solution]] = []
+    for candidate in ranked:
+        lowest, known = min((solution.fos for _, solution in solved), default=np.inf), [other for other, _ in solved]
+        found = []
+        if candidate.score < lowest * (1 + _AGREEMENT):
+            if not any(other.is_circle == candidate.is_circle and alike(candidate, other, 0.05) for other in known):
+                found = _confirmed(candidate)
+        elif candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
+            mode = _as_new_mode(candidate, known)
+            found = _exact(mode) if mode else []
+        solved += [pair for pair in found if belongs(pair[0])]
+    return solved
+
+
+def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | None:
+    """A rough circle may only be on its way to a known minimum, so it is followed until it stops or arrives."""
+    moving = not candidate.settled and candidate.generator in (circle, tangent)
+    for _ in range(8):
+        if any(alike(candidate, other, _MODES_DIFFER) for other in known):
+            return None
+        if not moving:
             break
+        start, candidate = candidate, evolved(as_free_circle(candidate), 10, 10, 1e-3, 0.15)
+        moving = candidate.score < start.score * (1 - _AGREEMENT)
     return candidate
 
 

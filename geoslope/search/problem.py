@@ -17,6 +17,7 @@ from geoslope.equilibrium.solution import FactorMap
 from geoslope.equilibrium.solver import Solver
 from geoslope.errors import InputError
 from geoslope.model.schema import Array
+from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
 from geoslope.search.arena import CONTROL, TRACK, Arena, score, score_vector
 from geoslope.search.limits import EVERYWHERE, Limits, Range
@@ -68,6 +69,14 @@ class Candidate:
         return Polyline(vertices)
 
 
+def directions(section: Section) -> tuple[int, ...]:
+    """The signs worth searching. Unloaded ground that only rises one way is critical only the other way."""
+    rises = np.diff(section._partition.ground[:, 1])
+    if section.surcharges or section.line_loads or not rises.any():
+        return 1, -1
+    return tuple(sign for sign in (1, -1) if (sign * rises > 0).any())
+
+
 class Problem:
     """The search for masses that slide toward -sign x."""
 
@@ -115,6 +124,7 @@ class Problem:
             self.control[f"{end}_high"] = self.distance_at(high, first=False)
         # Rows for the toe and the head: the least and the greatest distance along the ground.
         self.ranges = np.array([[self.control[f"{end}_low"], self.control[f"{end}_high"]] for end in ("toe", "head")])
+        self.spans = np.maximum(self.ranges[:, 1] - self.ranges[:, 0], 1e-300)
 
     def distance_at(self, x: float, first: bool) -> float:
         """The distance along the ground to `x`: on a vertical face, to its first or its last point."""
@@ -126,8 +136,7 @@ class Problem:
 
     def shares(self, ends: Array) -> Array:
         """Distances of toe and head as the first two numbers of a vector."""
-        low, high = self.ranges.T
-        return np.clip((ends - low) / np.maximum(high - low, 1e-300), 0, 1)
+        return ((ends - self.ranges[:, 0]) / self.spans).clip(0, 1)
 
     def by(self, method: str) -> Problem:
         """The same problem for another method."""
@@ -171,8 +180,7 @@ class Problem:
     def candidate(self, vector: Array) -> Candidate:
         """The surface that the generator in use makes of a vector."""
         vector = vector.copy()
-        low, high = self.ranges.T
-        found = self.capture(score_vector(self.arena, vector), low + vector[:2] * (high - low))
+        found = self.capture(score_vector(self.arena, vector), self.ranges[:, 0] + vector[:2] * self.spans)
         found.generator, found.vector, found.zone = self._generator, vector, int(self.control["zone"])
         return found
 

@@ -41,10 +41,10 @@ def evolved(start: Candidate, size: int, generations: int, spread: float, reach:
     assert start.generator is not None
     problem.use(start.generator, start.zone)
     scatter = np.full(len(start.vector), reach)
-    scatter[:2] *= abs(start.ends[1] - start.ends[0]) / np.maximum(np.diff(problem.ranges).ravel(), 1e-300)
+    scatter[:2] *= abs(start.ends[1] - start.ends[0]) / problem.spans
     population = start.vector + np.minimum(scatter, 0.5) * problem.random.standard_normal((size, len(scatter)))
     population[0] = start.vector
-    return problem.evolve(np.clip(population, 0, 1), generations, 0.6, spread)
+    return problem.evolve(population.clip(0, 1), generations, 0.6, spread)
 
 
 def as_free_circle(candidate: Candidate) -> Candidate:

@@ -92,7 +92,7 @@ class Strategy:
         def settle(candidate: Candidate) -> Candidate:
             return replace(evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1), settled=True)
 
-        return self._settled(found, self.leaders(found, 3, 1.1, 0.05), settle)
+        return self._settled(found, self.leaders(found, 3, 1.1, 0.15 / self.scale), settle)
 
     def general(self) -> list[Candidate]:
         circles = self.circular()

@@ -92,6 +92,13 @@ def test_a_wet_crack_gives_the_wedge_formula():
     assert found.surface.points(2)[-1] == pytest.approx((reach, 10 - depth))
 
 
+@pytest.mark.parametrize("ground", [[[-30, 0], [0, 0], [0, 10], [50, 10]], [[0, 0], [0, 10], [50, 10]]])
+@pytest.mark.parametrize("toe", [0, 4])
+def test_a_plane_from_a_vertical_face(ground, toe):
+    plane = Polyline([(0, toe), (10 - toe, 10)])
+    assert fos(slope(CLAY, ground=ground), plane, "janbu") == pytest.approx(4 * 25 / (18 * (10 - toe)))
+
+
 def test_hoek_brown_strength_touches_the_mohr_circles_at_failure():
     mb, s = 8 * np.exp(-70 / (28 - 14 * 0.7)), np.exp(-70 / (9 - 3 * 0.7))
     a = 0.5 + (np.exp(-2) - np.exp(-20 / 3)) / 6

@@ -44,6 +44,14 @@ def test_a_vertical_cut_in_clay_gives_taylors_number():
     assert search(cut(0, CLAY), "circular", "bishop").fos == pytest.approx(3.83 * 50 / (20 * 10), rel=1e-3)
 
 
+@pytest.mark.parametrize("crack", [0, 2])
+@pytest.mark.parametrize("kind", ["circular", "general"])
+def test_surfaces_from_vertical_faces_solve_to_the_same_factor(kind, crack):
+    ground = [[-30, 0], [0, 0], [0, 3], [14, 10], [14, 12], [40, 12]]
+    found = search(slope(SOIL | {"cohesion": 20}, ground=ground, tension_crack={"depth": crack}), kind)
+    assert solve(found.section, found.surface).fos == pytest.approx(found.fos, rel=1e-6)
+
+
 def test_sand_fails_as_a_sliver_at_the_infinite_slope_factor():
     found = search(slope(SOIL | {"cohesion": 0}))
     assert found.fos == pytest.approx(np.tan(np.radians(27)) / 0.5, rel=1e-3)
