@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from pathlib import Path
 
@@ -24,15 +23,8 @@ def _prefix(route: Route, routes: dict[str, Route]) -> str:
     return f"{route.name}_" if len(routes) > 1 else ""
 
 
-def _range(keys: SectionKeys) -> tuple[float, float]:
-    return (
-        -math.inf if keys.from_chainage is None else keys.from_chainage,
-        math.inf if keys.to_chainage is None else keys.to_chainage,
-    )
-
-
 def spaced_stations(routes: dict[str, Route], keys: SectionKeys, units: str, findings: list[Notice]) -> list[Station]:
-    steps = {name: multiples(route, keys.spacing, *_range(keys)) for name, route in routes.items()}
+    steps = {name: multiples(route, keys.spacing, *keys.chainage_range) for name, route in routes.items()}
     if not keys.chainages and sum(map(len, steps.values())) > _MOST_STATIONS:
         raise InputError(
             f"sections.spacing: {keys.spacing:g} gives over {_MOST_STATIONS:,} stations. "
@@ -101,7 +93,7 @@ def drawn_stations(
     name, count = Counter(station.id for station in found).most_common(1)[0]
     if count > 1:
         raise InputError(f"{path}: {count} lines cross the road at {name}. Keep one.")
-    low, high = _range(keys)
+    low, high = keys.chainage_range
     found = [station for station in found if low <= station.chainage <= high]
     if not found:
         raise InputError(f"{path}: no line lies between from_chainage and to_chainage.")

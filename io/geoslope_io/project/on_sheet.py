@@ -33,12 +33,6 @@ class SheetProject(Project):
             self.drawn = DrawingReader(self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings).read(
                 on_sheet=True
             )
-            if all(drawn.fault for drawn in self.drawn):
-                self.unreadable: InputError | None = InputError(
-                    f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}"
-                )
-            else:
-                self.unreadable = None
         self.inputs.append(self.sheet)
         for notice, count in Counter((notice.kind, notice) for drawn in self.drawn for notice in drawn.notices).items():
             self.findings.append(Notice(notice[0], f"{count} section(s): {notice[1]}"))
@@ -88,8 +82,9 @@ class SheetProject(Project):
         return route
 
     def tasks(self) -> Iterator[Task]:
-        if self.unreadable is not None:
-            raise self.unreadable
+        # Not on opening, so that `check` can ring the faults first.
+        if all(drawn.fault for drawn in self.drawn):
+            raise InputError(f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}")
         for station, drawn in zip(self.stations, self.drawn, strict=True):
             model = self._model(station, drawn)
             notices = tuple(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
@@ -25,12 +27,18 @@ def horizontal(crs: CRS) -> CRS:
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
 
+@lru_cache(maxsize=16)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    """Kept, as a raster in another system needs it for every section."""
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def transformed(points: Array, source: CRS | None, target: CRS | None) -> Array:
     """Infinite where a point cannot be transformed."""
     if source is None or target is None or source == target:
         return points
     try:
-        return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(*points.T))
+        return np.column_stack(_transformer(source, target).transform(*points.T))
     except ProjError:
         raise InputError(
             f"cannot be transformed from {source.name} to {target.name}. Check its coordinate system."

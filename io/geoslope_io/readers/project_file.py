@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -59,7 +60,19 @@ class TerrainKeys(Table):
     fill: str | None = None
 
 
-class SectionKeys(Table):
+class _RangeKeys(Table):
+    from_chainage: Number | None = None
+    to_chainage: Number | None = None
+
+    @property
+    def chainage_range(self) -> tuple[float, float]:
+        return (
+            -math.inf if self.from_chainage is None else self.from_chainage,
+            math.inf if self.to_chainage is None else self.to_chainage,
+        )
+
+
+class SectionKeys(_RangeKeys):
     alignment: str | None = None
     lines: str | None = None
     dxf: str | None = None
@@ -70,8 +83,6 @@ class SectionKeys(Table):
     spacing: Annotated[Number, Field(ge=0.01)] = 10.0
     half_width: Annotated[Positive, Field(le=1e5)] = 40.0
     start_chainage: Number | None = None
-    from_chainage: Number | None = None
-    to_chainage: Number | None = None
     chainages: tuple[Number, ...] | None = None
 
     @model_validator(mode="after")
@@ -130,11 +141,9 @@ class WaterKeys(Table):
         return self
 
 
-class ZoneKeys(Table):
+class ZoneKeys(_RangeKeys):
     materials: dict[str, str]
     route: str | None = None
-    from_chainage: Number | None = None
-    to_chainage: Number | None = None
     file: str | None = None
     layer: str | None = None
     crs: Crs | None = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from pathlib import Path
 
@@ -22,9 +21,9 @@ from geoslope_io.readers.vector import read_features
 def read_zone(keys: ZoneKeys, path: Path | None, frame: Frame, routes: Collection[str], notices: list[Notice]) -> Zone:
     if routes and keys.route is not None and keys.route not in routes:
         raise InputError(f"route: '{keys.route}' is not a route; {suggest(keys.route, routes)}")
-    start = -math.inf if keys.from_chainage is None else keys.from_chainage
-    end = math.inf if keys.to_chainage is None else keys.to_chainage
-    return Zone(keys.materials, keys.route, (start, end), None if path is None else _area(keys, path, frame, notices))
+    return Zone(
+        keys.materials, keys.route, keys.chainage_range, None if path is None else _area(keys, path, frame, notices)
+    )
 
 
 def _area(keys: ZoneKeys, path: Path, frame: Frame, notices: list[Notice]) -> shapely.Geometry:
