@@ -13,7 +13,7 @@ from ezdxf.enums import TextEntityAlignment
 
 import geoslope_io
 import reference
-from builders import CIRCLE, EAST, NORTH, SOIL, random_keys, slope, write_layer
+from builders import CIRCLE, EAST, NORTH, SOIL, random_keys, slope, write_dem, write_layer
 from drawings import STYLES, Drafter, draw, soils
 from geoslope import Circle, InputError, Section, solve
 from geoslope_io import read_section
@@ -338,3 +338,16 @@ def test_one_unreadable_section_of_a_sheet_is_a_failed_row(tmp_path):
     failed = geoslope_io.run(project).sections.query("status == 'failed'")
     assert failed["section_id"].tolist() == ["1+200"] * 2
     assert "One area has the labels" in failed["message"].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("alignment", "words"), [("", "need the sheet on the map"), ('alignment = "road.gpkg"', "needs [[layers]]")]
+)
+def test_a_water_raster_that_a_sheet_cannot_use_is_refused(refused, tmp_path, alignment, words):
+    project = shutil.copytree(SHEET, tmp_path / "sheet") / "project.toml"
+    write_dem(project.parent / "water.tif")
+    write_layer(project.parent / "road.gpkg", [shapely.LineString([(0, 0), (1400, 0)])])
+    project.write_text(
+        project.read_text().replace("[sections]", f'[water]\nraster = "water.tif"\n[sections]\n{alignment}')
+    )
+    assert words in refused("run", project)

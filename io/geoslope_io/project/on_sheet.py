@@ -50,9 +50,27 @@ class SheetProject(Project):
             else replace(station, extent=(min(drawn.ground[0, 0], 0.0), max(drawn.ground[-1, 0], 0.0)))
             for station, drawn in zip(placed, self.drawn, strict=True)
         ]
+        self._check_map_inputs()
         self._build_ground_model(None, None)
         if all(drawn.water is None for drawn in self.drawn):
             self._note_if_dry()
+
+    def _check_map_inputs(self) -> None:
+        """Refuse what the sheet's sections could only pass over."""
+        keys = self.keys
+        on_map = (
+            keys.water.raster or any(layer.raster for layer in keys.layers) or any(zone.file for zone in keys.zones)
+        )
+        with self._reading(None):
+            if on_map and self.frame.crs is None:
+                raise InputError(
+                    "rasters and zone files need the sheet on the map. Give sections.alignment, "
+                    "with its coordinate system."
+                )
+            if keys.water.raster and not keys.layers:
+                raise InputError(
+                    "water.raster: on a sheet, it needs [[layers]]. Add one; drawn strata still take precedence."
+                )
 
     def _route(self) -> Route:
         keys, first, last = self.keys.sections, self.drawn[0].chainage, self.drawn[-1].chainage
