@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from geoslope.verdicts import Rank, rank_of
+
 # How a row reports an exception that nobody foresaw.
 INTERNAL_ERROR = "Internal error, please report it: "
 
@@ -34,6 +36,11 @@ class Notice(str):
         notice = super().__new__(cls, text)
         notice.kind = kind
         return notice
+
+    @property
+    def rank(self) -> Rank:
+        """Whether the factor may be "too_high" or "too_low", or this is only a "note"."""
+        return rank_of(self.kind)
 
     def __reduce__(self) -> tuple[type[Notice], tuple[str, str]]:
         return Notice, (self.kind, str(self))

@@ -99,7 +99,7 @@ def around(places: Array, station: Station, each_way: int) -> list[int]:
     """The indices of the places within reach of a section, and of the nearest few up the road and down it."""
     along, distance = station.along(places), np.hypot(*(places - station.centre).T)
     nearest = np.argsort(distance, kind="stable")
-    chosen = distance <= 1.5 * max(map(abs, station.extent))
+    chosen = distance <= 1.5 * max(map(abs, station.first_extent))
     for way in (along >= 0, along < 0):
         chosen[nearest[way[nearest]][:each_way]] = True
     return np.flatnonzero(chosen).tolist()

@@ -24,7 +24,7 @@ class DesignSurface:
 
     def built(self, station: Station, existing: Profile) -> Profile:
         first, last = existing.offsets[[0, -1]]
-        step = max(0.5 * self.surface.cell_size, (last - first) / 4000)
+        step = max(0.5 * self.surface.cell_size, float(np.ptp(station.first_extent)) / 4000)
         offsets = np.union1d(existing.offsets, step * np.arange(math.ceil(first / step), math.floor(last / step) + 1))
         offsets = offsets[np.diff(offsets, prepend=-np.inf) > 1e-6 * step]
         ground, design = (
@@ -65,7 +65,7 @@ class Template:
         if existing.offsets[0] >= -formation.width / 2 or existing.offsets[-1] <= formation.width / 2:
             raise NoSolutionError("no_data", "The DEM does not cover the width of the formation.")
         points, meets = formation.built(np.column_stack([existing.offsets, existing.ground]))
-        notice = Notice("design", "The batter does not meet the ground within the section; widen half_width.")
+        notice = Notice("design", "The batter does not meet the ground within the section; raise max_half_width.")
         notices = [(min(0, sign * math.inf), max(0, sign * math.inf), notice) for sign in meets if not meets[sign]]
         offsets, ground = points.T
         return Profile(

@@ -5,14 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypedDict
 
-from geoslope.corridor.sides import SIDE_SIGNS, SIDES, SideSearcher, search_sides
+from geoslope.corridor.sides import SIDES, on_side, search_sides
 from geoslope.corridor.slides import Slide
+from geoslope.corridor.widening import sides_to_widen
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import INTERNAL_ERROR, GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
@@ -21,15 +22,17 @@ from geoslope.model.units import UNITS
 from geoslope.search.critical import Searcher
 from geoslope.search.limits import Limits
 from geoslope.search.named import Plan
-from geoslope.studies.batter import Cutting, search_batter
+from geoslope.studies.batter import Cutting, TooNarrowError, search_batter
+from geoslope.studies.load_cases import CaseResults
 from geoslope.studies.programme import Outcomes, Programme, Studies
-from geoslope.studies.scenario_search import lowest_case
 from geoslope.studies.scenarios import Scenario
 from geoslope.studies.sliding_block import Motion
 from geoslope.version import __version__
 
-# One entry for each scenario and side, in that order.
-Answer = list[dict[str, Any]]
+
+class Answer(TypedDict):
+    widen: list[int]  # the sides that must grow before the station has results
+    entries: list[dict[str, Any]]  # or else one for each scenario and side, in that order
 
 
 @cache
@@ -73,6 +76,7 @@ class Job:
     model: Section
     tables: Mapping[str, Array]  # the water tables that scenarios bring, by scenario
     cutting: Cutting | None
+    room: tuple[int, ...] = ()  # the sides that could grow
 
     def key(self, settings: Settings) -> str:
         return digest_of(settings.digest, self.digest)
@@ -88,31 +92,38 @@ class Job:
         # A datum cuts the model's cells, whether or not its material is there.
         idle = {name for name, each in self.model.materials.items() if name not in used and each.cohesion_datum is None}
         model = self.model.model_dump(exclude={"materials": idle})
-        return digest_of(self.station_id, model, self.tables, cutting)
+        return digest_of(self.station_id, model, self.tables, cutting, self.room)
 
 
 def solve_job(job: Job, settings: Settings) -> Answer:
     # From the id, so that no result depends on the order of the sections or the number of workers.
     searcher = Searcher(settings.plan, settings.depths, settings.seed << 32 | zlib.crc32(job.station_id.encode()))
-    searchers = {side: SideSearcher(searcher.plan, searcher.limits, searcher.seed, side=side) for side in SIDES}
-    programmes = {side: Programme(settings.studies, settings.motion, searchers[side]) for side in SIDES}
     left, right = job.model._partition.ground[[0, -1], 0]
     sides = [side for side, width in zip(SIDES, (-left, right), strict=True) if width > settings.least_width]
-    batters = {side: _batter(job, settings, searchers[side]) for side in sides}
-    answer, earlier = [], list[Solution]()
+    searched, earlier = [], {side: list[Solution]() for side in sides}
     for scenario in settings.scenarios:
-        found = _search(job, scenario, searcher, sides, earlier)
+        searched.append(found := _search(job, scenario, searcher, earlier))
+        earlier = {side: [*found[side].solutions, *earlier[side]][:2] for side in sides}
+        if narrow := sides_to_widen(each for side in sides for each in found[side].solutions) & set(job.room):
+            return {"widen": sorted(narrow), "entries": []}
+    batters = {side: _batter(job, settings, on_side(searcher, side)) for side in sides}
+    if narrow := {sign for batter in batters.values() for sign in batter.narrow} & set(job.room):
+        return {"widen": sorted(narrow), "entries": []}
+
+    programmes = {side: Programme(settings.studies, settings.motion, on_side(searcher, side)) for side in sides}
+    entries = []
+    for scenario, found in zip(settings.scenarios, searched, strict=True):
         for side in SIDES:
-            load_case, lowest = lowest_case({name: each[side] for name, each in found.items()})
-            notices, values = batters.get(side, ([], {}))
+            lowest, (values, notices, _) = found[side].lowest, batters.get(side, _NO_BATTER)
             if isinstance(lowest, Solution) and settings.studies.applies_to(scenario):
                 outcomes = programmes[side].carry_out(lowest)
                 values = values | _values(outcomes, settings, UNITS[job.model.units].metres)
                 notices = notices + outcomes.notices
-            entry: dict[str, Any] = {**entry_of(lowest), "load_case": load_case, "values": values}
-            entry["warnings"] += [[notice.kind, str(notice)] for notice in notices]
-            answer.append(entry)
-    return answer
+            of_studies = [[notice.kind, str(notice)] for notice in notices]
+            entries.append(
+                entry_of(lowest) | {"load_case": found[side].name, "values": values, "study_warnings": of_studies}
+            )
+    return {"widen": [], "entries": entries}
 
 
 def solve_job_by(wanted_engine: str, job: Job, settings: Settings) -> Answer:
@@ -123,18 +134,15 @@ def solve_job_by(wanted_engine: str, job: Job, settings: Settings) -> Answer:
 
 
 def _search(
-    job: Job, scenario: Scenario, searcher: Searcher, sides: list[str], earlier: list[Solution]
-) -> dict[str, dict[str, Solution | Exception]]:
-    """By load case and side. `earlier` is kept up to date with the latest solutions."""
-    missing = dict.fromkeys(SIDES, NoSolutionError("no_data", "There is no ground data on this side."))
-    found: dict[str, dict[str, Solution | Exception]] = {}
+    job: Job, scenario: Scenario, searcher: Searcher, earlier: Mapping[str, Sequence[Solution]]
+) -> dict[str, CaseResults]:
+    """`earlier` names the sides that have ground."""
+    missing = CaseResults("", NoSolutionError("no_data", "There is no ground data on this side."))
     try:
-        for name, case in scenario._cases(job.model, job.tables.get(scenario.name)).items():
-            found[name] = {**missing, **search_sides(case, searcher, sides, earlier)}
-            earlier[:] = [each for each in found[name].values() if isinstance(each, Solution)] + earlier[:2]
+        found = search_sides(job.model, scenario, job.tables.get(scenario.name), searcher, earlier)
     except Exception as error:  # One bad section must not stop a road.
-        return {"": {**missing, **dict.fromkeys(sides, error)}}
-    return found
+        found = dict.fromkeys(earlier, CaseResults("", error))
+    return dict.fromkeys(SIDES, missing) | found
 
 
 def entry_of(found: Solution | Exception) -> dict[str, Any]:
@@ -156,14 +164,24 @@ def entry_of(found: Solution | Exception) -> dict[str, Any]:
     return {"status": outcome if outcome in ("flat", "no_data") else "failed", "message": message, "warnings": []}
 
 
-def _batter(job: Job, settings: Settings, searcher: SideSearcher) -> tuple[list[Notice], dict[str, Any]]:
-    outcomes, limits, cutting = Outcomes(), settings.studies.batter, job.cutting
-    sign = SIDE_SIGNS[searcher.side]
+class _Batter(NamedTuple):
+    values: dict[str, Any]
+    notices: list[Notice]
+    narrow: set[int]  # the sides that the design would have wider
+
+
+_NO_BATTER = _Batter({}, [], set())
+
+
+def _batter(job: Job, settings: Settings, searcher: Searcher) -> _Batter:
+    outcomes, limits, cutting, sign = Outcomes(), settings.studies.batter, job.cutting, searcher.limits.side
     if limits and cutting and cutting.is_cut(sign):
         with outcomes.attempting("Batter"):
             design = search_batter(cutting, [sign], limits, settings.scenarios, searcher, settings.target_fos)
-            return [], {"batter": design.batter, "cut_area": design.cut_area}
-    return outcomes.notices, {}
+            solution = design.governing.solution
+            doubts = [Notice(each.kind, f"Batter: {each}") for each in solution.warnings if each.rank == "too_high"]
+            return _Batter({"batter": design.batter, "cut_area": design.cut_area}, doubts, sides_to_widen([solution]))
+    return _Batter({}, outcomes.notices, {sign for fault in outcomes.faults if isinstance(fault, TooNarrowError)})
 
 
 def _values(found: Outcomes, settings: Settings, metres: float) -> dict[str, Any]:

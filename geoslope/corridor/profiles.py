@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -16,7 +17,7 @@ from geoslope.model.schema import Array
 
 # A gap of up to this many cells is bridged. One missing cell spoils up to three along a diagonal.
 _WIDEST_BRIDGE = 5
-_MOST_SAMPLES_PER_SIDE = 2000
+_MOST_SAMPLES_PER_STRETCH = 2000
 
 
 class Levels(Protocol):
@@ -38,11 +39,13 @@ class Profile:
 
 def sample_profile(terrain: Levels, station: Station) -> Profile:
     """Two samples to a cell, outward from the centreline until the data ends."""
-    sides = []
-    for end in station.extent:
-        step = max(0.5 * terrain.cell_size, abs(end) / _MOST_SAMPLES_PER_SIDE)
-        sides.append(np.append(math.copysign(step, end) * np.arange(math.ceil(abs(end) / step - 0.01)), end))
-    offsets = np.concatenate([sides[0][:0:-1], sides[1]])
+    edges = [station.extent[0], *station.former_edges(), 0.0, station.extent[1]]
+    stretches = [np.array(edges)]
+    for pair in pairwise(sorted(edges)):
+        inner, outer = sorted(pair, key=abs)
+        step = max(0.5 * terrain.cell_size, abs(outer - inner) / _MOST_SAMPLES_PER_STRETCH)
+        stretches.append(inner + math.copysign(step, outer) * np.arange(math.ceil(abs(outer - inner) / step - 0.01)))
+    offsets = np.unique(np.concatenate(stretches))
     ground = terrain.levels(station.plan(offsets))
     known = np.flatnonzero(np.isfinite(ground))
     gaps = np.diff(offsets[known])
@@ -68,10 +71,18 @@ def sample_profile(terrain: Levels, station: Station) -> Profile:
     return Profile(offsets[kept], ground[kept], tuple(notices))
 
 
-def needed_vertices(offsets: Array, lines: list[Array], tolerance: float) -> NDArray[np.intp]:
+def stretches_of(station: Station, offsets: Array) -> list[NDArray[np.intp]]:
+    """Indices of the offsets between each former edge and the next. Neighbours share the one on the edge."""
+    cuts = np.searchsorted(offsets, np.array(station.former_edges()) - 1e-6).clip(0, len(offsets) - 1)
+    return [np.arange(start, end + 1) for start, end in pairwise(np.unique([0, *cuts, len(offsets) - 1]))]
+
+
+def needed_vertices(station: Station, offsets: Array, lines: list[Array], tolerance: float) -> NDArray[np.intp]:
     """Indices of the offsets that keep every line within `tolerance`. Fewer columns make a faster search."""
     # The third coordinate carries each point's index through the simplification.
-    numbered = [shapely.linestrings(offsets, line, np.arange(len(offsets))) for line in lines]
+    numbered = [
+        shapely.linestrings(offsets[own], line[own], own) for own in stretches_of(station, offsets) for line in lines
+    ]
     simple = shapely.simplify(numbered, tolerance, preserve_topology=False)
     return np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2]).astype(np.intp)
 

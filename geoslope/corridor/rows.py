@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.batter import Cutting
 from geoslope.studies.scenarios import Scenario
+from geoslope.verdicts import RANKS, Verdict, urgency, verdict_of
 
 _FEWEST_CELLS = 4
 
@@ -32,10 +33,18 @@ class Task:
     cell_size: float = 0.0  # of the DEM that the ground came from
     tables: Mapping[str, Array] = field(default_factory=dict)
     cutting: Cutting | None = None
+    room: tuple[int, ...] = ()  # the sides that could grow
+    widen: Callable[[Collection[int]], Task] | None = None  # gives the task with some of those one step wider
+
+    def widened(self, signs: Collection[int]) -> Task:
+        assert self.widen is not None
+        return self.widen(signs)
 
     @cached_property
     def job(self) -> Job | None:
-        return Job(self.station.id, self.model, self.tables, self.cutting) if isinstance(self.model, Section) else None
+        if not isinstance(self.model, Section):
+            return None
+        return Job(self.station.id, self.model, self.tables, self.cutting, self.room)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,26 +68,23 @@ class Row:
     def fos(self) -> float:
         return math.nan if self.slide is None else self.slide.fos
 
-
-def urgency(status: str, fos: float | None, target_fos: float) -> float:
-    """The lowest governs. A scenario with no result does so unless another is known to be below its target."""
-    if status == "ok" and fos is not None:
-        return fos / target_fos
-    return math.inf if status == "flat" else math.nextafter(1.0, 0.0)
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.slide.verdict if self.slide else None
 
 
 def rows_of(task: Task, answer: Answer | None, settings: Settings) -> list[Row]:
     if answer is None:
         assert isinstance(task.model, GeoslopeError)
-        answer = [entry_of(task.model)] * (len(SIDES) * len(settings.scenarios))
-    entries, rows = iter(answer), []
+        answer = {"widen": [], "entries": [entry_of(task.model)] * (len(SIDES) * len(settings.scenarios))}
+    entries, rows = iter(answer["entries"]), []
     for scenario in settings.scenarios:
         cases = _cases(task, scenario)
         rows += [_row(task, side, scenario, cases, next(entries), settings.target_fos) for side in SIDES]
-    governing = [
-        min((row for row in rows if row.side == side), key=lambda row: urgency(row.status, row.fos, row.target_fos))
-        for side in SIDES
-    ]
+    ranked = sorted(
+        rows, key=lambda row: urgency(row.verdict, row.slide.fos if row.slide else None, row.target_fos, row.status)
+    )
+    governing = [next(row for row in ranked if row.side == side) for side in SIDES]
     return [replace(row, governing=row in governing) for row in rows]
 
 
@@ -93,7 +99,8 @@ def row_label(row: Row, rows: Sequence[Row]) -> str:
 
 def _cases(task: Task, scenario: Scenario) -> dict[str, Section]:
     try:
-        return scenario._cases(task.model, task.tables.get(scenario.name)) if isinstance(task.model, Section) else {}
+        cases = scenario._cases(task.model, task.tables.get(scenario.name)) if isinstance(task.model, Section) else []
+        return {case.name: case.section for case in cases}
     except GeoslopeError:  # The answer holds the same fault.
         return {}
 
@@ -116,9 +123,13 @@ def _row(
         # Factored weights may look like a slip of units, and layers pinch out all along a road. Neither is news.
         model = task.model if scenario._is_factored else cases[load_case]
         warnings += [notice for notice in model.warnings if notice.kind != "unused_zone"]
-    warnings += [Notice(*notice) for notice in entry["warnings"]]
+    warnings = list(dict.fromkeys([*warnings, *(Notice(*notice) for notice in entry["warnings"])]))
+    # A study's warnings are of its own result, and so leave the verdict alone.
+    verdict = verdict_of(slide.fos, target, [notice.kind for notice in warnings]) if slide else None
+    warnings += [Notice(*notice) for notice in entry.get("study_warnings", ())]
+    warnings.sort(key=lambda notice: RANKS.index(notice.rank))
     if slide is not None:
-        slide = replace(slide, warning_kinds=[notice.kind for notice in warnings], warnings=list(warnings))
+        slide = replace(slide, warning_kinds=[each.kind for each in warnings], warnings=list(warnings), verdict=verdict)
     section = cases.get(load_case) or next(iter(cases.values()), None)
     status, message, values = entry["status"], entry["message"], entry.get("values", {})
     return Row(task, side, scenario.name, target, section, status, slide, message, tuple(warnings), load_case, values)

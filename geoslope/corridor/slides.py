@@ -12,6 +12,7 @@ from geoslope.equilibrium.solution import Solution
 from geoslope.model.schema import Array
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
 from geoslope.studies.scenario_search import ScenarioResult
+from geoslope.verdicts import Verdict, verdict_of
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Slide:
     warnings: list[str] = field(default_factory=list)
     warning_kinds: list[str] = field(default_factory=list)
     is_overdesign: bool = False
+    verdict: Verdict | None = None
 
     @classmethod
     def of(cls, solution: Solution, label: str = "", target_fos: float | None = None) -> Slide:
@@ -56,6 +58,7 @@ class Slide:
             tuple(map(cls.of, solution.modes)),
             [str(notice) for notice in notices],
             [notice.kind for notice in notices],
+            verdict=verdict_of(solution.fos, target_fos, [each.kind for each in notices]) if target_fos else None,
         )
 
     @classmethod
@@ -87,8 +90,10 @@ class Slide:
         return Polyline(points[first[0] == second[0] : len(points) - (points[-1][0] == points[-2][0])])
 
     def caption(self) -> str:
-        verdict = f", below the target of {self.target_fos:g}" if self.fos < (self.target_fos or 0) else ""
-        return f"{self.label}{': ' * bool(self.label)}{self.symbol} = {self.fos:.3f} ({self.method}){verdict}"
+        verdict = {"below": ", below the target of {:g}", "unproven": ", unproven against the target of {:g}"}
+        crack = f", crack {self.crack_depth:.2f} deep" if self.crack_depth >= 0.005 else ""
+        words = verdict.get(self.verdict or "", "").format(self.target_fos)
+        return f"{self.label}{': ' * bool(self.label)}{self.symbol} = {self.fos:.3f} ({self.method}{crack}){words}"
 
     def arc(self) -> tuple[Array, float, float, float] | None:
         """Centre, radius, and the angles of both ends in degrees, as CAD has them."""
@@ -97,6 +102,10 @@ class Slide:
         xc, zc, radius, *ends = self.circle
         start, end = 270 + np.degrees(np.arcsin(np.clip((np.array(ends) - xc) / radius, -1, 1)))
         return np.array([xc, zc]), radius, float(start), float(end)
+
+    @property
+    def crack_depth(self) -> float:
+        return round(float(sum(np.ptp(side[:, 1]) for side in self.cracks())), 9)
 
     def cracks(self) -> list[Array]:
         points = np.array(self.points)
@@ -107,8 +116,6 @@ def _outline(solution: Solution) -> Array:
     """Points from ground to ground: the surface, and the crack above its upper end."""
     surface, order = solution.surface, solution._sign
     points = surface.vertices if isinstance(surface, Polyline) else surface.points(60)
-    if not solution.section.tension_crack.depth:
+    if not solution.crack_depth:
         return points
-    x, z = points[::order][-1]
-    top = min(float(np.interp(x, *solution.section._partition.ground.T)), z + solution.section.tension_crack.depth)
-    return np.vstack([points[::order], [x, top]])[::order] if top - z > 1e-6 else points
+    return np.vstack([points[::order], points[::order][-1] + (0, solution.crack_depth)])[::order]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ from geoslope.model.units import UNITS
 
 # The road's direction is taken over this many metres each way, which smooths digitising noise.
 _DIRECTION_REACH = 1.0
+# A side that is too narrow grows by this factor at a time.
+GROWTH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,24 @@ class Station:
     centre: Array
     rightward: Array
     extent: tuple[float, float]  # the offsets of its two ends
+    grown_from: tuple[float, float] | None = None
+
+    @property
+    def first_extent(self) -> tuple[float, float]:
+        """As it was laid out. This, and not how far it has grown, decides the strata."""
+        return self.grown_from or self.extent
+
+    def grown_to(self, left: float, right: float) -> Station:
+        return replace(self, extent=(left, right), grown_from=self.first_extent)
+
+    def former_edges(self) -> list[float]:
+        """The offsets at which it has ended before, in order. What lay between them stays as it was."""
+        edges = []
+        for edge, end in zip(self.first_extent, self.extent, strict=True):
+            while 0 < abs(edge) < abs(end):
+                edges.append(edge)
+                edge *= GROWTH
+        return sorted(edges)
 
     def plan(self, offsets: Array) -> Array:
         return self.centre + np.asarray(offsets)[:, None] * self.rightward

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from geoslope.corridor.boreholes import Borehole, Field, around, bounded_field, positions
-from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices
+from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices, stretches_of
 from geoslope.corridor.stationing import Station
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.logs import Log
@@ -100,7 +100,7 @@ class GroundModel:
         tops = self._tops(station, profile, original, notices)
         table = self._water_table(self.water, station, profile, original, notices)
         lines = [ground, *(top for _, top in tops), *([] if table is None else [table])]
-        keep = needed_vertices(offsets, lines, tolerance)
+        keep = needed_vertices(station, offsets, lines, tolerance)
 
         def line(levels: Array) -> Array:
             return np.column_stack([offsets[keep], levels[keep]])
@@ -108,7 +108,7 @@ class GroundModel:
         first = {"material": self.fill or self.strata[0].material}
         return {
             "ground": line(ground),
-            "bottom": float(np.floor(min(levels.min() for levels in lines) - 0.5 * np.ptp(station.extent))),
+            "bottom": float(np.floor(min(levels.min() for levels in lines) - depth_modelled(station))),
             "layers": [first, *({"material": material, "top": line(top)} for material, top in tops)],
             "water": {} if table is None else {"table": line(table)},
         }, notices
@@ -119,7 +119,7 @@ class GroundModel:
         """The line of a water table that is given by a depth or a raster."""
         levels = self._water_table(water, station, profile, profile.ground, notices)
         assert levels is not None
-        keep = needed_vertices(profile.offsets, [levels], tolerance)
+        keep = needed_vertices(station, profile.offsets, [levels], tolerance)
         return np.column_stack([profile.offsets[keep], levels[keep]])
 
     def logs(self, station: Station) -> list[Log]:
@@ -128,7 +128,7 @@ class GroundModel:
         near = (
             (offsets >= station.extent[0])
             & (offsets <= station.extent[1])
-            & (distances <= 0.5 * np.ptp(station.extent))
+            & (distances <= 0.5 * np.ptp(station.first_extent))
         )
         materials = [stratum.material for stratum in self.strata]
         chosen = np.flatnonzero(near)[np.argsort(distances[near], kind="stable")][:_MOST_LOGS]
@@ -147,11 +147,17 @@ class GroundModel:
                 base = _sampled(stratum.surface, f"the base of {stratum.material}", station, profile, notices)
             else:
                 base = original * (not stratum.follows_elevation) - self._bases[index].across(station, profile.offsets)
-                if self._is_trace(index, station, float((level - base).max())):
-                    base = level
+                base = self._without_traces(index, station, profile.offsets, level, base)
             level = np.minimum(level, base)
             tops.append((below.material, level))
         return tops
+
+    def _without_traces(self, index: int, station: Station, offsets: Array, top: Array, base: Array) -> Array:
+        """Each stretch is judged by itself, the inner ones last, so that growing changes none that was there."""
+        kept = base.copy()
+        for own in sorted(stretches_of(station, offsets), key=lambda own: -np.abs(offsets[own]).min()):
+            kept[own] = top[own] if self._is_trace(index, station, float((top - base)[own].max())) else base[own]
+        return kept
 
     def _is_trace(self, index: int, station: Station, thickness: float) -> bool:
         """Kriging leaves a hairline of a layer far from where it was logged, and a weak one would govern."""
@@ -183,11 +189,18 @@ class GroundModel:
             return _sampled(self.original, "the original ground", station, profile, notices)
         if not len(self.places) or self._smoothed is None:
             return profile.ground
-        sparse = np.union1d(np.linspace(offsets[0], offsets[-1], 41), np.clip(0, offsets[0], offsets[-1]))
+        spread = [np.linspace(offsets[own[0]], offsets[own[-1]], 41) for own in stretches_of(station, offsets)]
+        sparse = np.union1d(np.concatenate(spread), np.clip(0, offsets[0], offsets[-1]))
         smooth = self._smoothed.levels(station.plan(sparse))
         known = np.isfinite(smooth)
         levels = np.interp(offsets, sparse[known], smooth[known])
         return levels if self._misfit is None else levels + self._misfit.across(station, offsets)
+
+
+def depth_modelled(station: Station) -> float:
+    """How far the bottom lies below the lowest line: a half-width, which grows with the wider side."""
+    (left, right), (first_left, first_right) = station.extent, station.first_extent
+    return 0.5 * (first_right - first_left) + max(first_left - left, right - first_right)
 
 
 def _sampled(surface: Levels, name: str, station: Station, profile: Profile, notices: list[Notice]) -> Array:

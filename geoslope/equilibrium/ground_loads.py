@@ -45,7 +45,7 @@ def concentrated_loads(view: View) -> Records:
         z = cells.ground.ravel()[max(2 * edge - 1, 0) : 2 * edge + 1].max()  # on a step, its top
         angle = math.radians(load.angle)
         down, out = -load.force * math.sin(angle), -view.sign * load.force * math.cos(angle)
-        rows.append((cells.x[edge], z, z, down, out, 0.0, 0.0, 0))
+        rows.append((cells.x[edge], z, z, down, out, 0.0, 0.0, 0, False))
     return np.array(sorted(rows), lay.LOAD)
 
 
@@ -58,8 +58,10 @@ def _step_pressures(view: View) -> Iterator[tuple[float, ...]]:
         for pressure, is_normal in _surcharges(view):
             across = min(pressure[before, 1], pressure[before + 1, 0])
             if is_normal and across > 0:
-                yield x, low, high, 0.0, 0.0, -step * across, -step * across, step
+                yield x, low, high, 0.0, 0.0, -step * across, -step * across, step, False
         pond = view.table[before, 1] if step > 0 else view.table[before + 1, 0]
         if pond > low and not view.buoyant:
             wetted = min(pond, high)
-            yield x, low, wetted, 0.0, 0.0, -step * water * (pond - low), -step * water * (pond - wetted), step
+            yield x, low, wetted, 0.0, 0.0, -step * water * (pond - low), -step * water * (pond - wetted), step, False
+        if view.section._water_table and view.section._water_table.has_pond and not view.buoyant:
+            yield x, low, high, 0.0, 0.0, 0.0, 0.0, step, True

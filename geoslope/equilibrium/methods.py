@@ -28,6 +28,11 @@ class Method(NamedTuple):
     # Whether a search may shape a surface freely. The others reward absurd shapes with factors near zero.
     ranks_shapes: bool = True
 
+    @property
+    def buoyant(self) -> bool:
+        """Whether it tilts the interslice force by a fixed rule, which must not take in the push of a pond."""
+        return self.assumption in (lay.BASE, lay.CHORD, lay.GROUND, lay.GROUND_AND_BASE)
+
 
 METHODS = {
     "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, 1.0, ranks_shapes=False),
@@ -148,7 +153,7 @@ class Analysis:
 
     def _work(self, model: Model, pieces: int, rule: int, divisions: int, order: int) -> Work:
         settings = np.zeros(1, lay.SETTINGS)
-        for name in ("equations", "assumption", "scale", "corrected"):
+        for name in ("equations", "assumption", "scale", "corrected", "buoyant"):
             settings[name] = getattr(self.recipe, name)
         settings["rule"], settings["divisions"], settings["yielding"] = rule, divisions, self.yielding
         parts = len(model.cells) + 4 * pieces + 32

@@ -30,9 +30,14 @@ class Stretch(NamedTuple):
 
 
 def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[Notice]]:
-    """The surface cut to the ground and the tension crack, for a mass that slides toward -sign x."""
-    ground, size, crack = section._partition.ground, section._partition.size, section.tension_crack.depth
+    """The surface cut to the ground and to a crack of fixed depth, for a mass that slides toward -sign x."""
+    ground, size, (crack, deepest) = section._partition.ground, section._partition.size, section.tension_crack._depths
     notices = []
+    if isinstance(surface, Circle) and surface._crack_depth > deepest:
+        deepest = surface._crack_depth
+        notices.append(
+            Notice("assumption", f"The surface keeps the dry crack, {deepest:.2g} deep, that a search gave it.")
+        )
     # A whole circle through the toe is two masses that touch there.
     whole = isinstance(surface, Circle) and surface.ends is None
     stretches = _below(surface, ground, size, _ON_LINE if whole else -_GRAZING)
@@ -51,7 +56,7 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
     surface = surface._between(mass.left, mass.right)
 
     ends = [(mass.left, mass.left_depth), (mass.right, mass.right_depth)][::sign]
-    for (x, depth), allowed in zip(ends, (0.0, crack), strict=True):
+    for (x, depth), allowed in zip(ends, (0.0, deepest), strict=True):
         if depth > allowed + _LOOSE_END * (mass.right - mass.left):
             raise InputError(_buried_end(surface, ground, x, depth))
         if depth > allowed + _GRAZING * size:

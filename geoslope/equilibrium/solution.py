@@ -58,7 +58,7 @@ class Solution:
     lambda_: float | None
     """The scale of the interslice shear; None for a method that does not solve for it."""
     surface: Surface
-    """Cut to the ground and the tension crack."""
+    """Cut to the ground, and to the foot of the tension crack."""
     direction: Literal["left", "right"]
     centre: tuple[float, float] | None
     """What moments were taken about, for the methods that depend on it."""
@@ -73,6 +73,8 @@ class Solution:
     rejected: Mapping[str, int] = field(default_factory=dict)
     """From a search: how many of the `trials` were rejected, by reason."""
     factor_map: FactorMap | None = None
+    crack_depth: float = field(default=0.0, kw_only=True)
+    """Of the tension crack above the surface's upper end."""
     _score: float = math.nan  # what a search minimises: the factor, or a measure of the yield acceleration
     _trace: Trace | None = None
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoslope.equilibrium.closed_form import solve_in_closed_form
+from geoslope.equilibrium.crack_depth import CrackDepths
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Outcome
 from geoslope.equilibrium.mass import Mass
@@ -80,7 +81,14 @@ class Solver:
         mass, notices = max(placed, key=lambda pair: pair[0].drive())
         if faults and mass.drive() <= 0:
             raise faults[0]
+        least, most = self.section.tension_crack._depths
+        if least < most and (cracked := CrackDepths(mass, most).most_harmful()):
+            mass = self._prepared(cracked, mass.view.sign, centre)
         return self._solution(mass, notices)
+
+    def least_cracked(self, surface: Surface, sign: int, deepest: float) -> Surface | None:
+        """A placed surface, with the shallowest crack that gives the method an admissible solution."""
+        return CrackDepths(self._prepared(surface, sign, None), deepest).least_with_a_root()
 
     def solve_placed(self, surface: Surface, sign: int) -> Solution:
         """For a surface that is known to end on the ground or at the foot of the crack."""
@@ -126,6 +134,7 @@ class Solver:
             warnings=tuple(notices),
             section=self.section,
             _analysis=mass.analysis,
+            crack_depth=round(float(state["crack"]), 9),
             _score=float(state["score"]),
         )
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from geoslope.equilibrium.ground_loads import concentrated_loads, ground_pressures
 from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.buoyancy import NO_POND
 from geoslope.equilibrium.kernel.layout import Model, Records
 from geoslope.equilibrium.kernel.rock import rock_tangent
 from geoslope.equilibrium.view import View
@@ -28,7 +29,7 @@ def flatten(view: View) -> Model:
     columns["x0"], columns["x1"], columns["first_cell"] = cells.x[:-1], cells.x[1:], air[:-1]
     columns["ground"], columns["ground_slope"] = _value_and_slope(cells.ground, np.diff(cells.x))
     ponded = ((view.table - cells.ground).mean(axis=1) > NOISE * section._partition.size) & (not view.buoyant)
-    columns["pond_level"] = np.where(ponded, view.table.mean(axis=1), -_FAR)
+    columns["pond_level"] = np.where(ponded, view.table.mean(axis=1), NO_POND)
 
     packed = np.zeros(air[-1], lay.CELL)
     packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = _soil_cells(view)
@@ -44,7 +45,9 @@ def flatten(view: View) -> Model:
 
     site = np.zeros(1, lay.SITE)
     site["size"], site["water_unit_weight"] = section._partition.size, section._water_unit_weight
-    site["crack_water_depth"] = 0.0 if view.buoyant else section.tension_crack.water_depth
+    if not view.buoyant:
+        site["crack_water_depth"] = section.tension_crack.water_depth
+        site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
     site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
     site["has_rock"] = (packed["kind"] == lay.ROCK).any()
     return Model(columns, packed, concentrated_loads(view), site)

@@ -40,8 +40,9 @@ class View:
 def views(section: Section) -> dict[int, View]:
     """The section from both sides, by sign."""
     ground, noise = section._partition.ground, NOISE * section._partition.size
-    water = None if section.water.table is None else np.array(section.water.table)
+    water = section._water_table.line if section._water_table else None
     datums = {m.cohesion_datum for m in section.materials.values() if m.cohesion_datum is not None}
+    datums.update(section._water_table.pond_levels if section._water_table else ())
     dividers = [np.array([[ground[0, 0], datum], [ground[-1, 0], datum]]) for datum in sorted(datums)]
     cuts = [x for surcharge in section.surcharges for x in surcharge.x] + [load.x for load in section.line_loads]
     cells = trapezoids(section._partition, dividers + ([] if water is None else [water]), cuts)

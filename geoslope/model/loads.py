@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from geoslope.model.lines import Line
 from geoslope.model.schema import NonNegative, Number, Positive, Table, problem_at
 
 # Which partial factor a load takes.
 Action = Literal["permanent", "variable"]
+_DEPTH: TypeAdapter[float] = TypeAdapter(NonNegative)
 
 
 def _two_numbers(value: Any) -> Any:
@@ -64,14 +66,39 @@ class Seismic(Table):
     kv: Annotated[Number, Field(gt=-1, le=3)] = 0.0
 
 
-class TensionCrack(Table):
-    """A vertical crack at the upper end of the slip surface."""
+def _number_or_auto(value: Any, _union: ValidatorFunctionWrapHandler) -> Any:
+    # Left to the union, one fault would be reported twice.
+    if not isinstance(value, str):
+        return _DEPTH.validate_python(value)
+    if value.strip().casefold() != "auto":
+        raise ValueError(f'must be a number, written without quotes, or "auto", but is {value!r}')
+    return "auto"
 
-    depth: NonNegative
+
+class TensionCrack(Table):
+    """A vertical crack at the upper end of the slip surface. With "auto", each surface has its most harmful depth."""
+
+    depth: Annotated[NonNegative | Literal["auto"], WrapValidator(_number_or_auto)]
     water_depth: NonNegative = 0.0
+    max_depth: NonNegative | None = None
+    water_fill: Annotated[Number, Field(ge=0, le=1)] | None = None
 
     @model_validator(mode="after")
-    def _water_fits(self) -> Self:
-        if self.water_depth > self.depth:
+    def _keys_agree(self) -> Self:
+        if self.depth == "auto":
+            if self.water_depth:
+                raise problem_at(("water_depth",), 'needs a fixed depth; with "auto", give water_fill, from 0 to 1')
+        elif self.max_depth is not None:
+            raise problem_at(("max_depth",), 'applies only to depth = "auto"; remove it')
+        elif self.water_depth and self.water_fill is not None:
+            raise problem_at(("water_fill",), "conflicts with water_depth; keep one")
+        elif self.water_depth > self.depth:
             raise problem_at(("water_depth",), f"cannot be more than the crack's depth, {self.depth:g}")
         return self
+
+    @property
+    def _depths(self) -> tuple[float, float]:
+        """The least and the greatest depth that the crack may have."""
+        if self.depth == "auto":
+            return 0.0, math.inf if self.max_depth is None else self.max_depth
+        return self.depth, self.depth

@@ -18,6 +18,7 @@ from geoslope.model.partition import Partition, partition
 from geoslope.model.plotter import plotter
 from geoslope.model.schema import Number, Points, Table, problem_at, suggest
 from geoslope.model.units import UNITS, UnitSystem
+from geoslope.model.water_table import WaterTable, water_table
 
 _LEVEL: TypeAdapter[float] = TypeAdapter(Number)
 _LINE: TypeAdapter[Any] = TypeAdapter(Line)
@@ -104,6 +105,12 @@ class Section(Table):
             tuple((region.material, region.polygon) for region in self.regions),
         )
 
+    @cached_property
+    def _water_table(self) -> WaterTable | None:
+        if self.water.table is None:
+            return None
+        return water_table(np.array(self.water.table), self._partition.ground, self._partition.size)
+
     @property
     def _water_unit_weight(self) -> float:
         return self.water.unit_weight or UNITS[self.units].water_unit_weight
@@ -111,7 +118,13 @@ class Section(Table):
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """Repairs and assumptions made in building the model, and values that look wrong."""
-        return (*self._import_notices, *self._partition.notices, *doubtful_values(self.materials, self.units))
+        of_water = self._water_table.notices if self._water_table else ()
+        return (
+            *self._import_notices,
+            *self._partition.notices,
+            *of_water,
+            *doubtful_values(self.materials, self.units),
+        )
 
     def _noting(self, notices: Iterable[Notice]) -> Self:
         """For importers: add what they repaired or assumed."""

@@ -20,6 +20,8 @@ class Circle:
     zc: float
     radius: float
     ends: tuple[float, float] | None = field(default=None, kw_only=True)
+    # The crack that a search put above its upper end, where the section has none. `solve` then accepts that end.
+    _crack_depth: float = field(default=0.0, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.xc + self.zc + self.radius) and self.radius > 0):

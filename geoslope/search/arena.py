@@ -15,7 +15,7 @@ from geoslope.equilibrium.kernel.admissibility import (
     judge_thickness,
 )
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
-from geoslope.equilibrium.kernel.geometry import ground_of, level
+from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Records, Work, record
 from geoslope.model.schema import Array
 
@@ -24,9 +24,11 @@ TRACK = record("distance x z")
 
 CONTROL = record(
     # The toe and head ranges are distances along the track.
-    "toe_low toe_high head_low head_high least_depth most_depth crack_depth lowest_level",
+    # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
+    "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level",
     # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
-    "generator scorer zone sign",
+    # `side` is 1 if the side of the road that is searched holds the head, -1 if it holds the toe, else 0.
+    "generator scorer zone sign side",
     random=np.dtype("u8"),
     # Where the generators that place a centre may put it: x from, x to, z from, z to.
     centres=np.dtype(("f8", 4)),
@@ -40,6 +42,11 @@ TRIAL = record("score x0 x1", "number sign", z=np.dtype(("f8", TRIAL_POINTS)))
 REJECTED = 1e6
 _WRONG_DEPTH = 1e7
 HOPELESS = 1e9
+
+# On level ground, a slide across the centreline goes to the side that holds most of its width.
+_LEVEL_TIE = 1e-7
+# A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
+_CRACK_PER_RUN = 0.25
 
 
 class Arena(NamedTuple):
@@ -57,15 +64,19 @@ def score(arena: Arena) -> float:
     work, control, state = arena.work, arena.control[0], arena.work.state[0]
     outcome = judge_shape(work) if state.pieces > 0 else Outcome.BAD_SHAPE
     value = HOPELESS
+    if outcome == Outcome.OK and control.side != 0:
+        trespass = _trespass(arena)
+        if trespass > 0:
+            outcome, value = Outcome.OTHER_SIDE, _WRONG_DEPTH + trespass
     if outcome == Outcome.OK:
         outcome = prepare(arena.model, work, control.least_depth, control.most_depth)
         if outcome == Outcome.WRONG_DEPTH:
             value = _WRONG_DEPTH + max(control.least_depth - state.depth, state.depth - control.most_depth)
-    if outcome == Outcome.OK and control.crack_depth > 0:
+    if outcome == Outcome.OK and control.least_crack > 0:
         # A head on a vertical face has less soil above it than the crack is deep.
         last = work.parts[state.parts - 1]
         column = arena.model.columns[arena.model.cells[last.cell].column]
-        if ground_of(column, last.x1) - last.z1 < control.crack_depth * (1 - 1e-6):
+        if ground_of(column, last.x1) - last.z1 < control.least_crack * (1 - 1e-6):
             outcome = Outcome.BAD_SHAPE
     if outcome == Outcome.OK and state.pieces > 1:
         outcome = judge_thickness(arena.model, work)
@@ -79,6 +90,17 @@ def score(arena: Arena) -> float:
     if len(arena.log):
         _log_trial(arena, value)
     return value
+
+
+@internal
+def _trespass(arena: Arena) -> float:
+    """By how much a surface across the centreline belongs to the other side. See `Limits.side`."""
+    control, columns = arena.control[0], arena.model.columns
+    toe, head = arena.work.pieces[0], arena.work.pieces[arena.work.state[0].pieces - 1]
+    if not (toe.x0 < control.road_x if control.side > 0 else head.x1 > control.road_x):
+        return 0.0
+    above_road = toe.z0 + ground_of(columns[column_at(columns, head.x1)], head.x1) - 2 * control.road_level
+    return -control.side * (above_road + _LEVEL_TIE * (toe.x0 + head.x1 - 2 * control.road_x))
 
 
 @internal
@@ -150,4 +172,16 @@ def ends(arena: Arena, vector: Array) -> tuple[float, float, float, float]:
     control = arena.control[0]
     x0, z0 = on_track(arena.track, control.toe_low + vector[0] * (control.toe_high - control.toe_low))
     x1, z1 = on_track(arena.track, control.head_low + vector[1] * (control.head_high - control.head_low))
-    return x0, z0, x1, z1 - control.crack_depth
+    return x0, z0, x1, z1 - crack_of(arena, vector, crack_room(x1 - x0, z1 - z0))
+
+
+@compiled
+def crack_room(run: float, rise: float) -> float:
+    return max(rise, 0.0) + _CRACK_PER_RUN * abs(run)
+
+
+@inlined
+def crack_of(arena: Arena, vector: Array, room: float) -> float:
+    """The square gives shallow cracks, which are the usual ones, more of the range."""
+    control = arena.control[0]
+    return control.least_crack + vector[len(vector) - 1] ** 2 * min(control.most_crack - control.least_crack, room)

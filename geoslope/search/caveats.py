@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,29 +10,35 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import LEAST_LAMBDA
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
-from geoslope.search.arena import REJECTED
+from geoslope.model.lines import levels
 from geoslope.search.problem import Candidate
-from geoslope.search.seeding import as_free_circle, evolved
 
 # As a share of the surface's width or depth.
 _TOUCHING = 0.005
 # A mass thinner than this share of the ground's relief is a sliver.
 _SLIVER = 0.02
-_NOTABLY_LOWER = 0.99
+_LAMBDA_AT_LIMIT = 0.005
+# Another mode is a close rival up to this many times the lowest factor.
+CLOSE_RIVAL = 1.25
+# Ground of this gradient or more is a slope. At an edge it is taken over a share of the surface's width.
+STEEP_GROUND, _EDGE_STRETCH = 0.25, 0.2
 
 
-def caveats(candidate: Candidate, solution: Solution, own_ranges: bool) -> Iterator[Notice]:
-    """`own_ranges` is whether the ranges of the ends are the user's, and so worth a word."""
-    limits, ground = candidate.problem.limits, solution.section._partition.ground
+def caveats(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
+    limits, edges = candidate.problem.limits, edges_reached(solution)
     left, right = solution.surface._span
+    is_stand_in = any(notice.kind == "unsolved" for notice in solution.warnings)
     near = _TOUCHING * (right - left)
-    for side, x, span in (("left", left, limits.left), ("right", right, limits.right)):
-        if min(x - ground[0, 0], ground[-1, 0] - x) <= near:
+    for sign, side, x, span in ((-1, "left", left, limits.left), (1, "right", right, limits.right)):
+        if sign in edges:
             yield Notice(
                 "edge",
                 f"The surface reaches the edge of the section at x = {x:.4g}; a wider section may give a lower factor.",
             )
-        elif own_ranges and span is not None and span[0] < span[1] and min(x - span[0], span[1] - x) <= near:
+            if _is_steep_at_edge(solution, sign):
+                text = f"The ground is still steep at x = {x:.4g}, so the slope goes on beyond the section. "
+                yield Notice("slope_continues", text + "The factor of the whole slope may be much lower.")
+        elif span is not None and span[0] < span[1] and min(x - span[0], span[1] - x) <= near:
             yield Notice(
                 "limit", f"The {side} end is at its limit, x = {x:.4g}; a wider range may give a lower factor."
             )
@@ -54,32 +59,51 @@ def caveats(candidate: Candidate, solution: Solution, own_ranges: bool) -> Itera
             f"The mass is a sliver, {solution.depth:.2g} deep, "
             "as on a cohesionless face or at the edge of a load. Set min_depth to see deeper slides.",
         )
+    if _is_held_at_centreline(candidate, solution):
+        yield Notice("centreline", "The surface crosses the centreline; any longer, it would count for the other side.")
+    if solution.lambda_ is not None and solution.lambda_ < LEAST_LAMBDA + _LAMBDA_AT_LIMIT and not is_stand_in:
+        yield Notice(
+            "lambda_limit",
+            "Lambda is held at zero. Surfaces nearby have no solution, so the factor may be too high."
+            + (' Set depth = "auto" under [tension_crack].' if not candidate.problem.searches_crack else ""),
+        )
+    if solution.section.tension_crack._depths[0] > 0 and not candidate.problem.control["least_crack"]:
+        yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
     if candidate.borrowed:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > 0.499).any():
         yield Notice("limit", "The lowest centre is on the border of the grid; move or widen it.")
 
 
-def second_opinion(ranked: Sequence[Candidate], best: Solution) -> Iterator[Notice]:
-    """Where a rigorous method's minimum is set by its own limits, say what circles give."""
-    start = next((candidate for candidate in ranked if candidate.is_circle), None)
-    if best.lambda_ is None or start is None:
-        return
-    if best.lambda_ < LEAST_LAMBDA + 0.005:
-        yield Notice(
-            "lambda_limit",
-            "Lambda is held at zero, the least that a search admits, so the factor may be too low. "
-            f"The best circle gives {best._analysis.spell(start.score)}.",
-        )
-    # Unsolved trials are skipped, and on a steep face the critical ones may be among them.
-    by_bishop = evolved(replace(as_free_circle(start), problem=start.problem.by("bishop")), 10, 15, 1e-3)
-    if by_bishop.score < _NOTABLY_LOWER * best._score and start.problem.adopt(by_bishop).score >= REJECTED:
-        yield Notice(
-            "unsolved",
-            f"{best.method} has no admissible solution on a circle for which bishop gives "
-            f"{best._analysis.spell(by_bishop.score)}, so the factor may be too high. A tension crack often "
-            "cures this.",
-        )
+def rival_caveats(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice]:
+    """A close rival that the model's own boundary holds back might be the lowest without it."""
+    for kind, boundary, mend in (("edge", "edge", "wider section"), ("bottom", "bottom", "deeper model")):
+        held = [mode for mode in (best, *modes) if any(notice.kind == kind for notice in mode.warnings)]
+        if held and held[0] is not best and held[0]._score < CLOSE_RIVAL * best._score:
+            text = f"Another slide, which gives {best._analysis.spell(held[0]._score)}, reaches the {boundary} of "
+            yield Notice(kind, f"{text}the section; a {mend} may give a lower factor.")
+
+
+def edges_reached(solution: Solution) -> list[int]:
+    """-1 for the left edge of the section, and 1 for the right."""
+    (left, right), ground = solution.surface._span, solution.section._partition.ground
+    gaps = {-1: left - ground[0, 0], 1: ground[-1, 0] - right}
+    return [sign for sign, gap in gaps.items() if gap <= _TOUCHING * (right - left)]
+
+
+def _is_steep_at_edge(solution: Solution, sign: int) -> bool:
+    ground, stretch = solution.section._partition.ground, _EDGE_STRETCH * np.ptp(solution.surface._span)
+    x, z = ground[-1 if sign > 0 else 0]
+    return bool(abs(z - np.interp(x - sign * stretch, *ground.T)) >= STEEP_GROUND * stretch)
+
+
+def _is_held_at_centreline(candidate: Candidate, solution: Solution) -> bool:
+    """Whether a little more fall beyond the centreline would give the slide to the other side."""
+    ends, side = np.array(solution.surface._span), candidate.problem.limits.side
+    if not side or (side * ends).min() > _TOUCHING * np.ptp(ends):
+        return False
+    left, road, right = levels(solution.section._partition.ground, np.insert(ends, 1, 0.0))
+    return bool(abs(left + right - 2 * road) < 4 * _TOUCHING * abs(right - left))
 
 
 def _touches_bottom(candidate: Candidate, solution: Solution) -> bool:

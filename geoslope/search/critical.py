@@ -19,9 +19,10 @@ from geoslope.search.arena import TRIAL, TRIAL_POINTS
 from geoslope.search.finishing import finish
 from geoslope.search.limits import Limits, Range
 from geoslope.search.named import Plan
-from geoslope.search.problem import NO_LOG, Problem, directions
+from geoslope.search.problem import NO_LOG, problems_of
 from geoslope.search.seeding import retried
 from geoslope.search.strategy import Strategy
+from geoslope.search.unsolved import BishopCircles
 
 _MOST_TRIALS_KEPT = 250_000
 _PLAN_OPTIONS = ("surface", "optimiser", "effort", "centres")
@@ -82,15 +83,17 @@ class Searcher:
 
     def width(self, section: Section) -> float:
         """Of the ground that is searched."""
-        return float(np.ptp(section._partition.ground[:, 0]))
+        left, right = section._partition.ground[[0, -1], 0]
+        return float({-1: -left, 0: right - left, 1: right}[self.limits.side])
 
     def find(self, section: Section, earlier: Sequence[Solution] = ()) -> Solution:
         """`earlier` are solutions on the same ground, whose surfaces join the starts."""
         solver = Solver(section, self.plan.analysis)
         log = np.zeros(_MOST_TRIALS_KEPT, TRIAL) if self.keep_trials else NO_LOG
-        problems = [Problem(solver, sign, self.limits, self.seed, log) for sign in directions(section)]
-        strategy = Strategy(problems, self.plan.effort, inherited=retried(problems, earlier))
-        found = finish(self.plan.run(strategy), problems)
+        problems = problems_of(solver, self.limits, self.seed, log)
+        circles = BishopCircles(problems, self.plan)
+        strategy = Strategy(problems, self.plan.effort, inherited=retried(problems, earlier) + circles.starts)
+        found = finish(self.plan.run(strategy), problems, circles)
         return replace(found, _trace=_trace(log, solver.views[1].origin)) if self.keep_trials else found
 
 

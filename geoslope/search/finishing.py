@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,13 @@ from geoslope.equilibrium.kernel.layout import Outcome
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import GeoslopeError, NoSolutionError
 from geoslope.search.arena import REJECTED
-from geoslope.search.caveats import caveats, second_opinion
+from geoslope.search.caveats import caveats, rival_caveats
 from geoslope.search.generators import circle, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle, evolved
 from geoslope.search.strategy import alike
+from geoslope.search.unsolved import BishopCircles
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
 _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
@@ -27,15 +28,10 @@ _LEVEL_GROUND_FACTOR = 500.0
 _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 
-def finish(
-    candidates: Sequence[Candidate], problems: Sequence[Problem], belongs: Callable[[Candidate], bool] | None = None
-) -> Solution:
-    """The lowest admissible solution, with the other modes and the count of trials.
-
-    `belongs` is given where the ranges are not the user's own but stand for a side of the road.
-    """
-    ranked = sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score)
-    solved = _solved(ranked, belongs or (lambda candidate: True))
+def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], circles: BishopCircles) -> Solution:
+    """The lowest admissible solution, with the other modes and the count of trials."""
+    solved = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score))
+    solved += circles.below(min((solution._score for _, solution in solved), default=np.inf))
     tally = np.sum([problem.arena.tally for problem in problems], axis=0)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
     if not solved:
@@ -45,26 +41,32 @@ def finish(
     kept: list[tuple[Candidate, Solution]] = []
     for candidate, solution in sorted(solved, key=lambda pair: pair[1]._score):
         if not any(alike(candidate, other, _MODES_DIFFER) for other, _ in kept):
-            warnings = (*solution.warnings, *caveats(candidate, solution, own_ranges=belongs is None))
-            kept.append((candidate, replace(solution, warnings=warnings, factor_map=candidate.factor_map)))
-    best, *modes = (solution for _, solution in kept)
-    warnings = (*best.warnings, *second_opinion(ranked, best))
-    return replace(best, warnings=warnings, modes=tuple(modes), trials=int(np.sum(tally)), rejected=rejected)
+            warnings = (*solution.warnings, *caveats(candidate, solution))
+            kept.append((candidate, replace(solution, warnings=warnings)))
+    best, *others = (solution for _, solution in kept)
+    # A mode that is held back from the other side of the road is no local minimum.
+    modes = [mode for mode in others if all(notice.kind != "centreline" for notice in mode.warnings)][:_MOST_MODES]
+    return replace(
+        best,
+        warnings=(*best.warnings, *rival_caveats(best, modes)),
+        modes=tuple(modes),
+        trials=int(np.sum(tally)),
+        rejected=rejected,
+        factor_map=best.factor_map or solved[0][1].factor_map,
+    )
 
 
-def _solved(ranked: list[Candidate], belongs: Callable[[Candidate], bool]) -> list[tuple[Candidate, Solution]]:
+def _solved(ranked: list[Candidate]) -> list[tuple[Candidate, Solution]]:
     """Whatever might be the lowest once solved exactly, and then the other modes."""
     solved: list[tuple[Candidate, Solution]] = []
     for candidate in ranked:
         lowest, known = min((solution._score for _, solution in solved), default=np.inf), [other for other, _ in solved]
-        found = []
         if candidate.score < lowest * (1 + _AGREEMENT):
             if not any(other.is_circle == candidate.is_circle and alike(candidate, other, 0.05) for other in known):
-                found = _confirmed(candidate)
+                solved += _confirmed(candidate)
         elif candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
             mode = _as_new_mode(candidate, known)
-            found = _exact(mode) if mode else []
-        solved += [pair for pair in found if belongs(pair[0])]
+            solved += _exact(mode) if mode else []
     return solved
 
 
@@ -101,7 +103,9 @@ def _exact(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
         solution = candidate.problem.solver.solve_placed(candidate.surface(), candidate.problem.sign)
     except GeoslopeError:
         return []
-    return [] if _INADMISSIBLE & {warning.kind for warning in solution.warnings} else [(candidate, solution)]
+    if _INADMISSIBLE & {warning.kind for warning in solution.warnings}:
+        return []
+    return [(candidate, replace(solution, factor_map=candidate.factor_map))]
 
 
 def _level_ground() -> NoSolutionError:

@@ -48,7 +48,7 @@ def search_grid(problem: Problem, generator: ModuleType, effort: float) -> Candi
 def _best_at_centres(problem: Problem, generator: ModuleType, across: Array, up: Array) -> tuple[Array, Array]:
     """The lowest score at each centre, and the best vector of all."""
     axes = [across, up, np.linspace(0, 1, _SIZES + 1)[1:]] + [np.linspace(0, 1, _STRETCHES)] * (
-        generator.DIMENSIONS - 3
+        problem.dimensions(generator) - 3
     )
     vectors = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(len(across) * len(up), -1, len(axes))
     centre = np.arange(len(vectors))

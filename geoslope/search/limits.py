@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from geoslope.errors import InputError
 
 Range = tuple[float, float]
-EVERYWHERE: Range = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,18 @@ class Limits:
     right: Range | None = None
     min_depth: float = 0.0
     max_depth: float | None = None
+    side: int = 0
+    """-1 or 1 keeps to the slides of the left or the right of a road at x = 0.
+
+    Those are the slides within that side, and those across the centreline that have most of their fall
+    in it: from the ground at the head down to the centreline, or from there down to the toe.
+    """
+
+    def range_of(self, end: str) -> Range:
+        """Of the "left" or the "right" end."""
+        own = {("left", -1): (-math.inf, 0.0), ("right", 1): (0.0, math.inf)}
+        given: Range | None = getattr(self, end)
+        return own.get((end, self.side), (-math.inf, math.inf)) if given is None else given
 
     def __post_init__(self) -> None:
         for name in ("left", "right"):

@@ -140,7 +140,7 @@ class Plan:
             return [search_grid(problem, _GRIDS[self.surface], self.effort)]
         generator, usual = _PAIRS[self.surface]
         problem.use(generator)
-        vectors = problem.random.random((40 * _POPULATION, generator.DIMENSIONS))
+        vectors = problem.random.random((40 * _POPULATION, problem.dimensions(generator)))
         if generator not in _GRIDS.values():
             scatter = 0.1 * (circle.ends[1] - circle.ends[0]) * problem.random.standard_normal((len(vectors), 2))
             vectors[:, :2] = problem.shares(circle.ends + scatter)

@@ -9,7 +9,7 @@ from geoslope.equilibrium.kernel.geometry import level, slope
 from geoslope.equilibrium.kernel.layout import Record
 from geoslope.model.schema import Array
 from geoslope.search.arena import HOPELESS, Arena, score_pieces
-from geoslope.search.optimisers.nodes import DISTANCE, X, Z, score_nodes
+from geoslope.search.optimisers.nodes import COLUMNS, CRACK, DISTANCE, X, Z, score_nodes
 from geoslope.search.optimisers.polish import MOVES, polish
 from geoslope.search.problem import MOST_PIECES, Candidate
 from geoslope.search.zones import CLEARANCE, zone_at
@@ -25,9 +25,10 @@ def as_nodes(candidate: Candidate, segments: int) -> Array:
     """
     arena = candidate.problem.arena
     arena.work.pieces[: len(candidate.pieces)] = candidate.pieces
-    nodes = np.zeros((MOST_PIECES + 1, 3))
+    nodes = np.zeros((MOST_PIECES + 1, COLUMNS))
     nodes = nodes[: _place_nodes(arena, len(candidate.pieces), min(segments, MOST_PIECES), nodes)]
     nodes[:1, DISTANCE], nodes[-1:, DISTANCE] = candidate.ends
+    nodes[-1:, CRACK] = candidate.crack
     return nodes
 
 

@@ -21,13 +21,15 @@ from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
 from geoslope.search.arena import CONTROL, TRACK, TRIAL, Arena, score, score_vector
-from geoslope.search.limits import EVERYWHERE, Limits, Range
+from geoslope.search.limits import Limits, Range
 from geoslope.search.optimisers.evolution import evolve
 from geoslope.search.optimisers.sweep import sweep
 
 MOST_PIECES = 64
 # With no `min_depth`, the thinnest mass tried, as a share of the ground's relief.
 _THINNEST = 2e-3
+# A slide with no crack stays this share of the crack's depth, so that `solve` does not cut it either.
+_CLEAR_OF_CRACK = 0.9999
 
 NO_LOG = np.zeros(0, TRIAL)
 
@@ -51,9 +53,11 @@ class Candidate:
     borrowed: bool = False  # shaped by another method
 
     @property
-    def middle(self) -> float:
-        """The x midway between the ends, in the section."""
-        return float(self.problem.view.origin[0] + 0.5 * self.problem.sign * (self.extent[0] + self.extent[1]))
+    def crack(self) -> float:
+        """How far the surface ends below the head's place on the ground."""
+        track, control = self.problem.track, self.problem.control
+        depth = float(np.interp(self.ends[1], track["distance"], track["z"]) - self.pieces["z1"][-1])
+        return min(max(depth, control["least_crack"]), control["most_crack"])
 
     @property
     def is_circle(self) -> bool:
@@ -72,7 +76,7 @@ class Candidate:
         return Polyline(vertices)
 
 
-def directions(section: Section) -> tuple[int, ...]:
+def _directions(section: Section) -> tuple[int, ...]:
     """The signs worth searching. Unloaded ground that only rises one way is critical only the other way."""
     rises = np.diff(section._partition.ground[:, 1])
     if section.surcharges or section.line_loads or not rises.any():
@@ -80,10 +84,20 @@ def directions(section: Section) -> tuple[int, ...]:
     return tuple(sign for sign in (1, -1) if (sign * rises > 0).any())
 
 
+def problems_of(solver: Solver, limits: Limits, seed: int, log: Records = NO_LOG) -> list[Problem]:
+    """For each direction; and again for the slides that lie above the foot of a fixed crack, and so have none."""
+    kinds = (False, True) if solver.section.tension_crack._depths[0] > limits.min_depth else (False,)
+    return [
+        Problem(solver, sign, limits, seed, log, shallow) for shallow in kinds for sign in _directions(solver.section)
+    ]
+
+
 class Problem:
     """The search for masses that slide toward -sign x."""
 
-    def __init__(self, solver: Solver, sign: int, limits: Limits, seed: int, log: Records = NO_LOG) -> None:
+    def __init__(
+        self, solver: Solver, sign: int, limits: Limits, seed: int, log: Records = NO_LOG, above_crack: bool = False
+    ) -> None:
         self.solver, self.view, self.sign = solver, solver.views[sign], sign
         model, section = solver.model(sign), solver.section
         ground = self.view.to_local(section._partition.ground)[::sign]
@@ -99,8 +113,17 @@ class Problem:
         self._set_ranges(limits)
         self.relief = max(float(np.ptp(ground[:, 1])), 0.02 * section._partition.size)
         self.control["most_depth"] = np.inf if limits.max_depth is None else limits.max_depth
+        if above_crack:
+            self.control["most_depth"] = min(
+                self.control["most_depth"], _CLEAR_OF_CRACK * section.tension_crack._depths[0]
+            )
+        else:
+            self.control["least_crack"], self.control["most_crack"] = section.tension_crack._depths
+        self.searches_crack = bool(self.control["most_crack"] > self.control["least_crack"])
         self.control["least_depth"] = limits.min_depth or min(_THINNEST * self.relief, 0.5 * self.control["most_depth"])
-        self.control["crack_depth"] = section.tension_crack.depth
+        self.control["side"] = sign * limits.side
+        self.control["road_x"] = self.view.local_x(0.0)
+        self.control["road_level"] = np.interp(self.control["road_x"], *ground.T)
         self.control["lowest_level"] = self.view.cells.base.min()
         self.control["sign"] = sign
         self.control["random"] = self.random.integers(2**63)
@@ -110,14 +133,14 @@ class Problem:
             _addresses[score] = address_of(score, self.arena)
         self.control["scorer"] = _addresses[score]
 
-    def _local(self, span: Range | None) -> Range:
-        low, high = sorted(self.view.local_x(x) for x in span or EVERYWHERE)
+    def _local(self, span: Range) -> Range:
+        low, high = sorted(self.view.local_x(x) for x in span)
         return low, high
 
     def _set_ranges(self, limits: Limits) -> None:
         x = self.track["x"]
         for end, side in zip(("toe", "head"), ("left", "right")[:: self.sign], strict=True):
-            low, high = self._local(getattr(limits, side))
+            low, high = self._local(limits.range_of(side))
             if high < x[0] or low > x[-1]:
                 ground = self.view.section._partition.ground
                 raise InputError(
@@ -142,6 +165,9 @@ class Problem:
         """Distances of toe and head as the first two numbers of a vector."""
         return ((ends - self.ranges[:, 0]) / self.spans).clip(0, 1)
 
+    def dimensions(self, generator: ModuleType) -> int:
+        return generator.DIMENSIONS + self.searches_crack
+
     def by(self, method: str) -> Problem:
         """The same problem for another method."""
         other = copy.copy(self)
@@ -156,13 +182,19 @@ class Problem:
         work.pieces[: len(candidate.pieces)], work.state["pieces"] = candidate.pieces, len(candidate.pieces)
         return replace(candidate, problem=self, score=score(self.arena), borrowed=True)
 
-    def retry(self, surface: Surface) -> Candidate | None:
-        """A surface from an earlier search of the same ground, if its ends are within this problem's ranges."""
+    def has_ends_of(self, surface: Surface) -> bool:
+        """Whether the x of both ends are within their ranges."""
+        ends, slack = np.sort([self.view.local_x(x) for x in surface._span]), 1e-9 * self.track["distance"][-1]
+        low, high = np.interp(self.ranges.T, self.track["distance"], self.track["x"])
+        return bool(((low - slack <= ends) & (ends <= high + slack)).all())
+
+    def retry(self, surface: Surface, crack: float) -> Candidate | None:
+        """A surface from an earlier search of the same ground, if it is within this problem's ranges."""
+        slack = 1e-6 * self.track["distance"][-1]
+        if not self.control["least_crack"] - slack <= crack <= self.control["most_crack"] + slack:
+            return None
         pieces = pieces_of(self.view, surface)
-        toe, head = (
-            (pieces["x0"][0], pieces["z0"][0]),
-            (pieces["x1"][-1], pieces["z1"][-1] + self.control["crack_depth"]),
-        )
+        toe, head = (pieces["x0"][0], pieces["z0"][0]), (pieces["x1"][-1], pieces["z1"][-1] + crack)
         ends = shapely.line_locate_point(
             shapely.linestrings(self.track["x"], self.track["z"]), shapely.points([toe, head])
         )

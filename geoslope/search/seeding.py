@@ -11,7 +11,7 @@ import numpy as np
 
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.solution import Solution
-from geoslope.search.arena import HOPELESS, REJECTED
+from geoslope.search.arena import HOPELESS, REJECTED, crack_room
 from geoslope.search.generators import circle
 from geoslope.search.optimisers.sweep import local_minima
 from geoslope.search.problem import Candidate, Problem
@@ -19,6 +19,8 @@ from geoslope.search.prospects import Prospects
 
 # A start this many times the best of its sweep is not worth keeping.
 _OUT_OF_RUNNING = 3.0
+# Three in four of a sweep's cracks keep to this share of their range.
+_USUAL_CRACK = 0.5
 
 
 def starts(prospects: Prospects, generator: ModuleType, share: float, most: int, zone: int = -1) -> list[Candidate]:
@@ -26,7 +28,9 @@ def starts(prospects: Prospects, generator: ModuleType, share: float, most: int,
     problem = prospects.problem
     problem.use(generator, zone)
     ends = prospects.some(share)
-    vectors = np.hstack([ends, problem.random.random((len(ends), generator.DIMENSIONS - 2))])
+    vectors = np.hstack([ends, problem.random.random((len(ends), problem.dimensions(generator) - 2))])
+    if problem.searches_crack:
+        vectors[:, -1] *= np.where(np.arange(len(vectors)) % 4, _USUAL_CRACK, 1.0)
     vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
     scores, extents = problem.sweep(vectors)
     order = np.argsort(scores, kind="stable")[
@@ -56,13 +60,16 @@ def as_free_circle(candidate: Candidate) -> Candidate:
     chord = math.hypot(run, rise)
     opening = math.tan(0.5 * math.asin(min(0.5 * chord / arc["radius"], 1.0))) * (chord + abs(rise)) / run
     vector = np.append(problem.shares(np.array(candidate.ends)), opening)
+    if problem.searches_crack:
+        room = min(problem.control["most_crack"], crack_room(run, rise + candidate.crack))
+        vector = np.append(vector, min(math.sqrt(candidate.crack / room), 1.0))
     return replace(candidate, generator=circle, vector=vector, zone=-1)
 
 
 def retried(problems: Sequence[Problem], earlier: Sequence[Solution]) -> list[Candidate]:
     """The surfaces of earlier solutions on the same ground, and of their modes, as starts."""
     found = [
-        problem.retry(mode.surface)
+        problem.retry(mode.surface, mode.crack_depth)
         for solution in earlier
         for mode in (solution, *solution.modes)
         for problem in problems

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
 from typing import NamedTuple
@@ -60,18 +59,18 @@ def leaders(candidates: Sequence[Candidate], most: float, within: float, reach: 
     return kept
 
 
+def _improved(
+    found: list[Candidate], chosen: list[Candidate], improve: Callable[[Candidate], Candidate]
+) -> list[Candidate]:
+    return [improve(candidate) for candidate in chosen] + [candidate for candidate in found if candidate not in chosen]
+
+
 @dataclass
 class Strategy:
-    """Candidates compete only within their `group`, so each group gets its own minimum.
-
-    `rivals` holds scores that an earlier search reached in each group: little is spent far above
-    them. `inherited` are that search's candidates, to be carried on with.
-    """
+    """`inherited` are candidates from an earlier search, to be carried on with."""
 
     problems: Sequence[Problem]
     effort: float = 1.0
-    group: Callable[[Candidate], Hashable] = lambda candidate: None
-    rivals: Mapping[Hashable, float] = field(default_factory=dict)
     inherited: Sequence[Candidate] = ()
 
     def __post_init__(self) -> None:
@@ -92,7 +91,7 @@ class Strategy:
         def settle(candidate: Candidate) -> Candidate:
             return replace(evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1), settled=True)
 
-        return self._settled(found, self.leaders(found, 3, 1.1, 0.15 / self.scale), settle)
+        return _improved(found, self.leaders(found, 3, 1.1, 0.15 / self.scale), settle)
 
     def general(self) -> list[Candidate]:
         circles = self.circular()
@@ -103,31 +102,12 @@ class Strategy:
         found += self.inherited
         for stage in _STAGES:
             chosen = self.leaders(found, stage.most, stage.within, stage.apart / self.effort**0.5)
-            found = self._settled(found, chosen, partial(self._polished, stage=stage))
+            found = _improved(found, chosen, partial(self._polished, stage=stage))
         # The best circles stay in the running, so the result is never above theirs.
         return found + leaders(circles, 3, 1.002, 0)
 
     def leaders(self, candidates: Sequence[Candidate], most: float, within: float, reach: float) -> list[Candidate]:
-        groups = defaultdict(list)
-        for candidate in candidates:
-            group = self.group(candidate)
-            if candidate.score <= within * self.rivals.get(group, math.inf):
-                groups[group].append(candidate)
-        return [kept for group in groups.values() for kept in leaders(group, most * self.breadth, within, reach)]
-
-    def _settled(
-        self,
-        found: list[Candidate],
-        waiting: list[Candidate],
-        improve: Callable[[Candidate], Candidate],
-    ) -> list[Candidate]:
-        """Improve those waiting. One that thereby leaves its group makes room for the next, who is improved too."""
-        done: list[Candidate] = []
-        while waiting:
-            done += [improve(candidate) for candidate in waiting]
-            found = [candidate for candidate in found if candidate not in waiting]
-            waiting = [candidate for candidate in self.leaders(done + found, 1e-9, 1, 0) if candidate not in done]
-        return done + found
+        return leaders(candidates, most * self.breadth, within, reach)
 
     def _starts(
         self, prospects: Prospects, generator: ModuleType, share: float, most: int, zone: int = -1

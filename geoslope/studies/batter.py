@@ -24,6 +24,10 @@ Batter = Annotated[Number, Field(ge=0.01, le=20)]
 _LADDER = (50, 100, 150, 200, 300, 400, 600, 1000)
 
 
+class TooNarrowError(NoSolutionError):
+    """A flatter batter might do, but it does not meet the ground within the section."""
+
+
 class BatterKeys(Table):
     """The range to look in, as run per unit of rise."""
 
@@ -126,13 +130,13 @@ def search_batter(
 ) -> BatterDesign:
     """`signs` are the sides whose cut counts."""
     designs: dict[int, BatterDesign] = {}
-    faults: list[str] = []
+    faults: list[tuple[int, NoSolutionError]] = []
 
     def margin(hundredths: int) -> float:
         try:
             design = _designed(cutting, hundredths / 100, signs, scenarios, searcher, target_fos)
         except NoSolutionError as error:
-            faults.append(f" At {hundredths / 100:g}: {error}")
+            faults.append((hundredths, error))
             return -1.0
         designs[hundredths] = design
         return design.governing.fos / design.governing.target_fos - 1
@@ -172,17 +176,23 @@ def _designed(
     def drained(table: Any) -> Array | None:
         return None if table is None else under(np.array(table), ground)
 
-    section = existing.replace(ground=ground, water=existing.water.replace(table=drained(existing.water.table)))
+    water = existing.water.replace(table=drained(existing._water_table and existing._water_table.line))
+    section = existing.replace(ground=ground, water=water)
     tables = {name: drained(table) for name, table in cutting.tables.items()}
-    governing = next(each for each in search_scenarios(section, scenarios, searcher, target, tables) if each.governing)
+    results = search_scenarios(section, scenarios, searcher, target, tables)
+    governing = next(each for each in results if each.governing)
     area = sum(formation.cut_area(existing._partition.ground, sign) for sign in signs)
     return BatterDesign(batter, area, section, governing)
 
 
-def _unreachable(limits: BatterKeys, designs: Iterable[BatterDesign], faults: list[str]) -> NoSolutionError:
+def _unreachable(
+    limits: BatterKeys, designs: Iterable[BatterDesign], faults: list[tuple[int, NoSolutionError]]
+) -> NoSolutionError:
     text = f"No batter from {limits.steepest:g} to {limits.flattest:g} meets the target."
     best = max(designs, key=lambda design: design.governing.fos / design.governing.target_fos, default=None)
     if best is not None:
         worst = best.governing
         text += f" The best, {best.batter:g}, gives {worst.fos:.3f} in {worst.name}, against {worst.target_fos:g}."
-    return NoSolutionError("unreachable", text + "".join(faults[-1:]))
+    text += "".join(f" At {hundredths / 100:g}: {error}" for hundredths, error in faults[-1:])
+    is_narrow = any(error.outcome == "no_daylight" for _, error in faults)
+    return (TooNarrowError if is_narrow else NoSolutionError)("unreachable", text)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from geoslope.model.loads import Seismic
+from geoslope.model.loads import Action, LineLoad, Seismic, Surcharge
 from geoslope.model.materials import Material
 from geoslope.model.schema import Number, Table
 from geoslope.model.section import Section
 
 Factor = Annotated[Number, Field(ge=0.5, le=5)]
-UNLOADED = " without variable loads"
+# EN 1997-1:2004, table A.3.
+_FAVOURABLE = {"permanent": 1.0, "variable": 0.0}
 
 
 class Tbdy(Table):
@@ -37,24 +39,30 @@ class PartialFactors(Table):
     undrained: Factor = 1.0
     resistance: Factor = 1.0
 
-    def applied(self, section: Section, with_variable_loads: bool) -> Section:
-        """The section with design values. Its factor of safety is the overdesign factor."""
-        loads = {"permanent": self.permanent} | ({"variable": self.variable} if with_variable_loads else {})
+    def applied(self, section: Section, favourable: Collection[int] = ()) -> Section:
+        """The section with design values. Its factor of safety is the overdesign factor.
+
+        `favourable` numbers the loads that hold the slope up, counting surcharges and then line loads.
+        """
+        factors = [self.on_load(load.action, index in favourable) for index, load in enumerate(loads_of(section))]
         return section.replace(
             materials={name: self._material(material) for name, material in section.materials.items()},
             # Soil and water come from a single source, gravity, and so take one factor.
             water=section.water.replace(unit_weight=self.permanent * section._water_unit_weight),
             surcharges=[
-                load.replace(pressure=[loads[load.action] * value for value in load.pressure])
-                for load in section.surcharges
-                if load.action in loads
+                load.replace(pressure=[factor * value for value in load.pressure])
+                for load, factor in zip(section.surcharges, factors, strict=False)
+                if factor
             ],
             line_loads=[
-                load.replace(force=loads[load.action] * load.force)
-                for load in section.line_loads
-                if load.action in loads
+                load.replace(force=factor * load.force)
+                for load, factor in zip(section.line_loads, factors[len(section.surcharges) :], strict=True)
+                if factor
             ],
         )
+
+    def on_load(self, action: Action, is_favourable: bool) -> float:
+        return _FAVOURABLE[action] if is_favourable else getattr(self, action)
 
     def _material(self, material: Material) -> Material:
         changes: dict[str, Any] = {"unit_weight": self.permanent * material.unit_weight}
@@ -88,18 +96,11 @@ APPROACHES: dict[str, dict[str, PartialFactors]] = {
 }
 
 
-def variable_load_spans(section: Section) -> list[tuple[float, float]]:
-    strips = [load.x for load in section.surcharges if load.action == "variable"]
-    return strips + [(load.x, load.x) for load in section.line_loads if load.action == "variable"]
+def loads_of(section: Section) -> list[Surcharge | LineLoad]:
+    return [*section.surcharges, *section.line_loads]
 
 
-def factored_cases(section: Section, approach: str | None, own: PartialFactors | None) -> dict[str, Section]:
-    """Each combination; and each again without the variable loads, which may hold a slope up."""
+def combinations(approach: str | None, own: PartialFactors | None) -> dict[str, PartialFactors]:
     changes = own.model_dump(exclude_unset=True) if own else {}
-    cases = {}
-    for name, factors in (APPROACHES[approach] if approach else {"factored": PartialFactors()}).items():
-        factors = factors.replace(**changes)
-        cases[name] = factors.applied(section, True)
-        if variable_load_spans(section):
-            cases[name + UNLOADED] = factors.applied(section, False)
-    return cases
+    named = APPROACHES[approach] if approach else {"factored": PartialFactors()}
+    return {name: factors.replace(**changes) for name, factors in named.items()}

@@ -116,8 +116,8 @@ def _places(mass: Mass) -> tuple[Records, Records]:
     places["cohesion"] = (
         mass.row(lay.NET_COHESION) / np.where(width > 0, width, 1) + mass.row(lay.FRICTION) * places["pore"]
     )
-    at, table = view.to_section(np.column_stack([x, z])), view.section.water.table
-    places["table"] = -math.inf if table is None else levels(np.array(table), at[:, 0]) - at[:, 1]
+    at, table = view.to_section(np.column_stack([x, z])), view.section._water_table
+    places["table"] = -math.inf if table is None else levels(table.line, at[:, 0]) - at[:, 1]
 
     first = mass.model.columns["first_cell"][mass.cells["column"]] + 1
     counts = mass.row(lay.CELL_INDEX).astype(int) + 1 - first

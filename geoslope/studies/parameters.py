@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from geoslope.errors import InputError
-from geoslope.model.lines import edge_levels, under
+from geoslope.model.lines import under
 from geoslope.model.materials import Material
 from geoslope.model.schema import suggest
 from geoslope.model.section import Section
@@ -98,16 +98,12 @@ def with_values(section: Section, values: Mapping[Parameter, float]) -> Section:
 
 
 def has_pond(section: Section) -> bool:
-    if section.water.table is None:
-        return False
-    ground, table = section._partition.ground, np.array(section.water.table)
-    x = np.union1d(ground[:, 0], table[:, 0].clip(ground[0, 0], ground[-1, 0]))
-    return bool((edge_levels(table, x) - edge_levels(ground, x)).max() > 1e-6 * section._partition.size)
+    return section._water_table is not None and section._water_table.has_pond
 
 
 def raised_table(section: Section, rise: float) -> Any:
     """Groundwater stops at the ground. A table that stands above it somewhere is a pond, and moves whole."""
-    if section.water.table is None:
+    if section._water_table is None:
         raise InputError("water.rise needs a water table; give one under [water].")
-    table = np.array(section.water.table) + np.array([0, rise])
+    table = section._water_table.line + np.array([0, rise])
     return table if has_pond(section) else under(table, section._partition.ground)

@@ -6,15 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from geoslope.equilibrium.solution import Solution
-from geoslope.errors import NoSolutionError
 from geoslope.model.schema import Table
 from geoslope.model.section import Section
 from geoslope.search.critical import Searcher
-from geoslope.studies.codes import UNLOADED, variable_load_spans
+from geoslope.studies.load_cases import search_cases
 from geoslope.studies.scenarios import ONLY_STATIC, Scenario, check_scenarios
+from geoslope.verdicts import Verdict, urgency, verdict_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +30,11 @@ class ScenarioResult:
     def fos(self) -> float:
         """With partial factors, the overdesign factor."""
         return self.solution.fos
+
+    @property
+    def verdict(self) -> Verdict:
+        """Unproven is a factor that meets the target, but may be too high by enough to matter."""
+        return verdict_of(self.fos, self.target_fos, (notice.kind for notice in self.solution.warnings))
 
 
 class _Scenarios(Table):
@@ -63,14 +66,8 @@ def search_scenarios(
 ) -> list[ScenarioResult]:
     results, earlier = [], list[Solution]()
     for scenario in scenarios:
-        found: dict[str, Solution | Exception] = {}
-        for name, case in scenario._cases(section, (tables or {}).get(scenario.name)).items():
-            try:
-                found[name] = solution = searcher.find(case, earlier)
-                earlier = [solution, *earlier[:1]]
-            except NoSolutionError as error:
-                found[name] = error
-        name, lowest = lowest_case(found)
+        found = search_cases(scenario._cases(section, (tables or {}).get(scenario.name)), searcher, earlier)
+        name, lowest, earlier = found.name, found.lowest, [*found.solutions, *earlier][:2]
         if isinstance(lowest, Exception):
             raise lowest
         if scenario._is_factored:
@@ -82,27 +79,5 @@ def search_scenarios(
         results.append(
             ScenarioResult(scenario.name, scenario._target(target_fos), name, lowest, False, scenario._is_factored)
         )
-    worst = min(results, key=lambda result: result.fos / result.target_fos)
+    worst = min(results, key=lambda result: urgency(result.verdict, result.fos, result.target_fos))
     return [replace(result, governing=result is worst) for result in results]
-
-
-def lowest_case(found: Mapping[str, Solution | Exception]) -> tuple[str, Solution | Exception]:
-    """A case with no answer might be the lowest, so it stands for all. Level ground is the highest."""
-
-    def rank(result: Solution | Exception) -> float:
-        if isinstance(result, Solution):
-            return result.fos
-        return np.inf if getattr(result, "outcome", None) == "flat" else -np.inf
-
-    name, lowest = min(found.items(), key=lambda pair: rank(pair[1]))
-    loaded_name = name.replace(UNLOADED, "")
-    loaded = found[loaded_name]
-    if isinstance(lowest, Solution) and isinstance(loaded, Solution) and _is_clear_of_loads(lowest, loaded.section):
-        # The surface has one factor in both cases. Naming the unloaded one would say that the loads hold it up.
-        return loaded_name, replace(lowest, section=loaded.section, modes=loaded.modes)
-    return name, lowest
-
-
-def _is_clear_of_loads(solution: Solution, section: Section) -> bool:
-    left, right = solution.surface._span
-    return all(end < left or start > right for start, end in variable_load_spans(section))

@@ -14,7 +14,8 @@ from geoslope.model.loads import Seismic, Span
 from geoslope.model.materials import Material
 from geoslope.model.schema import KeyProblems, Names, NonNegative, Number, Positive, Table, problem_at, suggest
 from geoslope.model.section import Section
-from geoslope.studies.codes import PartialFactors, Tbdy, factored_cases
+from geoslope.studies.codes import PartialFactors, Tbdy, combinations
+from geoslope.studies.load_cases import LoadCase
 from geoslope.studies.parameters import raised_table
 
 _COMMON_KEYS = ("unit_weight", "saturated_unit_weight")
@@ -103,8 +104,8 @@ class Scenario(Table):
                 raise KeyProblems([(("materials", name, *path), text) for path, text in error.problems]) from None
         return changed
 
-    def _cases(self, section: Section, table: Any = None) -> dict[str, Section]:
-        """The models to search, by the name of their load case. `table` is a project's own version of `water`."""
+    def _cases(self, section: Section, table: Any = None) -> list[LoadCase]:
+        """`table` is a project's own version of `water`."""
         changes: dict[str, Any] = {}
         if self.seismic is not None:
             changes["seismic"] = self.seismic
@@ -118,12 +119,13 @@ class Scenario(Table):
         if self.tbdy is not None:
             cases = {name: cases[""].replace(seismic=seismic) for name, seismic in self.tbdy.coefficients().items()}
         if not self._is_factored:
-            return cases
-        return {
-            ", ".join(filter(None, (combination, name))): factored
-            for name, case in cases.items()
-            for combination, factored in factored_cases(case, self.eurocode, self.partial_factors).items()
-        }
+            return [LoadCase(case, earthquake) for earthquake, case in cases.items()]
+        return [
+            choice
+            for earthquake, case in cases.items()
+            for name, factors in combinations(self.eurocode, self.partial_factors).items()
+            for choice in LoadCase(case, earthquake, name, factors).usual_choices()
+        ]
 
 
 ONLY_STATIC = (Scenario(name="static"),)

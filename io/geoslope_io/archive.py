@@ -16,7 +16,6 @@ import shapely
 from pyproj.exceptions import CRSError
 from shapely.errors import GEOSException
 
-from geoslope.corridor.rows import urgency
 from geoslope.corridor.slides import Slide
 from geoslope.equilibrium.methods import Analysis
 from geoslope.equilibrium.solution import Solution
@@ -27,6 +26,7 @@ from geoslope.model.materials import Material
 from geoslope.model.schema import Array, suggest
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
+from geoslope.verdicts import urgency, verdict_of
 from geoslope_io.files import PathLike, existing
 from geoslope_io.readers.text import require_known_format
 
@@ -54,6 +54,9 @@ class Stored:
             side: Slide.from_plain(slide | details.get("slides", {}).get(side, {}))
             for side, slide in json.loads(row["solutions"]).items()
         }
+        for side, slide in slides.items():
+            if slide.verdict is None and slide.target_fos:  # from before that field existed
+                slides[side] = replace(slide, verdict=verdict_of(slide.fos, slide.target_fos, slide.warning_kinds))
         return cls(
             json.loads(row["model"]), slides, details.get("changes", {}), [Log(*log) for log in details.get("logs", ())]
         )
@@ -89,14 +92,17 @@ class Archive:
                 f'SELECT * FROM "{table}" WHERE {where} ORDER BY fid', tuple(equal.values())
             )
             names = [column[0] for column in cursor.description]
-            yield from (dict(zip(names, values, strict=True)) for values in cursor)
+            rows = (dict(zip(names, values, strict=True)) for values in cursor)
+            yield from map(_with_verdict, rows) if table == "sections" and "verdict" not in names else rows
 
     def by_section(self) -> Iterator[list[dict[str, Any]]]:
         """The rows of `sections`. Results from before the field `governing` existed are given it."""
         for _, group in groupby(self.rows("sections"), lambda row: row["section_id"]):
             rows = list(group)
             if "governing" not in rows[0]:
-                ranked = sorted(rows, key=lambda row: urgency(row["status"], row["fos"], row["target_fos"]))
+                ranked = sorted(
+                    rows, key=lambda row: urgency(row["verdict"], row["fos"], row["target_fos"], row["status"])
+                )
                 for row in rows:
                     row["governing"] = int(row is next(other for other in ranked if other["side"] == row["side"]))
             yield rows
@@ -143,14 +149,23 @@ class Archive:
                 f"{self.path}: section {section_id} has no surface on {f'the {side}' if side else 'either'} side."
             )
         row, keys = min(rows, key=lambda row: row["fos"]), self.settings["analysis"]
-        slide, solver = (
-            stored.slides[row["side"]],
-            Solver(stored.section(row["side"]), Analysis(keys["method"], keys["interslice"])),
-        )
+        slide, analysis = stored.slides[row["side"]], Analysis(keys["method"], keys["interslice"])
+        solver = Solver(stored.section(row["side"]), analysis)
+
+        def solved(each: Slide, sign: int) -> Solution:
+            own = solver if each.method == analysis.method else solver.by(analysis.by(each.method))
+            return own.solve_placed(each.surface(), sign)
+
         sign = 1 if (row["direction"] == "away") == (row["side"] == "left") else -1
-        modes = [solver.solve_placed(mode.surface(), 1 if mode.direction == "left" else -1) for mode in slide.modes]
+        modes = [solved(mode, 1 if mode.direction == "left" else -1) for mode in slide.modes]
         warnings = tuple(map(Notice, slide.warning_kinds, slide.warnings)) or tuple(row_warnings(row))
-        return replace(solver.solve_placed(slide.surface(), sign), modes=tuple(modes), warnings=warnings)
+        return replace(solved(slide, sign), modes=tuple(modes), warnings=warnings)
+
+
+def _with_verdict(row: dict[str, Any]) -> dict[str, Any]:
+    """For results from before that field existed."""
+    kinds = (row["warning_kinds"] or "").split()
+    return row | {"verdict": None if row["fos"] is None else verdict_of(row["fos"], row["target_fos"], kinds)}
 
 
 def row_warnings(row: dict[str, Any]) -> list[Notice]:

@@ -46,6 +46,9 @@ FIELDS = {
     "back_value": Field("float", "Back-analysed value", 3),
     "batter": Field("float", "Steepest batter (run per rise)"),
     "cut_area": Field("float", "Cut area ({L}²)", 1),
+    "verdict": Field("str", "Verdict"),
+    "crack_depth": Field("float", "Crack depth ({L})", 2),
+    "warning_rank": Field("str", "Gravest warning"),
     "mode": Field("int", "Mode", 0),
     "from_chainage": Field("float", "From ({L})"),
     "to_chainage": Field("float", "To ({L})"),
@@ -55,7 +58,9 @@ FIELDS = {
 }
 _NAMES = list(FIELDS)
 SECTION_FIELDS = _NAMES[: _NAMES.index("ky")]
-STUDY_FIELDS = _NAMES[_NAMES.index("ky") : _NAMES.index("mode")]
+STUDY_FIELDS = _NAMES[_NAMES.index("ky") : _NAMES.index("verdict")]
+# These follow the studies' fields, so that every column of an earlier release keeps its place.
+LAST_SECTION_FIELDS = _NAMES[_NAMES.index("verdict") : _NAMES.index("mode")]
 
 
 def study_fields(studies: Studies) -> list[str]:

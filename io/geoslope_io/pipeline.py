@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,19 +66,22 @@ def run_to_files(
             if _is_current(store, project, inputs):
                 progress(total, total)
                 return Finished(folder, total)
-            fingerprint, is_sound = _Fingerprint(inputs), True
+            fingerprint, is_sound, reused = _Fingerprint(inputs), True, 0
             with staged(folder, store.folder) as scratch:
                 with hiring as crew, writing_run(scratch, project, checksums) as write:
-                    solved = solve_all(fingerprint.following(project.tasks()), project.settings, crew, store)
-                    for done, rows in enumerate(solved, 1):
+                    for done, (rows, is_recalled) in enumerate(
+                        solve_all(project.tasks(), project.settings, crew, store), 1
+                    ):
                         write(rows)
+                        fingerprint.add(rows[0].task)
+                        reused += is_recalled
                         is_sound &= not any(
                             INTERNAL_ERROR in text for row in rows for text in (row.message, *row.warnings)
                         )
                         progress(done, total)
                 names = [file.name for file in scratch.iterdir()]
             _note_files(store, names, fingerprint, is_sound)
-            return Finished(folder, store.recalled)
+            return Finished(folder, reused)
 
 
 def _inputs_digest(project: Project, checksums: dict[str, str]) -> str:
@@ -94,12 +97,13 @@ class _Fingerprint:
 
     def __init__(self, inputs: str) -> None:
         self.inputs = self.whole = inputs
+        self.extents: dict[str, tuple[float, float]] = {}  # of the sections that grew
 
-    def following(self, tasks: Iterable[Task]) -> Iterator[Task]:
-        for task in tasks:
-            model = task.job.digest if task.job else str(task.model)
-            self.whole = digest_of(self.whole, model, task.station.centre, task.notices)
-            yield task
+    def add(self, task: Task) -> None:
+        station, model = task.station, task.job.digest if task.job else str(task.model)
+        self.whole = digest_of(self.whole, model, station.centre, task.notices)
+        if station.grown_from:
+            self.extents[station.id] = station.extent
 
 
 def _is_current(store: Store, project: Project, inputs: str) -> bool:
@@ -108,8 +112,8 @@ def _is_current(store: Store, project: Project, inputs: str) -> bool:
     if not last or last["inputs"] != inputs or last["stamps"] != _stamps(store, last["stamps"]):
         return False
     fingerprint = _Fingerprint(inputs)
-    for _ in fingerprint.following(project.tasks()):
-        pass
+    for task in project.tasks(last["extents"]):
+        fingerprint.add(task)
     return last["whole"] == fingerprint.whole
 
 
@@ -119,10 +123,8 @@ def _note_files(store: Store, names: list[str], fingerprint: _Fingerprint, is_so
     for name, stamp in _stamps(store, last["stamps"].keys() - set(names)).items():
         if stamp == last["stamps"][name]:
             (store.folder.parent / name).unlink()
-    store.set_note(
-        "files",
-        {"inputs": is_sound and fingerprint.inputs, "whole": fingerprint.whole, "stamps": _stamps(store, names)},
-    )
+    digests = {"inputs": is_sound and fingerprint.inputs, "whole": fingerprint.whole}
+    store.set_note("files", digests | {"extents": fingerprint.extents, "stamps": _stamps(store, names)})
     store.end_run()
 
 

@@ -28,7 +28,6 @@ class Store:
     def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
         self.folder, self._database = folder, database
         self._run = self.note("runs") or 0
-        self.recalled = 0
 
     def recall(self, key: str) -> Answer | None:
         rows = self._database.execute("SELECT answer FROM answers WHERE key = ?", (key,)).fetchall()
@@ -37,7 +36,6 @@ class Store:
         except (zlib.error, TypeError):  # A damaged answer is solved again.
             return None
         if answer is not None:
-            self.recalled += 1
             self._database.execute("UPDATE answers SET run = ? WHERE key = ?", (self._run, key))
         return answer
 

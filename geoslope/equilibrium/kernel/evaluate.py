@@ -9,7 +9,7 @@ from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
 from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
-from geoslope.equilibrium.kernel.parts import greatest_depth, split
+from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
 from geoslope.equilibrium.kernel.quadrature import sample
 from geoslope.equilibrium.kernel.rock import update_rock_strength
 from geoslope.equilibrium.kernel.shaking import sample_inertia, shake_to_yield, yield_score
@@ -26,7 +26,7 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     if outcome != Outcome.OK:
         return outcome
     state = work.state[0]
-    state.depth = greatest_depth(model, work)
+    state.depth, state.crack = greatest_depth(model, work), crack_height(model, work)
     if not least_depth <= state.depth <= most_depth:
         return Outcome.WRONG_DEPTH
     outcome = sample(model, work)

@@ -41,14 +41,17 @@ CELL = record(
 )
 
 # A line load at `z_low`, or a horizontal pressure on a vertical step of the ground.
-LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "step")
+# `buoyancy` marks a whole step, which bears the still water that `buoyancy.py` takes away.
+LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "step buoyancy")
 
 # z = z0 + slope dx + curve dx^2; or, with a radius, an arc. `cell` is set once a piece is split into parts.
 PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
 
 STATE = record(
     # `scale` is lambda. The reported factor is `fos` times `correction`. `score` is what a search minimises.
-    "fos scale correction score kh depth least_m_alpha centre_x centre_z force_residual moment_residual",
+    "fos scale correction score kh depth least_m_alpha centre_x centre_z force_residual moment_residual "
+    # `crack` is the height of the crack above the upper end. `still_level` is that of the pond over the toe.
+    "crack still_level",
     # `resumed` starts Newton's method from `fos` and `scale` as they stand.
     # `switched` counts the parts that took the strength of a neighbouring material.
     "pieces parts points resumed switched",
@@ -100,6 +103,7 @@ class Outcome(IntEnum):
     SMALL_M_ALPHA = 10
     BAD_SHAPE = 11
     WRONG_DEPTH = 12
+    OTHER_SIDE = 13
 
 
 # Equations that a method satisfies, beside each strip's own.
@@ -113,12 +117,13 @@ MIDPOINT, GAUSS_2, GAUSS_3, GAUSS_7, TRAPEZOID, SIMPSON, SLICES, ADAPTIVE = rang
 
 SETTINGS = record(
     # `scale` is lambda, or its first guess. `contact` is how near a boundary counts as along it.
-    # `yielding` holds F at 1 and solves for kh.
+    # `yielding` holds F at 1 and solves for kh. `buoyant` methods take still water away: see `buoyancy.py`.
     "scale tolerance contact centre_x centre_z",
-    "equations assumption corrected rule divisions centre_given keep_forces yielding",
+    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant",
 )
 
-SITE = record("size crack_water_depth water_unit_weight", "has_horizontal_loads has_rock")
+# A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.
+SITE = record("size crack_water_depth crack_water_fill water_unit_weight", "has_horizontal_loads has_rock")
 
 
 class Model(NamedTuple):

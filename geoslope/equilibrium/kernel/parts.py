@@ -24,6 +24,8 @@ from geoslope.equilibrium.kernel.rock import rock_tangent
 # Shares of the section's size: a part too short to count, and a step too small to break a surface.
 _SHORTEST_PART = 1e-9
 _LARGEST_JUMP = 1e-4
+# A crack shallower than this share is an end that lies on the ground, but for rounding.
+_SHALLOWEST_CRACK = 1e-7
 
 
 @internal
@@ -139,6 +141,17 @@ def _keep_in_soil(cells: Records, part: Record) -> Outcome:
     set_parabola(part, part.x0, base_of(cells[above], part.x0), part.x1, base_of(cells[above], part.x1), 0.0)
     part.cell = above
     return Outcome.OK
+
+
+@internal
+def crack_height(model: Model, work: Work) -> float:
+    """How far the upper end lies below the ground. Above the foot of a vertical step, the face is no crack."""
+    last, size = work.parts[work.state[0].parts - 1], model.site[0].size
+    index = model.cells[last.cell].column
+    top = ground_of(model.columns[index], last.x1)
+    if index + 1 < len(model.columns) and last.x1 >= model.columns[index].x1 - _SHORTEST_PART * size:
+        top = min(top, model.columns[index + 1].ground)
+    return top - last.z1 if top - last.z1 > _SHALLOWEST_CRACK * size else 0.0
 
 
 @internal

@@ -8,7 +8,8 @@ import numpy as np
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import ground_of, level, linear, slope, top_of, unsigned
+from geoslope.equilibrium.kernel.buoyancy import NO_POND, add_buoyancy, still_level, still_water_on
+from geoslope.equilibrium.kernel.geometry import level, linear, slope, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Work
 from geoslope.model.schema import Array
 
@@ -46,6 +47,7 @@ def sample(model: Model, work: Work) -> Outcome:
     adaptive = settings.rule == lay.ADAPTIVE
     # The most that narrow parts and concentrated loads can add, unchecked.
     room = points.shape[1] - state.parts - len(model.loads) - 1
+    state.still_level = still_level(model, work)
     count = load = 0
     for index in range(state.parts):
         part = parts[index]
@@ -53,7 +55,7 @@ def sample(model: Model, work: Work) -> Outcome:
         while load < len(model.loads) and model.loads[load].x <= part.x0 + near:
             # A step at the very end belongs to the mass only if it faces outward.
             if model.loads[load].x >= left - near and (index > 0 or model.loads[load].step >= 0):
-                count = _add_load(points, count, model.loads[load], part, cell, part.x0, part.z0)
+                count = _add_load(model, work, count, model.loads[load], part, part.x0, part.z0)
             load += 1
 
         width = part.x1 - part.x0
@@ -96,9 +98,11 @@ def sample(model: Model, work: Work) -> Outcome:
     last = parts[state.parts - 1]
     while load < len(model.loads) and model.loads[load].x <= right + near:
         if model.loads[load].step <= 0:
-            count = _add_load(points, count, model.loads[load], last, model.cells[last.cell], right, last.z1)
+            count = _add_load(model, work, count, model.loads[load], last, right, last.z1)
         load += 1
-    state.points = _add_crack_water(model, points, count, last)
+    state.points = _add_crack_water(model, work, count, last)
+    if state.still_level > NO_POND:
+        add_buoyancy(model, work)
     return Outcome.OK
 
 
@@ -146,7 +150,8 @@ def _add_strip(
 
 
 @internal
-def _add_load(points: Array, i: int, load: Record, part: Record, cell: Record, x: float, z: float) -> int:
+def _add_load(model: Model, work: Work, i: int, load: Record, part: Record, x: float, z: float) -> int:
+    points, cell = work.points, model.cells[part.cell]
     if load.step == 0:
         return _add_force(
             points, i, part, cell, x, z, load.vertical, load.horizontal, load.horizontal * (load.z_low - z)
@@ -154,6 +159,9 @@ def _add_load(points: Array, i: int, load: Record, part: Record, cell: Record, x
     low = max(load.z_low, z)
     if low >= load.z_high:
         return i
+    if load.buoyancy:
+        force, moment = still_water_on(model, work.state[0].still_level, z, low, load.z_high)
+        return _add_force(points, i, part, cell, x, z, 0.0, load.step * force, load.step * moment) if force else i
     share = (low - load.z_low) / (load.z_high - load.z_low)
     pressure = load.pressure_low + share * (load.pressure_high - load.pressure_low)
     force, moment = _resultant(low - z, load.z_high - low, pressure, load.pressure_high)
@@ -161,18 +169,19 @@ def _add_load(points: Array, i: int, load: Record, part: Record, cell: Record, x
 
 
 @inlined
-def _add_crack_water(model: Model, points: Array, i: int, last: Record) -> int:
-    site, cell = model.site[0], model.cells[last.cell]
-    column = model.columns[cell.column]
-    ground = ground_of(column, last.x1)
-    head = min(site.crack_water_depth, ground - last.z1)
-    if column.pond_level > ground:
-        head = column.pond_level - last.z1
-    height = min(head, ground - last.z1)
-    if height <= 1e-7 * site.size:
+def _add_crack_water(model: Model, work: Work, i: int, last: Record) -> int:
+    site, cell, state = model.site[0], model.cells[last.cell], work.state[0]
+    if state.crack == 0:
         return i
-    force, moment = _resultant(0.0, height, site.water_unit_weight * head, site.water_unit_weight * (head - height))
-    return _add_force(points, i, last, cell, last.x1, last.z1, 0.0, force, moment)
+    head = min(site.crack_water_depth + site.crack_water_fill * state.crack, state.crack)
+    if model.columns[cell.column].pond_level > last.z1 + state.crack:
+        head = model.columns[cell.column].pond_level - last.z1
+    height, water = min(head, state.crack), site.water_unit_weight
+    force, moment = _resultant(0.0, height, water * head, water * (head - height))
+    still, still_moment = still_water_on(model, state.still_level, last.z1, last.z1, last.z1 + state.crack)
+    if force == 0 and still == 0:
+        return i
+    return _add_force(work.points, i, last, cell, last.x1, last.z1, 0.0, force - still, moment - still_moment)
 
 
 @internal

@@ -6,7 +6,7 @@ import math
 
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
-from geoslope.search.arena import Arena, on_track
+from geoslope.search.arena import Arena, crack_of, on_track
 
 DIMENSIONS = 3
 
@@ -19,7 +19,7 @@ def generate(arena: Arena, vector: Array) -> float:
 @internal
 def cut_arc(arena: Arena, vector: Array, stretch: float) -> int:
     """Set the first piece to the highest arc below ground, with x shrunk about the centre by `stretch`."""
-    box, track, crack = arena.control[0].centres, arena.track, arena.control[0].crack_depth
+    box, track = arena.control[0].centres, arena.track
     xc, zc = box[0] + vector[0] * (box[1] - box[0]), box[2] + vector[1] * (box[3] - box[2])
     nearest = 1e300
     for i in range(len(track) - 1):
@@ -27,7 +27,7 @@ def cut_arc(arena: Arena, vector: Array, stretch: float) -> int:
         share = min(max(-(x * run + z * rise) / (run * run + rise * rise), 0.0), 1.0)
         nearest = min(nearest, math.hypot(x + share * run, z + share * rise))
     radius = nearest + vector[2] * max(zc - arena.control[0].lowest_level - nearest, 0.5 * nearest)
-    control = arena.control[0]
+    control, crack = arena.control[0], crack_of(arena, vector, radius - nearest)
     if control.toe_low == control.toe_high or control.head_low == control.head_high:
         # Only one size passes through a fixed end.
         at_toe = control.toe_low == control.toe_high

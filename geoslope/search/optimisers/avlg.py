@@ -7,7 +7,7 @@ import math
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
 from geoslope.search.arena import REJECTED, Arena
-from geoslope.search.optimisers.nodes import X, Z, copy_nodes, score_nodes, slide_end
+from geoslope.search.optimisers.nodes import X, Z, copy_nodes, score_nodes, set_head_level, slide_end
 
 _LEAST_GAIN = 1e-5
 # Shares of the surface's width.
@@ -18,11 +18,16 @@ _PROBE, _LONGEST_STEP, _SHORTEST_STEP = 1e-4, 0.1, 1e-4
 def alternate(arena: Arena, nodes: Array, trial: Array, most_cycles: int) -> None:
     """Improve `nodes` in place until a cycle gains less than 1e-5."""
     best, last = score_nodes(arena, nodes), len(nodes) - 1
+    searches_crack = arena.control[0].most_crack > arena.control[0].least_crack
     for _ in range(most_cycles):
         before, width = best, nodes[last, X] - nodes[0, X]
         for i in range(last + 1):
             dx = -_derivative(arena, nodes, trial, i, _PROBE * width, 0.0, best)
-            dz = -_derivative(arena, nodes, trial, i, 0.0, _PROBE * width, best) if 0 < i < last else 0.0
+            dz = (
+                -_derivative(arena, nodes, trial, i, 0.0, _PROBE * width, best)
+                if 0 < i < last or (i and searches_crack)
+                else 0.0
+            )
             norm = math.hypot(dx, dz)
             step, best_step = _LONGEST_STEP * width, 0.0
             while norm > 0 and step > _SHORTEST_STEP * width:
@@ -39,10 +44,12 @@ def alternate(arena: Arena, nodes: Array, trial: Array, most_cycles: int) -> Non
 
 @internal
 def _moved(arena: Arena, nodes: Array, trial: Array, i: int, dx: float, dz: float) -> float:
-    """The score with one node moved. An end moves `dx` along the ground."""
+    """The score with one node moved. An end moves `dx` along the ground, and the head `dz` along its crack."""
     copy_nodes(nodes, trial)
     if i == 0 or i == len(nodes) - 1:
         slide_end(arena, trial, i, dx, False)
+        if dz != 0:
+            set_head_level(arena, trial, trial[i, Z] + dz)
     else:
         trial[i, X] += dx
         trial[i, Z] += dz

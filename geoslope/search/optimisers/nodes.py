@@ -11,8 +11,8 @@ from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, on_track, score_pieces, vertex_before
 from geoslope.search.zones import CLEARANCE, zone_at, zone_limits
 
-# Columns of a node array. The two ends also have a distance along the ground.
-X, Z, DISTANCE = range(3)
+# Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
+X, Z, DISTANCE, CRACK, COLUMNS = range(5)
 
 _BEND = math.tan(0.999 * GREATEST_BACKWARD_BEND)
 
@@ -27,7 +27,8 @@ def score_nodes(arena: Arena, nodes: Array) -> float:
 @internal
 def copy_nodes(source: Array, target: Array) -> None:
     for i in range(len(source)):
-        target[i, X], target[i, Z], target[i, DISTANCE] = source[i, X], source[i, Z], source[i, DISTANCE]
+        target[i, X], target[i, Z] = source[i, X], source[i, Z]
+        target[i, DISTANCE], target[i, CRACK] = source[i, DISTANCE], source[i, CRACK]
 
 
 @internal
@@ -44,7 +45,16 @@ def slide_end(arena: Arena, nodes: Array, i: int, step: float, to_vertex: bool) 
     low, high = (control.toe_low, control.toe_high) if i == 0 else (control.head_low, control.head_high)
     nodes[i, DISTANCE] = min(max(distance, low), high)
     x, z = on_track(track, nodes[i, DISTANCE])
-    nodes[i, X], nodes[i, Z] = x, (z if i == 0 else z - control.crack_depth)
+    nodes[i, X], nodes[i, Z] = x, z - nodes[i, CRACK]
+
+
+@internal
+def set_head_level(arena: Arena, nodes: Array, level: float) -> None:
+    """Change the crack's depth, within its limits, so that its foot is at this level."""
+    control, head = arena.control[0], len(nodes) - 1
+    ground = nodes[head, Z] + nodes[head, CRACK]
+    nodes[head, CRACK] = min(max(ground - level, control.least_crack), control.most_crack)
+    nodes[head, Z] = ground - nodes[head, CRACK]
 
 
 @internal

@@ -7,11 +7,21 @@ import math
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, pick, uniform
-from geoslope.search.optimisers.nodes import X, Z, copy_nodes, ease_backward_bends, score_nodes, shift_node, slide_end
+from geoslope.search.optimisers.nodes import (
+    X,
+    Z,
+    copy_nodes,
+    ease_backward_bends,
+    score_nodes,
+    set_head_level,
+    shift_node,
+    slide_end,
+)
 
 # Each node keeps a step length for each kind of move.
 ACROSS, ALONG, WIDE_ACROSS, WIDE_ALONG = range(4)
-MOVES = 4
+# Where the crack is searched, the head also moves up and down, and along the line of the last side.
+DEEPEN, SHORTEN, WIDE_DEEPEN, MOVES = range(4, 8)
 
 # Steps, as shares of the surface's length.
 _SMALLEST_STEP, _LARGEST_STEP = 2e-4, 0.25
@@ -23,11 +33,12 @@ _IDLE_SWEEPS = 3
 def polish(arena: Arena, nodes: Array, trial: Array, steps: Array, most_sweeps: int, least_gain: float) -> float:
     """Improve `nodes` in place until a few sweeps in a row gain less than `least_gain`; return the score."""
     best, last, idle = score_nodes(arena, nodes), len(nodes) - 1, 0
+    searches_crack = arena.control[0].most_crack > arena.control[0].least_crack
     for _ in range(most_sweeps):
         before = best
         length = math.hypot(nodes[last, X] - nodes[0, X], nodes[last, Z] - nodes[0, Z])
         for i in range(last + 1):
-            for move in range(MOVES):
+            for move in range(MOVES if i == last and searches_crack else DEEPEN):
                 # Wide moves overlap, so on a fine polyline few nodes need one.
                 if move >= WIDE_ACROSS and 0 < i < last and uniform(arena) * last > 5:
                     continue
@@ -46,7 +57,7 @@ def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step:
     """Try a move one way, then the other. Keeps an improvement, and returns the score of `nodes`."""
     last = len(nodes) - 1
     first_fixed, last_fixed = i - 1, i + 1
-    if move >= WIDE_ACROSS:
+    if move in (WIDE_ACROSS, WIDE_ALONG, WIDE_DEEPEN):
         first_fixed, last_fixed = pick(arena, i), last - pick(arena, last - i)
     step *= (0.5 + uniform(arena)) * (1 if uniform(arena) < 0.5 else -1)
     is_end, confined = i in (0, last), uniform(arena) < 0.7
@@ -67,7 +78,13 @@ def _try_move(arena: Arena, nodes: Array, trial: Array, i: int, move: int, step:
 
     for _ in range(2):
         copy_nodes(nodes, trial)
-        if is_end:
+        if move == SHORTEN:
+            slide_end(arena, trial, i, step, confined)
+            rise = (nodes[i, Z] - nodes[i - 1, Z]) / (nodes[i, X] - nodes[i - 1, X])
+            set_head_level(arena, trial, nodes[i, Z] + rise * (trial[i, X] - nodes[i, X]))
+        elif move >= DEEPEN:
+            set_head_level(arena, trial, nodes[i, Z] + step)
+        elif is_end:
             slide_end(arena, trial, i, step, confined)
         else:
             shift_node(arena, trial, i, step * dx, step * dz, confined, gliding)

@@ -17,7 +17,7 @@ from matplotlib.patheffects import withStroke
 
 from geoslope.corridor.slides import Slide
 from geoslope.equilibrium.solution import FactorMap
-from geoslope.model.lines import levels, spanning
+from geoslope.model.lines import levels
 from geoslope.model.materials import describe
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
@@ -121,10 +121,9 @@ def _notes(section: Section, slides: Sequence[Slide]) -> list[str]:
 
 
 def _water(ax: Axes, section: Section) -> None:
-    if section.water.table is None:
+    if section._water_table is None:
         return
-    ground = section._partition.ground
-    table = spanning(np.array(section.water.table), ground[0, 0], ground[-1, 0])
+    ground, table = section._partition.ground, section._water_table.line
     x = np.union1d(
         np.concatenate([ground[:, 0] - 1e-6, ground[:, 0] + 1e-6]), table[:, 0].clip(ground[0, 0], ground[-1, 0])
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -71,8 +71,8 @@ class Project(ABC):
         """Set the attributes declared above."""
 
     @abstractmethod
-    def tasks(self) -> Iterator[Task]:
-        """One for each station, in order."""
+    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
+        """One for each station, in order. `extents` are those to which an earlier run grew some of them, by id."""
 
     @cached_property
     def spacing(self) -> float:

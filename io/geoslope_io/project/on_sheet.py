@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -94,7 +94,7 @@ class SheetProject(Project):
                 )
         return route
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
         # Not on opening, so that `check` can ring the faults first.
         if all(drawn.fault for drawn in self.drawn):
             raise InputError(f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}")
@@ -132,7 +132,12 @@ class SheetProject(Project):
             geometry["water"] = {"table": under(table, drawn.ground)}
         if drawn.water is not None:
             geometry["water"] = {"table": drawn.water}
-        return self._section(station, geometry)
+        section = self._section(station, geometry)
+        if not isinstance(section, Section) or section._water_table is None:
+            return section
+        # The whole line is stored, so that the report and the plugin draw the water that was solved.
+        notices += section._water_table.notices
+        return section.replace(water=section.water.replace(table=section._water_table.line))
 
     def _profile(self, drawn: DrawnSection) -> Profile:
         assert drawn.ground is not None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from geoslope.corridor.earthworks import DesignSurface, Template
 from geoslope.corridor.profiles import Levels, Profile, sample_profile
 from geoslope.corridor.rows import Task
 from geoslope.corridor.stationing import Station, crossings
+from geoslope.corridor.strata import depth_modelled
+from geoslope.corridor.widening import Widening, continuing_slope_notice
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
@@ -151,16 +154,54 @@ class TerrainProject(Project):
         plan = self.frame.to_plan(points).reshape(-1, 3, 2)
         return Tin(np.dstack([plan, triangles[:, :, 2] / self.units.metres]), _TIN_CELL / self.units.metres)
 
-    def tasks(self) -> Iterator[Task]:
-        crossed = crossings(self.stations)
+    @cached_property
+    def _widening(self) -> Widening:
+        return Widening(self.keys.sections.max_half_width, self.units.metres)
+
+    @cached_property
+    def _bends(self) -> dict[str, list[float]]:
+        return crossings([self._widening.widest(station) for station in self.stations])
+
+    def _widening_task(self, station: Station) -> Task:
+        """As wide as `station`, and wider while a slope plainly goes on beyond an edge."""
+        widening = self._widening
+        while True:
+            seen = self._ground_in_sight(station)
+            room = widening.room(station, seen) if seen else ()
+            slopes = widening.continuing_slopes(station, seen) if seen else {}
+            if not slopes.keys() & room:
+                break
+            station = widening.wider(station, slopes.keys() & room)
+        task = self.task(station, self.design)
+        if not isinstance(task.model, Section):
+            return task
+        text = (
+            "The section crosses its neighbour at offset {:.1f}, on the inside of a bend, where a plane "
+            "section is a poor model."
+        )
+        bends = [at for at in self._bends.get(station.id, ()) if station.extent[0] <= at <= station.extent[1]]
+        notices = (
+            *task.notices,
+            *(continuing_slope_notice(station, sign, rise) for sign, rise in slopes.items()),
+            *((at, at, Notice("tight_bend", text.format(at))) for at in bends),
+        )
+        return replace(
+            task, notices=notices, room=room, widen=lambda signs: self._widening_task(widening.wider(station, signs))
+        )
+
+    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
         for station in self.stations:
-            task = self.task(station, self.design)
-            text = (
-                "The section crosses its neighbour at offset {:.1f}, on the inside of a bend, where a plane "
-                "section is a poor model."
+            yield self._widening_task(
+                station.grown_to(*extents[station.id]) if extents and station.id in extents else station
             )
-            bends = [(at, at, Notice("tight_bend", text.format(at))) for at in crossed.get(station.id, ())]
-            yield replace(task, notices=(*task.notices, *bends)) if isinstance(task.model, Section) else task
+
+    def _ground_in_sight(self, station: Station) -> Profile | None:
+        assert self.terrain is not None
+        try:
+            existing = sample_profile(self.terrain, wider := self._widening.in_sight(station))
+            return self.design.built(wider, existing) if self.design else existing
+        except NoSolutionError:  # The section's own model has the same fault, and reports it.
+            return None
 
     def task(self, station: Station, design: DesignSurface | Template | None) -> Task:
         assert self.terrain is not None
@@ -183,7 +224,7 @@ class TerrainProject(Project):
             return None
         profile, formation = replace(existing, original=existing.ground), template.at(station)
         geometry = self.ground_model.geometry(station, profile, self.line_tolerance)[0]
-        geometry["bottom"] = min(geometry["bottom"], formation.level - 0.5 * float(np.ptp(station.extent)))
+        geometry["bottom"] = min(geometry["bottom"], formation.level - depth_modelled(station))
         model = self._section(station, geometry)
         if not isinstance(model, Section):
             return None

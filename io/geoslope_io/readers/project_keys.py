@@ -11,12 +11,14 @@ from geoslope.model.lines import Line
 from geoslope.model.loads import Seismic, TensionCrack
 from geoslope.model.materials import Material
 from geoslope.model.schema import Names, NonNegative, Number, Positive, Table, problem_at, suggest
-from geoslope.model.units import UnitSystem
+from geoslope.model.units import UNITS, UnitSystem
 from geoslope.studies.programme import Studies
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.template import check_bench
 from geoslope_io.readers.analysis_keys import AnalysisKeys, Scenarios
 from geoslope_io.readers.dxf.keys import DrawingKeys
+
+_USUAL_HALF_WIDTH = 40.0  # metres, in either system of units
 
 Crs = Annotated[str, BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value)]
 
@@ -64,7 +66,8 @@ class SectionKeys(_RangeKeys):
     crs: Crs | None = None
     route_column: str | None = None
     spacing: Annotated[Number, Field(ge=0.01)] = 10.0
-    half_width: Annotated[Positive, Field(le=1e5)] = 40.0
+    half_width: Annotated[Positive, Field(le=1e5)] = _USUAL_HALF_WIDTH
+    max_half_width: Annotated[Positive, Field(le=5e5)] | None = None
     start_chainage: Number | None = None
     chainages: tuple[Number, ...] | None = None
 
@@ -73,6 +76,11 @@ class SectionKeys(_RangeKeys):
         _at_most_one(self, "lines", "dxf", "chainages")
         for key in ("from_chainage", "to_chainage"):
             _at_most_one(self, key, "dxf", "chainages")
+        if self.max_half_width is not None and self.dxf is not None:
+            raise problem_at(("max_half_width",), "has no effect on a sheet, whose sections cannot grow; remove it")
+        if self.max_half_width is not None and self.lines is None and self.max_half_width < self.half_width:
+            mend = "raise it, or lower half_width"
+            raise problem_at(("max_half_width",), f"cannot be less than half_width, {self.half_width:.5g}; {mend}")
         return self
 
 
@@ -182,6 +190,13 @@ class ProjectKeys(Table):
     analysis: AnalysisKeys = AnalysisKeys()
     scenarios: Scenarios = ONLY_STATIC
     studies: Studies = Studies()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_usual_width(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and keys.get("units") == "US" and isinstance(keys.get("sections"), dict):
+            return keys | {"sections": {"half_width": _USUAL_HALF_WIDTH / UNITS["US"].metres} | keys["sections"]}
+        return keys
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from geoslope.corridor.slides import Slide
+from geoslope.model.loads import TensionCrack
 from geoslope.model.section import Section
 
 TEXTS_PER_WIDTH = 60
@@ -28,7 +29,16 @@ def view_box(section: Section, slides: Sequence[Slide], whole: bool) -> tuple[fl
 
 def load_notes(section: Section, slides: Sequence[Slide] = ()) -> list[str]:
     """What acts on the section but has no shape to draw."""
-    seismic, crack = section.seismic, section.tension_crack
+    seismic = section.seismic
     notes = [f"kh = {seismic.kh:.4g}, kv = {seismic.kv:.4g}"] * bool(seismic.kh or seismic.kv)
     notes += [DESIGN_VALUES] * any(slide.is_overdesign for slide in slides)
-    return notes + [f"tension crack {crack.depth:g} deep, with {crack.water_depth:g} of water"] * bool(crack.depth)
+    return notes + list(filter(None, [crack_note(section.tension_crack)]))
+
+
+def crack_note(crack: TensionCrack) -> str:
+    """What the section asks for. Each slide's caption has the depth that it took."""
+    water = f"{crack.water_fill:.0%} full of water" if crack.water_fill else f"with {crack.water_depth:g} of water"
+    if crack.depth != "auto":
+        return f"tension crack {crack.depth:g} deep, {water}" if crack.depth else ""
+    limit = "" if crack.max_depth is None else f", up to {crack.max_depth:g}"
+    return f"tension crack of the worst depth{limit}, {water if crack.water_fill else 'dry'}"

@@ -13,7 +13,8 @@ from geoslope.corridor.rows import Row
 from geoslope.corridor.slides import Slide
 from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
-from geoslope_io.fields import SECTION_FIELDS, study_fields
+from geoslope.verdicts import highest_rank
+from geoslope_io.fields import LAST_SECTION_FIELDS, SECTION_FIELDS, study_fields
 from geoslope_io.project import Project
 
 # By layer, each feature's points and values.
@@ -35,12 +36,14 @@ def result_layers(project: Project) -> dict[str, Layer]:
     studies = project.keys.studies
     batters = Layer("LineString", ("route", "side", *_SPAN, "batter", "volume", "worst_section_id"))
     return {
-        "sections": Layer("LineString", (*SECTION_FIELDS, *study_fields(studies))),
-        "critical_surfaces": Layer("3D LineString", (*_ROW_KEYS, *_SLIDE_FIELDS, "governing")),
+        "sections": Layer("LineString", (*SECTION_FIELDS, *study_fields(studies), *LAST_SECTION_FIELDS)),
+        "critical_surfaces": Layer(
+            "3D LineString", (*_ROW_KEYS, *_SLIDE_FIELDS, "governing", "verdict", "crack_depth")
+        ),
         "reaches": Layer(
             "LineString", ("route", "side", "scenario", *_SPAN, "min_fos", "target_fos", "worst_section_id")
         ),
-        "modes": Layer("3D LineString", (*_ROW_KEYS, "mode", *_SLIDE_FIELDS, "warnings", "governing")),
+        "modes": Layer("3D LineString", (*_ROW_KEYS, "mode", *_SLIDE_FIELDS, "warnings", "governing", "crack_depth")),
     } | ({"batters": batters} if studies.batter else {})
 
 
@@ -60,6 +63,8 @@ def section_features(project: Project, rows: Sequence[Row]) -> Features:
             "borehole_distance": row.task.borehole_distance,
             "warning_kinds": " ".join(dict.fromkeys(notice.kind for notice in row.warnings)),
             "warnings": " | ".join(row.warnings),
+            "warning_rank": highest_rank(notice.kind for notice in row.warnings),
+            "verdict": row.verdict,
             "message": row.message,
             "governing": int(row.governing),
             "load_case": row.load_case,
@@ -93,6 +98,8 @@ def reach_features(project: Project, marks: Iterable[Mark], cuts: Iterable[CutMa
 def _slide_values(row: Row, slide: Slide) -> dict[str, Any]:
     return {
         "fos": slide.fos,
+        "method": slide.method,
+        "crack_depth": slide.crack_depth,
         "direction": "away" if slide.direction == row.side else "toward",
         "depth": slide.depth,
         "area": slide.area,
@@ -112,7 +119,7 @@ def _beside_road(
 ) -> tuple[Array, dict[str, Any]]:
     """The line runs half a spacing past each end station, so that a reach of one section has length."""
     station, first, last = worst.station, marks[0].station.chainage, marks[-1].station.chainage
-    route, offset = project.routes[station.route], share * station.extent[worst.side == "right"]
+    route, offset = project.routes[station.route], share * station.first_extent[worst.side == "right"]
     start, end = (
         max(first - project.spacing / 2, route.chainages[0]),
         min(last + project.spacing / 2, route.chainages[-1]),

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geoslope.corridor.slides import Slide
-from geoslope.model.lines import levels, spanning
+from geoslope.model.lines import levels
 from geoslope.model.materials import Material, describe
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
@@ -94,8 +94,8 @@ class SectionDrafter:
         self._strata(panel.section, shapely.box(*panel.box), shift)
         ground = panel.section._partition.ground
         self.space.polyline(ground + shift, "GS_GROUND")
-        if panel.section.water.table is not None:
-            table = shapely.LineString(spanning(np.array(panel.section.water.table), ground[0, 0], ground[-1, 0]))
+        if panel.section._water_table is not None:
+            table = shapely.LineString(panel.section._water_table.line)
             for part in shapely.get_parts(table & shapely.box(ground[0, 0], -1e12, ground[-1, 0], 1e12)):
                 self.space.polyline(shapely.get_coordinates(part) + shift, "GS_WATER")
         self._loads(panel.section, shift)

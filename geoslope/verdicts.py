@@ -1,0 +1,48 @@
+"""How much each warning matters, and whether a factor can be said to meet its target."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Literal
+
+Rank = Literal["too_high", "too_low", "note"]
+Verdict = Literal["below", "meets", "unproven"]
+RANKS: tuple[Rank, ...] = ("too_high", "too_low", "note")
+
+# The warnings under which a factor may be too high, and how many times too high. docs/results.md gives the evidence.
+DOUBTS = {
+    "slope_continues": 4.0,
+    "design": 4.0,
+    "doubtful_pond": 2.0,
+    "edge": 1.5,
+    "bottom": 1.5,
+    "limit": 1.5,
+    "max_depth": 1.5,
+    "coarse_dem": 1.5,
+    "small_m_alpha": 1.25,
+    "unsolved": 1.15,
+    "lambda_limit": 1.15,
+}
+_TOO_LOW = {"negative_lambda", "sliver"}
+
+
+def rank_of(kind: str) -> Rank:
+    return "too_high" if kind in DOUBTS else "too_low" if kind in _TOO_LOW else "note"
+
+
+def highest_rank(kinds: Iterable[str]) -> Rank | None:
+    return min(map(rank_of, kinds), key=RANKS.index, default=None)
+
+
+def verdict_of(fos: float, target_fos: float, kinds: Iterable[str]) -> Verdict:
+    """`kinds` are those of the warnings that bear on the factor."""
+    if fos < target_fos:
+        return "below"
+    return "unproven" if any(fos < DOUBTS.get(kind, 1.0) * target_fos for kind in kinds) else "meets"
+
+
+def urgency(verdict: str | None, fos: float | None, target_fos: float, status: str = "ok") -> tuple[int, float]:
+    """The lowest governs: what is below its target, then what has no result or is unproven, then the rest."""
+    if fos is None:
+        return (3 if status == "flat" else 1), 0.0
+    return {"below": 0, "unproven": 1}.get(verdict or "", 2), fos / target_fos
