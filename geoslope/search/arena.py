@@ -22,6 +22,9 @@ from geoslope.model.schema import Array
 # The ground as a track, so that an end can also lie on a vertical face.
 TRACK = record("distance x z")
 
+# The levels between which a surface that follows a layer must pass, at each edge of a column.
+BAND = record("x base top", "present")
+
 CONTROL = record(
     # The toe and head ranges are distances along the track.
     # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
@@ -53,6 +56,7 @@ class Arena(NamedTuple):
     model: Model
     work: Work
     track: Records
+    band: Records
     control: Records
     tally: np.ndarray  # trials by outcome
     log: Records  # the admissible trials; empty unless they are to be kept

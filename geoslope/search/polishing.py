@@ -67,6 +67,8 @@ def _place_nodes(arena: Arena, pieces: int, segments: int, nodes: Array) -> int:
             count += 1
     nodes[count, X], nodes[count, Z] = last.x1, last.z1
     count += 1
+    # Following a layer may have taken all the nodes, and the wedges need some too.
+    segments = min(max(segments, count - 1 + segments // 4), len(nodes) - 1)
     while count <= segments:
         _halve_coarsest(arena, nodes, count)
         count += 1

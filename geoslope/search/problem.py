@@ -20,10 +20,12 @@ from geoslope.errors import InputError
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
-from geoslope.search.arena import CONTROL, TRACK, TRIAL, Arena, score, score_vector
+from geoslope.search.arena import BAND, CONTROL, TRACK, TRIAL, Arena, score, score_vector
+from geoslope.search.generators import seam
 from geoslope.search.limits import Limits, Range
 from geoslope.search.optimisers.evolution import evolve
 from geoslope.search.optimisers.sweep import sweep
+from geoslope.search.zones import band_of
 
 MOST_PIECES = 64
 # With no `min_depth`, the thinnest mass tried, as a share of the ground's relief.
@@ -128,7 +130,8 @@ class Problem:
         self.control["sign"] = sign
         self.control["random"] = self.random.integers(2**63)
         work = solver.analysis.quick_work(model, MOST_PIECES)
-        self.arena = Arena(model, work, self.track, control, np.zeros(len(Outcome), np.int64), log)
+        band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
+        self.arena = Arena(model, work, self.track, band, control, np.zeros(len(Outcome), np.int64), log)
         if score not in _addresses:
             _addresses[score] = address_of(score, self.arena)
         self.control["scorer"] = _addresses[score]
@@ -219,6 +222,10 @@ class Problem:
             _addresses[generator] = address_of(generator.generate, self.arena, np.empty(1))
         self.control["generator"], self.control["zone"] = _addresses[generator], zone
         self._generator = generator
+        if generator is seam:
+            if zone not in self._bands:
+                self._bands[zone] = band_of(self.arena.model, zone)
+            self.arena.band[:] = self._bands[zone]
 
     def sweep(self, vectors: Array) -> tuple[Array, Array]:
         scores, extents = np.empty(len(vectors)), np.empty((len(vectors), 3))

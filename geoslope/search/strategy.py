@@ -97,6 +97,7 @@ class Strategy:
         circles = self.circular()
         blocks = [start for each, zone in self.layers for start in self._starts(each, seam, 0.5, 4, zone)]
         blocks = [evolved(start, 14, 20, 1e-3) for start in self.leaders(blocks, 8, 3, 0)]
+        blocks = _improved(blocks, self.leaders(blocks, 2, 1.2, 0.1), lambda block: evolved(block, 16, 40, 3e-4, 0.2))
         found = self.leaders(circles, 6, 2, 0.1) + self.leaders(blocks, 6, 2, 0.1)
         found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
         found += self.inherited

@@ -4,13 +4,35 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from geoslope.compiled import inlined
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import base_of, cell_at, column_at, top_of
-from geoslope.search.arena import Arena
+from geoslope.equilibrium.kernel.layout import Model, Records
+from geoslope.search.arena import BAND, Arena
 
 # As a share of the section's size. Inside a layer by this much, a surface takes its strength in any program.
 CLEARANCE = 2e-6
+# Where the layer is missing, as in a cutting, the surface passes this share of the size below the ground.
+_COVER = 1e-3
+
+
+def band_of(model: Model, zone: int) -> Records:
+    """A layer's base and top at the edges between columns."""
+    columns, size = model.columns, model.site["size"][0]
+    own = model.cells[model.cells["zone"] == zone]
+    across = np.column_stack([np.zeros(len(columns)), columns["x1"] - columns["x0"]])
+    base, top = np.full((2, len(columns), 2), np.nan)
+    np.fmin.at(base, own["column"], own["base"][:, None] + own["base_slope"][:, None] * across[own["column"]])
+    np.fmax.at(top, own["column"], own["top"][:, None] + own["top_slope"][:, None] * across[own["column"]])
+    base, top = np.fmax(base[:-1, 1], base[1:, 0]), np.fmin(top[:-1, 1], top[1:, 0])
+    clearance = np.minimum(CLEARANCE * size, 0.5 * (top - base))
+    band = np.zeros(len(base), BAND)
+    band["x"], band["present"] = columns["x0"][1:], np.isfinite(base)
+    band["base"] = np.where(band["present"], base + clearance, -size)
+    band["top"] = np.where(band["present"], top - clearance, columns["ground"][1:] - _COVER * size)
+    return band
 
 
 @inlined

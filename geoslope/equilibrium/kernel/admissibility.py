@@ -17,8 +17,7 @@ LEAST_M_ALPHA = 0.2
 # A negative lambda drags the lower part of the mass upward against the upper part.
 LEAST_LAMBDA = 0.0
 # How much flatter than any stretch before it a surface may become, going up from the toe.
-GREATEST_BACKWARD_BEND = math.radians(5.0)
-_BEND_TANGENT = math.tan(GREATEST_BACKWARD_BEND)
+_BEND_TANGENT = math.tan(math.radians(5.0))
 
 # No more than this share of a mass's width may be thinner than this share of its depth. A search
 # would otherwise add a weightless tail along the ground, to balance the moments with its cohesion.
@@ -59,6 +58,13 @@ def judge_forces(work: Work, margin: float) -> Outcome:
     if settings.equations == lay.FORCE_AND_MOMENT and state.scale < LEAST_LAMBDA + margin:
         return Outcome.NEGATIVE_LAMBDA
     return Outcome.SMALL_M_ALPHA if state.least_m_alpha < LEAST_M_ALPHA + margin else Outcome.OK
+
+
+@inlined
+def flattest_after(steepest: float) -> float:
+    """The least slope that may follow a stretch of this slope, with a little to spare."""
+    bend = 0.999 * _BEND_TANGENT
+    return (steepest - bend) / (1 + steepest * bend) if steepest * bend > -1 else -1e9
 
 
 @internal

@@ -1,46 +1,94 @@
-"""Surfaces that follow one layer: down from the toe, along the layer's base, and up to the head.
+"""Surfaces that follow one layer: down from the toe, along the layer however it rolls, and up to the head.
 
-After the ends come the shares of the width at which it joins and leaves the layer, and how far
-above the base it does so, as shares of the layer's thickness.
+After the ends come the flatness of the wedges at the toe and at the head, and how far above the layer's
+base each meets it, as shares of its thickness. An end can so move without spoiling its wedge.
 """
 
 from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import compiled, inlined, internal
+from geoslope.equilibrium.kernel.admissibility import flattest_after
 from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.equilibrium.kernel.layout import Records
 from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, ends
 from geoslope.search.zones import CLEARANCE, zone_limits
 
 DIMENSIONS = 6
-_INNER_NODES = 2
+# The least and the greatest run of a wedge for each unit of its height.
+_TOE_WEDGE, _HEAD_WEDGE = (0.5, 8.0), (0.2, 4.0)
+# As shares of the surface's width.
+_SHORTEST_WEDGE, _LONGEST_WEDGE = 0.005, 0.9
+# Pieces left free for the polish to add.
+_SPARE_PIECES = 12
 
 
 @compiled
 def generate(arena: Arena, vector: Array) -> float:
     x, z, x_head, z_head = ends(arena, vector)
-    join = x + (0.005 + 0.7 * vector[2]) * (x_head - x)
-    leave = x_head - (0.005 + 0.9 * vector[3]) * (x_head - join)
-    z_join, z_leave = _level_in_zone(arena, join, vector[4]), _level_in_zone(arena, leave, vector[5])
-    if not (x_head > x and math.isfinite(z_join + z_leave)):
+    if not x_head > x:
         return 0
-    pieces = arena.work.pieces
+    join = x + _wedge_run(arena, x, z, x_head - x, _TOE_WEDGE, vector[2])
+    leave = x_head - _wedge_run(arena, x_head, z_head, join - x_head, _HEAD_WEDGE, vector[3])
+    z_join, z_leave = _level_in_zone(arena, join, vector[4]), _level_in_zone(arena, leave, vector[5])
+    if not math.isfinite(z_join + z_leave):
+        return 0
+    pieces, band = arena.work.pieces, arena.band
     set_parabola(pieces[0], x, z, join, z_join, 0.0)
-    x, z, count = join, z_join, 1
-    for node in range(1, _INNER_NODES + 1):
-        # Follow the layer where it sags; bridge it where it humps.
-        share = node / (_INNER_NODES + 1)
-        x_node = join + share * (leave - join)
-        z_node = _level_in_zone(arena, x_node, vector[4] + share * (vector[5] - vector[4]))
-        z_node = max(z_node, z + pieces[count - 1].slope * (x_node - x))
-        if z_node < z + (z_leave - z) * (x_node - x) / (leave - x) - 1e-3 * (leave - join):
-            set_parabola(pieces[count], x, z, x_node, z_node, 0.0)
-            x, z, count = x_node, z_node, count + 1
-    set_parabola(pieces[count], x, z, leave, z_leave, 0.0)
-    set_parabola(pieces[count + 1], leave, z_leave, x_head, z_head, 0.0)
-    return count + 2
+    x, z, count, steepest, index = join, z_join, 1, pieces[0].slope, _first_beyond(band, join)
+    while x < leave:
+        x_next, z_next, index = _farthest_in_line(band, index, x, z, leave, z_leave)
+        if count == len(pieces) - _SPARE_PIECES:
+            x_next, z_next = leave, z_leave
+        # Where the layer falls away faster than a mass can follow, the surface leaves it.
+        z_next = max(z_next, z + flattest_after(steepest) * (x_next - x))
+        set_parabola(pieces[count], x, z, x_next, z_next, 0.0)
+        x, z, count, steepest = x_next, z_next, count + 1, max(steepest, pieces[count].slope)
+    set_parabola(pieces[count], x, z, x_head, z_head, 0.0)
+    return count + 1
+
+
+@internal
+def _wedge_run(arena: Arena, x: float, z: float, room: float, runs: tuple[float, float], share: float) -> float:
+    """From an end to the layer. `room` is the width that is left, and is negative from the head."""
+    band, way = arena.band, 1 if room > 0 else -1
+    gap, base = 0.0, zone_limits(arena, arena.control[0].zone, x)[0]
+    index = _first_beyond(band, x) - (way < 0)
+    while math.isnan(base) and 0 <= index < len(band):
+        if band[index].present:
+            gap, base = abs(band[index].x - x), band[index].base
+        index += way
+    run = gap + abs(z - base) * (runs[0] + share * share * (runs[1] - runs[0]))
+    return min(run + _SHORTEST_WEDGE * abs(room), _LONGEST_WEDGE * abs(room))
+
+
+@internal
+def _first_beyond(band: Records, x: float) -> int:
+    low, high = 0, len(band)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if band[middle].x <= x else (low, middle)
+    return low
+
+
+@inlined
+def _farthest_in_line(
+    band: Records, index: int, x: float, z: float, x_end: float, z_end: float
+) -> tuple[float, float, int]:
+    """The end, if a straight line reaches it within the band. Else as far as one gets, and the next index."""
+    lowest, highest, first = -1e9, 1e9, index
+    while True:
+        is_end = index == len(band) or band[index].x >= x_end
+        at, base, top = (x_end, z_end, z_end) if is_end else (band[index].x, band[index].base, band[index].top)
+        low, high = (base - z) / (at - x), (top - z) / (at - x)
+        if index > first and (low > highest or high < lowest):
+            reached = band[index - 1].x
+            return reached, z + (highest if low > highest else lowest) * (reached - x), index
+        if is_end:
+            return x_end, z_end, index
+        lowest, highest, index = max(lowest, low), min(highest, high), index + 1
 
 
 @internal

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from geoslope.compiled import compiled, internal
-from geoslope.equilibrium.kernel.admissibility import GREATEST_BACKWARD_BEND
+from geoslope.equilibrium.kernel.admissibility import flattest_after
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.search.arena import Arena, on_track, score_pieces, vertex_before
@@ -13,8 +13,6 @@ from geoslope.search.zones import CLEARANCE, zone_at, zone_limits
 
 # Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
 X, Z, DISTANCE, CRACK, COLUMNS = range(5)
-
-_BEND = math.tan(0.999 * GREATEST_BACKWARD_BEND)
 
 
 @compiled
@@ -81,7 +79,5 @@ def ease_backward_bends(nodes: Array) -> None:
     steepest = -1e3
     for i in range(1, len(nodes) - 1):
         run = nodes[i, X] - nodes[i - 1, X]
-        if steepest * _BEND > -1:
-            flattest = (steepest - _BEND) / (1 + steepest * _BEND)
-            nodes[i, Z] = max(nodes[i, Z], nodes[i - 1, Z] + flattest * run)
+        nodes[i, Z] = max(nodes[i, Z], nodes[i - 1, Z] + flattest_after(steepest) * run)
         steepest = max(steepest, (nodes[i, Z] - nodes[i - 1, Z]) / run)
