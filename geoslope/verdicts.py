@@ -7,7 +7,10 @@ from typing import Literal
 
 Rank = Literal["too_high", "too_low", "note"]
 Verdict = Literal["below", "meets", "unproven"]
-RANKS: tuple[Rank, ...] = ("too_high", "too_low", "note")
+RANK_LABELS: dict[Rank, str] = {"too_high": "May be too high", "too_low": "May be too low", "note": "Only a note"}
+RANKS = tuple(RANK_LABELS)
+# These stand between a factor and its target in a sentence.
+VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven against"}
 
 # The warnings under which a factor may be too high, and how many times too high. docs/results.md gives the evidence.
 DOUBTS = {

@@ -15,9 +15,12 @@ def _swatch(colour: str) -> str:
     return f'<span style="color:{colour}">&#9632;</span>&nbsp;'
 
 
-def _verdict(name: str, fos: float, target: float, is_overdesign: bool) -> str:
-    words = f"{'overdesign factor' if is_overdesign else 'F ='} {fos:.3f}, {'below' if fos < target else 'meets'}"
-    return f"{_swatch(band_colour(fos, target))}<b>{escape(name)}: {words} {target:g}</b>"
+def _verdict(name: str, found: Row, is_overdesign: bool) -> str:
+    """Of a row or a slide."""
+    fos, target = found["fos"], found["target_fos"]
+    verdict = "unproven against" if found.get("verdict") == "unproven" else "below" if fos < target else "meets"
+    words = f"{'overdesign factor' if is_overdesign else 'F ='} {fos:.3f}, {verdict} {target:g}"
+    return f"{_swatch(band_colour(found))}<b>{escape(name)}: {words}</b>"
 
 
 def _paragraph(head: str, facts: Iterable[str], warnings: Iterable[str]) -> str:
@@ -45,18 +48,20 @@ def section_caption(run: RunData, row: Row, drawing: dict[str, Any] | None) -> s
 def _side(run: RunData, row: Row, is_overdesign: bool) -> str:
     name, warnings = row["side"].capitalize(), (row["warnings"] or "").split(" | ")
     if row["fos"] is None:
-        head = f"{_swatch(band_colour(None, 0, row['status']))}<b>{name}: {escape(row['status'].replace('_', ' '))}</b>"
+        head = f"{_swatch(band_colour(row))}<b>{name}: {escape(row['status'].replace('_', ' '))}</b>"
         return _paragraph(head, [row["message"] or ""], warnings)
     way = "toward" if row["direction"] == "toward" else "away from"
     facts = [f"Slides {way} the road, {row['depth']:.1f} {run.length} deep", *filter(None, [row.get("load_case")])]
+    if round(row.get("crack_depth") or 0, 1):
+        facts.append(f"crack {row['crack_depth']:.1f} {run.length} deep")
     for field, label, decimals in run.studies:
         value = row[field]
         if value is not None:
             facts.append(f"{label}: {value if isinstance(value, str) else format(value, f'.{decimals}f')}")
-    return _paragraph(_verdict(name, row["fos"], row["target_fos"], is_overdesign), facts, warnings)
+    return _paragraph(_verdict(name, row, is_overdesign), facts, warnings)
 
 
 def quick_caption(found: dict[str, Any]) -> str:
     (slide,) = found["slides"]
-    head = _verdict(slide["label"], slide["fos"], slide["target_fos"], slide["is_overdesign"])
+    head = _verdict(slide["label"], slide, slide["is_overdesign"])
     return _strata(found) + _paragraph(head, [f"{slide['depth']:.1f} {found['length']} deep"], found["warnings"])

@@ -10,11 +10,12 @@ from qgis.PyQt.QtCore import QPointF, QRectF, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPixmap, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from .painting import BANDS, Axes, Range, band_colour, pen, write
+from .painting import BANDS, UNPROVEN, Axes, Range, band_colour, pen, write
 from .run_data import Row
 
 _SIDE_COLOURS = {"left": "#000000", "right": "#009e73"}
 _LEAST_DRAG = 5
+_DIAMOND = QPolygonF([QPointF(0, -4), QPointF(4, 0), QPointF(0, 4), QPointF(-4, 0)])
 
 
 class Chart(QWidget):
@@ -86,6 +87,8 @@ class Chart(QWidget):
                 write(painter, axes.box.topLeft() + QPointF(125, -6), "- - target", 0, BANDS[0])
                 painter.setPen(pen(BANDS[0], 1, is_dashed=True))
                 painter.drawPolyline(axes.line([(x, target) for x in self._span]))
+            if any(row.get("verdict") == "unproven" for row in seen):
+                write(painter, axes.box.topLeft() + QPointF(195, -6), "◇ unproven", 0, UNPROVEN)
         painter.end()
         return picture
 
@@ -98,7 +101,10 @@ class Chart(QWidget):
                 painter.drawPolyline(QPolygonF([point for _, point in placed]))
             for row, point in placed:
                 if has_value or row["status"] in ("failed", "no_data"):
-                    dots[band_colour(row["fos"], row["target_fos"], row["status"])].append(point)
+                    dots[band_colour(row)].append(point)
+        painter.setPen(pen(UNPROVEN, 1.5))
+        for point in dots.pop(UNPROVEN, ()):
+            painter.drawPolygon(_DIAMOND.translated(point))
         # The worst last, so that it is never hidden.
         for band in sorted(dots, key=lambda band: -BANDS.index(band) if band in BANDS else 1):
             painter.setPen(pen(band, min(max(axes.box.width() / len(rows), 2.5), 6)))

@@ -35,6 +35,7 @@ class Dock(QDockWidget):
         self.setObjectName("geoslopeDock")
         self._canvas, self._is_selecting = canvas, False
         self.scenario, self.quantity, self.title = QComboBox(), QComboBox(), QLabel()
+        self.headline = QLabel()
         self.chart, self.view, self.words = Chart(), SectionView(), QTextBrowser()
         self.buttons: dict[str, QToolButton] = {}
         self._lay_out()
@@ -45,9 +46,10 @@ class Dock(QDockWidget):
         self.clear()
 
     def _lay_out(self) -> None:
-        self.title.setTextFormat(Qt.TextFormat.PlainText)
-        self.title.setStyleSheet("font-weight: bold")
-        self.title.setWordWrap(True)
+        for label in (self.headline, self.title):
+            label.setTextFormat(Qt.TextFormat.PlainText)
+            label.setStyleSheet("font-weight: bold")
+            label.setWordWrap(True)
         self.scenario.setToolTip("The scenario on the map and in the chart")
         for box in (self.scenario, self.quantity):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -71,8 +73,9 @@ class Dock(QDockWidget):
         splitter.setSizes([170, 260, 200])
         self.setWidget(QWidget())
         whole = QVBoxLayout(self.widget())
+        whole.addWidget(self.headline)
         whole.addLayout(self._row(self.scenario, self.quantity))
-        whole.addWidget(splitter)
+        whole.addWidget(splitter, 1)
 
     @staticmethod
     def _row(*widgets: QWidget) -> QHBoxLayout:
@@ -92,8 +95,8 @@ class Dock(QDockWidget):
         self.shown: list[Row] = []
         self.chart.show_rows([], "fos", "")
         self._show("Load results, or set up a run.", None, "", "")
-        for box in (self.scenario, self.quantity):
-            box.clear()
+        for widget in (self.headline, self.scenario, self.quantity):
+            widget.clear()
         self._enable(False)
 
     def _enable(self, is_enabled: bool) -> None:
@@ -106,6 +109,7 @@ class Dock(QDockWidget):
         scenario, row = (self.scenario.currentText(), self.row) if is_rerun else ("", None)
         self.clear()
         self.run, self.row = run, row
+        self.headline.setText(run.headline)
         for name in [None] * run.has_governing + [*run.scenarios]:
             self.scenario.addItem("Governing scenario" if name is None else name, name)
         self.scenario.setCurrentIndex(max(self.scenario.findText(scenario), 0))

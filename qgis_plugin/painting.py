@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
 BANDS = ("#a50026", "#f46d43", "#e0b628", "#4575b4")
-FLAT, NO_RESULT, WATER = "#b8c4d0", "#404040", "#1f78d1"
+UNPROVEN, FLAT, NO_RESULT, WATER = "#e7298a", "#b8c4d0", "#404040", "#1f78d1"
 MATERIALS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb5b0", "#b5b06a", "#a39487")
 
 Range = tuple[float, float]
 
 
-def band_colour(fos: float | None, target: float, status: str = "ok") -> str:
+def band_colour(found: Mapping[str, Any]) -> str:
+    """Of a row or a slide."""
+    fos, target = found["fos"], found["target_fos"]
     if fos is None:
-        return FLAT if status == "flat" else NO_RESULT
+        return FLAT if found["status"] == "flat" else NO_RESULT
+    if found.get("verdict") == "unproven":
+        return UNPROVEN
     return BANDS[0 if fos < min(1, target) else 1 if fos < target else 2 if fos < 1.2 * target else 3]
 
 

@@ -14,7 +14,13 @@ from .keys import Keys, get
 from .layer_picker import Input, LayerPicker
 from .sources import Copy
 
-_NEW = {"format": 1, "analysis": {"min_depth": 1}, "materials": {"soil": {}}, "layers": [{"material": "soil"}]}
+_NEW = {
+    "format": 1,
+    "analysis": {"min_depth": 1},
+    "tension_crack": {"depth": "auto"},
+    "materials": {"soil": {}},
+    "layers": [{"material": "soil"}],
+}
 _METHODS = (
     "spencer morgenstern-price bishop janbu janbu-corrected janbu-rigorous corps-1 corps-2 lowe-karafiath "
     "sarma-1 sarma-2 sarma-3 correia ordinary ordinary-force"
@@ -70,7 +76,8 @@ class ProjectForm(QTabWidget):
             Input("sections.alignment", "Alignment", "Line", "sections.layer", "sections.crs"),
             Field("sections.route_column", "Route column", choices=self._columns("sections.alignment")),
             Field("sections.spacing", "Spacing", float, "10"),
-            Field("sections.half_width", "Half-width", float, "40"),
+            Field("sections.half_width", "Half-width", float, "40 m or 131 ft"),
+            Field("sections.max_half_width", "It may grow to", float, "five half-widths"),
             Field("sections.start_chainage", "Start chainage", float, "0"),
         )
 
@@ -125,6 +132,8 @@ class ProjectForm(QTabWidget):
             Field("analysis.min_depth", "Least depth", float, "0"),
             Field("analysis.target_fos", "Target factor", float, "1.5"),
             Field("water.depth", "Water depth", float, "from the boreholes, or dry"),
+            Field("tension_crack.depth", "Tension crack's depth", float, "no crack", _one_of("auto")),
+            Field("tension_crack.water_fill", "Share of it with water", float, "0"),
             "With no scenario there is one, static.",
             ("scenarios", scenarios),
         )

@@ -72,8 +72,8 @@ class RunCorridor(QgsProcessingAlgorithm):
         out = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
         with _reporting():
             done = open_engine(feedback).run(project, out, self.parameterAsInt(parameters, "WORKERS", context))
-        for finding in done["findings"]:
-            feedback.pushInfo(finding)
+        for line in (*done["findings"], done.get("headline", "")):
+            feedback.pushInfo(line)
         self._results, self._is_wanted = out / "results.gpkg", self.parameterAsBoolean(parameters, "LOAD", context)
         layers = {
             name: f"{self._results}|layername={name.lower()}" for name in ("SECTIONS", "CRITICAL_SURFACES", "REACHES")

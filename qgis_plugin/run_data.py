@@ -29,6 +29,7 @@ class RunData:
         self.tables = {row["table_name"] for row in self._query("SELECT table_name FROM gpkg_contents")}
         self.rows = self._query("SELECT * FROM sections ORDER BY fid")
         self.by_fid = {row["fid"]: row for row in self.rows}
+        self.headline: str = run.get("headline") or _older_headline(self.rows)
         self.has_governing = len(self.scenarios) > 1 and "governing" in self.rows[0]
 
     def _identify(self) -> list[Row]:
@@ -67,9 +68,25 @@ class RunData:
                 {**slide, **details.get("slides", {}).get(side, {})}
                 for side, slide in json.loads(found["solutions"]).items()
             ]
-            return {"model": json.loads(found["model"]), "slides": slides, "logs": details.get("logs", [])}
+            model = json.loads(found["model"])
+            if "water" in details:
+                model["water"]["table"] = details["water"]
+            return {"model": model, "slides": slides, "logs": details.get("logs", [])}
         return None
 
 
-def margin(row: Row) -> float:
-    return math.inf if row["fos"] is None else row["fos"] / row["target_fos"]
+def _older_headline(rows: list[Row]) -> str:
+    solved = [row for row in rows if row["fos"] is not None]
+    below = sum(row["fos"] < row["target_fos"] for row in solved)
+    unknown = sum(row["status"] in ("no_data", "failed") for row in rows)
+    lowest = f" The lowest factor is {min(row['fos'] for row in solved):.3f}." if solved else ""
+    return (
+        f"Of {len(rows)} rows: {below} below target, {unknown} without a result.{lowest} "
+        "These results have no verdicts, so run the project again to see which rows are unproven."
+    )
+
+
+def margin(row: Row) -> tuple[int, float]:
+    """The lowest is the worst: a row below its target, then an unproven one, then one that meets it."""
+    ratio = math.inf if row["fos"] is None else row["fos"] / row["target_fos"]
+    return 0 if ratio < 1 else 1 if row.get("verdict") == "unproven" else 2, ratio

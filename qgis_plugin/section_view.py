@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath
 from qgis.PyQt.QtWidgets import QWidget
 
-from .painting import MATERIALS, WATER, Axes, band_colour, pen, write
+from .painting import MATERIALS, UNPROVEN, WATER, Axes, band_colour, pen, write
 
 Line = Sequence[Sequence[float]]
 
@@ -128,8 +128,8 @@ def _slide(painter: QPainter, axes: Axes, slide: dict[str, Any], ground: Line) -
     painter.setPen(pen("#333333", 0.8, is_dashed=True))
     for mode in slide.get("modes", ()):
         painter.drawPolyline(axes.line(mode["points"]))
-    for colour, width in (("white", 4), (band_colour(slide["fos"], slide["target_fos"]), 2.4)):
-        painter.setPen(pen(colour, width))
+    for colour, width in (("white", 4), (band_colour(slide), 2.4)):
+        painter.setPen(pen(colour, width, is_dashed=colour == UNPROVEN))
         painter.drawPolyline(axes.line(slide["points"]))
     reach = axes.x_at(22) - axes.x_at(0)
     x = (slide["points"][0][0] + slide["points"][-1][0]) / 2

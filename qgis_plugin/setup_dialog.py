@@ -166,8 +166,9 @@ class SetupDialog(QDialog):
         findings = self.findings.toPlainText().partition("\n")[2]
 
         def finished(event: dict[str, Any]) -> None:
-            counts = ", ".join(f"{count} {status.replace('_', ' ')}" for status, count in event["counts"].items())
-            self.findings.setPlainText(f"Finished: {counts}. The results are in {event['out']}.\n{findings}")
+            self.findings.setPlainText(
+                f"Finished. {event.get('headline', '')} The results are in {event['out']}.\n{findings}"
+            )
             self.results_ready.emit(Path(event["out"]))
 
         self.findings.setPlainText(f"Running. You may close this window and go on working.\n{findings}")

@@ -153,7 +153,7 @@ class Viewer(QObject):
 
         def show(found: dict[str, Any]) -> None:
             (slide,) = found["slides"]
-            self.line_tool.show_slide(found["line"], band_colour(slide["fos"], slide["target_fos"]))
+            self.line_tool.show_slide(found["line"], band_colour(slide))
             self.dock.show_quick_section(found)
             self.dock.show()
 

@@ -46,6 +46,7 @@ class Stored:
     slides: dict[str, Slide]
     changes: dict[str, dict[str, Any]]
     logs: list[Log]
+    water: list[list[float]] | None  # carried on to the edges, where the table stops short of them
 
     @classmethod
     def of(cls, row: dict[str, Any]) -> Stored:
@@ -57,9 +58,8 @@ class Stored:
         for side, slide in slides.items():
             if slide.verdict is None and slide.target_fos:  # from before that field existed
                 slides[side] = replace(slide, verdict=verdict_of(slide.fos, slide.target_fos, slide.warning_kinds))
-        return cls(
-            json.loads(row["model"]), slides, details.get("changes", {}), [Log(*log) for log in details.get("logs", ())]
-        )
+        logs = [Log(*log) for log in details.get("logs", ())]
+        return cls(json.loads(row["model"]), slides, details.get("changes", {}), logs, details.get("water"))
 
     def section(self, side: str | None = None) -> Section:
         return Section(**self.keys | self.changes.get(side or "", {}))._showing(self.logs)

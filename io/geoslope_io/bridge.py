@@ -16,6 +16,7 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.scenario_search import search_scenarios
+from geoslope.verdicts import verdict_of
 from geoslope_io.checking import check
 from geoslope_io.exporting import export
 from geoslope_io.project import TerrainProject, open_project
@@ -81,13 +82,17 @@ def _quick(project: str, ends: list[list[float]], crs: str | None, scenario: str
         if not isinstance(task.model, Section):
             raise InputError(f"{task.model} Draw the line on the DEM.")
         (result,) = search_scenarios(task.model, [chosen], analysis.searcher(), analysis.target_fos, task.tables)
-        slide = Slide.of_scenario(result, chosen.name)
+        notices += [notice for *_, notice in task.notices]
+        verdict = verdict_of(
+            result.fos, result.target_fos, [each.kind for each in (*notices, *result.solution.warnings)]
+        )
+        slide = replace(Slide.of_scenario(result, chosen.name), verdict=verdict)
         return {
             "model": section_keys(result.solution.section),
             "slides": [slide.plain()],
             "length": opened.units.length,
             "logs": task.model._logs,
-            "warnings": [*notices, *(notice for *_, notice in task.notices), *slide.warnings],
+            "warnings": [*notices, *slide.warnings],
             "line": transformed(on_map(opened, station, slide)[:, :2], opened.frame.crs, own_crs).tolist(),
         }
 

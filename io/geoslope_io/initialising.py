@@ -34,7 +34,8 @@ units = "{system}"  # {unit_names}. Every number here, and in the borehole colum
 {alignment}
 # Found: {routes}.
 spacing = {spacing}
-half_width = {half_width}
+half_width = {half_width}  # where each section starts. A side grows by itself if the slope or a slide goes on
+# max_half_width = {max_half_width}
 """
 _MATERIAL = """
 [materials.{name}]
@@ -45,6 +46,10 @@ _MATERIAL = """
 _TAIL = """
 # [water]
 # depth =  # below the ground
+
+[tension_crack]
+depth = "auto"  # each slip surface gets the crack that harms it most
+# water_fill = 0.5  # the share of its depth that holds water
 
 [analysis]
 method = "spencer"
@@ -97,6 +102,7 @@ def init(
         routes=_comment(", ".join(f"route {name}" for name in routes)),
         spacing=25 if in_feet else 10,
         half_width=150 if in_feet else 45,
+        max_half_width=750 if in_feet else 225,
     )
     layers = {"soil": ""}
     if boreholes is not None:

@@ -19,6 +19,7 @@ from geoslope.studies.programme import Outcomes, Programme, Studies
 from geoslope.studies.scenario_search import ScenarioResult, search_scenarios
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.sliding_block import Motion
+from geoslope.verdicts import VERDICT_WORDS
 from geoslope_io.files import beside, blaming, require_picture
 from geoslope_io.one_record import Sliding
 from geoslope_io.readers.analysis_keys import AnalysisKeys, Scenarios
@@ -55,7 +56,7 @@ class Studied:
                 f"{self.length}2. As cut:"
             )
         for result, found in self.results:
-            verdict = "meets" if result.fos >= result.target_fos else "is below"
+            verdict = VERDICT_WORDS[result.verdict]
             case = f" ({result.load_case})" * bool(result.load_case) + ", and governs" * (
                 result.governing and len(self.results) > 1
             )
@@ -91,7 +92,7 @@ class Studied:
         return {"design": design, "scenarios": [self._scenario_object(*pair) for pair in self.results]}
 
     def _scenario_object(self, result: ScenarioResult, found: Outcomes) -> dict[str, Any]:
-        back, own = found.back_analysis, ("name", "target_fos", "load_case", "governing")
+        back, own = found.back_analysis, ("name", "target_fos", "load_case", "governing", "verdict")
         return {
             **{name: getattr(result, name) for name in own},
             **solution_object(result.solution, found.notices),

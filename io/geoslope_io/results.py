@@ -11,6 +11,7 @@ from geoslope.errors import Notice
 from geoslope.model.section import Section
 from geoslope_io.archive import damaged, open_archive
 from geoslope_io.files import PathLike
+from geoslope_io.headline import Headline
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -31,6 +32,7 @@ class Results:
     """Only if the run designed them."""
     _length: str
     _path: Path
+    _headline: str = ""
 
     def section(self, section_id: str, scenario: str | None = None) -> Section:
         """The model of one section, with x as the offset from the centreline."""
@@ -49,9 +51,7 @@ class Results:
         return plot(self, ax)
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{count} {status}" for status, count in self.sections["status"].value_counts().items())
-        lowest = f"; lowest F = {self.sections['fos'].min():.3f}" if len(self.critical_surfaces) else ""
-        return f"<Results in {str(self.folder)!r}: {counts}; {len(self.reaches)} reach(es) below target{lowest}>"
+        return f"<Results in {str(self.folder)!r}. {self._headline}>"
 
 
 def read_results(folder: PathLike) -> Results:
@@ -65,7 +65,11 @@ def read_results(folder: PathLike) -> Results:
             layers = [geopandas.read_file(path, layer=name) if archive.columns(name) else None for name in names]
         except RuntimeError:  # as all of GDAL's errors are
             raise damaged(path) from None
-    sections, surfaces, reaches, modes, batters = layers
+        sections, surfaces, reaches, modes, batters = layers
+        assert sections is not None
+        if "verdict" not in sections:  # from before that field existed
+            sections["verdict"] = [row["verdict"] for row in archive.rows("sections")]
+        headline = str(Headline(archive.rows("sections")))
     return Results(
-        path.parent, sections, surfaces, reaches, modes, archive.findings, batters, archive.units.length, path
+        path.parent, sections, surfaces, reaches, modes, archive.findings, batters, archive.units.length, path, headline
     )

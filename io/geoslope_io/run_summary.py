@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import heapq
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from geoslope.corridor.stationing import chainage_label
+from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.archive import Archive, open_archive
+from geoslope_io.headline import Headline
 from geoslope_io.pipeline import Finished
 from geoslope_io.summary import aligned, finding_lines
 
-_REACHES_SHOWN, _FINDINGS_SHOWN = 10, 25
+_REACHES_SHOWN, _FINDINGS_SHOWN, _UNPROVEN_SHOWN = 10, 25, 5
 
 
 def done_event(finished: Finished) -> dict[str, Any]:
     with open_archive(finished.folder) as archive:
         counts = Counter(row["status"] for row in archive.rows("sections"))
+        headline = Headline(archive.rows("sections"))
     return {
         "event": "done",
         "out": str(finished.folder),
         "counts": counts,
+        "verdicts": headline.counts,
+        "lowest_fos": headline.lowest,
+        "headline": str(headline),
         "findings": archive.findings,
         "reused": finished.reused,
     }
@@ -34,26 +41,39 @@ def run_summary(finished: Finished) -> Iterator[str]:
             if len(archive.findings) > _FINDINGS_SHOWN:
                 yield f"  and {len(archive.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
         yield f"Results are in {finished.folder}. Start with report.html."
-        counts, kinds, factors = Counter[str](), Counter[str](), []
-        for row in archive.rows("sections"):
-            counts[row["status"]] += 1
-            kinds.update((row["warning_kinds"] or "").split())
-            factors += [row["fos"]] * (row["status"] == "ok")
-        statuses = ", ".join(f"{counts[status]} {status}" for status in ("ok", "flat", "no_data", "failed"))
-        yield f"{len(archive.section_ids)} sections, {counts.total()} rows: {statuses}"
         if finished.reused:
             yield f"{finished.reused} of the sections were known from an earlier run."
-        if kinds:
-            yield "Rows with warnings: " + ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-        yield from _reach_lines(archive, factors)
+        yield from _warning_lines(archive)
+        yield from _reach_lines(archive)
+        yield from _unproven_lines(archive)
+        # Last, as that is what stays in view.
+        yield f"{len(archive.section_ids)} sections. {Headline(archive.rows('sections'))}"
 
 
-def _reach_lines(archive: Archive, factors: list[float]) -> Iterator[str]:
+def _warning_lines(archive: Archive) -> Iterator[str]:
+    kinds = Counter(kind for row in archive.rows("sections") for kind in (row["warning_kinds"] or "").split())
+    yield from ["Rows with warnings"] * bool(kinds)
+    for rank, words in RANK_LABELS.items():
+        if own := [f"{count} {kind}" for kind, count in kinds.most_common() if rank_of(kind) == rank]:
+            yield f"  {words}: {', '.join(own)}"
+
+
+def _unproven_lines(archive: Archive) -> Iterator[str]:
+    unproven = (row for row in archive.rows("sections") if row["verdict"] == "unproven")
+    table = [("section", "side", "scenario", "F", "target", "why")]
+    for row in heapq.nsmallest(_UNPROVEN_SHOWN, unproven, key=lambda row: row["fos"] / row["target_fos"]):
+        why = " ".join(kind for kind in row["warning_kinds"].split() if rank_of(kind) == "too_high")
+        table.append(
+            (row["section_id"], row["side"], row["scenario"], f"{row['fos']:.3f}", f"{row['target_fos']:g}", why)
+        )
+    if len(table) > 1:
+        yield "Unproven rows meet their target with a factor that may be too high. The nearest to it:"
+        yield from aligned(table)
+
+
+def _reach_lines(archive: Archive) -> Iterator[str]:
     reaches, units = list(archive.rows("reaches")), archive.settings["units"]
     if not reaches:
-        yield "No reach with a result is below its target." + (
-            f" The lowest factor is {min(factors):.3f}." if factors else ""
-        )
         return
     yield f"{len(reaches)} reach(es) below target, the worst first:"
     table = [("route", "side", "scenario", "from", "to", "min F", "target", "at")]

@@ -10,6 +10,7 @@ from geoslope.errors import Notice
 from geoslope.model.surfaces import Circle, Polyline
 from geoslope.model.units import UNITS
 from geoslope.studies.yielding import Yield
+from geoslope.verdicts import RANK_LABELS
 
 
 def finding_lines(findings: Iterable[Notice]) -> Iterator[str]:
@@ -38,6 +39,8 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
     scale = "" if solution.lambda_ is None else f", lambda {solution.lambda_:.3f}"
     yield f"Factor of safety {solution.fos:.3f} ({solution.method}{scale})"
     yield f"Slides {solution.direction}: {_place(solution)}, area {solution.area:.4g} {length}2"
+    if solution.crack_depth:
+        yield f"Tension crack {solution.crack_depth:.3g} {length} deep, above the upper end"
     if isinstance(solution.surface, Circle):
         yield (
             f"Circle: centre ({solution.surface.xc:.3f}, {solution.surface.zc:.3f}), "
@@ -49,9 +52,10 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
         reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in solution.rejected.items())
         yield f"{solution.trials} trials; rejected: {reasons or 'none'}"
     warnings = [*notices, *solution.warnings]
-    if warnings:
-        yield "Warnings"
-        yield from finding_lines(warnings)
+    for rank, words in RANK_LABELS.items():
+        if own := [notice for notice in warnings if notice.rank == rank]:
+            yield f"Warnings: {words.lower()}"
+            yield from finding_lines(own)
 
 
 def _place(solution: Solution) -> str:
@@ -75,6 +79,7 @@ def solution_object(solution: Solution, notices: Iterable[Notice] = ()) -> dict[
         "direction": solution.direction,
         "depth": solution.depth,
         "area": solution.area,
+        "crack_depth": solution.crack_depth,
         "warnings": warnings,
         "warning_kinds": [notice.kind for notice in warnings],
         "modes": [solution_object(mode) for mode in solution.modes],

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from geoslope_io.figures.section import printable
 from geoslope_io.results import Results
-from geoslope_io.writers.palette import LINE_COLOURS
+from geoslope_io.writers.palette import LINE_COLOURS, NO_RESULT, UNPROVEN
 
 
 def draw_factors(ax: Axes, results: Results) -> Axes:
@@ -29,6 +29,19 @@ def draw_factors(ax: Axes, results: Results) -> Axes:
         ax.axhline(target, color="black", linewidth=0.8, dashes=(5, 3), label=f" target {target:g}")
     ax.set(xlabel=f"Chainage ({results._length})", ylabel="Factor of safety")
     ax.set_ylim(0, max(min(ax.get_ylim()[1], 3 * rows["target_fos"].max()), 1.2 * rows["fos"].fillna(0).quantile(0.25)))
+    _mark_doubts(ax, results)
     ax.grid(alpha=0.3)
     ax.legend(ncols=4, fontsize=8)
     return ax
+
+
+def _mark_doubts(ax: Axes, results: Results) -> None:
+    """Unproven factors above the scale are drawn at its top, and rows with no result at its foot."""
+    rows, top = results.sections, ax.get_ylim()[1]
+    for band, marker, own in (
+        (UNPROVEN, "D", rows[rows["verdict"] == "unproven"]),
+        (NO_RESULT, "x", rows[rows["status"].isin(("no_data", "failed"))]),
+    ):
+        if len(own):
+            place, label = (own["chainage"], own["fos"].astype(float).fillna(0).clip(upper=top)), f" {band.label}"
+            ax.plot(*place, marker, color=band.colour, fillstyle="none", markersize=5, clip_on=False, label=label)

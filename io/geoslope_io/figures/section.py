@@ -193,11 +193,12 @@ def _slide(ax: Axes, slide: Slide, ground: np.ndarray, text: float) -> None:
             path_effects=HALO,
             zorder=7,
         )
-    colour = band_of(slide.fos, slide.target_fos).colour if slide.target_fos else "#a50026"
+    colour = band_of(slide.fos, slide.target_fos, slide.verdict).colour if slide.target_fos else "#a50026"
     ax.plot(
         *np.transpose(slide.points),
         color=colour,
         linewidth=2.2,
+        linestyle=(0, (1.5, 1)) if slide.verdict == "unproven" else "solid",
         zorder=6,
         path_effects=[withStroke(linewidth=3.6, foreground="white")],
     )

@@ -17,7 +17,8 @@ _STANDING = (
     "or suction.",
     "Pore pressure is hydrostatic below the water table, unless a material has ru.",
     "An earthquake is a pseudo-static load on the soil's weight.",
-    "A slide belongs to the side of the road that holds the midpoint of its two ends.",
+    "A slide across the centreline belongs to the side of the road that holds most of its fall.",
+    "A row is unproven if it meets its target by less than the doubt that one of its warnings leaves.",
     "The search finds the lowest factor among the surfaces that it tries; it cannot prove that none is lower.",
 )
 _SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis")

@@ -19,17 +19,19 @@ from geoslope.model.materials import describe
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle
 from geoslope.model.units import Units
+from geoslope.verdicts import VERDICT_WORDS, rank_of, urgency
 from geoslope_io.archive import Archive, row_warnings
 from geoslope_io.fields import STUDY_FIELDS, label, spell
 from geoslope_io.figures import section_figure
 from geoslope_io.figures.page import render
+from geoslope_io.headline import Headline
 from geoslope_io.report.basis import basis, stretches
 from geoslope_io.report.typesetting import MARGIN, TEXT_WIDTH, heading, register_fonts, table, text
 from geoslope_io.writers.framing import DESIGN_VALUES, load_notes
 
 _MOST_REACHES = 50
 _ALPHA, _PHI = "\N{GREEK SMALL LETTER ALPHA}", "\N{GREEK SMALL LETTER PHI}"
-_FACTS = ("load_case", "direction", "depth", "area", "left_offset", "right_offset", "borehole_distance", *STUDY_FIELDS)
+_FACTS = ("load_case", "direction", "depth", "crack_depth", "area", "left_offset", "right_offset", "borehole_distance")
 # A column of the slice table: its heading, and its field of `Slices`.
 _SLICE_COLUMNS = {
     "x": "x",
@@ -87,19 +89,17 @@ def _chosen_rows(
         )
         return rows, f"This calculation is of the worst section of {which} below target."
     solved = (row for row in archive.rows("sections", status="ok") if scenario in (None, row["scenario"]))
-    lowest = min(solved, key=lambda row: row["fos"] / row["target_fos"], default=None)
+    lowest = min(solved, key=lambda row: urgency(row["verdict"], row["fos"], row["target_fos"]), default=None)
     if lowest is None:
         return [], "No section has a factor of safety."
-    return [lowest], "No reach with a result is below its target. This calculation is of the section nearest to it."
+    which = "unproven section" if lowest["verdict"] == "unproven" else "section"
+    return [lowest], f"This calculation is of the {which} that is nearest to its target."
 
 
 def _front(archive: Archive, title: str, scope: str) -> Iterator[Flowable]:
-    statuses = [row["status"] for row in archive.rows("sections")]
-    counts = ", ".join(
-        f"{statuses.count(status)} {status.replace('_', ' ')}" for status in ("ok", "flat", "no_data", "failed")
-    )
     yield heading(title, 16)
-    yield text(f"Slope stability by limit equilibrium. {scope} The run has {len(statuses)} rows: {counts}.", 9)
+    yield heading(str(Headline(archive.rows("sections"))), 10)
+    yield text(f"Slope stability by limit equilibrium, with a row for each section, side and scenario. {scope}", 9)
     yield Spacer(0, 10)
     yield table(
         ("", "Name", "Signature", "Date"), [("Prepared by", "", "", ""), ("Checked by", "", "", "")], (1, 2, 2, 1), 11
@@ -108,10 +108,25 @@ def _front(archive: Archive, title: str, scope: str) -> Iterator[Flowable]:
         header, rows = stretches(archive, layer)
         if rows:
             yield from _titled(name, table(header, [row["cells"] for row in rows], [1] * len(header)))
+    yield from _unsettled(archive)
     for sheet in basis(archive):
         yield from _titled(
             sheet.title, table(sheet.header, sheet.rows, (1, 2.4) if len(sheet.header) == 2 else (1, 1, 3))
         )
+
+
+def _unsettled(archive: Archive) -> list[Flowable]:
+    """The rows that neither fail nor pass."""
+    listed = []
+    for row in archive.rows("sections"):
+        if row["verdict"] == "unproven" or row["status"] in ("no_data", "failed"):
+            doubts = [kind for kind in (row["warning_kinds"] or "").split() if rank_of(kind) == "too_high"]
+            why = ", ".join(doubts if row["verdict"] else [row["status"]]).replace("_", " ")
+            listed.append((row["section_id"], row["side"], row["scenario"], spell("fos", row["fos"]), why))
+    if not listed:
+        return []
+    title = "Rows unproven or without a result" + f": the first {_MOST_REACHES}" * (len(listed) > _MOST_REACHES)
+    return _titled(title, table(("Section", "Side", "Scenario", "F", "Why"), listed[:_MOST_REACHES], (1, 1, 1, 1, 3)))
 
 
 def _titled(title: str, *content: Flowable) -> list[Flowable]:
@@ -126,7 +141,7 @@ def _slope(archive: Archive, row: dict[str, Any]) -> Iterator[Flowable]:
         return
     stored = archive.stored(name, scenario)
     section, slide = stored.section(side), stored.slides[side]
-    verdict = "below" if row["fos"] < row["target_fos"] else "which meets"
+    verdict = f"which {VERDICT_WORDS[row['verdict']]}"
     factor = "overdesign factor" if slide.is_overdesign else "factor of safety"
     yield text(
         f"The {factor} is {row['fos']:.3f} by {row['method']}, {verdict} the target of {row['target_fos']:g}.", 10
@@ -135,7 +150,11 @@ def _slope(archive: Archive, row: dict[str, Any]) -> Iterator[Flowable]:
     render(figure, picture, "png")
     height = TEXT_WIDTH * figure.get_figheight() / figure.get_figwidth()
     yield Image(picture, TEXT_WIDTH, min(height, 600), kind="proportional")
-    facts = [(label(key, units.length), spell(key, row[key])) for key in _FACTS if row.get(key) not in (None, "")]
+    facts = [
+        (label(key, units.length), spell(key, row[key]))
+        for key in (*_FACTS, *STUDY_FIELDS)
+        if row.get(key) not in (None, "")
+    ]
     yield from _titled("Result", table(("Item", "Value"), facts, (1, 2)))
     yield from _titled("Warnings", *(list(map(text, row_warnings(row))) or [text("None.")]))
     yield from _inputs(section, slide, units)

@@ -35,20 +35,23 @@ function makeChart(data, view) {
     const own = rows.filter((row) => row.side === side && Math.abs(row.chainage - middle) <= span / 2);
     const points = own.map((row) => `${across(row.chainage).toFixed(1)} ${up(value(row)).toFixed(1)}`);
     const line = own.map((row, n) => (value(row) === null ? "" : (n && value(own[n - 1]) !== null ? "L" : "M") + points[n])).join("");
-    const dots = data.bands.map(() => []);
-    own.forEach((row, n) => (value(row) !== null || row.band === 5) && dots[row.band].push(`M${points[n]}h0.01`));
     const size = Math.min(Math.max(width / own.length, 2.5), 7);
     const style = side === "right" ? { "stroke-dasharray": "5 2" } : {};
+    const marks = (band) => {
+      const at = points.filter((_, n) => own[n].band === band && (value(own[n]) !== null || band.name === "no_result"));
+      if (band.name === "unproven") return stroke(at.map((point) => `M${point}m0 -4l4 4l-4 4l-4 -4Z`).join(""), band.colour, 1.5, { fill: "white" });
+      return stroke(at.map((point) => `M${point}h0.01`).join(""), band.colour, size, { "stroke-linecap": side === "left" ? "round" : "square" });
+    };
     const key = width - right - 190 + 62 * place;
     return [
       stroke(line, data.colours[side], 1.1, style),
-      dots.map((own, band) => stroke(own.join(""), data.bands[band], size, { "stroke-linecap": side === "left" ? "round" : "square" })).reverse(),
+      data.bands.map(marks).reverse(),
       stroke(`M${key} 8h20`, data.colours[side], 1.5, style), label(key + 24, 12, side),
     ];
   }
 
   function targets() {
-    const dotted = (d) => stroke(d, data.bands[0], 1.3, { "stroke-dasharray": "2 3", class: "target" });
+    const dotted = (d) => stroke(d, data.bands[0].colour, 1.3, { "stroke-dasharray": "2 3", class: "target" });
     const levels = [...new Set(rows.map((row) => row.target_fos))];
     return view.quantity !== "fos" ? [] : [
       levels.map((level) => dotted(`M${left} ${up(level)}H${width - right}`)),

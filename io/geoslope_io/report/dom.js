@@ -10,10 +10,11 @@ function filled(element, attributes, children) {
 const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS(byId("plan").namespaceURI, tag), attributes, children);
-const swatch = (colour) => html("i", { class: "swatch", style: `background:${colour}` });
+const swatch = ({ colour, name = "" }) => html("i", { class: `swatch ${name}`, style: `background:${colour}` });
 const label = (x, y, text, anchor = "start", more = {}) => svg("text", { x, y, "text-anchor": anchor, ...more }, text);
 const path = (points) => "M" + points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L");
 const stroke = (d, colour, width, more = {}) => svg("path", { d, fill: "none", stroke: colour, "stroke-width": width, ...more });
+const dashesOf = (band, width) => (band.name === "unproven" ? { "stroke-dasharray": `${1.5 * width + 1} ${width}` } : {});
 const spaced = (name) => name.replaceAll("_", " ");
 const spell = (value, decimals) => (value === null ? "" : typeof value === "number" ? value.toFixed(decimals) : value);
 const trimmed = (value) => String(Number(value.toPrecision(10)));

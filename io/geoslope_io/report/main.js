@@ -4,10 +4,10 @@ const perSection = 2 * data.scenarios.length;
 const rows = data.rows.map((values, index) => {
   const row = Object.fromEntries(data.fields.map(([name], column) => [name, values[column]]));
   const kinds = (row.warning_kinds ?? "").split(" ").filter(Boolean);
-  return Object.assign(row, { kinds, band: values.at(-1), section: Math.floor(index / perSection), layer: (index % perSection) >> 1 });
+  return Object.assign(row, { kinds, band: data.bands[values.at(-1)], section: Math.floor(index / perSection), layer: (index % perSection) >> 1 });
 });
 const rowsOf = (section) => rows.slice(section * perSection, (section + 1) * perSection);
-const urgency = (row) => (row.fos === null ? Infinity : row.fos / row.target_fos);
+const urgency = (row) => (row.fos === null ? Infinity : ["below", "unproven", "meets"].indexOf(row.verdict) - 1 / (1 + row.fos / row.target_fos));
 const [packElements, packs] = [document.querySelectorAll(".pack"), new Map()];
 const GOVERNING = -1;
 
@@ -53,7 +53,7 @@ const view = {
 const routes = [...new Set(rows.map((row) => row.route))];
 const [plan, chart] = [makePlan(data, view), makeChart(data, view)];
 const scenarios = data.scenarios.map((name, layer) => [layer, name]);
-const charted = data.fields.filter(([name]) => ["fos", "depth", ...data.studies].includes(name) && name !== "leading_input");
+const charted = data.fields.filter(([name]) => ["fos", "depth", "crack_depth", ...data.studies].includes(name) && name !== "leading_input");
 fillSelect(byId("scenario"), scenarios.length > 1 ? [[GOVERNING, "Governing"], ...scenarios] : scenarios);
 fillSelect(byId("route"), routes.map((name, index) => [index, name]));
 fillSelect(byId("quantity"), charted);

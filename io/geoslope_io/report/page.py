@@ -20,38 +20,50 @@ from markupsafe import Markup
 from pyproj import CRS
 
 from geoslope.corridor.slides import Slide
+from geoslope.model.loads import TensionCrack
 from geoslope.model.materials import describe
 from geoslope.model.schema import Array
 from geoslope.model.units import Units
+from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
 from geoslope_io.archive import Archive, Stored, material_of, points_of
 from geoslope_io.fields import FIELDS, STUDY_FIELDS, label
+from geoslope_io.headline import Headline
 from geoslope_io.readers.frame import transformed
 from geoslope_io.report.basis import basis, is_factored, stretches
 from geoslope_io.report.glossary import MEANINGS
-from geoslope_io.writers.framing import DESIGN_VALUES
-from geoslope_io.writers.palette import BANDS, FLAT, LINE_COLOURS, NO_RESULT, WATER_COLOUR, band_of, material_colours
+from geoslope_io.writers.framing import DESIGN_VALUES, crack_note
+from geoslope_io.writers.palette import LINE_COLOURS, ROW_BANDS, WATER_COLOUR, band_of, band_of_row, material_colours
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("dom.js", "pointer.js", "plan.js", "chart.js", "section.js", "table.js", "main.js")
 # Sections are packed in groups, and the page unpacks a group only when it shows one of them.
 _SECTIONS_PER_PACK = 40
-_BANDS = (*BANDS, FLAT, NO_RESULT)
 _ROW_FIELDS = (
-    *("section_id", "route", "chainage", "side", "scenario", "status", "fos", "target_fos", "governing", "load_case"),
-    *("direction", "depth", "area", "borehole_distance", *STUDY_FIELDS, "warning_kinds"),
+    *("section_id", "route", "chainage", "side", "scenario", "status", "fos", "target_fos", "verdict"),
+    *(
+        "governing",
+        "load_case",
+        "direction",
+        "depth",
+        "crack_depth",
+        "area",
+        "borehole_distance",
+        *STUDY_FIELDS,
+        "warning_kinds",
+    ),
 )
 
 
 def write_page(path: Path, archive: Archive) -> None:
-    plan, present = _Plan(archive), (*archive.columns("sections"), "governing")
+    plan, present = _Plan(archive), (*archive.columns("sections"), "governing", "verdict")
     names = [name for name in _ROW_FIELDS if name in present]
-    rows, lines, statuses, kinds = [], [], Counter[str](), Counter[str]()
+    rows, lines, headline, kinds = [], [], Headline(), Counter[str]()
     for section in archive.by_section():
         lines.append(plan.place(np.vstack([points_of(section[0])[::-1], points_of(section[1])[1:]])))
+        headline.add(section)
         for row in section:
-            band = _BANDS.index(band_of(row["fos"], row["target_fos"], row["status"]))
+            band = ROW_BANDS.index(band_of_row(row))
             rows.append([round(row[name], 6) if isinstance(row[name], float) else row[name] for name in names] + [band])
-            statuses[row["status"]] += 1
             kinds.update((row["warning_kinds"] or "").split())
     reach_header, reaches = stretches(archive, "reaches")
     data = {
@@ -65,26 +77,25 @@ def write_page(path: Path, archive: Archive) -> None:
         "factored": [scenario["name"] for scenario in archive.settings["scenarios"] if is_factored(scenario)],
         "designNote": DESIGN_VALUES,
         "studies": [name for name in names if name in STUDY_FIELDS],
-        "bands": [band.colour for band in _BANDS],
+        "bands": [{"name": band.name, "colour": band.colour} for band in ROW_BANDS],
         "colours": {"water": WATER_COLOUR, "left": LINE_COLOURS[4], "right": LINE_COLOURS[2]},
         "units": archive.units._asdict(),
         "pack": _SECTIONS_PER_PACK,
     }
     script = "\n".join((_HERE / name).read_text(encoding="utf-8") for name in _SCRIPTS)
-    order = [*MEANINGS, *kinds]
+    ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True, trim_blocks=True)
     environment.get_template("report.html").stream(
         title=archive.settings["name"] or "Slope stability",
         run=archive.run,
         method=archive.settings["analysis"]["method"],
         sections=len(lines),
-        statuses=statuses,
-        lowest=min((row[names.index("fos")] for row in rows if row[names.index("fos")] is not None), default=None),
+        headline=headline,
         reach_header=reach_header,
         reaches=[row | {"colour": band_of(row["min_fos"], row["target_fos"]).colour} for row in reaches],
         batters=stretches(archive, "batters"),
-        bands=_BANDS,
-        warnings=[(kind, kinds[kind], MEANINGS.get(kind, "")) for kind in sorted(kinds, key=order.index)],
+        bands=ROW_BANDS,
+        warnings=[(kind, kinds[kind], RANK_LABELS[rank_of(kind)], MEANINGS.get(kind, "")) for kind in ranked],
         basis=basis(archive),
         colours=material_colours(archive.settings["materials"]),
         data=_packed(data),
@@ -170,10 +181,10 @@ def _model(stored: Stored, units: Units) -> dict[str, Any]:
             for name, colour in material_colours(keys["materials"]).items()
             if name in used
         ],
-        "water": _line(keys.get("water", {}).get("table")),
+        "water": _line(stored.water or keys.get("water", {}).get("table")),
         "surcharges": keys.get("surcharges", ()),
         "seismic": keys.get("seismic", {}),
-        "crack": keys.get("tension_crack", {}),
+        "crack": crack_note(TensionCrack(**keys.get("tension_crack", {"depth": 0}))),
         "logs": stored.logs,
         "slides": {side: _slide(slide) for side, slide in stored.slides.items()},
     }

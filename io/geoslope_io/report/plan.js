@@ -17,16 +17,18 @@ function makePlan(data, view) {
   }
 
   function sectionLines() {
-    const byBand = data.bands.map(() => []);
+    const byBand = new Map(data.bands.map((band) => [band, []]));
     for (const row of view.shown) {
       const ends = half(row);
-      if (inView(ends[0], 600)) byBand[row.band].push(path(ends));
+      if (inView(ends[0], 600)) byBand.get(row.band).push(path(ends));
     }
     const [first, second = first] = data.lines;
     const gap = Math.hypot(first[2] - second[2], first[3] - second[3]) * scale;
     // The worst are drawn last, so that they are never hidden.
-    const order = [4, 3, 2, 5, 1, 0];
-    return order.map((band) => stroke(byBand[band].join(""), data.bands[band], Math.min(Math.max(0.55 * gap, 1.2), 5)));
+    const order = ["flat", "above_target", "near_target", "no_result", "unproven", "below_target", "unstable"];
+    const thickness = Math.min(Math.max(0.55 * gap, 1.2), 5);
+    return order.map((name) => data.bands.find((band) => band.name === name))
+      .map((band) => stroke(byBand.get(band).join(""), band.colour, thickness, dashesOf(band, thickness)));
   }
 
   function boreholes() {

@@ -71,7 +71,7 @@ function drawSection(data, model, rows) {
       label(...at(mode.points[mode.points.length >> 1]), mode.fos.toFixed(2), "middle", { dy: 10, "font-size": 9 }),
     ]);
     return [
-      modes, stroke(line(own.points), "white", 4.5), stroke(line(own.points), data.bands[row.band], 2.6, { class: "slip" }),
+      modes, stroke(line(own.points), "white", 4.5), stroke(line(own.points), row.band.colour, 2.6, { class: "slip", ...dashesOf(row.band, 2) }),
       label(Math.min(Math.max(x, left + 25), width - 30), y - 16, row.fos.toFixed(3), "middle", { "font-weight": "bold", "font-size": 13 }),
     ];
   }
@@ -92,23 +92,23 @@ function drawSection(data, model, rows) {
   const notes = [
     data.factored.includes(rows[0].scenario) && slides.length ? data.designNote : "",
     kh || kv ? `kh = ${trimmed(kh)}, kv = ${trimmed(kv)}` : "",
-    model.crack.depth ? `tension crack ${model.crack.depth} deep, with ${model.crack.water_depth ?? 0} of water` : "",
+    model.crack,
     slides.some((own) => own.modes.length) ? "other modes are dashed in black" : "",
     model.water ? "the water table is dashed in blue" : "no water table",
   ];
   byId("strata").replaceChildren(
-    ...model.materials.map(([name, colour, values]) => html("li", {}, swatch(colour), html("b", {}, name), `: ${values}`)),
+    ...model.materials.map(([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`)),
     html("li", { class: "quiet" }, notes.filter(Boolean).join("; ")),
   );
 }
 
 function describeSide(data, row, [message, warnings]) {
   const symbol = data.factored.includes(row.scenario) ? "overdesign factor" : "F =";
-  const verdict = row.fos === null ? spaced(row.status) : `${symbol} ${row.fos.toFixed(3)}, ${row.fos < row.target_fos ? "below" : "meets"} ${row.target_fos}`;
-  const listed = ["load_case", "direction", "depth", "area", "borehole_distance", ...data.studies];
+  const verdict = row.fos === null ? spaced(row.status) : `${symbol} ${row.fos.toFixed(3)}, ${row.verdict}${row.verdict === "unproven" ? " against" : ""} ${row.target_fos}`;
+  const listed = ["load_case", "direction", "depth", "crack_depth", "area", "borehole_distance", ...data.studies];
   const facts = data.fields.filter(([name]) => listed.includes(name) && (row[name] ?? "") !== "");
   return html("div", {},
-    html("h3", {}, swatch(data.bands[row.band]), `${row.side === "left" ? "Left" : "Right"}: ${verdict}`),
+    html("h3", {}, swatch(row.band), `${row.side === "left" ? "Left" : "Right"}: ${verdict}`),
     html("dl", {}, facts.flatMap(([name, title, decimals]) => [html("dt", {}, title), html("dd", {}, spell(row[name], decimals))])),
     html("ul", {}, [message, ...(warnings ?? "").split(" | ")].filter(Boolean).map((text) => html("li", {}, text))));
 }

@@ -2,13 +2,14 @@
 function makeTable(data, rows, view) {
   const [PAGE, MOST_PRINTED] = [100, 2000];
   const varies = (name) => rows.some((row) => row[name] !== rows[0][name]);
-  const shownIfVaried = ["route", "scenario", "governing", "load_case", "borehole_distance"];
-  const fields = data.fields.filter(([name]) => name !== "area" && (!shownIfVaried.includes(name) || varies(name)));
+  const shownIfVaried = ["route", "scenario", "governing", "load_case", "crack_depth", "borehole_distance"];
+  const fields = data.fields.filter(([name]) => !["area", "status"].includes(name) && (!shownIfVaried.includes(name) || varies(name)));
   const kinds = [...new Set(rows.flatMap((row) => row.kinds))];
   const tests = new Map([
     ["All rows", () => true],
-    ["Below target", (row) => row.band < 2],
-    ["No result", (row) => row.band === 5],
+    ["Below target", (row) => row.verdict === "below"],
+    ["Unproven", (row) => row.verdict === "unproven"],
+    ["No result", (row) => row.band.name === "no_result"],
     ...(data.scenarios.length > 1 ? [["Governing", (row) => row.governing]] : []),
     ...kinds.map((kind) => [`Warning: ${spaced(kind)}`, (row) => row.kinds.includes(kind)]),
   ]);
@@ -16,9 +17,10 @@ function makeTable(data, rows, view) {
   let [order, sign, page, kept] = [null, 1, 0, rows];
 
   function cell(row, [name, , decimals]) {
+    if (name === "verdict") return html("td", {}, row.verdict ?? spaced(row.status));
     if (name === "governing") return html("td", {}, row.governing ? "yes" : "");
     if (name === "warning_kinds") return html("td", {}, row.kinds.map(spaced).join(", "));
-    return html("td", {}, name === "fos" ? swatch(data.bands[row.band]) : [], spell(row[name], decimals));
+    return html("td", {}, name === "fos" ? swatch(row.band) : [], spell(row[name], decimals));
   }
 
   function draw(first = page * PAGE, count = PAGE) {
@@ -42,7 +44,7 @@ function makeTable(data, rows, view) {
 
   function refresh() {
     const words = spaced(filter.value).toLowerCase().split(/\s+/);
-    const text = (row) => (row.text ??= spaced(fields.map(([name]) => (typeof row[name] === "string" ? row[name] : "")).join(" ")).toLowerCase());
+    const text = (row) => (row.text ??= spaced(fields.map(([name]) => (typeof row[name] === "string" ? row[name] : "")).join(" ") + ` ${row.status}`).toLowerCase());
     kept = rows.filter((row) => tests.get(only.value)(row) && words.every((word) => !word || text(row).includes(word)));
     if (order) kept.sort(compare);
     page = 0;
@@ -70,9 +72,9 @@ function makeTable(data, rows, view) {
       draw();
     });
   }
-  for (const link of document.querySelectorAll("[data-kind]")) {
+  for (const link of document.querySelectorAll("[data-only]")) {
     link.addEventListener("click", () => {
-      [only.value, filter.value] = [`Warning: ${spaced(link.dataset.kind)}`, ""];
+      [only.value, filter.value] = [link.dataset.only, ""];
       refresh();
     });
   }

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import ezdxf
 from ezdxf.document import Drawing
 
-from geoslope_io.writers.palette import rgb
+from geoslope_io.writers.palette import UNPROVEN, Band, rgb
 
 # The drawing's $INSUNITS for each unit of length, by its size in metres.
 _UNIT_CODES = {1.0: 6, 0.3048: 2}
@@ -40,6 +41,12 @@ def add_layer(
     if colour is not None:
         layer.rgb = rgb(colour)
     return name
+
+
+def add_band_layers(drawing: Drawing, prefix: str, bands: Iterable[Band], weight: int) -> None:
+    for band in bands:
+        line_type = "GS_DASHED" if band is UNPROVEN else "Continuous"
+        add_layer(drawing, f"GS_{prefix}_{band.name.upper()}", band.colour, weight, line_type)
 
 
 def cad_text(text: str) -> str:

@@ -18,8 +18,10 @@ from fiona.errors import FionaError
 
 from geoslope.corridor.jobs import engine
 from geoslope.corridor.rows import Row
+from geoslope.corridor.stationing import Station
 from geoslope.version import __version__
 from geoslope_io.fields import FIELDS, STUDY_FIELDS, label
+from geoslope_io.headline import Headline
 from geoslope_io.project import Project
 from geoslope_io.readers.text import FORMAT
 from geoslope_io.writers.hillshade import hillshade_tiles
@@ -47,11 +49,15 @@ class GeoPackage:
         self._layers, self._written = result_layers(project), set[str]()
         self._waiting: Features = defaultdict(list)
         self._models: list[dict[str, Any]] = []
+        self._stations: list[Station] = []  # as wide as they grew
+        self._headline = Headline()
 
     def add(self, features: Features, rows: Sequence[Row] = ()) -> None:
         for name, own in features.items():
             self._waiting[name] += own
         self._models += model_rows(rows)
+        self._stations += [row.task.station for row in rows[:1]]
+        self._headline.add(values for _, values in features.get("sections", ()))
         if len(self._waiting["sections"]) >= _ROWS_PER_BATCH:
             self._flush()
 
@@ -59,7 +65,7 @@ class GeoPackage:
         self._flush()
         project = self._project
         self._write("layer_styles", _STYLE_FIELDS, map(_style_row, self._layers))
-        self._write("hillshade", {"corners": "str", "jpeg": "str"}, hillshade_tiles(project))
+        self._write("hillshade", {"corners": "str", "jpeg": "str"}, hillshade_tiles(project, self._stations))
         self._write(
             "run",
             {"key": "str", "value": "str"},
@@ -84,6 +90,7 @@ class GeoPackage:
             "engine": engine(),
             "time": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
             "settings": project.keys.model_dump(mode="json"),
+            "headline": str(self._headline),
             "checksums": self._checksums,
             "findings": [[notice.kind, notice] for notice in project.findings],
             "boreholes": [[hole.name, *place] for hole, place in zip(project.holes, places, strict=True)],
@@ -149,6 +156,8 @@ def model_rows(rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
             },
             "logs": section._logs,
         }
+        if section._water_table and len(section._water_table.line) > len(section.water.table or ()):
+            details["water"] = section._water_table.line.tolist()
         yield {
             "section_id": sides[0].task.station.id,
             "scenario": scenario,

@@ -5,12 +5,13 @@ from __future__ import annotations
 import base64
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from PIL import Image
 
 from geoslope.corridor.profiles import Levels
+from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
 from geoslope_io.project import Project
 
@@ -19,11 +20,13 @@ _PIXELS, _MOST_TILES = 192, 100
 _SUN = np.array([-0.5, 0.5, np.sqrt(0.5)])
 
 
-def hillshade_tiles(project: Project) -> Iterator[dict[str, str]]:
+def hillshade_tiles(project: Project, stations: Iterable[Station]) -> Iterator[dict[str, str]]:
     """Each has its top left, top right and bottom left corners on the map. A longer road gets coarser tiles."""
     if project.terrain is None:
         return
-    points = np.vstack([station.plan(np.linspace(*station.extent, 5) * 1.5) for station in project.stations])
+    points = np.vstack(
+        [station.plan(np.linspace(*station.extent, 5 + 4 * len(station.former_edges())) * 1.5) for station in stations]
+    )
     size = _PIXELS * project.terrain.cell_size
     while len(squares := np.unique(np.floor(points / size), axis=0)) > _MOST_TILES:
         size *= 1.3

@@ -38,12 +38,13 @@ def write_overlay(path: Path, source: Path, sections: Sequence[tuple[Placement, 
     drawing = open_drawing(source, [])
     space = drawing.modelspace()
     passing, failing = _new_layer(drawing, "GS_SLIP", _BLUE), _new_layer(drawing, "GS_SLIP_FAILING", _RED)
-    captions = _new_layer(drawing, "GS_FACTORS", _INK)
+    unproven, captions = _new_layer(drawing, "GS_SLIP_UNPROVEN", _MAGENTA), _new_layer(drawing, "GS_FACTORS", _INK)
     for placement, ground, slides in sections:
         ground = placement.to_drawing(ground)
         height = np.ptp(ground[:, 0]) / _TEXTS_PER_WIDTH
         for number, slide in enumerate(slides):
             layer = failing if slide.fos < (slide.target_fos or 1) else passing
+            layer = unproven if slide.verdict == "unproven" else layer
             arc = slide.arc() if placement.scale[0] == placement.scale[1] else None
             if arc is not None:
                 centre, radius, start, end = arc

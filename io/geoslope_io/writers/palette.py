@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Band(NamedTuple):
@@ -20,8 +20,12 @@ BANDS = (
     Band("near_target", "Up to 20% above target", "#e0b628", '"fos" >= "target_fos" AND "fos" < 1.2 * "target_fos"'),
     Band("above_target", "Well above target", "#4575b4", '"fos" >= 1.2 * "target_fos"'),
 )
+UNPROVEN = Band("unproven", "Unproven: may be too high", "#e7298a", "\"verdict\" = 'unproven'")
 FLAT = Band("flat", "Flat: nothing to slide", "#b8c4d0", "\"status\" = 'flat'")
 NO_RESULT = Band("no_result", "No result", "#404040", "ELSE")
+# The worst first, which is the order of every legend.
+SLIDE_BANDS = (*BANDS[:2], UNPROVEN, *BANDS[2:])
+ROW_BANDS = (*SLIDE_BANDS, FLAT, NO_RESULT)
 BATTER_BANDS = (
     Band("no_batter", "No batter meets the target", "#a50026", '"batter" IS NULL'),
     Band("batter", "Designed batter", "#762a83", "ELSE"),
@@ -37,12 +41,16 @@ def material_colours(names: Iterable[str]) -> dict[str, str]:
     return dict(zip(names, cycle(MATERIAL_COLOURS), strict=False))
 
 
-def band_of(fos: float | None, target: float | None, status: str = "ok") -> Band:
+def band_of(fos: float | None, target: float | None, verdict: str | None = None, status: str = "ok") -> Band:
     if fos is None:
         return FLAT if status == "flat" else NO_RESULT
     if target is None or fos < target:
         return BANDS[0 if fos < 1 else 1]
-    return BANDS[2 if fos < 1.2 * target else 3]
+    return UNPROVEN if verdict == "unproven" else BANDS[2 if fos < 1.2 * target else 3]
+
+
+def band_of_row(row: Mapping[str, Any]) -> Band:
+    return band_of(row.get("fos"), row["target_fos"], row["verdict"], row["status"])
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

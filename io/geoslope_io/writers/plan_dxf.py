@@ -12,10 +12,10 @@ import numpy as np
 from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
 from geoslope_io.project import Project
-from geoslope_io.writers.cad import add_layer, new_drawing
+from geoslope_io.writers.cad import add_band_layers, add_layer, add_line_types, new_drawing
 from geoslope_io.writers.dxf_stream import Entities
 from geoslope_io.writers.layers import Features
-from geoslope_io.writers.palette import BANDS, FLAT, NO_RESULT, band_of
+from geoslope_io.writers.palette import BANDS, ROW_BANDS, SLIDE_BANDS, band_of, band_of_row
 
 
 class Plan:
@@ -25,18 +25,14 @@ class Plan:
         drawing = new_drawing(project.frame.map_metres)
         for name, weight in (("GS_CENTRELINE", 35), ("GS_STATIONS", 18), ("GS_FACTORS", 18), ("GS_BOREHOLES", 25)):
             add_layer(drawing, name, weight=weight)
-        for prefix, bands, weight in (
-            ("SECTION", (*BANDS, FLAT, NO_RESULT), 9),
-            ("SLIP", BANDS, 50),
-            ("REACH", BANDS[:2], 100),
-        ):
-            for band in bands:
-                add_layer(drawing, f"GS_{prefix}_{band.name.upper()}", band.colour, weight)
-        self._space = space = Entities(drawing, path)
         self._ends = project.frame.to_map(np.vstack([station.plan(np.array(station.extent)) for station in stations]))
         widest = max(abs(offset) for station in stations for offset in station.extent)
         unit = math.dist(*project.frame.to_map(stations[0].plan(np.array([0.0, 1.0]))))
         self._height = height = unit * min(0.25 * project.spacing, 0.05 * widest)
+        add_line_types(drawing, height)
+        for prefix, bands, weight in (("SECTION", ROW_BANDS, 9), ("SLIP", SLIDE_BANDS, 50), ("REACH", BANDS[:2], 100)):
+            add_band_layers(drawing, prefix, bands, weight)
+        self._space = space = Entities(drawing, path)
         for route in project.routes.values():
             space.polyline(project.frame.to_map(route.points), "GS_CENTRELINE")
         for hole, (x, y) in zip(project.holes, project.frame.to_map(project.ground_model.places), strict=True):
@@ -58,16 +54,17 @@ class Plan:
             if row["governing"] and (centre != end).any():
                 self._section_line(centre, end, row)
         for points, row in features.get("critical_surfaces", ()):
-            self._space.polyline_3d(points, f"GS_SLIP_{band_of(row['fos'], row['target_fos']).name.upper()}")
+            self._space.polyline_3d(points, f"GS_SLIP_{band_of_row(row).name.upper()}")
         for points, row in features.get("reaches", ()):
             self._space.polyline(points, f"GS_REACH_{band_of(row['min_fos'], row['target_fos']).name.upper()}")
 
     def _section_line(self, centre: Array, end: Array, row: dict[str, Any]) -> None:
         space, height, fos = self._space, self._height, row.get("fos")
-        space.line(centre, end, f"GS_SECTION_{band_of(fos, row['target_fos'], row['status']).name.upper()}")
+        space.line(centre, end, f"GS_SECTION_{band_of_row(row).name.upper()}")
         angle = math.degrees(math.atan2(*(end - centre)[::-1]))
         align, angle = ("MIDDLE_LEFT", angle) if abs(angle) <= 90 else ("MIDDLE_RIGHT", angle + 180)
         step = (end - centre) * height / math.dist(centre, end)
-        space.text(row["status"] if fos is None else f"{fos:.2f}", end + step, height, "GS_FACTORS", align, angle)
+        words = row["status"] if fos is None else f"{fos:.2f}" + "?" * (row["verdict"] == "unproven")
+        space.text(words, end + step, height, "GS_FACTORS", align, angle)
         if row["side"] == "right":
             space.text(row["section_id"], end + 7 * step, height, "GS_STATIONS", align, angle)

@@ -17,9 +17,9 @@ from geoslope.model.materials import Material, describe
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
-from geoslope_io.writers.cad import add_layer, add_line_types, new_drawing
+from geoslope_io.writers.cad import add_band_layers, add_layer, add_line_types, new_drawing
 from geoslope_io.writers.dxf_stream import Entities
-from geoslope_io.writers.palette import BANDS, MATERIAL_COLOURS, WATER_COLOUR, band_of
+from geoslope_io.writers.palette import MATERIAL_COLOURS, SLIDE_BANDS, WATER_COLOUR, band_of
 
 # Hatch lines for each material in turn, as (angle, spacing in text heights, dashed).
 _PATTERNS = (
@@ -64,8 +64,7 @@ class SectionDrafter:
             add_layer(drawing, f"GS_{name}", weight=weight)
         add_layer(drawing, "GS_CENTRELINE", weight=13, line_type="GS_CENTRE")
         add_layer(drawing, "GS_WATER", WATER_COLOUR, 35, "GS_DASHED")
-        for band in BANDS:
-            add_layer(drawing, f"GS_SLIP_{band.name.upper()}", band.colour, 60)
+        add_band_layers(drawing, "SLIP", SLIDE_BANDS, 60)
         self.styles = {
             name: (add_layer(drawing, name, colour), add_layer(drawing, f"GS_HATCH_{name}", colour, 9), pattern)
             for name, colour, pattern in zip(materials, cycle(MATERIAL_COLOURS), cycle(_PATTERNS), strict=False)
@@ -169,8 +168,8 @@ class SectionDrafter:
             self.space.polyline(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
 
     def _slide(self, slide: Slide, ground: Array, shift: Array) -> None:
-        layer, points = f"GS_SLIP_{band_of(slide.fos, slide.target_fos).name.upper()}", np.array(slide.points)
-        arc = slide.arc()
+        layer = f"GS_SLIP_{band_of(slide.fos, slide.target_fos, slide.verdict).name.upper()}"
+        points, arc = np.array(slide.points), slide.arc()
         if arc is not None:
             centre, radius, start, end = arc
             self.space.arc(centre + shift, radius, start, end, layer)

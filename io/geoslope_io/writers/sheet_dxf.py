@@ -34,7 +34,10 @@ def write_drawing(path: Path, section: Section, slides: Sequence[Slide]) -> None
 
 
 class Sheets:
-    """Takes `count` panels in order of chainage, and draws each sheet once it is full."""
+    """Takes `count` panels in order of chainage, and draws each sheet once it is full.
+
+    `widest` sets the size of the text. A sheet that holds a wider panel is wider itself.
+    """
 
     def __init__(
         self, path: Path, title: str, materials: dict[str, Material], units: str, count: int, widest: float
@@ -64,13 +67,15 @@ class Sheets:
         panels, self._panels, text = self._panels, [], self._drafter.text
         captions = _LINE * max(len(panel.slides) + len(panel.notes) for panel in panels)
         height = max(panel.box[3] - panel.box[1] for panel in panels)
-        cell = np.array([self._widest + (_LEFT + _RIGHT) * text, height + (_BELOW + captions + 1) * text])
+        width = max(self._widest, *(panel.box[2] - panel.box[0] for panel in panels))
+        cell = np.array([width + (_LEFT + _RIGHT) * text, height + (_BELOW + captions + 1) * text])
         footer = max(2.6 * math.ceil(len(self._drafter.materials) / 2) + 2, 8) * text
         size = cell * (_COLUMNS, _ROWS) + (0, footer + 2 * text)
-        # Sheets differ in height, so they hang one below another, in columns.
-        column, row = divmod(len(self._boxes), math.ceil(math.sqrt(self._total)))
-        top = self._boxes[-1][0][1] - 10 * text if row else 0.0
-        corner = np.array([column * (size[0] + 10 * text), top - size[1]])
+        # Sheets differ in size, so they hang one below another, in columns.
+        if len(self._boxes) % math.ceil(math.sqrt(self._total)):
+            corner = self._boxes[-1][0] - (0, 10 * text + size[1])
+        else:
+            corner = np.array([max((high[0] + 10 * text for _, high in self._boxes), default=0.0), -size[1]])
         self._boxes.append((corner, corner + size))
         self._frame(footer, f"{panels[0].title} to {panels[-1].title}, sheet {len(self._boxes)} of {self._total}")
         for place, panel in enumerate(panels):
