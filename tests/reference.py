@@ -16,6 +16,7 @@ CASES, DATA = SHARED / "cases", SHARED / "data"
 CHECKS = json.loads((CASES / "checks.json").read_text()) if CASES.is_dir() else []
 GIVEN = [check for check in CHECKS if isinstance(check["surface"], dict)]
 SEARCHED = [check for check in CHECKS if isinstance(check["surface"], str)]
+CUTS = json.loads((SHARED / "cuts/checks.json").read_text()) if (SHARED / "cuts").is_dir() else []
 ROADS = {
     "oso": ("oso_2014_6ft_usfeet.tif", "oso_valley_road_traced.gpkg"),
     "slovenia": ("slovenia_tm1_1m_nan_cells.tif", "slovenia_road_traced.gpkg"),
@@ -29,6 +30,11 @@ def label(check):
 @cache
 def case(name):
     return geoslope_io.read_section(CASES / f"{name}.toml")
+
+
+@cache
+def cut(name):
+    return geoslope_io.read_section(SHARED / "cuts" / f"{name}.toml")
 
 
 def surface(given):

@@ -33,7 +33,7 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
     """The surface cut to the ground and to a crack of fixed depth, for a mass that slides toward -sign x."""
     ground, size, (crack, deepest) = section._partition.ground, section._partition.size, section.tension_crack._depths
     notices = []
-    if isinstance(surface, Circle) and surface._crack_depth > deepest:
+    if surface._crack_depth > deepest:
         deepest = surface._crack_depth
         notices.append(
             Notice("assumption", f"The surface keeps the dry crack, {deepest:.2g} deep, that a search gave it.")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,9 @@ class Circle:
     def _levels(self, x: Array) -> Array:
         return self.zc - np.sqrt(np.maximum(self.radius**2 - (x - self.xc) ** 2, 0.0))
 
+    def _keeping_crack(self, depth: float) -> Circle:
+        return replace(self, _crack_depth=depth)
+
     def _between(self, left: float, right: float) -> Circle:
         return Circle(self.xc, self.zc, self.radius, ends=(float(left), float(right)))
 
@@ -71,6 +75,8 @@ class RestingCircle(Circle):
 class Spline:
     """Parabolas joined at `points`. Each sags below its chord by its entry of `sags`, at mid-span."""
 
+    _crack_depth = 0.0
+
     def __init__(self, points: ArrayLike, sags: ArrayLike) -> None:
         self.vertices = _vertices(points)
         self.sags = np.array(sags, float)
@@ -96,6 +102,11 @@ class Spline:
         (x0, z0), (x1, z1) = self.vertices[piece].T, self.vertices[piece + 1].T
         share = (x - x0) / (x1 - x0)
         return z0 + share * (z1 - z0) - 4 * self.sags[piece] * share * (1 - share)
+
+    def _keeping_crack(self, depth: float) -> Spline:
+        other = copy.copy(self)
+        other._crack_depth = depth
+        return other
 
     def _between(self, left: float, right: float) -> Spline:
         inner, margin = self.vertices[1:-1, 0], 1e-9 * (right - left)

@@ -22,7 +22,7 @@ from geoslope.search.named import Plan
 from geoslope.search.problem import NO_LOG, problems_of
 from geoslope.search.seeding import retried
 from geoslope.search.strategy import Strategy
-from geoslope.search.unsolved import BishopCircles
+from geoslope.search.unsolved import SimplerSearches
 
 _MOST_TRIALS_KEPT = 250_000
 _PLAN_OPTIONS = ("surface", "optimiser", "effort", "centres")
@@ -91,9 +91,9 @@ class Searcher:
         solver = Solver(section, self.plan.analysis)
         log = np.zeros(_MOST_TRIALS_KEPT, TRIAL) if self.keep_trials else NO_LOG
         problems = problems_of(solver, self.limits, self.seed, log)
-        circles = BishopCircles(problems, self.plan)
-        strategy = Strategy(problems, self.plan.effort, inherited=retried(problems, earlier) + circles.starts)
-        found = finish(self.plan.run(strategy), problems, circles)
+        simpler = SimplerSearches(problems, self.plan)
+        strategy = Strategy(problems, self.plan.effort, inherited=retried(problems, earlier) + simpler.starts)
+        found = finish(self.plan.run(strategy), problems, simpler)
         return replace(found, _trace=_trace(log, solver.views[1].origin)) if self.keep_trials else found
 
 

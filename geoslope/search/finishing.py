@@ -17,7 +17,7 @@ from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle, evolved
 from geoslope.search.strategy import alike
-from geoslope.search.unsolved import BishopCircles
+from geoslope.search.unsolved import SimplerSearches
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
 _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
@@ -28,10 +28,10 @@ _LEVEL_GROUND_FACTOR = 500.0
 _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 
-def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], circles: BishopCircles) -> Solution:
+def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler: SimplerSearches) -> Solution:
     """The lowest admissible solution, with the other modes and the count of trials."""
     solved = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score))
-    solved += circles.below(min((solution._score for _, solution in solved), default=np.inf))
+    solved += simpler.unsolved_below(min((solution._score for _, solution in solved), default=np.inf))
     tally = np.sum([problem.arena.tally for problem in problems], axis=0)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
     if not solved:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 
 import numpy as np
@@ -11,6 +12,8 @@ from geoslope.search.problem import Problem
 
 # The narrowest mass away from a landmark, as a share of the widest. Evolution goes on from there.
 _NARROWEST = 0.02
+# A small mass is no wider than this share of the ground, or this many times the least depth.
+_SMALL, _SMALL_WIDTHS = 0.1, 6
 # Steps of this size cover the ground evenly, however early they stop.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # The fall beyond the centreline, as a share of that on the side searched. Just under 1, for rounding.
@@ -31,6 +34,7 @@ class Prospects:
         weight = sum(share * part / max(part.sum(), 1e-300) for share, part in ((1, length), (2, rise), (2, steepness)))
         self.attention = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
         sharp, hollows = _landmarks(problem)
+        self._sites = problem.random.permutation(sharp[(sharp >= start) & (sharp <= end)])
         self.landmarks = np.union1d(sharp, hollows)
         # On rough ground hollows are everywhere, and mark nothing.
         sharp = self.landmarks if len(hollows) <= 6 else sharp
@@ -40,6 +44,19 @@ class Prospects:
     def some(self, share: float) -> Array:
         """Toes and heads, as the first two numbers of each vector."""
         return self._ends[: math.ceil(share * len(self._ends))]
+
+    def small(self, count: int) -> Prospects | None:
+        """Only small masses, at outcrops and the edges of loads. Among large ones they would seldom be tried."""
+        if not self._sites.size:
+            return None
+        problem, other = self.problem, copy.copy(self)
+        smallest = max(problem.control["least_depth"], 1e-9)
+        largest = max(_SMALL * problem.spans.max(), _SMALL_WIDTHS * smallest)
+        draw = problem.random.random((3, count))
+        width = smallest * (largest / smallest) ** draw[0]
+        toe = np.resize(self._sites, count) - width * draw[1] * (draw[2] < 0.4)
+        other._ends = problem.shares(np.column_stack([toe, toe + width]))
+        return other
 
     def _drawn(self, count: int) -> Array:
         problem = self.problem

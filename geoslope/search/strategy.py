@@ -29,7 +29,7 @@ class Stage(NamedTuple):
     first_step: float
 
 
-_SWEEP = 1200
+_SWEEP, _SMALL_SWEEP = 1200, 200
 _ROUGH = Stage(12, 2.0, 0.0, 7, 10, 1e-3, 0.04)
 _STAGES = (
     Stage(5, 1.12, 0.06, 12, 20, 3e-4, 0.03),
@@ -80,11 +80,14 @@ class Strategy:
         self.breadth = math.sqrt(self.scale)
         self.prospects = [Prospects(problem, math.ceil(_SWEEP * self.scale)) for problem in self.problems]
         self.layers = [(prospects, zone) for prospects in self.prospects for zone in weak_zones(prospects.problem)]
+        self.small = [small for each in self.prospects if (small := each.small(self._more(_SMALL_SWEEP)))]
+        self.small_layers = [(small, zone) for small in self.small for zone in weak_zones(small.problem)]
 
     def circular(self) -> list[Candidate]:
         found = [start for each in self.prospects for start in self._starts(each, circle, 1.0, 12)]
         resting = [start for each, zone in self.layers for start in self._starts(each, tangent, 0.2, 3, zone)]
-        found = self.leaders(found, 12, 3, 0) + self.leaders(resting, 4, 2, 0)
+        small = [start for each in self.small for start in self._starts(each, circle, 1.0, 3)]
+        found = self.leaders(found, 12, 3, 0) + self.leaders(resting, 4, 2, 0) + self.leaders(small, 2, 2, 0)
         found = [evolved(start, 10, 12, 1e-3) for start in found] + [c for c in self.inherited if c.is_circle]
         found = self.leaders(found, 10, 2.5, 0.05)
 
@@ -93,19 +96,27 @@ class Strategy:
 
         return _improved(found, self.leaders(found, 3, 1.1, 0.15 / self.scale), settle)
 
+    def blocks(self) -> list[Candidate]:
+        """Surfaces that follow a weak layer."""
+        found = [start for each, zone in self.layers for start in self._starts(each, seam, 0.5, 4, zone)]
+        small = [start for each, zone in self.small_layers for start in self._starts(each, seam, 1.0, 2, zone)]
+        found = [evolved(start, 14, 20, 1e-3) for start in self.leaders(found, 8, 3, 0) + self.leaders(small, 2, 2, 0)]
+        return _improved(found, self.leaders(found, 2, 1.2, 0.1), lambda block: evolved(block, 16, 40, 3e-4, 0.2))
+
     def general(self) -> list[Candidate]:
         circles = self.circular()
-        blocks = [start for each, zone in self.layers for start in self._starts(each, seam, 0.5, 4, zone)]
-        blocks = [evolved(start, 14, 20, 1e-3) for start in self.leaders(blocks, 8, 3, 0)]
-        blocks = _improved(blocks, self.leaders(blocks, 2, 1.2, 0.1), lambda block: evolved(block, 16, 40, 3e-4, 0.2))
-        found = self.leaders(circles, 6, 2, 0.1) + self.leaders(blocks, 6, 2, 0.1)
+        found = self.leaders(circles, 6, 2, 0.1) + self.leaders(self.blocks(), 6, 2, 0.1)
+        # The best circles stay in the running, so the result is never above theirs.
+        return self.refined(found) + leaders(circles, 3, 1.002, 0)
+
+    def refined(self, found: list[Candidate]) -> list[Candidate]:
+        """Polished as polylines, the lowest most finely."""
         found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
         found += self.inherited
         for stage in _STAGES:
             chosen = self.leaders(found, stage.most, stage.within, stage.apart / self.effort**0.5)
             found = _improved(found, chosen, partial(self._polished, stage=stage))
-        # The best circles stay in the running, so the result is never above theirs.
-        return found + leaders(circles, 3, 1.002, 0)
+        return found
 
     def leaders(self, candidates: Sequence[Candidate], most: float, within: float, reach: float) -> list[Candidate]:
         return leaders(candidates, most * self.breadth, within, reach)

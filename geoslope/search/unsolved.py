@@ -1,7 +1,8 @@
-"""Circles on which a method that solves for lambda has no root.
+"""Surfaces on which a method that solves for lambda has no root.
 
 Under a cohesive crest in tension the critical surface is often one of them, and a search that skipped it would
-report a higher one. Bishop's method always has a root, so it finds them.
+report a higher one. Simpler methods always have a root, so they find them: Bishop's among circles, and Janbu's
+among blocks on a weak layer.
 """
 
 from __future__ import annotations
@@ -13,60 +14,102 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.mass import pieces_of
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import GeoslopeError, Notice
-from geoslope.model.surfaces import Circle
 from geoslope.search.arena import REJECTED
 from geoslope.search.named import Plan
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle
 from geoslope.search.strategy import Strategy, leaders
 
-_BISHOP_EFFORT = 0.3
-# The least crack lowers a circle's factor by a few percent, so one that is higher than this cannot come first.
-_WORTH_CRACKING = 1.1
-# Bishop's factor stands in for the method's only if it is lower than this share of it.
+_SIMPLER_EFFORT = 0.4
+# A crack or a polish lowers a factor by some percent, so one that is higher than this cannot come first.
+_WITHIN_REACH = 1.15
+# The least share of the simpler method's factor that a crack may leave. Against limit analysis on steep cuts,
+# Bishop's is up to 9% high and Janbu's is seldom high.
+_LEAST_SHARE = {"bishop": 0.94, "janbu": 1.0}
+# The simpler method's factor stands in only if it is lower than this share of the method's own.
 _NOTABLY_LOWER = 0.997
 _MEND = 'Set depth = "auto" under [tension_crack] to search for the worst crack.'
 
+Solved = tuple[Candidate, Solution]
 
-class BishopCircles:
-    """The critical circles by Bishop. `starts` are those that the method can solve, scored by it."""
+
+class SimplerSearches:
+    """The critical surfaces by the simpler methods. `starts` are those that the method can solve, scored by it."""
 
     def __init__(self, problems: list[Problem], plan: Plan) -> None:
         self.starts: list[Candidate] = []
-        self._unsolved: list[tuple[Problem, Candidate]] = []
+        self._unsolved: list[Candidate] = []
+        self._blocks: list[Candidate] = []
+        self._owners: dict[Problem, Problem] = {}
         if plan.analysis.recipe.equations != lay.FORCE_AND_MOMENT:
             return
-        owners = {problem.by("bishop"): problem for problem in problems}
         surface = "circular" if plan.centres is None else "circle-simplex"
         by_bishop = Plan(plan.analysis.by("bishop"), surface, centres=plan.centres)
-        for circle in leaders(by_bishop.run(Strategy(list(owners), _BISHOP_EFFORT * plan.effort)), 2, 1.05, 0.15):
-            if circle.score < REJECTED:
-                self._sort_out(owners[circle.problem], circle, is_start=plan.centres is None)
+        for circle in _best(by_bishop.run(self._strategy(problems, "bishop", plan))):
+            own = self._by_method(circle)
+            if own is None:
+                self._unsolved.append(circle)
+            elif plan.centres is None:
+                self.starts.append(as_free_circle(own))
+        # Some depth of a searched crack gives every block a root.
+        if plan.surface == "general" and problems[0].control["most_crack"] < math.inf:
+            self._by_janbu = self._strategy(problems, "janbu", plan)
+            self._blocks = _best(self._by_janbu.blocks())
+            self.starts += filter(None, map(self._by_method, self._blocks))
 
-    def _sort_out(self, problem: Problem, circle: Candidate, is_start: bool) -> None:
-        own: Candidate | None = replace(problem.adopt(circle), borrowed=False)
+    def _strategy(self, problems: list[Problem], method: str, plan: Plan) -> Strategy:
+        owners = {problem.by(method): problem for problem in problems}
+        self._owners |= owners
+        return Strategy(list(owners), _SIMPLER_EFFORT * plan.effort)
+
+    def _by_method(self, candidate: Candidate) -> Candidate | None:
+        problem = self._owners[candidate.problem]
+        own: Candidate | None = replace(problem.adopt(candidate), borrowed=False)
         if own and own.score >= REJECTED and problem.searches_crack:
-            cracked = _least_cracked(problem, circle, problem.control["most_crack"])
+            cracked = _least_cracked(problem, candidate, problem.control["most_crack"])
             own = problem.retry(cracked.surface, cracked.crack_depth) if cracked else None
-        if own is None or own.score >= REJECTED:
-            self._unsolved.append((problem, circle))
-        elif is_start:
-            self.starts.append(as_free_circle(own))
+        return own if own and own.score < REJECTED else None
 
-    def below(self, score: float) -> list[tuple[Candidate, Solution]]:
-        """What stands for each unsolved circle, where that is below the lowest score that the method reached."""
+    def unsolved_below(self, score: float) -> list[Solved]:
+        """What stands for each unsolved surface, where that is below the lowest score that the method reached."""
+        blocks = [block for block in self._blocks if block.score < _WITHIN_REACH * score]
+        blocks = _best(self._by_janbu.refined(blocks)) if blocks else []
         found = []
-        for problem, circle in self._unsolved:
-            if circle.score < _WORTH_CRACKING * score:
-                pair = _with_least_crack(problem, circle) or _by_bishop(problem, circle)
-                if pair and pair[1]._score < (_NOTABLY_LOWER if pair[1].lambda_ is None else 1.0) * score:
-                    found.append(pair)
+        for candidate in [*self._unsolved, *blocks]:
+            pair = self._stand_in(candidate) if candidate.score < _WITHIN_REACH * score else None
+            if pair and pair[1]._score < (_NOTABLY_LOWER if pair[1].lambda_ is None else 1.0) * score:
+                found.append(pair)
         return found
 
+    def _stand_in(self, candidate: Candidate) -> Solved | None:
+        problem = self._owners[candidate.problem]
+        if own := self._by_method(candidate):
+            solution = _exact(own)
+            return (own, solution) if solution else None
+        cracked = _with_least_crack(problem, candidate)
+        if cracked and cracked[1]._score >= _LEAST_SHARE[_method_of(candidate)] * candidate.score:
+            return cracked
+        return _by_simpler_method(problem, candidate)
 
-def _least_cracked(problem: Problem, circle: Candidate, deepest: float) -> Solution | None:
+
+def _best(candidates: list[Candidate]) -> list[Candidate]:
+    return [candidate for candidate in leaders(candidates, 2, 1.05, 0.15) if candidate.score < REJECTED]
+
+
+def _method_of(candidate: Candidate) -> str:
+    return candidate.problem.solver.analysis.method
+
+
+def _exact(candidate: Candidate) -> Solution | None:
     try:
-        surface = problem.solver.least_cracked(circle.surface(), problem.sign, deepest)
+        return candidate.problem.solver.solve_placed(candidate.surface(), candidate.problem.sign)
+    except GeoslopeError:
+        return None
+
+
+def _least_cracked(problem: Problem, candidate: Candidate, deepest: float) -> Solution | None:
+    try:
+        surface = problem.solver.least_cracked(candidate.surface(), problem.sign, deepest)
         if surface is None or not problem.has_ends_of(surface):
             return None
         return problem.solver.solve_placed(surface, problem.sign)
@@ -74,32 +117,34 @@ def _least_cracked(problem: Problem, circle: Candidate, deepest: float) -> Solut
         return None
 
 
-def _with_least_crack(problem: Problem, circle: Candidate) -> tuple[Candidate, Solution] | None:
+def _with_least_crack(problem: Problem, candidate: Candidate) -> Solved | None:
     """Only where the section says nothing of a crack: one that is given, or limited, is left as it is."""
     crack = problem.solver.section.tension_crack
-    found = None if crack.depth or crack.water_fill else _least_cracked(problem, circle, math.inf)
-    if found is None or not isinstance(found.surface, Circle):
+    found = None if crack.depth or crack.water_fill else _least_cracked(problem, candidate, math.inf)
+    if found is None:
         return None
     text = (
-        f"{found.method} has no solution on the critical circle, for which bishop gives "
-        f"{found._analysis.spell(circle.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the least at "
-        f"which there is one. Other shapes could not be solved either, so the factor may be too high. {_MEND}"
+        f"{found.method} has no solution on the critical surface, for which {_method_of(candidate)} gives "
+        f"{found._analysis.spell(candidate.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the "
+        f"least at which there is one. Others nearby could not be solved either, so the factor may be too high. {_MEND}"
     )
     warnings = (*found.warnings, *[Notice("unsolved", text)] * bool(found.crack_depth))
-    found = replace(found, surface=replace(found.surface, _crack_depth=found.crack_depth), warnings=warnings)
+    found = replace(found, surface=found.surface._keeping_crack(found.crack_depth), warnings=warnings)
     pieces = pieces_of(problem.view, found.surface)
-    extent = (circle.extent[0], float(pieces["x1"][-1]), found.depth)
-    return replace(circle, problem=problem, pieces=pieces, extent=extent), found
+    extent = (candidate.extent[0], float(pieces["x1"][-1]), found.depth)
+    return replace(candidate, problem=problem, pieces=pieces, extent=extent), found
 
 
-def _by_bishop(problem: Problem, circle: Candidate) -> tuple[Candidate, Solution] | None:
-    try:
-        found = circle.problem.solver.solve_placed(circle.surface(), problem.sign)
-    except GeoslopeError:
+def _by_simpler_method(problem: Problem, candidate: Candidate) -> Solved | None:
+    found = _exact(candidate)
+    if found is None:
         return None
     text = (
-        f"{problem.solver.analysis.method} has no solution on the critical circle, so this is bishop's factor. "
-        "Other shapes could not be solved either, so it may be too high."
+        f"{problem.solver.analysis.method} has no solution on the critical surface, so this is the factor "
+        f"by {found.method}. It rests on a simpler assumption, and may be too high."
     )
-    mend = "" if problem.control["most_crack"] == math.inf else " A deeper tension crack usually cures this."
-    return circle, replace(found, warnings=(*found.warnings, Notice("unsolved", text + mend)))
+    if not problem.control["most_crack"]:
+        text += f" {_MEND}"
+    elif problem.control["most_crack"] < math.inf:
+        text += " A deeper tension crack usually cures this."
+    return candidate, replace(found, warnings=(*found.warnings, Notice("unsolved", text)))

@@ -30,6 +30,10 @@ def generate(arena: Arena, vector: Array) -> float:
     x, z, x_head, z_head = ends(arena, vector)
     if not x_head > x:
         return 0
+    if arena.control[0].most_crack > arena.control[0].least_crack:
+        # A searched crack stops in the layer, and the mass then needs no wedge at its head.
+        lowest = _level_in_zone(arena, x_head, vector[5])
+        z_head = lowest if lowest > z_head else z_head
     join = x + _wedge_run(arena, x, z, x_head - x, _TOE_WEDGE, vector[2])
     leave = x_head - _wedge_run(arena, x_head, z_head, join - x_head, _HEAD_WEDGE, vector[3])
     z_join, z_leave = _level_in_zone(arena, join, vector[4]), _level_in_zone(arena, leave, vector[5])
