@@ -19,6 +19,8 @@ SIGNS = (-1, 1)
 _USUAL_LIMIT = 5.0
 # In metres. Ground that rises or falls by less than this is a bump, however steep.
 _LEAST_RISE = 2.0
+# As a share of the surface's width. On rough ground, a surface that the edge holds back may stop short of it.
+_NEAR_EDGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,5 +77,6 @@ def sides_to_widen(solutions: Iterable[Solution]) -> set[int]:
     for best in solutions:
         for mode in (best, *best.modes):
             if mode.fos < CLOSE_RIVAL * best.fos:
-                signs.update(SIGNS if any(notice.kind == "bottom" for notice in mode.warnings) else edges_reached(mode))
+                is_at_bottom = any(notice.kind == "bottom" for notice in mode.warnings)
+                signs.update(SIGNS if is_at_bottom else edges_reached(mode, _NEAR_EDGE))
     return signs

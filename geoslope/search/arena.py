@@ -48,6 +48,9 @@ HOPELESS = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
+# The fall beyond the centreline, as a share of that on the side searched. Just under 1, for rounding.
+_WITHIN_SIDE = 0.999
+_BISECTIONS = 14
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
 
@@ -173,10 +176,37 @@ def on_track(track: Records, distance: float) -> tuple[float, float]:
 @internal
 def ends(arena: Arena, vector: Array) -> tuple[float, float, float, float]:
     """x and z of the toe and the head, from a vector's first two numbers. The head is the foot of any crack."""
-    control = arena.control[0]
-    x0, z0 = on_track(arena.track, control.toe_low + vector[0] * (control.toe_high - control.toe_low))
-    x1, z1 = on_track(arena.track, control.head_low + vector[1] * (control.head_high - control.head_low))
+    if arena.control[0].side != 0:
+        _keep_to_side(arena, vector)
+    x0, z0 = _end_at(arena, 0, vector[0])
+    x1, z1 = _end_at(arena, 1, vector[1])
     return x0, z0, x1, z1 - crack_of(arena, vector, crack_room(x1 - x0, z1 - z0))
+
+
+@internal
+def _end_at(arena: Arena, end: int, share: float) -> tuple[float, float]:
+    control = arena.control[0]
+    low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
+    return on_track(arena.track, low + share * (high - low))
+
+
+@internal
+def _keep_to_side(arena: Arena, vector: Array) -> None:
+    """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit."""
+    control = arena.control[0]
+    own = 1 if control.side > 0 else 0
+    own_fall = control.side * (_end_at(arena, own, vector[own])[1] - control.road_level)
+    outside, inside = vector[1 - own], float(own)
+    for step in range(_BISECTIONS):
+        share = 0.5 * (outside + inside) if step else outside
+        x, z = _end_at(arena, 1 - own, share)
+        if control.side * (x - control.road_x) < 0 and control.side * (control.road_level - z) > _WITHIN_SIDE * own_fall:
+            outside = share
+        elif step:
+            inside = share
+        else:
+            return
+    vector[1 - own] = inside
 
 
 @compiled

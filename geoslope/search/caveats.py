@@ -84,11 +84,11 @@ def rival_caveats(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice]
             yield Notice(kind, f"{text}the section; a {mend} may give a lower factor.")
 
 
-def edges_reached(solution: Solution) -> list[int]:
-    """-1 for the left edge of the section, and 1 for the right."""
+def edges_reached(solution: Solution, within: float = _TOUCHING) -> list[int]:
+    """-1 for the left edge of the section, and 1 for the right. `within` is a share of the surface's width."""
     (left, right), ground = solution.surface._span, solution.section._partition.ground
     gaps = {-1: left - ground[0, 0], 1: ground[-1, 0] - right}
-    return [sign for sign, gap in gaps.items() if gap <= _TOUCHING * (right - left)]
+    return [sign for sign, gap in gaps.items() if gap <= within * (right - left)]
 
 
 def _is_steep_at_edge(solution: Solution, sign: int) -> bool:

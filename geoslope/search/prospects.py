@@ -16,8 +16,6 @@ _NARROWEST = 0.02
 _SMALL, _SMALL_WIDTHS = 0.1, 6
 # Steps of this size cover the ground evenly, however early they stop.
 _GOLDEN = (math.sqrt(5) - 1) / 2
-# The fall beyond the centreline, as a share of that on the side searched. Just under 1, for rounding.
-_WITHIN_SIDE = 0.999
 
 
 class Prospects:
@@ -88,21 +86,7 @@ class Prospects:
         # Most ends that fall outside their range start anywhere in it; the rest stay on its edge.
         outside = (np.abs(shares - 0.5) == 0.5) & (draw[6] < 0.7)[:, None]
         shares = np.where(outside, problem.random.random((count, 2)), shares)
-        return self._downhill(self._on_own_side(shares) if problem.control["side"] else shares)
-
-    def _on_own_side(self, shares: Array) -> Array:
-        """Draw back each end that lies so far past the centreline that the slide would be the other side's."""
-        problem, track, side = self.problem, self.problem.track, int(self.problem.control["side"])
-        own, level = int(side > 0), problem.control["road_level"]
-        road, ends = problem.ranges[own, 1 - own], problem.ranges[:, 0] + shares * problem.spans
-        beyond = track[side * (track["distance"] - road) < 0][::-side]
-        falls = np.maximum.accumulate(np.append(0, side * (level - beyond["z"])))
-        own_fall = side * (np.interp(ends[:, own], track["distance"], track["z"]) - level)
-        farthest = np.interp(_WITHIN_SIDE * own_fall, falls, np.append(road, beyond["distance"]))
-        # The lowest of such slides is often the one that goes as far as it may.
-        drawn_back = road + (farthest - road) * np.minimum(2 * problem.random.random(len(ends)), 1)
-        ends[:, 1 - own] = np.where(side * (ends[:, 1 - own] - farthest) < 0, drawn_back, ends[:, 1 - own])
-        return problem.shares(ends)
+        return self._downhill(shares)
 
     def _downhill(self, shares: Array) -> Array:
         """Unless the ground is loaded, a mass whose head is below its toe is never the critical one."""
