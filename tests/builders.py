@@ -123,3 +123,7 @@ def project(folder, levels=cutting, **tables):
         keys[name] = keys.get(name, {}) | table if isinstance(table, dict) else table
     (folder / "project.toml").write_text(tomli_w.dumps(keys), encoding="utf-8")
     return folder / "project.toml"
+
+
+def kinds(result):
+    return {warning.kind for warning in result.warnings}

@@ -58,7 +58,7 @@ def run_search(check, **options):
     return geoslope.search(case(check["case"]), method=check["method"], **options)
 
 
-def road_project(folder, road, spacing, **analysis):
+def road_project(folder, road, spacing, max_half_width=None, **analysis):
     """A project on real lidar, with the made-up soils and water of the lidar cases."""
     dem, alignment = ROADS[road]
     soils = case("lidar_oso_valley_000").model_dump(exclude_unset=True)["materials"]
@@ -72,6 +72,8 @@ def road_project(folder, road, spacing, **analysis):
         "water": {"depth": 3.5},
         "analysis": {"min_depth": 1, **analysis},
     }
+    if max_half_width:
+        keys["sections"]["max_half_width"] = max_half_width
     path = Path(folder) / "project.toml"
     path.write_text(tomli_w.dumps(keys))
     return path

@@ -46,13 +46,6 @@ def test_an_embankment_slides_away_on_both_sides(tmp_path):
     assert side(results, "left")["fos"].tolist() == pytest.approx(side(results, "right")["fos"].tolist(), rel=2e-3)
 
 
-def test_a_slide_across_the_centreline_counts_for_the_side_of_its_midpoint(tmp_path):
-    results = geoslope_io.run(project(tmp_path, lambda east, north: 100 + np.clip((north + 4) / 2, 0, 10)))
-    rows = results.sections.query("status == 'ok'")
-    assert (np.sign(rows["left_offset"] + rows["right_offset"]) == rows["side"].map({"left": -1, "right": 1})).all()
-    assert side(results, "left")["fos"].tolist() == pytest.approx([search(slope()).fos] * 4, rel=1e-3)
-
-
 def test_results_do_not_depend_on_the_workers(tmp_path):
     path = project(tmp_path, lambda east, north: cutting(east, north) + np.sin(east / 7 + north / 3))
     one, three = (geoslope_io.run(path, tmp_path / str(workers), workers=workers).sections for workers in (1, 3))

@@ -26,7 +26,8 @@ def uneven(east, north):
 
 
 def road(folder):
-    return project(folder, uneven, sections={"spacing": 1}, analysis={"surface": "circular", "min_depth": 1})
+    """So narrow that the slides reach the edge, and the sections must grow."""
+    return project(folder, uneven, sections={"spacing": 1, "half_width": 20}, analysis={"surface": "circular", "min_depth": 1})
 
 
 def rows(folder):
@@ -37,7 +38,9 @@ def rows(folder):
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
-    return rows(geoslope_io.run(road(tmp_path_factory.mktemp("road")), workers=1).folder)
+    results = geoslope_io.run(road(tmp_path_factory.mktemp("road")), workers=1)
+    assert results.sections["left_offset"].min() < -20
+    return rows(results.folder)
 
 
 @pytest.fixture

@@ -3,15 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from builders import SOIL, moved, random_keys, slope
+from builders import SOIL, kinds, moved, random_keys, slope
 from geoslope import InputError, NoSolutionError, Section, search, solve
 from geoslope.equilibrium.methods import METHODS
 
 CLAY = {"strength": "undrained", "unit_weight": 20, "cohesion": 50}
-
-
-def kinds(solution):
-    return {warning.kind for warning in solution.warnings}
 
 
 def cut(run, soil):

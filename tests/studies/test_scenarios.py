@@ -68,6 +68,23 @@ def test_a_variable_load_is_not_counted_on_to_hold_a_slope_up():
     assert found.fos == pytest.approx(search(slope(CLAY)).fos / 1.4, rel=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("approach", "action", "harmful", "helpful", "divisor"),
+    [("DA3", "variable", 1.3, 0, 1.4), ("DA2", "variable", 1.5, 0, 1.1), ("DA2", "permanent", 1.35, 1, 1.1)],
+)
+@pytest.mark.parametrize("strips", [[[-30, 0], [21, 32]], [[-30, -9], [21, 26], [-8, 0], [27, 32]]])
+def test_each_load_is_favourable_or_not_by_itself(strips, approach, action, harmful, helpful, divisor):
+    section = slope(CLAY, bottom=-6, surcharges=[{"x": x, "pressure": 30, "action": action} for x in strips])
+    by_hand = slope(
+        CLAY | {"unit_weight": 18 * (1.35 if approach == "DA2" else 1)},
+        bottom=-6,
+        surcharges=[{"x": x, "pressure": 30 * (harmful if x[0] > 0 else helpful)} for x in strips],
+    )
+    (found,) = solve_scenarios(section, [{"name": "code", "eurocode": approach}])
+    assert found.fos == pytest.approx(search(by_hand).fos / divisor, rel=2e-3)
+    assert found.load_case.endswith("favourable")
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     "loads", [{"surcharges": [{"pressure": 10, "x": [38, 46]}]}, {"line_loads": [{"force": 2, "x": -25}]}]

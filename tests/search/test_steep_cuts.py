@@ -1,0 +1,43 @@
+"""Against rigorous bounds by limit analysis. `benchmarks/cuts.py` does the same with 30 seeds."""
+
+import pytest
+
+import reference
+from builders import kinds, slope
+from geoslope import Section, search, solve
+from hard_sections import steep_cut
+
+each_cut = pytest.mark.parametrize("check", reference.CUTS, ids=lambda check: check["case"])
+
+
+@each_cut
+def test_with_no_crack_the_factor_is_near_its_bounds(shared, check):
+    for seed in range(3):
+        assert 0.88 * check["lower"] < search(reference.cut(check["case"]), seed=seed).fos < 1.03 * check["upper"]
+
+
+@each_cut
+def test_a_searched_crack_finds_the_lowest_known(shared, check):
+    section = reference.cut(check["case"]).replace(tension_crack={"depth": "auto"})
+    for seed in range(3):
+        found = search(section, min_depth=1, seed=seed)
+        assert found.fos < 1.005 * check["cracked"]
+        assert not kinds(found) & {"lambda_limit", "unsolved"}
+
+
+@pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_surface_with_no_root_is_not_passed_over(seed, method):
+    section = Section(**steep_cut(seed))
+    found = search(section, method=method)
+    assert found.fos < 1.03 * search(section, "circular", "bishop").fos
+    assert solve(section, found.surface, found.method).fos == pytest.approx(found.fos, rel=1e-6)
+    assert ("unsolved" in kinds(found)) == (found.method != method or found.crack_depth > 0)
+
+
+def test_a_factor_carries_the_name_of_the_method_that_gave_it():
+    clay = {"strength": "undrained", "unit_weight": 20, "cohesion": 50}
+    found = search(slope(clay, ground=[[-30, 0], [0, 0], [0, 10], [50, 10]]), "circular")
+    # Taylor's stability number for a vertical cut.
+    assert (found.method, found.fos) == ("bishop", pytest.approx(3.83 * 50 / (20 * 10), rel=1e-3))
+    assert "spencer has no solution" in next(each for each in found.warnings if each.kind == "unsolved")
