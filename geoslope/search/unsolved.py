@@ -23,11 +23,10 @@ from geoslope.search.strategy import Strategy, leaders
 _SIMPLER_EFFORT = 0.4
 # A crack or a polish lowers a factor by some percent, so one that is higher than this cannot come first.
 _WITHIN_REACH = 1.15
-# The least share of the simpler method's factor that a crack may leave. Against limit analysis on steep cuts,
-# Bishop's is up to 9% high and Janbu's is seldom high.
-_LEAST_SHARE = {"bishop": 0.94, "janbu": 1.0}
 # The simpler method's factor stands in only if it is lower than this share of the method's own.
 _NOTABLY_LOWER = 0.997
+# Behind a steep face the only root may be one with very steep interslice forces, and a factor up to a fifth too high.
+_FAR_LAMBDA, _FAR_FACTOR = 1.5, 1.02
 _MEND = 'Set depth = "auto" under [tension_crack] to search for the worst crack.'
 
 Solved = tuple[Candidate, Solution]
@@ -47,9 +46,9 @@ class SimplerSearches:
         by_bishop = Plan(plan.analysis.by("bishop"), surface, centres=plan.centres)
         for circle in _best(by_bishop.run(self._strategy(problems, "bishop", plan))):
             own = self._by_method(circle)
-            if own is None:
+            if own is None or own.score > _FAR_FACTOR * circle.score:
                 self._unsolved.append(circle)
-            elif plan.centres is None:
+            if own and plan.centres is None:
                 self.starts.append(as_free_circle(own))
         # Some depth of a searched crack gives every block a root.
         if plan.surface == "general" and problems[0].control["most_crack"] < math.inf:
@@ -76,24 +75,35 @@ class SimplerSearches:
         blocks = _best(self._by_janbu.refined(blocks)) if blocks else []
         found = []
         for candidate in [*self._unsolved, *blocks]:
-            pair = self._stand_in(candidate) if candidate.score < _WITHIN_REACH * score else None
+            pair = self._stand_in(candidate, score) if candidate.score < _WITHIN_REACH * score else None
             if pair and pair[1]._score < (_NOTABLY_LOWER if pair[1].lambda_ is None else 1.0) * score:
                 found.append(pair)
         return found
 
-    def _stand_in(self, candidate: Candidate) -> Solved | None:
+    def _stand_in(self, candidate: Candidate, lowest: float) -> Solved | None:
+        """Both a crack and a simpler method tend to lower the factor, so the higher of the two is the nearer."""
         problem = self._owners[candidate.problem]
         if own := self._by_method(candidate):
             solution = _exact(own)
+            if solution and _is_far_root(solution, candidate):
+                return _by_simpler_method(problem, candidate)
             return (own, solution) if solution else None
+        # A root that is refused only for a steep base still shows that the surface is not the critical one.
+        refused = _exact(replace(candidate, problem=problem))
+        if refused and 0 < (refused.lambda_ or 0.0) < _FAR_LAMBDA and refused._score >= lowest:
+            return None
         cracked = _with_least_crack(problem, candidate)
-        if cracked and cracked[1]._score >= _LEAST_SHARE[_method_of(candidate)] * candidate.score:
+        if cracked and cracked[1]._score >= candidate.score and not _is_far_root(cracked[1], candidate):
             return cracked
         return _by_simpler_method(problem, candidate)
 
 
 def _best(candidates: list[Candidate]) -> list[Candidate]:
     return [candidate for candidate in leaders(candidates, 2, 1.05, 0.15) if candidate.score < REJECTED]
+
+
+def _is_far_root(solution: Solution, simpler: Candidate) -> bool:
+    return (solution.lambda_ or 0.0) > _FAR_LAMBDA and solution._score > _FAR_FACTOR * simpler.score
 
 
 def _method_of(candidate: Candidate) -> str:
@@ -140,7 +150,7 @@ def _by_simpler_method(problem: Problem, candidate: Candidate) -> Solved | None:
     if found is None:
         return None
     text = (
-        f"{problem.solver.analysis.method} has no solution on the critical surface, so this is the factor "
+        f"{problem.solver.analysis.method} has no sound solution on the critical surface, so this is the factor "
         f"by {found.method}. It rests on a simpler assumption, and may be too high."
     )
     if not problem.control["most_crack"]:
