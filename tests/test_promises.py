@@ -35,7 +35,11 @@ def test_a_stored_project_gives_its_results_in_the_same_fields(stored):
     old, new = geoslope_io.read_results(stored), geoslope_io.run(stored / "project.toml")
     assert new.sections["status"].tolist() == old.sections["status"].tolist()
     # As the share of the strength in use, since the factor of nearly level ground has no bound.
-    assert list(1 / new.sections["fos"]) == pytest.approx(list(1 / old.sections["fos"]), abs=0.001, nan_ok=True)
+    before, now = 1 / old.sections["fos"], 1 / new.sections["fos"]
+    # The stored factor of a surface that the section's edge held back was too high.
+    held = old.sections["warning_kinds"].str.contains("edge")
+    assert list(now[~held]) == pytest.approx(list(before[~held]), abs=0.001, nan_ok=True)
+    assert list(now[held] > before[held]) == [True] * 3
     for layer in ("sections", "critical_surfaces", "reaches", "modes"):
         assert dict(getattr(old, layer).dtypes).items() <= dict(getattr(new, layer).dtypes).items()
     old_header, new_header = (

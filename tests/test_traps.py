@@ -19,7 +19,9 @@ def test_a_section_gives_the_factor_of_its_twin(cli, name, right):
 
 @pytest.mark.parametrize(("name", "bishop"), [("pond6.toml", 1.387), ("pond9_99.toml", 1.715)])
 def test_the_ordinary_method_is_a_little_below_bishops_under_a_pond(cli, name, bishop):
-    found = cli("section", INPUTS / "ordinary-with-pond" / name, "--method", "ordinary", "--surface", "circular", "--json")
+    found = cli(
+        "section", INPUTS / "ordinary-with-pond" / name, "--method", "ordinary", "--surface", "circular", "--json"
+    )
     assert 0.9 * bishop < json.loads(found.stdout)["fos"] < bishop
 
 

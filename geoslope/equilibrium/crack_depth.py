@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 
 import numpy as np
@@ -39,7 +40,7 @@ class CrackDepths:
         self._reached = np.maximum.accumulate(self._depth)
         self._scanned = np.linspace(self._own, max(min(deepest, self._reached[-1]), self._own), _DEPTHS_SCANNED)
         self._pieces = mass.work.pieces.copy()
-        self._work = mass.work._replace(pieces=self._pieces.copy(), state=mass.work.state.copy())
+        self._work = copy.deepcopy(mass.work)
 
     def most_harmful(self) -> Surface | None:
         """The surface with the crack that gives the lowest admissible factor, unless that is the one it has."""

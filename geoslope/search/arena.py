@@ -16,7 +16,7 @@ from geoslope.equilibrium.kernel.admissibility import (
 )
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
 from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level
-from geoslope.equilibrium.kernel.layout import Model, Outcome, Records, Work, record
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work, record
 from geoslope.model.schema import Array
 
 # The ground as a track, so that an end can also lie on a vertical face.
@@ -48,8 +48,6 @@ HOPELESS = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
-# The fall beyond the centreline, as a share of that on the side searched. Just under 1, for rounding.
-_WITHIN_SIDE = 0.999
 _BISECTIONS = 14
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
@@ -104,10 +102,16 @@ def _trespass(arena: Arena) -> float:
     """By how much a surface across the centreline belongs to the other side. See `Limits.side`."""
     control, columns = arena.control[0], arena.model.columns
     toe, head = arena.work.pieces[0], arena.work.pieces[arena.work.state[0].pieces - 1]
-    if not (toe.x0 < control.road_x if control.side > 0 else head.x1 > control.road_x):
+    return _beyond_side(control, toe.x0, toe.z0, head.x1, ground_of(columns[column_at(columns, head.x1)], head.x1))
+
+
+@internal
+def _beyond_side(control: Record, x_toe: float, z_toe: float, x_head: float, z_head: float) -> float:
+    """The same, from the two ends on the ground."""
+    if not (x_toe < control.road_x if control.side > 0 else x_head > control.road_x):
         return 0.0
-    above_road = toe.z0 + ground_of(columns[column_at(columns, head.x1)], head.x1) - 2 * control.road_level
-    return -control.side * (above_road + _LEVEL_TIE * (toe.x0 + head.x1 - 2 * control.road_x))
+    above_road = z_toe + z_head - 2 * control.road_level
+    return -control.side * (above_road + _LEVEL_TIE * (x_toe + x_head - 2 * control.road_x))
 
 
 @internal
@@ -194,19 +198,18 @@ def _end_at(arena: Arena, end: int, share: float) -> tuple[float, float]:
 def _keep_to_side(arena: Arena, vector: Array) -> None:
     """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit."""
     control = arena.control[0]
-    own = 1 if control.side > 0 else 0
-    own_fall = control.side * (_end_at(arena, own, vector[own])[1] - control.road_level)
-    outside, inside = vector[1 - own], float(own)
+    far = 0 if control.side > 0 else 1
+    outside, inside = vector[far], 1.0 - far
     for step in range(_BISECTIONS):
-        share = 0.5 * (outside + inside) if step else outside
-        x, z = _end_at(arena, 1 - own, share)
-        if control.side * (x - control.road_x) < 0 and control.side * (control.road_level - z) > _WITHIN_SIDE * own_fall:
-            outside = share
+        vector[far] = 0.5 * (outside + inside) if step else outside
+        (x0, z0), (x1, z1) = _end_at(arena, 0, vector[0]), _end_at(arena, 1, vector[1])
+        if _beyond_side(control, x0, z0, x1, z1) > 0:
+            outside = vector[far]
         elif step:
-            inside = share
+            inside = vector[far]
         else:
             return
-    vector[1 - own] = inside
+    vector[far] = inside
 
 
 @compiled

@@ -177,8 +177,11 @@ def test_a_design_surface_is_the_template(tmp_path, kind):
 
 
 def test_a_batter_that_does_not_daylight_is_flagged(tmp_path):
-    rows = geoslope_io.run(project(tmp_path, design={"formation_level": 90, "width": 10, "batter": 2.5})).sections
+    design = {"formation_level": 90, "width": 10, "batter": 2.5}
+    rows = geoslope_io.run(project(tmp_path, design=design, sections={"max_half_width": 40})).sections
     assert rows["warning_kinds"].str.contains("design").tolist() == [True, False] * 4
+    rows = geoslope_io.run(project(tmp_path, design=design)).sections
+    assert not rows["warning_kinds"].str.contains("design").any()
 
 
 def test_a_layer_leaves_no_trace_between_holes_that_lack_it(tmp_path):

@@ -42,3 +42,13 @@ def test_a_slide_across_the_centreline_counts_for_the_side_with_most_of_its_fall
     assert own["fos"].tolist() == pytest.approx([search(slope()).fos] * 4, rel=1e-3)
     assert other["fos"].min() > 1.1 * own["fos"].max()
     assert other["warning_kinds"].str.contains("centreline").all()
+
+
+@pytest.mark.parametrize("shift", [0, 1e-6, -0.001, 0.01, 1])
+@pytest.mark.parametrize("surface", ["circular", "general"])
+def test_a_deep_slide_with_half_its_fall_on_each_side_is_hidden_from_neither(surface, shift):
+    clay = {"strength": "undrained", "unit_weight": 19, "cohesion": 30}
+    section = slope(clay, ground=[[-40, 0], [shift - 10, 0], [shift + 10, 6], [40, 6]], bottom=-8)
+    searcher = Searcher.of("spencer", {"surface": surface})
+    lower = min(on_side(searcher, side).find(section).fos for side in SIDES)
+    assert lower == pytest.approx(search(section, surface).fos, rel=3e-3)

@@ -46,14 +46,14 @@ def test_the_bottom_deepens_for_a_deep_slide(tmp_path):
     def low_bank(east, north):
         return 100 + np.clip((north + 3) / 3, 0, 2) + 0 * east
 
-    firm = {"soil": CLAY | {"cohesion": 10}}
+    keys = {"materials": {"soil": CLAY | {"cohesion": 10}}, "analysis": {"surface": "circular"}}
     small, grown = (
-        geoslope_io.run(project(tmp_path, low_bank, materials=firm, sections=widths), tmp_path / name)
+        geoslope_io.run(project(tmp_path, low_bank, sections=widths, **keys), tmp_path / name)
         for name, widths in (("a", {"half_width": 8, "max_half_width": 8}), ("b", {"half_width": 8}))
     )
     assert grown.section("0+020").bottom < small.section("0+020").bottom - 20
     # Taylor's number for a flat slope on clay of unlimited depth.
-    assert grown.sections["fos"].min() == pytest.approx(5.52 * 10 / (19 * 2), rel=0.07)
+    assert grown.sections["fos"].min() == pytest.approx(5.52 * 10 / (19 * 2), rel=0.01)
     assert grown.sections["fos"].min() < small.sections["fos"].min()
 
 
@@ -74,7 +74,9 @@ def test_growing_moves_nothing_that_was_there(tmp_path):
         assert (extent(first), extent(grown)) == ((-15, 15), (-33.75, 22.5))
         x = np.linspace(-15, 15, 301)
         for line in (lambda s: s.ground, lambda s: s.layers[1].top, lambda s: s.water.table):
-            assert np.interp(x, *np.array(line(grown)).T) == pytest.approx(np.interp(x, *np.array(line(first)).T), abs=1e-6)
+            assert np.interp(x, *np.array(line(grown)).T) == pytest.approx(
+                np.interp(x, *np.array(line(first)).T), abs=1e-6
+            )
 
 
 def test_the_default_width_is_the_same_length_in_feet(tmp_path):

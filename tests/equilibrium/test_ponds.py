@@ -23,7 +23,9 @@ def factor(table, sign=1):
 @pytest.mark.parametrize("level", [3, 6, 9.99])
 def test_a_pond_is_buoyant_weight_below_its_level(level, method):
     materials = {"soil": SOIL, "sunk": SOIL | {"unit_weight": SOIL["unit_weight"] - 9.81}}
-    dry = slope(materials=materials, layers=[{"material": "soil"}, {"material": "sunk", "top": [[0, level], [1, level]]}])
+    dry = slope(
+        materials=materials, layers=[{"material": "soil"}, {"material": "sunk", "top": [[0, level], [1, level]]}]
+    )
     assert solve(pond(level), CIRCLE, method).fos == pytest.approx(solve(dry, CIRCLE, method).fos, rel=1e-3)
 
 

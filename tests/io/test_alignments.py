@@ -56,7 +56,7 @@ def test_the_shared_alignments(shared, name, metres, length, start, end, vertice
     [("oso", 15 * 0.3048006, 150 * 0.3048006, 90, 80.3 * 0.3048), ("slovenia", 5, 40, 99, 15.1)],
 )
 def test_the_shared_roads_have_their_measured_rise(shared, tmp_path, road, spacing, width, count, rise):
-    path = reference.road_project(tmp_path, road, spacing)
+    path = reference.road_project(tmp_path, road, spacing, max_half_width=45)
     path.write_text(path.read_text().replace("half_width = 45", f"half_width = {width}"))
     with open_project(path) as opened:
         grounds = [np.array(task.model.ground) for task in opened.tasks()]
@@ -130,9 +130,11 @@ def test_sections_that_cross_on_a_bend_are_flagged_on_the_inside(tmp_path):
         tmp_path / "bend.gpkg", [LineString(np.column_stack([20 + 15 * np.sin(angles), 15 - 15 * np.cos(angles)]))]
     )
     rows = geoslope_io.run(
-        project(tmp_path, sections={"alignment": "bend.gpkg", "spacing": 10, "half_width": 25})
+        project(tmp_path, sections={"alignment": "bend.gpkg", "spacing": 10, "half_width": 25, "max_half_width": 25})
     ).sections
-    assert rows["warning_kinds"].str.contains("tight_bend").tolist() == [True, False] * 3
+    is_inside = (rows["side"] == "left") | (rows["left_offset"] < -15)
+    assert rows["warning_kinds"].str.contains("tight_bend").tolist() == is_inside.tolist()
+    assert not is_inside.all()
 
 
 def test_a_spreadsheet_error_is_no_comment(refused, tmp_path):

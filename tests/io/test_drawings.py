@@ -291,6 +291,7 @@ def test_a_run_s_own_sheet_reads_back(tmp_path):
             tmp_path / "again.toml",
             sections={"dxf": "first/results.dxf"},
             materials=materials,
+            tension_crack={"depth": "auto"},
             analysis={"min_depth": 1},
         )
     )

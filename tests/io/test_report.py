@@ -56,10 +56,14 @@ def column(page, heading):
 
 
 def test_the_answer_comes_first_and_the_worst_section_is_shown(page, results):
-    expect(page.locator("h2").first).to_have_text("2 reaches are below target")
+    lowest = f"The lowest factor is {results.sections['fos'].min():.3f}."
+    expect(page.locator("h2").first).to_have_text(
+        f"Of 28 rows: 8 below target, 0 unproven, 4 without a result. {lowest}"
+    )
+    expect(page.locator("body")).to_contain_text("2 reaches are below target")
     expect(page.locator("#section-title")).to_have_text(f"Section 0+050, {AWKWARD}")
     expect(page.locator("#sides")).to_contain_text(f"F = {results.sections['fos'].min():.3f}, below 1.3")
-    expect(page.locator("body")).to_contain_text("4 have no data")
+    expect(page.locator("body")).to_contain_text("10 meet their target and 6 are flat")
 
 
 def test_a_click_on_the_chart_shows_that_section(page, results):

@@ -27,7 +27,9 @@ def uneven(east, north):
 
 def road(folder):
     """So narrow that the slides reach the edge, and the sections must grow."""
-    return project(folder, uneven, sections={"spacing": 1, "half_width": 20}, analysis={"surface": "circular", "min_depth": 1})
+    return project(
+        folder, uneven, sections={"spacing": 1, "half_width": 20}, analysis={"surface": "circular", "min_depth": 1}
+    )
 
 
 def rows(folder):

@@ -36,6 +36,8 @@ def wait_until(is_done, seconds=300):
 
 def settle(plugin):
     wait_until(lambda: not plugin.background.jobs)
+    # A job's message is pushed on the next turn of the event loop.
+    QTest.qWait(20)
 
 
 def press(plugin, window, text):

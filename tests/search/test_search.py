@@ -36,8 +36,9 @@ def test_one_seed_gives_one_answer_on_any_threads():
         assert set(pool.map(lambda _: search(section, seed=7).fos, range(8))) == {search(section, seed=7).fos}
 
 
-def test_a_vertical_cut_in_clay_gives_taylors_number():
-    assert search(cut(0, CLAY), "circular", "bishop").fos == pytest.approx(3.83 * 50 / (20 * 10), rel=1e-3)
+@pytest.mark.parametrize("method", ["bishop", "spencer"])
+def test_a_vertical_cut_in_clay_gives_taylors_number(method):
+    assert search(cut(0, CLAY), "circular", method).fos == pytest.approx(3.83 * 50 / (20 * 10), rel=1e-3)
 
 
 @pytest.mark.parametrize("crack", [0, 2])
@@ -45,7 +46,7 @@ def test_a_vertical_cut_in_clay_gives_taylors_number():
 def test_surfaces_from_vertical_faces_solve_to_the_same_factor(kind, crack):
     ground = [[-30, 0], [0, 0], [0, 3], [14, 10], [14, 12], [40, 12]]
     found = search(slope(SOIL | {"cohesion": 20}, ground=ground, tension_crack={"depth": crack}), kind)
-    assert solve(found.section, found.surface).fos == pytest.approx(found.fos, rel=1e-6)
+    assert solve(found.section, found.surface, found.method).fos == pytest.approx(found.fos, rel=1e-6)
 
 
 def test_sand_fails_as_a_sliver_at_the_infinite_slope_factor():

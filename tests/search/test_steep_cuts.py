@@ -3,7 +3,7 @@
 import pytest
 
 import reference
-from builders import kinds, slope
+from builders import kinds
 from geoslope import Section, search, solve
 from hard_sections import steep_cut
 
@@ -35,9 +35,15 @@ def test_a_surface_with_no_root_is_not_passed_over(seed, method):
     assert ("unsolved" in kinds(found)) == (found.method != method or found.crack_depth > 0)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_root_with_very_steep_interslice_forces_does_not_hide_the_circle(seed):
+    section = Section(**steep_cut(39))
+    assert search(section, seed=seed).fos < 1.01 * search(section, "circular", "bishop").fos
+
+
 def test_a_factor_carries_the_name_of_the_method_that_gave_it():
-    clay = {"strength": "undrained", "unit_weight": 20, "cohesion": 50}
-    found = search(slope(clay, ground=[[-30, 0], [0, 0], [0, 10], [50, 10]]), "circular")
-    # Taylor's stability number for a vertical cut.
-    assert (found.method, found.fos) == ("bishop", pytest.approx(3.83 * 50 / (20 * 10), rel=1e-3))
-    assert "spencer has no solution" in next(each for each in found.warnings if each.kind == "unsolved")
+    section = Section(**steep_cut(11))
+    found = search(section)
+    assert (found.method, found.lambda_) == ("bishop", None)
+    assert found.fos == pytest.approx(search(section, "circular", "bishop").fos, rel=1e-3)
+    assert "spencer has no sound solution" in next(each for each in found.warnings if each.kind == "unsolved")

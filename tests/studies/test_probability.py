@@ -77,9 +77,16 @@ def test_a_sample_with_no_root_is_not_given_a_higher_modes_factor():
     steep = slope(SOIL | {"cohesion": 12}, ground=[[-30, 0], [0, 0], [0.7, 4], [20, 4], [35, 12], [50, 12]])
     found = reliability(steep, [lognormal(COHESION, 0.4)], samples=1000)
     (cohesion,) = ProbabilityKeys(variables=[lognormal(COHESION, 0.4)], samples=1000).drawn(steep, 0, []).values()
-    assert "estimated_samples" in [notice.kind for notice in found.warnings]
     assert found.solution.modes
     assert (np.diff(found.factors[np.argsort(cohesion)]) > 0).all()
+
+
+def test_samples_that_lose_the_root_are_estimated_near_bishops_factor():
+    steep = slope(SOIL | {"cohesion": 12}, ground=[[-30, 0], [0, 0], [3, 4], [20, 4], [35, 12], [50, 12]])
+    found = reliability(steep, [lognormal(COHESION, 0.4)], samples=1000)
+    by_bishop = reliability(steep, [lognormal(COHESION, 0.4)], "bishop", samples=1000, surface="circular")
+    assert "estimated_samples" in [notice.kind for notice in found.warnings]
+    assert found.factors == pytest.approx(by_bishop.factors, rel=0.05)
 
 
 def test_with_no_failure_the_interval_still_bounds_the_probability():

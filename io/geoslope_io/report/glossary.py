@@ -17,6 +17,8 @@ MEANINGS = {
     "no_data_cut_short": "A raster ends before the section does.",
     "no_data_bridged": "A gap in a raster was bridged.",
     "lambda_limit": "Lambda is held at zero, and surfaces nearby have no solution. A searched crack cures this.",
+    "small_m_alpha": "Part of the base is too steep for the method.",
+    "negative_lambda": "Lambda is below zero, which gives spuriously low factors.",
     "outside_range": "A regression is used outside its range.",
     "truncated": "A distribution was cut off at the possible values, which moves its mean.",
     "max_depth": "The depth is held at max_depth. Deeper slides may have a lower factor.",
