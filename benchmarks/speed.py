@@ -43,7 +43,9 @@ def road(folder):
     report.unlink()
     rewritten, _ = command("run", project, "--workers", 2)
     with open_project(project) as opened:
-        writing = timed(list, hillshade_tiles(opened))[1] + timed(write_report, report.parent, report)[1]
+        writing = (
+            timed(list, hillshade_tiles(opened, opened.stations))[1] + timed(write_report, report.parent, report)[1]
+        )
     yield "Oso road, 822 rows on two cores, files included", f"{seconds:.0f} s", "60 s"
     yield "Peak memory", f"{megabytes:.0f} MB", "1 GB"
     yield "Two workers against one", f"{alone / seconds:.2f} times as fast", "1.8"

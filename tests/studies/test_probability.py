@@ -86,7 +86,8 @@ def test_samples_that_lose_the_root_are_estimated_near_bishops_factor():
     found = reliability(steep, [lognormal(COHESION, 0.4)], samples=1000)
     by_bishop = reliability(steep, [lognormal(COHESION, 0.4)], "bishop", samples=1000, surface="circular")
     assert "estimated_samples" in [notice.kind for notice in found.warnings]
-    assert found.factors == pytest.approx(by_bishop.factors, rel=0.05)
+    # A free shape is some percent below a circle; the next mode is far above.
+    assert ((0.9 * by_bishop.factors < found.factors) & (found.factors < by_bishop.factors)).all()
 
 
 def test_with_no_failure_the_interval_still_bounds_the_probability():
