@@ -25,6 +25,7 @@ DOUBTS = {
     "small_m_alpha": 1.25,
     "unsolved": 1.15,
     "lambda_limit": 1.15,
+    "study_doubt": 1.0,
 }
 _TOO_LOW = {"negative_lambda", "sliver"}
 

@@ -54,7 +54,7 @@ class _Pending:
         while self.future is not None and self.future.done():
             answer, self.future = self.future.result(), None
             # Such a fault may be a passing one, as when memory runs out, so it is tried again next time.
-            if INTERNAL_ERROR not in str([(each["message"], each["study_warnings"]) for each in answer["entries"]]):
+            if INTERNAL_ERROR not in str([(each["message"], each["warnings"]) for each in answer["entries"]]):
                 self._memory.keep(self._key, answer)
             self._answer = answer
             if answer["widen"]:

@@ -119,9 +119,11 @@ def solve_job(job: Job, settings: Settings) -> Answer:
                 outcomes = programmes[side].carry_out(lowest)
                 values = values | _values(outcomes, settings, UNITS[job.model.units].metres)
                 notices = notices + outcomes.notices
-            of_studies = [[notice.kind, str(notice)] for notice in notices]
+            # Under its own kind, a doubt about a study's value cannot be taken for one about the factor.
+            of_studies = [["study_doubt" if each.rank == "too_high" else each.kind, str(each)] for each in notices]
+            entry = entry_of(lowest)
             entries.append(
-                entry_of(lowest) | {"load_case": found[side].name, "values": values, "study_warnings": of_studies}
+                entry | {"load_case": found[side].name, "values": values, "warnings": entry["warnings"] + of_studies}
             )
     return {"widen": [], "entries": entries}
 

@@ -124,9 +124,7 @@ def _row(
         model = task.model if scenario._is_factored else cases[load_case]
         warnings += [notice for notice in model.warnings if notice.kind != "unused_zone"]
     warnings = list(dict.fromkeys([*warnings, *(Notice(*notice) for notice in entry["warnings"])]))
-    # A study's warnings are of its own result, and so leave the verdict alone.
     verdict = verdict_of(slide.fos, target, [notice.kind for notice in warnings]) if slide else None
-    warnings += [Notice(*notice) for notice in entry.get("study_warnings", ())]
     warnings.sort(key=lambda notice: RANKS.index(notice.rank))
     if slide is not None:
         slide = replace(slide, warning_kinds=[each.kind for each in warnings], warnings=list(warnings), verdict=verdict)

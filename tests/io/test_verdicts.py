@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import ezdxf
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -100,3 +101,14 @@ def test_a_scenario_of_one_section_has_a_verdict():
     section = slope(SOIL, ground=[[-30, 0], [0, 0], [20, 10]])
     found = solve_scenarios(section, [{"name": "a", "target_fos": 1.3}, {"name": "b", "target_fos": 2}])
     assert [(each.verdict, each.governing) for each in found] == [("unproven", False), ("below", True)]
+
+
+def test_a_doubt_about_a_study_leaves_the_verdict_alone(tmp_path):
+    def low_bank(east, north):
+        return 100 + np.clip((north - 4) / 3, 0, 1.5) + 0 * east
+
+    path = project(tmp_path, low_bank, studies={"yield_acceleration": True}, analysis={"target_fos": 4})
+    rows = geoslope_io.run(path).sections.query("side == 'left'")
+    assert (rows["fos"] < DOUBTS["edge"] * rows["target_fos"]).all()
+    assert set(rows["verdict"]) == {"meets"}
+    assert all("study_doubt" in kinds and "edge" not in kinds for kinds in rows["warning_kinds"])

@@ -8,6 +8,7 @@ MEANINGS = {
     "unsolved": "The method has no solution on the critical surface. It was cracked, or a simpler method solved it.",
     "coarse_dem": "The slide spans few cells of the DEM, which flattens so small a slope.",
     "crack_not_reached": "The slide is shallower than the tension crack, so it has none.",
+    "study_doubt": "This is of a study's value, not of the factor: its own surface is held back, as by the edge.",
     "study_failed": "A study has no answer for this row.",
     "fails_statically": "The slope fails with no earthquake, so it has no yield acceleration or displacement.",
     "unsolved_samples": "Some samples have no factor, and count as failures.",
