@@ -36,7 +36,7 @@ def main():
     print(f"Searched crack: at worst {max(cracked):+.2%} on the lowest known, with {flagged} warnings of no root.")
     print(f"It takes {total:.2f} times as long as no crack; cut by cut, {spread(costs)}.")
     is_close = sum(excess > 0.03 for excess in above) <= 1 and max(above) <= 0.07 and max(below) <= 0.12
-    sys.exit(not is_close or max(cracked) > 0.005 or flagged > 0 or total > 1.3)
+    sys.exit(bool(not is_close or max(cracked) > 0.005 or flagged > 0 or total > 1.3))
 
 
 if __name__ == "__main__":

@@ -50,6 +50,16 @@ def is_sound(path):
     return not auditor.errors and not auditor.fixes and len(geopandas.read_file(path)) > 0
 
 
+def test_a_drawn_water_line_that_stops_at_the_face_makes_no_pond(tmp_path):
+    drawing = ezdxf.new()
+    Drafter(drawing.modelspace()).section(TWO.replace(water={"table": [[10, 5], [50, 8]]}), "regions")
+    drawing.saveas(tmp_path / "cut.dxf")
+    found = read_section(tmp_path / "cut.dxf", soils(tmp_path / "soils.toml", TWO, water="GWL"))
+    whole = TWO.replace(water={"table": [[-30, 0], [0, 0], [10, 5], [50, 8]]})
+    assert solve(found, CIRCLE).fos == pytest.approx(solve(whole, CIRCLE).fos, rel=1e-6)
+    assert any("The water table stops at x = 10" in warning for warning in found.warnings)
+
+
 def test_the_shared_embankment(shared, tmp_path):
     materials = dict.fromkeys(("embankment", "silty clay", "Dense_Sand"), SOIL)
     path = reference.DATA / "dxf" / "embankment_rebuilt.dxf"
