@@ -17,6 +17,54 @@ def fos(section, surface=CIRCLE, method="spencer", **options):
     return solve(section, surface, method, **options).fos
 
 
+@methods
+def test_a_line_load_is_a_narrow_surcharge(method):
+    strip = slope(surcharges=[{"x": [21.999, 22.001], "pressure": 80 / 0.002}])
+    assert fos(slope(line_loads=[{"x": 22, "force": 80}]), method=method) == pytest.approx(
+        fos(strip, method=method), rel=1e-5
+    )
+
+
+@methods
+def test_an_inclined_line_load_is_a_narrow_normal_surcharge(method):
+    strip = slope(surcharges=[{"x": [11.999, 12.001], "pressure": 80 / np.hypot(0.002, 0.001), "direction": "normal"}])
+    load = {"x": 12, "force": 80, "angle": np.degrees(np.arctan(0.5)) - 90}
+    assert fos(slope(line_loads=[load]), method=method) == pytest.approx(fos(strip, method=method), rel=1e-5)
+
+
+def test_a_varying_surcharge_is_many_uniform_ones():
+    steps = [{"x": [x, x + 0.1], "pressure": 5 * (x + 0.05 - 14)} for x in np.arange(14, 30, 0.1)]
+    assert fos(slope(surcharges=[{"x": [14, 30], "pressure": [0, 80]}])) == pytest.approx(
+        fos(slope(surcharges=steps)), rel=2e-5
+    )
+
+
+@methods
+def test_kv_scales_the_unit_weight(method):
+    assert fos(slope(seismic={"kv": 0.2}), method=method) == pytest.approx(
+        fos(slope(SOIL | {"unit_weight": 19 * 1.2}), method=method), rel=1e-9
+    )
+
+
+def test_saturated_unit_weight_is_a_heavier_layer():
+    water = {"table": [[0, -0.5], [30, 6]]}
+    layers = [{"material": "soil"}, {"material": "wet", "top": water["table"]}]
+    twin = slope(materials={"soil": SOIL, "wet": SOIL | {"unit_weight": 22}}, layers=layers, water=water)
+    assert fos(slope(SOIL | {"saturated_unit_weight": 22}, water=water)) == pytest.approx(fos(twin), rel=1e-9)
+
+
+def test_ru_replaces_the_water_table():
+    at_ground = {"table": slope().ground}
+    assert fos(slope(SOIL | {"ru": 9.81 / 19})) == pytest.approx(fos(slope(water=at_ground)), rel=1e-9)
+    assert fos(slope(SOIL | {"ru": 0}, water=at_ground)) == pytest.approx(fos(slope()), rel=1e-9)
+
+
+def test_us_units_have_their_own_water():
+    water = {"table": [[0, 0], [30, 6]]}
+    soil = {"unit_weight": 120, "cohesion": 60, "friction_angle": 27}
+    assert fos(slope(soil, units="US", water=water)) == fos(slope(soil, water=water | {"unit_weight": 62.4}))
+
+
 @pytest.mark.parametrize("datum", [None, 4.0])
 def test_a_strength_gradient_is_many_thin_layers(datum):
     top = np.array(slope().ground) if datum is None else np.array([[0, datum], [1, datum]])
