@@ -26,7 +26,8 @@ _WITHIN_REACH = 1.15
 # The simpler method's factor stands in only if it is lower than this share of the method's own.
 _NOTABLY_LOWER = 0.997
 # Behind a steep face the only root may be one with very steep interslice forces, and a factor up to a fifth too high.
-_FAR_LAMBDA, _FAR_FACTOR = 1.5, 1.02
+# A sound root is close to Bishop's factor on a circle, but may be well above Janbu's on a block.
+_FAR_LAMBDA, _FAR_FACTOR = {"bishop": 1.0, "janbu": 1.5}, 1.02
 _MEND = 'Set depth = "auto" under [tension_crack] to search for the worst crack.'
 
 Solved = tuple[Candidate, Solution]
@@ -90,7 +91,8 @@ class SimplerSearches:
             return (own, solution) if solution else None
         # A root that is refused only for a steep base still shows that the surface is not the critical one.
         refused = _exact(replace(candidate, problem=problem))
-        if refused and 0 < (refused.lambda_ or 0.0) < _FAR_LAMBDA and refused._score >= lowest:
+        is_sound = refused and (refused.lambda_ or 0.0) > 0 and not _is_far_root(refused, candidate)
+        if refused and is_sound and refused._score >= lowest:
             return None
         cracked = _with_least_crack(problem, candidate)
         if cracked and cracked[1]._score >= candidate.score and not _is_far_root(cracked[1], candidate):
@@ -103,7 +105,8 @@ def _best(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def _is_far_root(solution: Solution, simpler: Candidate) -> bool:
-    return (solution.lambda_ or 0.0) > _FAR_LAMBDA and solution._score > _FAR_FACTOR * simpler.score
+    is_steep = (solution.lambda_ or 0.0) > _FAR_LAMBDA[_method_of(simpler)]
+    return is_steep and solution._score > _FAR_FACTOR * simpler.score
 
 
 def _method_of(candidate: Candidate) -> str:

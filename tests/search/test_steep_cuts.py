@@ -36,8 +36,9 @@ def test_a_surface_with_no_root_is_not_passed_over(seed, method):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_root_with_very_steep_interslice_forces_does_not_hide_the_circle(seed):
-    section = Section(**steep_cut(39))
+@pytest.mark.parametrize(("number", "crack"), [(39, 0), (13, 0), (13, 0.5)])
+def test_a_root_with_very_steep_interslice_forces_does_not_hide_the_circle(number, crack, seed):
+    section = Section(**steep_cut(number), tension_crack={"depth": crack})
     assert search(section, seed=seed).fos < 1.01 * search(section, "circular", "bishop").fos
 
 
