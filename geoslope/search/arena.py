@@ -48,7 +48,7 @@ HOPELESS = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
-_BISECTIONS = 14
+_BISECTIONS = 13
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
 
@@ -102,14 +102,19 @@ def _trespass(arena: Arena) -> float:
     """By how much a surface across the centreline belongs to the other side. See `Limits.side`."""
     control, columns = arena.control[0], arena.model.columns
     toe, head = arena.work.pieces[0], arena.work.pieces[arena.work.state[0].pieces - 1]
+    if not _crosses_road(control, toe.x0, head.x1):
+        return 0.0
     return _beyond_side(control, toe.x0, toe.z0, head.x1, ground_of(columns[column_at(columns, head.x1)], head.x1))
 
 
 @internal
+def _crosses_road(control: Record, x_toe: float, x_head: float) -> bool:
+    return bool(x_toe < control.road_x if control.side > 0 else x_head > control.road_x)
+
+
+@internal
 def _beyond_side(control: Record, x_toe: float, z_toe: float, x_head: float, z_head: float) -> float:
-    """The same, from the two ends on the ground."""
-    if not (x_toe < control.road_x if control.side > 0 else x_head > control.road_x):
-        return 0.0
+    """The same, from the two ends on the ground of a surface that crosses."""
     above_road = z_toe + z_head - 2 * control.road_level
     return -control.side * (above_road + _LEVEL_TIE * (x_toe + x_head - 2 * control.road_x))
 
@@ -179,7 +184,10 @@ def on_track(track: Records, distance: float) -> tuple[float, float]:
 
 @internal
 def ends(arena: Arena, vector: Array) -> tuple[float, float, float, float]:
-    """x and z of the toe and the head, from a vector's first two numbers. The head is the foot of any crack."""
+    """x and z of the toe and the head, from a vector's first two numbers. The head is the foot of any crack.
+
+    A vector whose slide belongs to the other side of the road is altered, so that it no longer does.
+    """
     if arena.control[0].side != 0:
         _keep_to_side(arena, vector)
     x0, z0 = _end_at(arena, 0, vector[0])
@@ -200,16 +208,22 @@ def _keep_to_side(arena: Arena, vector: Array) -> None:
     control = arena.control[0]
     far = 0 if control.side > 0 else 1
     outside, inside = vector[far], 1.0 - far
-    for step in range(_BISECTIONS):
-        vector[far] = 0.5 * (outside + inside) if step else outside
-        (x0, z0), (x1, z1) = _end_at(arena, 0, vector[0]), _end_at(arena, 1, vector[1])
-        if _beyond_side(control, x0, z0, x1, z1) > 0:
+    if not _is_other_side(arena, vector):
+        return
+    for _ in range(_BISECTIONS):
+        vector[far] = 0.5 * (outside + inside)
+        if _is_other_side(arena, vector):
             outside = vector[far]
-        elif step:
-            inside = vector[far]
         else:
-            return
+            inside = vector[far]
     vector[far] = inside
+
+
+@internal
+def _is_other_side(arena: Arena, vector: Array) -> bool:
+    (x0, z0), (x1, z1) = _end_at(arena, 0, vector[0]), _end_at(arena, 1, vector[1])
+    control = arena.control[0]
+    return _crosses_road(control, x0, x1) and _beyond_side(control, x0, z0, x1, z1) > 0
 
 
 @compiled

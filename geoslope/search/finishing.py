@@ -9,7 +9,7 @@ import numpy as np
 
 from geoslope.equilibrium.kernel.layout import Outcome
 from geoslope.equilibrium.solution import Solution
-from geoslope.errors import GeoslopeError, NoSolutionError
+from geoslope.errors import NoSolutionError
 from geoslope.search.arena import REJECTED
 from geoslope.search.caveats import caveats, rival_caveats
 from geoslope.search.generators import circle, tangent
@@ -99,11 +99,8 @@ def _confirmed(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
 
 
 def _exact(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
-    try:
-        solution = candidate.problem.solver.solve_placed(candidate.surface(), candidate.problem.sign)
-    except GeoslopeError:
-        return []
-    if _INADMISSIBLE & {warning.kind for warning in solution.warnings}:
+    solution = candidate.solved()
+    if solution is None or _INADMISSIBLE & {warning.kind for warning in solution.warnings}:
         return []
     return [(candidate, replace(solution, factor_map=candidate.factor_map))]
 

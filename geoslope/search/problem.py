@@ -14,9 +14,9 @@ import shapely
 from geoslope.compiled import address_of
 from geoslope.equilibrium.kernel.layout import Outcome, Records
 from geoslope.equilibrium.mass import pieces_of
-from geoslope.equilibrium.solution import FactorMap
+from geoslope.equilibrium.solution import FactorMap, Solution
 from geoslope.equilibrium.solver import Solver
-from geoslope.errors import InputError
+from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
@@ -76,6 +76,13 @@ class Candidate:
         if pieces["curve"].any():
             return Spline(vertices, 0.25 * pieces["curve"] * (pieces["x1"] - pieces["x0"]) ** 2)
         return Polyline(vertices)
+
+    def solved(self) -> Solution | None:
+        """With the full number of slices, as a given surface would be."""
+        try:
+            return self.problem.solver.solve_placed(self.surface(), self.problem.sign)
+        except GeoslopeError:
+            return None
 
 
 def _directions(section: Section) -> tuple[int, ...]:

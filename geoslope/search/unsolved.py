@@ -85,12 +85,12 @@ class SimplerSearches:
         """Both a crack and a simpler method tend to lower the factor, so the higher of the two is the nearer."""
         problem = self._owners[candidate.problem]
         if own := self._by_method(candidate):
-            solution = _exact(own)
+            solution = own.solved()
             if solution and _is_far_root(solution, candidate):
                 return _by_simpler_method(problem, candidate)
             return (own, solution) if solution else None
         # A root that is refused only for a steep base still shows that the surface is not the critical one.
-        refused = _exact(replace(candidate, problem=problem))
+        refused = replace(candidate, problem=problem).solved()
         is_sound = refused and (refused.lambda_ or 0.0) > 0 and not _is_far_root(refused, candidate)
         if refused and is_sound and refused._score >= lowest:
             return None
@@ -111,13 +111,6 @@ def _is_far_root(solution: Solution, simpler: Candidate) -> bool:
 
 def _method_of(candidate: Candidate) -> str:
     return candidate.problem.solver.analysis.method
-
-
-def _exact(candidate: Candidate) -> Solution | None:
-    try:
-        return candidate.problem.solver.solve_placed(candidate.surface(), candidate.problem.sign)
-    except GeoslopeError:
-        return None
 
 
 def _least_cracked(problem: Problem, candidate: Candidate, deepest: float) -> Solution | None:
@@ -149,7 +142,7 @@ def _with_least_crack(problem: Problem, candidate: Candidate) -> Solved | None:
 
 
 def _by_simpler_method(problem: Problem, candidate: Candidate) -> Solved | None:
-    found = _exact(candidate)
+    found = candidate.solved()
     if found is None:
         return None
     text = (
