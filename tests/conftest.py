@@ -1,5 +1,7 @@
+import json
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -28,6 +30,17 @@ def qgis_python():
         found = False
     require(found, f"{python} has no QGIS")
     return python
+
+
+@pytest.fixture
+def layers_in_qgis(qgis_python):
+    """How QGIS styles each layer of a results folder."""
+
+    def probe(folder):
+        command = [qgis_python, Path(__file__).with_name("qgis_probe.py"), folder / "results.gpkg"]
+        return json.loads(subprocess.check_output(command, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}))
+
+    return probe
 
 
 @pytest.fixture

@@ -132,9 +132,9 @@ def test_sections_that_cross_on_a_bend_are_flagged_on_the_inside(tmp_path):
     rows = geoslope_io.run(
         project(tmp_path, sections={"alignment": "bend.gpkg", "spacing": 10, "half_width": 25, "max_half_width": 25})
     ).sections
-    is_inside = (rows["side"] == "left") | (rows["left_offset"] < -15)
-    assert rows["warning_kinds"].str.contains("tight_bend").tolist() == is_inside.tolist()
-    assert not is_inside.all()
+    assert rows["warning_kinds"].str.contains("tight_bend").tolist() == [True, False, True, False, True, True]
+    # The last row on the right is flagged because its surface reaches past the centre of the bend.
+    assert rows["left_offset"].iloc[-1] < -15
 
 
 def test_a_spreadsheet_error_is_no_comment(refused, tmp_path):

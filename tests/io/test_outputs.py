@@ -1,10 +1,7 @@
 import csv
 import json
-import os
 import sqlite3
-import subprocess
 from contextlib import closing
-from pathlib import Path
 
 import ezdxf
 import geopandas
@@ -44,12 +41,8 @@ def test_empty_layers_keep_their_fields(tmp_path):
     assert "min_fos" in results.reaches
 
 
-def test_qgis_draws_every_row_in_its_colour(results, qgis_python):
-    probe = Path(__file__).parents[1] / "qgis_probe.py"
-    output = subprocess.check_output(
-        [qgis_python, probe, results.folder / "results.gpkg"], env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    )
-    layers = json.loads(output)
+def test_qgis_draws_every_row_in_its_colour(results, layers_in_qgis):
+    layers = layers_in_qgis(results.folder)
     assert {(layer["renderer"], layer["crs"]) for layer in layers.values()} == {("RuleRenderer", "EPSG:32633")}
     expected = [
         BANDS[np.searchsorted([1, 1.5, 1.8], row.fos)]

@@ -62,7 +62,7 @@ def test_a_warped_dem_gives_the_same_factors(shared, tmp_path, crs):
 
 
 def plane(east, north):
-    return 100 + 0.25 * north + 0.05 * east
+    return 100 + 0.2 * north + 0.05 * east
 
 
 def write_grid(path, transform, size=(150, 150), crs="EPSG:32633", convert=lambda z: z, dtype="float64", **extras):
@@ -108,10 +108,10 @@ def test_any_raster_gives_the_same_ground(tmp_path, kind):
             ("EPSG:32633+6360", terrain) if kind == "compound" else ("EPSG:32633", terrain | {"z_unit": "us-ft"})
         )
         write_grid(tmp_path / "grid.tif", upright, crs=crs, convert=lambda z: z / FOOT)
-    with open_project(project(tmp_path, terrain=terrain, sections={"max_half_width": 40})) as opened:
+    with open_project(project(tmp_path, terrain=terrain)) as opened:
         for task in opened.tasks():
             offsets, levels = np.array(task.model.ground).T
-            assert {notice.kind for *_, notice in task.notices} <= {"slope_continues"}
+            assert not task.notices
             assert offsets[[0, -1]] == pytest.approx([-40, 40])
             assert levels == pytest.approx(plane(task.station.chainage, -offsets), abs=0.003)
 

@@ -1,9 +1,6 @@
 """A run in which nothing is below its target, and nothing is proved either, must not read as a pass."""
 
 import json
-import os
-import subprocess
-from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -73,12 +70,8 @@ def test_the_report_and_the_calculation_give_the_headline(results):
     assert headline(results) in " ".join(PdfReader(results.folder / "calculation.pdf").pages[0].extract_text().split())
 
 
-def test_qgis_gives_unproven_rows_their_own_symbol(results, qgis_python):
-    probe = Path(__file__).parents[1] / "qgis_probe.py"
-    output = subprocess.check_output(
-        [qgis_python, probe, results.folder / "results.gpkg"], env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    )
-    assert json.loads(output)["sections"]["colours"][::2] == [[UNPROVEN.colour]] * 4
+def test_qgis_gives_unproven_rows_their_own_symbol(results, layers_in_qgis):
+    assert layers_in_qgis(results.folder)["sections"]["colours"][::2] == [[UNPROVEN.colour]] * 4
 
 
 @pytest.mark.parametrize("name", ["results.dxf", "plan.dxf"])

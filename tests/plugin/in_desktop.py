@@ -157,7 +157,7 @@ def test_the_sample_runs_while_qgis_answers_and_its_layers_load(plugin):
     press(plugin, plugin.setup, "Run")
     clock.stop()
     assert len(seen) > 10
-    assert re.search(r"Of 210 rows: 2\d below target, \d+ unproven, 0 without", plugin.setup.findings.toPlainText())
+    assert re.search(r"Of 210 rows: 22 below target, \d+ unproven, 0 without", plugin.setup.findings.toPlainText())
     group = QgsProject.instance().layerTreeRoot().findGroup("Sample road (made up)")
     assert {node.layer().renderer().type() for node in group.findLayers()} == {"RuleRenderer"}
     assert [node.layer().labelsEnabled() for node in group.findLayers()] == [True, True, False, True]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from builders import SOIL, random_keys, slope
+from builders import SOIL, kinds, random_keys, slope
 from geoslope import InputError, Section, reliability, search, solve
 from geoslope.studies.fixed_surface import factors_on
 from geoslope.studies.parameters import Parameter, with_values
@@ -85,7 +85,7 @@ def test_samples_that_lose_the_root_are_estimated_near_bishops_factor():
     steep = slope(SOIL | {"cohesion": 12}, ground=[[-30, 0], [0, 0], [3, 4], [20, 4], [35, 12], [50, 12]])
     found = reliability(steep, [lognormal(COHESION, 0.4)], samples=1000)
     by_bishop = reliability(steep, [lognormal(COHESION, 0.4)], "bishop", samples=1000, surface="circular")
-    assert "estimated_samples" in [notice.kind for notice in found.warnings]
+    assert "estimated_samples" in kinds(found)
     # A free shape is some percent below a circle; the next mode is far above.
     assert ((0.9 * by_bishop.factors < found.factors) & (found.factors < by_bishop.factors)).all()
 
