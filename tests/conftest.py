@@ -16,6 +16,11 @@ def require(present, reason):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def pytest_collection_modifyitems(items):
+    """The desktop's test is by far the longest, so it starts first and the others run beside it."""
+    items.sort(key=lambda item: item.path.parent.name != "plugin")
+
+
 @pytest.fixture(scope="session")
 def shared():
     require(SHARED.is_dir(), f"the reference files are not in {SHARED}")

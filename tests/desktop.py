@@ -51,7 +51,8 @@ def run_in_desktop(tests, folder, *options, **environment):
     (folder / "start.py").write_text(STARTER.format(log=str(log), paths=paths, arguments=arguments))
     own = {"PLUGIN_ZIP": built.strip(), "WORK": str(folder), "ENGINE": sys.executable, "SOURCE": str(ROOT)}
     own |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PATH": "/usr/bin:/bin", "HOME": str(folder)}
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", "timeout", "600", shutil.which("qgis")]
+    own |= {"PIP_COMPILE": "false"}  # Compiling every module of the engine's libraries takes minutes.
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", "timeout", "900", shutil.which("qgis")]
     flags = ["--nologo", "--noversioncheck", "--profiles-path", folder / "profiles", "--code", folder / "start.py"]
     done = subprocess.run([*screen, *flags], env=os.environ | own | environment, capture_output=True, text=True)
     return done.returncode, (log.read_text(encoding="utf-8") if log.exists() else "") + done.stderr
