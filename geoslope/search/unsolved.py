@@ -84,11 +84,10 @@ class SimplerSearches:
     def _stand_in(self, candidate: Candidate, lowest: float) -> Solved | None:
         """Both a crack and a simpler method tend to lower the factor, so the higher of the two is the nearer."""
         problem = self._owners[candidate.problem]
-        if own := self._by_method(candidate):
-            solution = own.solved()
-            if solution and _is_far_root(solution, candidate):
-                return _by_simpler_method(problem, candidate)
-            return (own, solution) if solution else None
+        own = self._by_method(candidate)
+        # A root by the quick rule may be lost by the exact one, and the surface is then unsolved too.
+        if own and (solution := own.solved()):
+            return _by_simpler_method(problem, candidate) if _is_far_root(solution, candidate) else (own, solution)
         # A root that is refused only for a steep base still shows that the surface is not the critical one.
         refused = replace(candidate, problem=problem).solved()
         is_sound = refused and (refused.lambda_ or 0.0) > 0 and not _is_far_root(refused, candidate)

@@ -42,6 +42,12 @@ def test_a_root_with_very_steep_interslice_forces_does_not_hide_the_circle(numbe
     assert search(section, seed=seed).fos < 1.01 * search(section, "circular", "bishop").fos
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_block_that_loses_its_root_when_solved_exactly_is_not_passed_over(seed):
+    section = Section(**steep_cut(252))
+    assert search(section, seed=seed).fos < 1.02 * search(section, method="morgenstern-price").fos
+
+
 def test_a_factor_carries_the_name_of_the_method_that_gave_it():
     section = Section(**steep_cut(11))
     found = search(section)
