@@ -17,7 +17,8 @@ from geoslope.search.problem import Candidate
 _TOUCHING = 0.005
 # A mass thinner than this share of the ground's relief is a sliver.
 _SLIVER = 0.02
-_LAMBDA_AT_LIMIT = 0.005
+# A search that lambda = 0 holds back stops up to about 0.015 short of it.
+_LAMBDA_AT_LIMIT = 0.02
 # Another mode is a close rival up to this many times the lowest factor.
 CLOSE_RIVAL = 1.25
 # Ground of this gradient or more is a slope. At an edge it is taken over a share of the surface's width.
@@ -64,7 +65,7 @@ def caveats(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
     if solution.lambda_ is not None and solution.lambda_ < LEAST_LAMBDA + _LAMBDA_AT_LIMIT and not is_stand_in:
         yield Notice(
             "lambda_limit",
-            "Lambda is held at zero. Surfaces nearby have no solution, so the factor may be too high."
+            "Lambda is held near zero. Surfaces nearby have no solution, so the factor may be too high."
             + (' Set depth = "auto" under [tension_crack].' if not candidate.problem.searches_crack else ""),
         )
     if solution.section.tension_crack._depths[0] > 0 and not candidate.problem.control["least_crack"]:

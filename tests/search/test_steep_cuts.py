@@ -48,6 +48,12 @@ def test_a_block_that_loses_its_root_when_solved_exactly_is_not_passed_over(seed
     assert search(section, seed=seed).fos < 1.02 * search(section, method="morgenstern-price").fos
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_search_that_stops_just_short_of_lambda_zero_says_so(seed):
+    found = search(Section(**steep_cut(559)), seed=seed)
+    assert kinds(found) & {"lambda_limit", "unsolved"}
+
+
 def test_a_factor_carries_the_name_of_the_method_that_gave_it():
     section = Section(**steep_cut(11))
     found = search(section)
