@@ -19,6 +19,8 @@ _TOUCHING = 0.005
 _SLIVER = 0.02
 # A search that lambda = 0 holds back stops up to about 0.015 short of it.
 _LAMBDA_AT_LIMIT = 0.02
+# A surface with no exact solution is worth a warning below this share of the reported factor.
+_NOTABLY_LOWER = 0.995
 # Another mode is a close rival up to this many times the lowest factor.
 CLOSE_RIVAL = 1.25
 # Ground of this gradient or more is a slope. At an edge it is taken over a share of the surface's width.
@@ -63,11 +65,7 @@ def caveats(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
     if _is_held_at_centreline(candidate, solution):
         yield Notice("centreline", "The surface crosses the centreline; any longer, it would count for the other side.")
     if solution.lambda_ is not None and solution.lambda_ < LEAST_LAMBDA + _LAMBDA_AT_LIMIT and not is_stand_in:
-        yield Notice(
-            "lambda_limit",
-            "Lambda is held near zero. Surfaces nearby have no solution, so the factor may be too high."
-            + (' Set depth = "auto" under [tension_crack].' if not candidate.problem.searches_crack else ""),
-        )
+        yield _no_root_nearby(candidate, "Lambda is held near zero. Surfaces nearby have no solution")
     if solution.section.tension_crack._depths[0] > 0 and not candidate.problem.control["least_crack"]:
         yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
     if candidate.borrowed:
@@ -83,6 +81,20 @@ def rival_caveats(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice]
         if held and held[0] is not best and held[0]._score < CLOSE_RIVAL * best._score:
             text = f"Another slide, which gives {best._analysis.spell(held[0]._score)}, reaches the {boundary} of "
             yield Notice(kind, f"{text}the section; a {mend} may give a lower factor.")
+
+
+def lost_root_caveats(best: Solution, lost: Candidate | None) -> Iterator[Notice]:
+    """`lost` has a root by the quick rule and none by the exact one."""
+    is_said = any(notice.kind in ("lambda_limit", "unsolved") for notice in best.warnings)
+    if lost and lost.score < _NOTABLY_LOWER * best._score and not is_said:
+        yield _no_root_nearby(
+            lost, f"A surface that gives about {best._analysis.spell(lost.score)} has no exact solution"
+        )
+
+
+def _no_root_nearby(candidate: Candidate, reason: str) -> Notice:
+    mend = "" if candidate.problem.searches_crack else ' Set depth = "auto" under [tension_crack].'
+    return Notice("lambda_limit", f"{reason}, so the factor may be too high.{mend}")
 
 
 def edges_reached(solution: Solution, within: float = _TOUCHING) -> list[int]:

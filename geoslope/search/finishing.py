@@ -11,13 +11,13 @@ from geoslope.equilibrium.kernel.layout import Outcome
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError
 from geoslope.search.arena import REJECTED
-from geoslope.search.caveats import caveats, rival_caveats
+from geoslope.search.caveats import caveats, lost_root_caveats, rival_caveats
 from geoslope.search.generators import circle, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle, evolved
 from geoslope.search.strategy import alike
-from geoslope.search.unsolved import SimplerSearches
+from geoslope.search.unsolved import SimplerSearches, Solved
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
 _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
@@ -30,7 +30,8 @@ _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler: SimplerSearches) -> Solution:
     """The lowest admissible solution, with the other modes and the count of trials."""
-    solved = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda candidate: candidate.score))
+    solved, lost = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda c: c.score))
+    solved += _polished_near(lost, solved) if lost else []
     solved += simpler.unsolved_below(min((solution._score for _, solution in solved), default=np.inf))
     tally = np.sum([problem.arena.tally for problem in problems], axis=0)
     rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
@@ -38,7 +39,7 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
         raise _nothing_found(rejected)
     if min(solution._score for _, solution in solved) > _LEVEL_GROUND_FACTOR:
         raise _level_ground()
-    kept: list[tuple[Candidate, Solution]] = []
+    kept: list[Solved] = []
     for candidate, solution in sorted(solved, key=lambda pair: pair[1]._score):
         if not any(alike(candidate, other, _MODES_DIFFER) for other, _ in kept):
             warnings = (*solution.warnings, *caveats(candidate, solution))
@@ -48,7 +49,7 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
     modes = [mode for mode in others if all(notice.kind != "centreline" for notice in mode.warnings)][:_MOST_MODES]
     return replace(
         best,
-        warnings=(*best.warnings, *rival_caveats(best, modes)),
+        warnings=(*best.warnings, *rival_caveats(best, modes), *lost_root_caveats(best, lost)),
         modes=tuple(modes),
         trials=int(np.sum(tally)),
         rejected=rejected,
@@ -56,18 +57,38 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
     )
 
 
-def _solved(ranked: list[Candidate]) -> list[tuple[Candidate, Solution]]:
-    """Whatever might be the lowest once solved exactly, and then the other modes."""
-    solved: list[tuple[Candidate, Solution]] = []
+def _solved(ranked: list[Candidate]) -> tuple[list[Solved], Candidate | None]:
+    """Whatever might be the lowest once solved exactly, and then the other modes.
+
+    With them comes the lowest polyline, if any, that has a root by the quick rule and none by the exact one.
+    """
+    solved: list[Solved] = []
+    lost: Candidate | None = None
     for candidate in ranked:
         lowest, known = min((solution._score for _, solution in solved), default=np.inf), [other for other, _ in solved]
         if candidate.score < lowest * (1 + _AGREEMENT):
             if not any(other.is_circle == candidate.is_circle and alike(candidate, other, 0.05) for other in known):
-                solved += _confirmed(candidate)
+                confirmed = _confirmed(candidate)
+                solved += confirmed
+                if not (confirmed or lost or candidate.borrowed or candidate.is_circle):
+                    lost = candidate
         elif candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
             mode = _as_new_mode(candidate, known)
             solved += _exact(mode) if mode else []
-    return solved
+    return solved, lost
+
+
+def _polished_near(lost: Candidate, solved: list[Solved]) -> list[Solved]:
+    """The nearest solved surface may be a mere circle, so it is polished in its turn, by the exact rule."""
+    if any(solution._score < lost.score * (1 + _AGREEMENT) for _, solution in solved):
+        return []
+    start = next((other for other, _ in solved if alike(lost, other, _MODES_DIFFER)), None)
+    if start is None:
+        return []
+    with start.problem.exactly():
+        better = polished(replace(start, score=np.inf), 12, 20, 3e-4, 0.03)
+        better = polished(better, 18, 25, 1e-4, 0.015)
+    return _exact(better) if better.score < REJECTED else []
 
 
 def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | None:
@@ -83,7 +104,7 @@ def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | No
     return candidate
 
 
-def _confirmed(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
+def _confirmed(candidate: Candidate) -> list[Solved]:
     """Solve exactly. If that contradicts the quick rule, go on improving with the exact one."""
     found = _exact(candidate)
     if candidate.borrowed or (found and abs(found[0][1]._score / candidate.score - 1) < _AGREEMENT):
@@ -98,7 +119,7 @@ def _confirmed(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
     return found + (_exact(better) if better.score < REJECTED else [])
 
 
-def _exact(candidate: Candidate) -> list[tuple[Candidate, Solution]]:
+def _exact(candidate: Candidate) -> list[Solved]:
     solution = candidate.solved()
     if solution is None or _INADMISSIBLE & {warning.kind for warning in solution.warnings}:
         return []

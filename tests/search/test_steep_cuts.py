@@ -54,6 +54,18 @@ def test_a_search_that_stops_just_short_of_lambda_zero_says_so(seed):
     assert kinds(found) & {"lambda_limit", "unsolved"}
 
 
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("number", [1106, 1141, 1220])
+def test_a_polyline_that_loses_its_root_when_solved_exactly_does_not_leave_a_mere_circle(number, seed):
+    section = Section(**steep_cut(number))
+    assert search(section, seed=seed).fos < 0.99 * search(section, "circular").fos
+
+
+def test_a_lower_polyline_that_cannot_be_solved_exactly_is_reported():
+    notices = [notice for seed in range(6) for notice in search(Section(**steep_cut(1426)), seed=seed).warnings]
+    assert any(notice.kind == "lambda_limit" and "no exact solution" in str(notice) for notice in notices)
+
+
 def test_a_factor_carries_the_name_of_the_method_that_gave_it():
     section = Section(**steep_cut(11))
     found = search(section)
