@@ -111,14 +111,17 @@ def _on_modes(central: Solution, section: Section, samples: Samples, notices: li
     factors = np.array([factors_on(mode, section, samples) for mode in (central, *central.modes)])
     missing = np.isnan(factors)
     for mode, own, unsolved in zip((central, *central.modes), factors, missing, strict=True):
+        if any(notice.kind == "lambda_limit" for notice in mode.warnings):
+            # Such a shape is low only at the values that it was found for, and far too high in weaker soil.
+            unsolved |= estimated_factors(mode, section, samples) < own
         if unsolved.any():
             own[unsolved] = estimated_factors(mode, section, {key: each[unsolved] for key, each in samples.items()})
     # A higher mode must not stand in for a critical surface that has no factor.
     lowest = np.where(np.isnan(factors[0]), np.nan, np.fmin.reduce(factors))
     estimated = int((missing & (factors == lowest)).any(axis=0).sum())
     if estimated:
-        text = f"In {estimated} of {len(lowest)} samples {central.method} has no solution, so F is scaled from Janbu's."
-        notices.append(Notice("estimated_samples", text))
+        text = f"In {estimated} of {len(lowest)} samples {central.method} has no sound solution, "
+        notices.append(Notice("estimated_samples", text + "so F is scaled from Janbu's."))
     return lowest
 
 
