@@ -16,7 +16,7 @@ from geoslope.search.generators import circle, tangent
 from geoslope.search.polishing import polished
 from geoslope.search.problem import Candidate, Problem
 from geoslope.search.seeding import as_free_circle, evolved
-from geoslope.search.strategy import alike
+from geoslope.search.strategy import STAGES, alike
 from geoslope.search.unsolved import SimplerSearches, Solved
 
 # Other modes are listed up to this number and this factor above the minimum, if they differ this much.
@@ -85,9 +85,10 @@ def _polished_near(lost: Candidate, solved: list[Solved]) -> list[Solved]:
     start = next((other for other, _ in solved if alike(lost, other, _MODES_DIFFER)), None)
     if start is None:
         return []
+    better = replace(start, score=np.inf)
     with start.problem.exactly():
-        better = polished(replace(start, score=np.inf), 12, 20, 3e-4, 0.03)
-        better = polished(better, 18, 25, 1e-4, 0.015)
+        for stage in STAGES[:2]:
+            better = polished(better, stage.segments, stage.sweeps, stage.least_gain, stage.first_step)
     return _exact(better) if better.score < REJECTED else []
 
 

@@ -31,7 +31,7 @@ class Stage(NamedTuple):
 
 _SWEEP, _SMALL_SWEEP = 1200, 200
 _ROUGH = Stage(12, 2.0, 0.0, 7, 10, 1e-3, 0.04)
-_STAGES = (
+STAGES = (
     Stage(5, 1.12, 0.06, 12, 20, 3e-4, 0.03),
     Stage(2, 1.03, 0.02, 18, 25, 1e-4, 0.015),
     Stage(1, 1.005, 0.02, 26, 30, 5e-5, 0.005),
@@ -113,7 +113,7 @@ class Strategy:
         """Polished as polylines, the lowest most finely."""
         found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
         found += self.inherited
-        for stage in _STAGES:
+        for stage in STAGES:
             chosen = self.leaders(found, stage.most, stage.within, stage.apart / self.effort**0.5)
             found = _improved(found, chosen, partial(self._polished, stage=stage))
         return found

@@ -113,8 +113,10 @@ def _on_modes(central: Solution, section: Section, samples: Samples, notices: li
     for mode, own, unsolved in zip((central, *central.modes), factors, missing, strict=True):
         if any(notice.kind == "lambda_limit" for notice in mode.warnings):
             # Such a shape is low only at the values that it was found for, and far too high in weaker soil.
-            unsolved |= estimated_factors(mode, section, samples) < own
-        if unsolved.any():
+            estimates = estimated_factors(mode, section, samples)
+            unsolved |= estimates < own
+            own[unsolved] = estimates[unsolved]
+        elif unsolved.any():
             own[unsolved] = estimated_factors(mode, section, {key: each[unsolved] for key, each in samples.items()})
     # A higher mode must not stand in for a critical surface that has no factor.
     lowest = np.where(np.isnan(factors[0]), np.nan, np.fmin.reduce(factors))
