@@ -17,7 +17,7 @@ MEANINGS = {
     "tight_bend": "The section crosses its neighbour, where a plane section is a poor model.",
     "no_data_cut_short": "A raster ends before the section does.",
     "no_data_bridged": "A gap in a raster was bridged.",
-    "lambda_limit": "Surfaces nearby have no solution, most often as lambda is near zero. A searched crack cures this.",
+    "lambda_limit": "Surfaces nearby have no solution, often as lambda is near zero. A searched crack usually helps.",
     "small_m_alpha": "Part of the base is too steep for the method.",
     "negative_lambda": "Lambda is below zero, which gives spuriously low factors.",
     "outside_range": "A regression is used outside its range.",
