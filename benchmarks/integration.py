@@ -27,9 +27,7 @@ def main():
         errors, times = [], []
         for each, truth in zip(found, exact, strict=True):
             errors.append(abs(solve(each.section, each.surface, integration=rule, divisions=divisions).fos / truth - 1))
-            mass = Solver(each.section, Analysis(integration=rule, divisions=divisions))._prepared(
-                each.surface, 1, None
-            )
+            mass = Solver(each.section, Analysis(integration=rule, divisions=divisions)).prepared(each.surface, 1, None)
             times.append(min(timed(repeat, mass.model, mass.work)[1] for _ in range(3)) / REPEATS)
         return f"{max(errors):.0e}, {1e6 * np.mean(times):.1f} µs"
 

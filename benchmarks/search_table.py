@@ -3,7 +3,7 @@
 import numpy as np
 from common import YALCIN, reference, table, timed
 
-from geoslope.search.named import SEARCHES
+from geoslope.slip_search.registry import SEARCHES
 
 SEEDS = 10
 

@@ -9,7 +9,7 @@ import ezdxf
 import numpy as np
 
 from geoslope import Section
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 
 SAMPLES = Path(__file__).resolve().parents[1] / "sample_data"
 sys.path.append(str(SAMPLES))
@@ -31,7 +31,7 @@ def main():
         (Path(folder) / "project.toml").write_text((SAMPLES / "sheet" / "project.toml").read_text())
         start = time.perf_counter()
         with open_project(Path(folder) / "project.toml") as project:
-            built = sum(isinstance(task.model, Section) for task in project.tasks())
+            built = sum(isinstance(station_model.section, Section) for station_model in project.station_models())
     print(
         f"{built} of 200 sections, from {len(space):,} entities, "
         f"read and mended in {time.perf_counter() - start:.1f} s."

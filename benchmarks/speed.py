@@ -8,12 +8,12 @@ from common import YALCIN, command, reference, seconds_to_open, table, timed
 
 from geoslope.equilibrium.methods import Analysis
 from geoslope.equilibrium.solver import Solver
-from geoslope.search.generators import sqs
-from geoslope.search.limits import Limits
-from geoslope.search.problem import Problem
+from geoslope.slip_search.generators import sqs
+from geoslope.slip_search.limits import Limits
+from geoslope.slip_search.problem import Problem
 from geoslope_io import write_report
-from geoslope_io.project import open_project
-from geoslope_io.writers.hillshade import hillshade_tiles
+from geoslope_io.project.loading import open_project
+from geoslope_io.results.hillshade import hillshade_tiles
 
 
 def microseconds_per_trial(check):

@@ -9,10 +9,10 @@ from common import reference, table, timed
 
 import geoslope
 import geoslope_io
-from geoslope.search.critical import Searcher
-from geoslope.studies.probability import ProbabilityKeys, sample_factors
-from geoslope.studies.sliding_block import Motion
-from geoslope_io.project import open_project
+from geoslope.slip_search.critical import Searcher
+from geoslope.studies.reliability.probability import ProbabilityKeys, sample_factors
+from geoslope.studies.seismic.sliding_block import Motion
+from geoslope_io.project.loading import open_project
 
 # Each record with its earthquake's moment magnitude.
 RECORDS = {"Cape_Mendocino_1992_PET-090": 7.0, "Kobe_1995_TAK-090": 6.9, "Northridge_1994_PAC-175": 6.7}
@@ -57,7 +57,7 @@ def search_seconds(folder, step):
             out.write(levels, 1)
     project.write_text(project.read_text().replace(str(original), str(coarse)))
     with open_project(project) as opened:
-        sections = [task.model for task in opened.tasks() if task.job]
+        sections = [station_model.section for station_model in opened.station_models() if station_model.job]
     return np.mean([seconds(geoslope.search, section, min_depth=1) for section in sections])
 
 

@@ -11,6 +11,7 @@ from xslope import generators, search
 from xslope.fileio import build_ground_surface_from_polygons
 
 from geoslope import Circle, Section
+from geoslope.model.section import water_unit_weight
 
 
 def slope_data(section: Section) -> dict:
@@ -18,7 +19,7 @@ def slope_data(section: Section) -> dict:
     names = list(section.materials)
     polygons = [
         {"polygon": polygon, "mat_id": names.index(zone.material), "size": None}
-        for zone in section._partition.zones
+        for zone in section.geometry.zones
         for polygon in zone.shape.geoms
     ]
     ground, domain = build_ground_surface_from_polygons(polygons)
@@ -36,7 +37,7 @@ def slope_data(section: Section) -> dict:
     ]
     empty = ("profile_lines", "piezo_line2", "circles", "non_circ", "dloads2", "reinforce_lines", "pile_lines")
     return {key: [] for key in empty} | {
-        "gamma_water": section._water_unit_weight,
+        "gamma_water": water_unit_weight(section),
         "tcrack_depth": section.tension_crack.depth,
         "tcrack_water": section.tension_crack.water_depth,
         "tcrack_surface": None,

@@ -8,16 +8,14 @@ from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.materials import Material
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline
-
-# From here on `geoslope.search` is this function; the subpackage is reached by `from` imports.
-from geoslope.search.critical import search
+from geoslope.slip_search.critical import search
 from geoslope.studies.back_analysis import back_analyse
-from geoslope.studies.batter import design_batter
-from geoslope.studies.probability import reliability
-from geoslope.studies.regressions import newmark_regressions
+from geoslope.studies.design.batter import design_batter
+from geoslope.studies.reliability.probability import reliability
 from geoslope.studies.scenario_search import solve_scenarios
-from geoslope.studies.sliding_block import newmark
-from geoslope.studies.yielding import yield_acceleration
+from geoslope.studies.seismic.regressions import newmark_regressions
+from geoslope.studies.seismic.sliding_block import newmark
+from geoslope.studies.seismic.yield_acceleration import yield_acceleration
 from geoslope.version import __version__
 
 __all__ = [

@@ -32,7 +32,7 @@ _INTERNAL_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_
 def _cache_folder() -> str:
     """A folder named after the kernel's source, as numba misses a change in a callee's file."""
     digest = hashlib.sha256()
-    for folder in ("equilibrium/kernel", "search"):
+    for folder in ("equilibrium/kernel", "slip_search"):
         for path in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     digest.update(Path(__file__).read_bytes())

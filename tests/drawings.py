@@ -31,7 +31,7 @@ class Drafter:
         self.space.add_text(text, height=height, dxfattribs={"layer": layer, "insert": self.place(np.array([at]))[0]})
 
     def section(self, section, style):
-        zones = [(zone.material, part) for zone in section._partition.zones for part in zone.shape.geoms]
+        zones = [(zone.material, part) for zone in section.geometry.zones for part in zone.shape.geoms]
         for name, polygon in zones:
             ring = shapely.get_coordinates(polygon.exterior)
             if style == "regions":

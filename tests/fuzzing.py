@@ -15,7 +15,7 @@ import geoslope_io
 from builders import EAST, NORTH, SOIL, project, random_keys, slope, write_layer
 from drawings import draw, soils
 from geoslope import GeoslopeError, Section
-from geoslope_io.one_record import slide_block
+from geoslope_io.cli.newmark import slide_block
 from geoslope_io.readers.polyline import read_polyline
 
 TOKENS = [

@@ -9,12 +9,15 @@ from pydantic import BaseModel
 
 import geoslope
 import geoslope_io
-from geoslope.studies import back_analysis, batter, probability, regressions, scenario_search, yielding
-from geoslope_io.checking import Checked
+from geoslope.studies import back_analysis, scenario_search
+from geoslope.studies.design import batter
+from geoslope.studies.reliability import probability
+from geoslope.studies.seismic import regressions, yield_acceleration
 from geoslope_io.cli import app
-from geoslope_io.fields import FIELDS
-from geoslope_io.one_study import StudyKeys
-from geoslope_io.readers.project_keys import ProjectKeys
+from geoslope_io.cli.study import StudyKeys
+from geoslope_io.project.check import Checked
+from geoslope_io.project.keys import ProjectKeys
+from geoslope_io.results.fields import FIELDS
 
 RETURNED = (
     back_analysis.BackAnalysis,
@@ -22,7 +25,7 @@ RETURNED = (
     probability.Reliability,
     regressions.Estimate,
     scenario_search.ScenarioResult,
-    yielding.Yield,
+    yield_acceleration.Yield,
     Checked,
 )
 

@@ -12,7 +12,7 @@ import numpy as np
 access = os.access
 os.access = lambda path, mode: Path(path).name != "geoslope" and access(path, mode)
 
-from geoslope.search.optimisers.sweep import local_minima
+from geoslope.slip_search.optimisers.sweep import local_minima
 
 local_minima(np.zeros((0, 3)), 1.0, np.zeros(1, int))
 print("loaded" if local_minima.stats.cache_hits else "compiled")

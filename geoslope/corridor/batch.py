@@ -7,64 +7,71 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Protocol
 
-from geoslope.corridor.jobs import Answer, Job, Settings
-from geoslope.corridor.rows import Row, Task, rows_of
+from geoslope.corridor.jobs import RunSettings, StationJob, StationResult
+from geoslope.corridor.rows import Row, StationModel, rows_of
 from geoslope.errors import INTERNAL_ERROR
 
 
-class Memory(Protocol):
+class Cache(Protocol):
     """Where answers are kept from run to run."""
 
-    def recall(self, key: str) -> Answer | None: ...
+    def get(self, key: str) -> StationResult | None: ...
 
-    def keep(self, key: str, answer: Answer) -> None: ...
+    def put(self, key: str, result: StationResult) -> None: ...
 
 
-class Crew(NamedTuple):
+class Executor(NamedTuple):
     """`submit` starts a job. `backlog` gives how many may be in hand at once."""
 
-    submit: Callable[[Job, Settings], Future[Answer]]
+    submit: Callable[[StationJob, RunSettings], Future[StationResult]]
     backlog: Callable[[], int]
 
 
 class Solved(NamedTuple):
     rows: list[Row]
-    is_recalled: bool  # an earlier run had found all of it
+    is_cached: bool  # an earlier run had found all of it
 
 
 class _Pending:
     """One station, from its first model to the answer for its widest."""
 
-    def __init__(self, task: Task, settings: Settings, crew: Crew, memory: Memory) -> None:
-        self._settings, self._crew, self._memory = settings, crew, memory
-        self.future: Future[Answer] | None = None
-        self.is_recalled = True
-        self._start(task)
+    def __init__(self, station_model: StationModel, settings: RunSettings, executor: Executor, cache: Cache) -> None:
+        self._settings, self._executor, self._cache = settings, executor, cache
+        self.future: Future[StationResult] | None = None
+        self.is_cached = True
+        self._start(station_model)
 
-    def _start(self, task: Task) -> None:
-        self._task, self._key = task, task.job.key(self._settings) if task.job else ""
-        self._answer = self._memory.recall(self._key) if task.job else None
-        if task.job and self._answer is None:
-            self.future, self.is_recalled = self._crew.submit(task.job, self._settings), False
-        elif self._answer and self._answer["widen"]:
-            self._start(task.widened(self._answer["widen"]))
+    def _start(self, station_model: StationModel) -> None:
+        self._station_model, self._key = (
+            station_model,
+            station_model.job.key(self._settings) if station_model.job else "",
+        )
+        self._result = self._cache.get(self._key) if station_model.job else None
+        if station_model.job and self._result is None:
+            self.future, self.is_cached = self._executor.submit(station_model.job, self._settings), False
+        elif self._result and self._result["widen"]:
+            self._start(station_model.widened(self._result["widen"]))
 
     def advance(self) -> None:
         """Take in any answer that has come, and start on a wider model if it asks for one."""
         while self.future is not None and self.future.done():
-            answer, self.future = self.future.result(), None
+            result, self.future = self.future.result(), None
             # Such a fault may be a passing one, as when memory runs out, so it is tried again next time.
-            if INTERNAL_ERROR not in str([(each["message"], each["warnings"]) for each in answer["entries"]]):
-                self._memory.keep(self._key, answer)
-            self._answer = answer
-            if answer["widen"]:
-                self._start(self._task.widened(answer["widen"]))
+            if INTERNAL_ERROR not in str([(each["message"], each["warnings"]) for each in result["entries"]]):
+                self._cache.put(self._key, result)
+            self._result = result
+            if result["widen"]:
+                self._start(self._station_model.widened(result["widen"]))
 
     def solved(self) -> Solved:
-        return Solved(rows_of(self._task, self._answer, self._settings), self.is_recalled and bool(self._task.job))
+        return Solved(
+            rows_of(self._station_model, self._result, self._settings), self.is_cached and bool(self._station_model.job)
+        )
 
 
-def solve_all(tasks: Iterable[Task], settings: Settings, crew: Crew, memory: Memory) -> Iterator[Solved]:
+def solve_all(
+    station_models: Iterable[StationModel], settings: RunSettings, executor: Executor, cache: Cache
+) -> Iterator[Solved]:
     """Each task's rows, in order. Tasks are drawn only a little ahead of the workers."""
     waiting: deque[_Pending] = deque()
 
@@ -79,7 +86,7 @@ def solve_all(tasks: Iterable[Task], settings: Settings, crew: Crew, memory: Mem
             else:
                 return
 
-    for task in tasks:
-        waiting.append(_Pending(task, settings, crew, memory))
-        yield from finished(crew.backlog)
+    for station_model in station_models:
+        waiting.append(_Pending(station_model, settings, executor, cache))
+        yield from finished(executor.backlog)
     yield from finished(lambda: 0)

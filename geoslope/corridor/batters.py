@@ -14,7 +14,7 @@ from geoslope.corridor.rows import Row
 from geoslope.corridor.sides import SIDE_SIGNS
 from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
-from geoslope.studies.template import Formation
+from geoslope.studies.design.template import Formation
 
 
 class CutMark(NamedTuple):
@@ -28,11 +28,9 @@ class CutMark(NamedTuple):
 
     @classmethod
     def of(cls, row: Row) -> CutMark:
-        cutting, station = row.task.cutting, row.task.station
+        cutting, station = row.model.cutting, row.station
         if cutting and cutting.is_cut(SIDE_SIGNS[row.side]):
-            return cls(
-                station, row.side, row.values.get("batter"), cutting.formation, cutting.existing._partition.ground
-            )
+            return cls(station, row.side, row.values.get("batter"), cutting.formation, cutting.existing.geometry.ground)
         return cls(station, row.side, None, None, None)
 
     def area(self, batter: float) -> float:

@@ -55,7 +55,7 @@ class Borehole:
         )
 
 
-class Field:
+class KrigedSurface:
     """A value over the plan that passes through scattered points and stays within their range.
 
     It is kriging with a linear variogram. Between holes in a row that is a straight line, and it
@@ -79,7 +79,7 @@ class Field:
         if len(self._points) <= 2 * _NEIGHBOURS:
             return self(station.plan(offsets))
         chosen = around(self._points, station, _NEIGHBOURS)
-        return Field(self._points[chosen], self._values[chosen])(station.plan(offsets))
+        return KrigedSurface(self._points[chosen], self._values[chosen])(station.plan(offsets))
 
     def leave_one_out(self) -> Array:
         """Each value less what the others predict there, without refitting (Rippa 1999)."""
@@ -88,7 +88,9 @@ class Field:
             return np.empty(0)
         if count > _MOST_FITTED:
             groups = KDTree(self._points).query(self._points, _NEAREST)[1]
-            return np.array([Field(self._points[group], self._values[group]).leave_one_out()[0] for group in groups])
+            return np.array(
+                [KrigedSurface(self._points[group], self._values[group]).leave_one_out()[0] for group in groups]
+            )
         system = np.ones((count + 1, count + 1))
         system[:count, :count], system[count, count] = cdist(self._points, self._points), 0
         inverse = np.linalg.inv(system)[:count, :count]
@@ -109,15 +111,15 @@ def positions(holes: Sequence[Borehole]) -> Array:
     return np.array([(hole.x, hole.y) for hole in holes]).reshape(-1, 2)
 
 
-def bounded_field(points: Array, values: Array, least: Array) -> Field:
+def bounded_surface(points: Array, values: Array, least: Array) -> KrigedSurface:
     """Through the known `values`, and at least `least` where the value is unknown."""
     values = values.copy()
     while True:
         known = np.isfinite(values)
-        field, bounded = Field(points[known], values[known]), np.flatnonzero(~known & np.isfinite(least))
-        shortfall = least[bounded] - field(points[bounded]) if bounded.size else np.zeros(1)
+        surface, bounded = KrigedSurface(points[known], values[known]), np.flatnonzero(~known & np.isfinite(least))
+        shortfall = least[bounded] - surface(points[bounded]) if bounded.size else np.zeros(1)
         if shortfall.max() <= 1e-9:
-            return field
+            return surface
         # Holes far apart do not bear on one another, so among many, each that is the worst around it is held.
         worst = np.array([shortfall.argmax()])
         if len(points) > _MOST_FITTED and len(bounded) > _NEAREST:

@@ -12,31 +12,31 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
 from geoslope.corridor.sides import SIDES, on_side, search_sides
-from geoslope.corridor.slides import Slide
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.corridor.widening import sides_to_widen
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import INTERNAL_ERROR, GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
-from geoslope.search.critical import Searcher
-from geoslope.search.limits import Limits
-from geoslope.search.named import Plan
-from geoslope.studies.batter import Cutting, TooNarrowError, search_batter
+from geoslope.slip_search.critical import Searcher
+from geoslope.slip_search.limits import Limits
+from geoslope.slip_search.registry import SearchSettings
+from geoslope.studies.design.batter import Cutting, TooNarrowError, search_batter
 from geoslope.studies.load_cases import CaseResults
-from geoslope.studies.programme import Outcomes, Programme, Studies
+from geoslope.studies.runner import Outcomes, Studies, StudyRunner
 from geoslope.studies.scenarios import Scenario
-from geoslope.studies.sliding_block import Motion
+from geoslope.studies.seismic.sliding_block import Motion
 from geoslope.version import __version__
 
 
-class Answer(TypedDict):
+class StationResult(TypedDict):
     widen: list[int]  # the sides that must grow before the station has results
     entries: list[dict[str, Any]]  # or else one for each scenario and side, in that order
 
 
 @cache
-def engine() -> str:
+def source_version() -> str:
     """The version with a digest of the source, so that stored answers never outlive the code that gave them."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
@@ -49,8 +49,8 @@ def digest_of(*values: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Settings:
-    plan: Plan
+class RunSettings:
+    search: SearchSettings
     depths: Limits
     seed: int
     target_fos: float
@@ -64,21 +64,21 @@ class Settings:
     def digest(self) -> str:
         """Of all that bears on an answer. Targets do so only through the batter."""
         scenarios = [scenario.model_dump(exclude={"target_fos"}) for scenario in self.scenarios]
-        targets = [scenario._target(self.target_fos) for scenario in self.scenarios if self.studies.batter]
+        targets = [scenario.target(self.target_fos) for scenario in self.scenarios if self.studies.batter]
         record = self.motion and (self.motion.acceleration, self.motion.dt)
-        search = repr((self.plan, self.depths, self.seed, self.least_width))
-        return digest_of(engine(), search, scenarios, targets, self.studies.model_dump(), record)
+        search = repr((self.search, self.depths, self.seed, self.least_width))
+        return digest_of(source_version(), search, scenarios, targets, self.studies.model_dump(), record)
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class StationJob:
     station_id: str
     model: Section
     tables: Mapping[str, Array]  # the water tables that scenarios bring, by scenario
     cutting: Cutting | None
     room: tuple[int, ...] = ()  # the sides that could grow
 
-    def key(self, settings: Settings) -> str:
+    def key(self, settings: RunSettings) -> str:
         return digest_of(settings.digest, self.digest)
 
     @cached_property
@@ -88,17 +88,17 @@ class Job:
             repr(self.cutting.formation),
             self.cutting.tables,
         )
-        used = self.model._partition.materials
+        used = self.model.geometry.materials
         # A datum cuts the model's cells, whether or not its material is there.
         idle = {name for name, each in self.model.materials.items() if name not in used and each.cohesion_datum is None}
         model = self.model.model_dump(exclude={"materials": idle})
         return digest_of(self.station_id, model, self.tables, cutting, self.room)
 
 
-def solve_job(job: Job, settings: Settings) -> Answer:
+def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
     # From the id, so that no result depends on the order of the sections or the number of workers.
-    searcher = Searcher(settings.plan, settings.depths, settings.seed << 32 | zlib.crc32(job.station_id.encode()))
-    left, right = job.model._partition.ground[[0, -1], 0]
+    searcher = Searcher(settings.search, settings.depths, settings.seed << 32 | zlib.crc32(job.station_id.encode()))
+    left, right = job.model.geometry.ground[[0, -1], 0]
     sides = [side for side, width in zip(SIDES, (-left, right), strict=True) if width > settings.least_width]
     searched, earlier = [], {side: list[Solution]() for side in sides}
     for scenario in settings.scenarios:
@@ -110,7 +110,7 @@ def solve_job(job: Job, settings: Settings) -> Answer:
     if narrow := {sign for batter in batters.values() for sign in batter.narrow} & set(job.room):
         return {"widen": sorted(narrow), "entries": []}
 
-    programmes = {side: Programme(settings.studies, settings.motion, on_side(searcher, side)) for side in sides}
+    programmes = {side: StudyRunner(settings.studies, settings.motion, on_side(searcher, side)) for side in sides}
     entries = []
     for scenario, found in zip(settings.scenarios, searched, strict=True):
         for side in SIDES:
@@ -128,15 +128,17 @@ def solve_job(job: Job, settings: Settings) -> Answer:
     return {"widen": [], "entries": entries}
 
 
-def solve_job_by(wanted_engine: str, job: Job, settings: Settings) -> Answer:
+def solve_job_by(wanted_version: str, job: StationJob, settings: RunSettings) -> StationResult:
     """On another machine, which must have the same code."""
-    if wanted_engine != engine():
-        raise InputError(f"A worker has geoslope {engine()}, but this is {wanted_engine}. Install the same on each.")
+    if wanted_version != source_version():
+        raise InputError(
+            f"A worker has geoslope {source_version()}, but this is {wanted_version}. Install the same on each."
+        )
     return solve_job(job, settings)
 
 
 def _search(
-    job: Job, scenario: Scenario, searcher: Searcher, earlier: Mapping[str, Sequence[Solution]]
+    job: StationJob, scenario: Scenario, searcher: Searcher, earlier: Mapping[str, Sequence[Solution]]
 ) -> dict[str, CaseResults]:
     """`earlier` names the sides that have ground."""
     missing = CaseResults("", NoSolutionError("no_data", "There is no ground data on this side."))
@@ -158,7 +160,7 @@ def entry_of(found: Solution | Exception) -> dict[str, Any]:
         return {
             "status": "ok",
             "message": "",
-            "slide": Slide.of(replace(found, modes=tuple(modes))).plain(),
+            "slide": SlipRecord.of(replace(found, modes=tuple(modes))).plain(),
             "warnings": own,
         }
     outcome = found.outcome if isinstance(found, NoSolutionError) else None
@@ -175,7 +177,7 @@ class _Batter(NamedTuple):
 _NO_BATTER = _Batter({}, [], set())
 
 
-def _batter(job: Job, settings: Settings, searcher: Searcher) -> _Batter:
+def _batter(job: StationJob, settings: RunSettings, searcher: Searcher) -> _Batter:
     outcomes, limits, cutting, sign = Outcomes(), settings.studies.batter, job.cutting, searcher.limits.side
     if limits and cutting and cutting.is_cut(sign):
         with outcomes.attempting("Batter"):
@@ -186,7 +188,7 @@ def _batter(job: Job, settings: Settings, searcher: Searcher) -> _Batter:
     return _Batter({}, outcomes.notices, {sign for fault in outcomes.faults if isinstance(fault, TooNarrowError)})
 
 
-def _values(found: Outcomes, settings: Settings, metres: float) -> dict[str, Any]:
+def _values(found: Outcomes, settings: RunSettings, metres: float) -> dict[str, Any]:
     values: dict[str, Any] = {}
     if found.yielding:
         values["ky"] = found.yielding.ky

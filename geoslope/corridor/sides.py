@@ -9,7 +9,7 @@ from dataclasses import replace
 from geoslope.equilibrium.solution import Solution
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope.search.critical import Searcher
+from geoslope.slip_search.critical import Searcher
 from geoslope.studies.load_cases import CaseResults, search_cases
 from geoslope.studies.scenarios import Scenario
 
@@ -31,5 +31,5 @@ def search_sides(
     earlier: Mapping[str, Sequence[Solution]],
 ) -> dict[str, CaseResults]:
     """One scenario on each side that `earlier` names, starting also from that side's earlier solutions."""
-    cases = scenario._cases(model, table)
+    cases = scenario.load_cases(model, table)
     return {side: search_cases(cases, on_side(searcher, side), starts) for side, starts in earlier.items()}

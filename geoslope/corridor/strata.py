@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geoslope.corridor.boreholes import Borehole, Field, around, bounded_field, positions
+from geoslope.corridor.boreholes import Borehole, KrigedSurface, around, bounded_surface, positions
 from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices, stretches_of
 from geoslope.corridor.stationing import Station
 from geoslope.errors import NoSolutionError, Notice
@@ -54,9 +54,9 @@ class GroundModel:
         self.places = positions(self.holes)
         self._smoothed = SmoothedTerrain(self.terrain, self.smoothing) if self.terrain else None
         # Each field is a distance down: from the original ground, or from level zero if it follows elevation.
-        self._bases: dict[int, Field] = {}
-        self._strikes: Field | None = None
-        self._misfit: Field | None = None
+        self._bases: dict[int, KrigedSurface] = {}
+        self._strikes: KrigedSurface | None = None
+        self._misfit: KrigedSurface | None = None
         if self.holes:
             self._fit_holes()
 
@@ -65,7 +65,7 @@ class GroundModel:
         misfit = collars - [reference.levels(place[None])[0] if reference else np.nan for place in self.places]
         known = np.isfinite(misfit)
         if known.any() and self.original is None:
-            self._misfit = Field(self.places[known], misfit[known])
+            self._misfit = KrigedSurface(self.places[known], misfit[known])
         # A collar that is off the given original ground still fixes its boundaries' levels.
         shift = np.nan_to_num(misfit) * (self.original is not None)
         bases, reached = np.array([hole.bases for hole in self.holes]), np.array([hole.depth for hole in self.holes])
@@ -73,10 +73,10 @@ class GroundModel:
         for index, stratum in enumerate(self.strata[:-1]):
             if stratum.thickness is None and stratum.surface is None:
                 datum = collars if stratum.follows_elevation else shift
-                self._bases[index] = bounded_field(self.places, bases[:, index] - datum, reached - datum)
+                self._bases[index] = bounded_surface(self.places, bases[:, index] - datum, reached - datum)
         strikes = np.array([hole.water for hole in self.holes]) - shift
         if np.isfinite(strikes).any() and self.water == Groundwater():
-            self._strikes = bounded_field(self.places, strikes, np.full(len(strikes), np.nan))
+            self._strikes = bounded_surface(self.places, strikes, np.full(len(strikes), np.nan))
 
     @property
     def has_water(self) -> bool:
@@ -84,8 +84,8 @@ class GroundModel:
 
     def cross_validation(self) -> Iterator[tuple[str, Array]]:
         """For each boundary, how far each hole lies from what the others predict."""
-        for index, field in self._bases.items():
-            yield f"the base of {self.strata[index].material}", field.leave_one_out()
+        for index, surface in self._bases.items():
+            yield f"the base of {self.strata[index].material}", surface.leave_one_out()
         if self._strikes is not None:
             yield "the water table", self._strikes.leave_one_out()
 

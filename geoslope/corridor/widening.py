@@ -12,7 +12,7 @@ from geoslope.corridor.profiles import Profile
 from geoslope.corridor.stationing import GROWTH, Station
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
-from geoslope.search.caveats import CLOSE_RIVAL, STEEP_GROUND, edges_reached
+from geoslope.slip_search.warnings import CLOSE_RIVAL, STEEP_GROUND, edges_reached
 
 SIGNS = (-1, 1)
 # With no `max_half_width`, a side may grow to this many times its first width.

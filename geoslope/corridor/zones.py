@@ -41,7 +41,7 @@ def zoned(section: Section, station: Station, zones: Sequence[Zone]) -> Section:
         {"material": zone.materials[material], "polygon": shapely.get_coordinates(part.exterior)[:-1]}
         for zone in zones
         for left, right in zone.offsets(station)
-        for material, shape in section._partition.zones
+        for material, shape in section.geometry.zones
         if material in zone.materials
         for part in polygons_of(shape & shapely.box(left - 1e-6, -1e12, right + 1e-6, 1e12)).geoms
     ]

@@ -38,7 +38,7 @@ def solve_in_closed_form(mass: Mass) -> Mass:
         circle = mass.path()
         points = circle.points(_PARABOLAS_PER_CIRCLE + 1)
         middle = 0.5 * (points[:-1] + points[1:])
-        spline = Spline(points, middle[:, 1] - circle._levels(middle[:, 0]))
+        spline = Spline(points, middle[:, 1] - circle.levels(middle[:, 0]))
         mass = replace(mass, surface=spline, centre=mass.centre or (mass.surface.xc, mass.surface.zc))
     if mass.outcome != Outcome.OK or mass.solve() not in CONVERGED:
         return mass

@@ -13,7 +13,7 @@ from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
 from geoslope.equilibrium.kernel.layout import Outcome
 from geoslope.equilibrium.mass import Mass
 from geoslope.model.lines import levels
-from geoslope.model.surfaces import Surface
+from geoslope.model.surfaces import Surface, trimmed
 
 _PROFILE_POINTS, _DEPTHS_SCANNED, _HALVINGS = 400, 24, 10
 # A surface that ends in a crack already, as from a search, keeps it unless another lowers the factor by this share.
@@ -29,11 +29,11 @@ class CrackDepths:
 
     def __init__(self, mass: Mass, deepest: float) -> None:
         self._mass, self._own = mass, float(mass.state["crack"])
-        view, path = mass.view, mass.path()
-        ground = view.section._partition.ground
+        frame, path = mass.frame, mass.path()
+        ground = frame.section.geometry.ground
         points = path.points(_PROFILE_POINTS)
-        x = np.union1d(points[:, 0], ground[:, 0].clip(*points[[0, -1], 0]))[:: -view.sign]
-        depth = levels(ground, x) - path._levels(x)
+        x = np.union1d(points[:, 0], ground[:, 0].clip(*points[[0, -1], 0]))[:: -frame.sign]
+        depth = levels(ground, x) - path.levels(x)
         depth[0] = self._own
         # From the upper end down to the greatest depth.
         self._x, self._depth = x[: depth.argmax() + 1], depth[: depth.argmax() + 1]
@@ -71,12 +71,12 @@ class CrackDepths:
 
     def _surface(self, depth: float) -> Surface:
         surface = self._mass.surface
-        toe = surface._span[:: self._mass.view.sign][0]
-        return surface._between(*sorted((toe, self._place(depth))))
+        toe = surface.span[:: self._mass.frame.sign][0]
+        return trimmed(surface, *sorted((toe, self._place(depth))))
 
     def _score(self, depth: float, margin: float = 0.0) -> float:
         mass, work, x = self._mass, self._work, self._place(depth)
-        end = mass.view.local_x(x)
+        end = mass.frame.local_x(x)
         count = int(np.searchsorted(self._pieces["x0"], end))
         if not count:
             return _UNSOLVED

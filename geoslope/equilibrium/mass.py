@@ -10,9 +10,9 @@ import numpy as np
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Records
+from geoslope.equilibrium.local_frame import LocalFrame
 from geoslope.equilibrium.methods import Analysis
 from geoslope.equilibrium.outcomes import CONVERGED
-from geoslope.equilibrium.view import View
 from geoslope.model.schema import Array
 from geoslope.model.surfaces import Circle, RestingCircle, Surface
 
@@ -26,20 +26,20 @@ _SCANNED_SCALES = np.concatenate(
 class Mass:
     """The soil above a surface, ready to be solved."""
 
-    view: View
+    frame: LocalFrame
     model: Model
     surface: Surface
     analysis: Analysis
     centre: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        pieces = pieces_of(self.view, self.surface)
+        pieces = pieces_of(self.frame, self.surface)
         self.work = self.analysis.exact_work(self.model, len(pieces))
         self.work.pieces[:] = pieces
         self.state, self.settings = self.work.state[0], self.work.settings[0]
         self.state["pieces"] = len(pieces)
         if self.centre is not None:
-            self.settings["centre_x"], self.settings["centre_z"] = self.view.to_local(np.array(self.centre))
+            self.settings["centre_x"], self.settings["centre_z"] = self.frame.to_local(np.array(self.centre))
             self.settings["centre_given"] = True
         self.outcome = self.prepare()
 
@@ -125,24 +125,24 @@ class Mass:
         flats = parts[parts["radius"] == 0]
         if not isinstance(self.surface, Circle) or not len(flats):
             return self.surface
-        ends = [self.view.to_section(np.column_stack([flats[x], flats[z]])) for x, z in (("x0", "z0"), ("x1", "z1"))]
-        rows = np.hstack(ends[:: self.view.sign]).tolist()
+        ends = [self.frame.to_section(np.column_stack([flats[x], flats[z]])) for x, z in (("x0", "z0"), ("x1", "z1"))]
+        rows = np.hstack(ends[:: self.frame.sign]).tolist()
         circle = self.surface
         return RestingCircle(circle.xc, circle.zc, circle.radius, ends=circle.ends, flats=tuple(map(tuple, rows)))
 
 
-def pieces_of(view: View, surface: Surface) -> Records:
+def pieces_of(frame: LocalFrame, surface: Surface) -> Records:
     if isinstance(surface, Circle):
-        x = np.array(surface._span)
-        vertices, sags = np.column_stack([x, Circle._levels(surface, x)]), np.zeros(1)
+        x = np.array(surface.span)
+        vertices, sags = np.column_stack([x, Circle.levels(surface, x)]), np.zeros(1)
     else:
         vertices, sags = surface.vertices, surface.sags
-    x, z = view.to_local(vertices)[:: view.sign].T
+    x, z = frame.to_local(vertices)[:: frame.sign].T
     pieces = np.zeros(len(sags), lay.PIECE)
     pieces["x0"], pieces["x1"], pieces["z0"], pieces["z1"] = x[:-1], x[1:], z[:-1], z[1:]
-    pieces["curve"] = 4 * sags[:: view.sign] / np.diff(x) ** 2
+    pieces["curve"] = 4 * sags[:: frame.sign] / np.diff(x) ** 2
     pieces["slope"] = np.diff(z) / np.diff(x) - pieces["curve"] * np.diff(x)
     if isinstance(surface, Circle):
-        pieces["xc"], pieces["zc"] = view.to_local(np.array([surface.xc, surface.zc]))
+        pieces["xc"], pieces["zc"] = frame.to_local(np.array([surface.xc, surface.zc]))
         pieces["radius"] = surface.radius
     return pieces

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Work
 from geoslope.equilibrium.kernel.quadrature import ORDERS
-from geoslope.equilibrium.kernel.shaking import yield_of
+from geoslope.equilibrium.kernel.yield_acceleration import yield_of
 from geoslope.errors import InputError
 from geoslope.model.schema import Array, suggest
 
@@ -113,6 +113,10 @@ class Analysis:
     def by(self, method: str) -> Analysis:
         """Another method, with its defaults, for the same unknown."""
         return Analysis(method, yielding=self.yielding)
+
+    def exact(self) -> Analysis:
+        """With the default rule of integration."""
+        return replace(self, integration="gauss-3", divisions=None)
 
     def spell(self, score: float) -> str:
         return f"ky = {yield_of(score):.3f}" if self.yielding else f"{score:.3f}"

@@ -11,7 +11,7 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.lines import edge_levels
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope.model.surfaces import Circle, Surface
+from geoslope.model.surfaces import Circle, Surface, kept_crack, trimmed
 
 # Shares of the section's size: what counts as on a line, and as grazing the ground from above.
 _ON_LINE = 1e-8
@@ -31,10 +31,10 @@ class Stretch(NamedTuple):
 
 def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[Notice]]:
     """The surface cut to the ground and to a crack of fixed depth, for a mass that slides toward -sign x."""
-    ground, size, (crack, deepest) = section._partition.ground, section._partition.size, section.tension_crack._depths
+    ground, size, (crack, deepest) = section.geometry.ground, section.geometry.size, section.tension_crack.depth_range
     notices = []
-    if surface._crack_depth > deepest:
-        deepest = surface._crack_depth
+    if kept_crack(surface) > deepest:
+        deepest = kept_crack(surface)
         notices.append(
             Notice("assumption", f"The surface keeps the dry crack, {deepest:.2g} deep, that a search gave it.")
         )
@@ -53,7 +53,7 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
             f"the one from x = {mass.left:g} to {mass.right:g} is solved."
         )
         notices.append(Notice("several_masses", text))
-    surface = surface._between(mass.left, mass.right)
+    surface = trimmed(surface, mass.left, mass.right)
 
     ends = [(mass.left, mass.left_depth), (mass.right, mass.right_depth)][::sign]
     for (x, depth), allowed in zip(ends, (0.0, deepest), strict=True):
@@ -72,15 +72,15 @@ def place(section: Section, surface: Surface, sign: int) -> tuple[Surface, list[
                 Notice("crack_not_reached", "The surface is shallower than the tension crack, so none is applied.")
             )
         elif sign > 0:
-            surface = surface._between(mass.left, deeper[-1].right)
+            surface = trimmed(surface, mass.left, deeper[-1].right)
         else:
-            surface = surface._between(deeper[0].left, mass.right)
+            surface = trimmed(surface, deeper[0].left, mass.right)
     return surface, notices
 
 
 def _importance(surface: Surface, stretch: Stretch, size: float) -> tuple[float, float]:
     """The mass that spans the most height comes first, then the widest."""
-    drop = np.ptp(surface._levels(np.array(stretch[:2])))
+    drop = np.ptp(surface.levels(np.array(stretch[:2])))
     return round(float(drop) / size, 6), stretch.right - stretch.left
 
 
@@ -96,13 +96,13 @@ def _buried_end(surface: Surface, ground: Array, x: float, depth: float) -> str:
 
 def _below(surface: Surface, line: Array, size: float, parting: float) -> list[Stretch]:
     """Stretches of the surface below the line. They part where it is no deeper than `parting` (a share of size)."""
-    left, right = max(surface._span[0], line[0, 0]), min(surface._span[1], line[-1, 0])
+    left, right = max(surface.span[0], line[0, 0]), min(surface.span[1], line[-1, 0])
     if left >= right:
         return []
     cuts = line[:, 0] if isinstance(surface, Circle) else np.concatenate([line[:, 0], surface.vertices[:, 0]])
     cuts = np.unique(np.concatenate([[left, right], cuts[(cuts > left) & (cuts < right)]]))
     x, level = _monotonic_nodes(surface, cuts, edge_levels(line, cuts))
-    depth = level - surface._levels(x)
+    depth = level - surface.levels(x)
     near = _ON_LINE * size
 
     def end(inside: int, outside: int) -> tuple[float, float]:
@@ -113,9 +113,7 @@ def _below(surface: Surface, line: Array, size: float, parting: float) -> list[S
         if depth[outside] >= -near or x[inside] == x[outside]:
             return x[outside], 0.0
         pair = sorted((inside, outside))
-        return brentq(
-            lambda at: np.interp(at, x[pair], level[pair]) - surface._levels(np.array([at]))[0], *x[pair]
-        ), 0.0
+        return brentq(lambda at: np.interp(at, x[pair], level[pair]) - surface.levels(np.array([at]))[0], *x[pair]), 0.0
 
     buried = np.flatnonzero(depth > near)
     groups = np.cumsum(depth <= parting * size)[buried]
@@ -136,7 +134,7 @@ def _monotonic_nodes(surface: Surface, cuts: Array, levels: Array) -> tuple[Arra
         turning = surface.xc + surface.radius * rise / np.hypot(1, rise)
     else:
         middle = 0.5 * (start + end)
-        z0, z1, z2 = (surface._levels(x) for x in (start, middle, end))
+        z0, z1, z2 = (surface.levels(x) for x in (start, middle, end))
         bend = 4 * (z0 - 2 * z1 + z2) / (end - start) ** 2
         turning = middle + np.divide(rise - (z2 - z0) / (end - start), bend, out=np.zeros_like(bend), where=bend != 0)
     x = np.column_stack([start, np.clip(turning, start, end), end])

@@ -61,7 +61,7 @@ class Slices:
 
 def slices_of(mass: Mass) -> Slices:
     """Read a mass that was solved with the `slices` rule."""
-    view, row, fos = mass.view, mass.row, float(mass.state["fos"])
+    frame, row, fos = mass.frame, mass.row, float(mass.state["fos"])
     x, z, width, slope = row(lay.X), row(lay.Z), row(lay.WIDTH), row(lay.SLOPE)
     length, pore, weight = mass.base_lengths, mass.field("pore_pressure"), mass.field("weight") * width
     normal, shear = mass.base_forces()
@@ -82,12 +82,12 @@ def slices_of(mass: Mass) -> Slices:
     def from_toe(values: Array, at_toe: float) -> Array:
         return np.concatenate([[at_toe], values])
 
-    names = list(view.section.materials)
+    names = list(frame.section.materials)
     return Slices(
         fos=fos,
         lambda_=float(mass.state["scale"]),
-        x=view.sign * x + view.origin[0],
-        z=z + view.origin[1],
+        x=frame.sign * x + frame.origin[0],
+        z=z + frame.origin[1],
         width=width.copy(),
         base_angle=np.degrees(np.arctan(slope)),
         base_length=length,
@@ -103,10 +103,10 @@ def slices_of(mass: Mass) -> Slices:
         shear_force=shear,
         normal_stress=_ratio(normal, length),
         shear_stress=_ratio(shear, length),
-        interface_x=view.sign * from_toe(edge, x[0] - 0.5 * width[0]) + view.origin[0],
+        interface_x=frame.sign * from_toe(edge, x[0] - 0.5 * width[0]) + frame.origin[0],
         interslice_normal=from_toe(thrust, 0.0),
         interslice_shear=from_toe(drag, 0.0),
-        thrust_line=from_toe(thrust_line, np.nan) + view.origin[1],
+        thrust_line=from_toe(thrust_line, np.nan) + frame.origin[1],
         interface_fos=from_toe(_ratio(strength, np.abs(drag) * (np.abs(drag) > negligible)), np.nan),
         admissibility={
             "base_in_compression": bool((normal - pore * length >= -negligible).all()),

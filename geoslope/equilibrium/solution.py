@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from geoslope.equilibrium.correction import corrected_factor
 from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel_input import kernel_model
+from geoslope.equilibrium.local_frame import local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import METHODS, Analysis
 from geoslope.equilibrium.outcomes import CONVERGED, failure
 from geoslope.equilibrium.slices import Slices, slices_of
-from geoslope.equilibrium.tables import flatten
-from geoslope.equilibrium.view import views
 from geoslope.errors import InputError, Notice
 from geoslope.model.plotter import plotter
 from geoslope.model.schema import Array
@@ -66,7 +66,8 @@ class Solution:
     area: float
     warnings: tuple[Notice, ...]
     section: Section
-    _analysis: Analysis
+    analysis: Analysis
+    """The method and its settings, which give the same factor on the same surface."""
     modes: tuple[Solution, ...] = ()
     """From a search: the other local minima, lowest first."""
     trials: int = 0
@@ -75,8 +76,8 @@ class Solution:
     factor_map: FactorMap | None = None
     crack_depth: float = field(default=0.0, kw_only=True)
     """Of the tension crack above the surface's upper end."""
-    _score: float = math.nan  # what a search minimises: the factor, or a measure of the yield acceleration
-    _trace: Trace | None = None
+    trace: Trace | None = None
+    """From a search with `keep_trials`."""
 
     def plot(self, ax: Any = None, *, panels: Sequence[str] = ()) -> Any:
         """Draw the solution, and return the matplotlib axes. See `geoslope_io.plot`."""
@@ -84,11 +85,11 @@ class Solution:
 
     def slices(self, count: int = 50) -> Slices:
         """Stresses and forces on at least `count` classical slices, solved afresh so that their sums close."""
-        return slices_of(self._solved(replace(self._analysis, integration="slices", divisions=count)))
+        return slices_of(solved_mass(self, replace(self.analysis, integration="slices", divisions=count)))
 
     def rigorous_fos(self) -> float:
         """The factor after Zhu's correction, which makes any method satisfy all equilibrium."""
-        return corrected_factor(self._solved(self._exact))
+        return corrected_factor(solved_mass(self, self.analysis.exact()))
 
     def lambda_curves(self, lambdas: ArrayLike | None = None) -> LambdaCurves:
         """Force and moment factors against lambda. They cross at the solution."""
@@ -96,30 +97,43 @@ class Solution:
             rigorous = [name for name, method in METHODS.items() if method.equations == lay.FORCE_AND_MOMENT]
             raise InputError(f"{self.method} does not solve for lambda; use one of {', '.join(rigorous)}.")
         scales = np.linspace(0, 2 * self.lambda_ or 1, 21) if lambdas is None else np.array(lambdas, float, ndmin=1)
-        mass = self._mass(self._exact)
+        mass = prepared_mass(self, self.analysis.exact())
         mass.settings["equations"] = lay.CENTRE_MOMENT
         force, moment = ([mass.at_scale(scale, which) for scale in scales] for which in (lay.FORCE, lay.CENTRE_MOMENT))
         return LambdaCurves(scales, np.array(force), np.array(moment))
 
-    @property
-    def _sign(self) -> int:
-        return 1 if self.direction == "left" else -1
-
-    @property
-    def _exact(self) -> Analysis:
-        return replace(self._analysis, integration="gauss-3", divisions=None)
-
-    def _mass(self, analysis: Analysis) -> Mass:
-        view = views(self.section)[self._sign]
-        return Mass(view, flatten(view), self.surface, analysis, self.centre)
-
-    def _solved(self, analysis: Analysis) -> Mass:
-        mass = self._mass(analysis)
-        scale = analysis.recipe.scale if self.lambda_ is None else self.lambda_
-        if mass.equilibrate((self.fos, scale)) not in CONVERGED and mass.solve() not in CONVERGED:
-            raise failure(mass.outcome, self.method)
-        return mass
-
     def __repr__(self) -> str:
         noted = f", {len(self.warnings)} warning(s)" if self.warnings else ""
         return f"<Solution: F = {self.fos:.4f} by {self.method} on {self.surface!r}{noted}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class YieldSolution(Solution):
+    """With F held at 1. `score` is the measure of the yield acceleration that a search minimises."""
+
+    score: float = field(default=math.nan, kw_only=True)
+
+
+def score_of(solution: Solution) -> float:
+    """What a search minimises."""
+    return solution.score if isinstance(solution, YieldSolution) else solution.fos
+
+
+def sign_of(direction: str) -> int:
+    """The sign of the local frame in which a mass that slides this way is solved."""
+    return 1 if direction == "left" else -1
+
+
+def prepared_mass(solution: Solution, analysis: Analysis) -> Mass:
+    """The solution's surface in the kernel, for other settings."""
+    frame = local_frames(solution.section)[sign_of(solution.direction)]
+    return Mass(frame, kernel_model(frame), solution.surface, analysis, solution.centre)
+
+
+def solved_mass(solution: Solution, analysis: Analysis) -> Mass:
+    """The same, solved from the solution's own root."""
+    mass = prepared_mass(solution, analysis)
+    scale = analysis.recipe.scale if solution.lambda_ is None else solution.lambda_
+    if mass.equilibrate((solution.fos, scale)) not in CONVERGED and mass.solve() not in CONVERGED:
+        raise failure(mass.outcome, solution.method)
+    return mass

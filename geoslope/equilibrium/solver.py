@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from geoslope.equilibrium.closed_form import solve_in_closed_form
 from geoslope.equilibrium.crack_depth import CrackDepths
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Outcome
+from geoslope.equilibrium.kernel_input import kernel_model
+from geoslope.equilibrium.local_frame import local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import Analysis, Interslice
 from geoslope.equilibrium.outcomes import CONVERGED, doubts, failure
 from geoslope.equilibrium.placement import place
-from geoslope.equilibrium.solution import Solution
-from geoslope.equilibrium.tables import flatten
-from geoslope.equilibrium.view import views
+from geoslope.equilibrium.solution import Solution, YieldSolution
 from geoslope.errors import InputError, Notice
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Spline, Surface
@@ -53,7 +54,7 @@ class Solver:
     """A section and a method, made ready for any number of surfaces."""
 
     def __init__(self, section: Section, analysis: Analysis) -> None:
-        self.section, self.analysis, self.views = section, analysis, views(section)
+        self.section, self.analysis, self.frames = section, analysis, local_frames(section)
         self._models: dict[int, Model] = {}
 
     def by(self, analysis: Analysis) -> Solver:
@@ -64,7 +65,7 @@ class Solver:
 
     def model(self, sign: int) -> Model:
         if sign not in self._models:
-            self._models[sign] = flatten(self.views[sign])
+            self._models[sign] = kernel_model(self.frames[sign])
         return self._models[sign]
 
     def solve(self, surface: Surface, centre: tuple[float, float] | None = None) -> Solution:
@@ -73,7 +74,7 @@ class Solver:
         for sign in (1, -1):
             try:
                 cut, notices = place(self.section, surface, sign)
-                placed.append((self._prepared(cut, sign, centre), notices))
+                placed.append((self.prepared(cut, sign, centre), notices))
             except InputError as fault:
                 faults.append(fault)
         if not placed:
@@ -81,21 +82,21 @@ class Solver:
         mass, notices = max(placed, key=lambda pair: pair[0].drive())
         if faults and mass.drive() <= 0:
             raise faults[0]
-        least, most = self.section.tension_crack._depths
+        least, most = self.section.tension_crack.depth_range
         if least < most and (cracked := CrackDepths(mass, most).most_harmful()):
-            mass = self._prepared(cracked, mass.view.sign, centre)
+            mass = self.prepared(cracked, mass.frame.sign, centre)
         return self._solution(mass, notices)
 
     def least_cracked(self, surface: Surface, sign: int, deepest: float) -> Surface | None:
         """A placed surface, with the shallowest crack that gives the method an admissible solution."""
-        return CrackDepths(self._prepared(surface, sign, None), deepest).least_with_a_root()
+        return CrackDepths(self.prepared(surface, sign, None), deepest).least_with_a_root()
 
     def solve_placed(self, surface: Surface, sign: int) -> Solution:
         """For a surface that is known to end on the ground or at the foot of the crack."""
-        return self._solution(self._prepared(surface, sign, None), [])
+        return self._solution(self.prepared(surface, sign, None), [])
 
-    def _prepared(self, surface: Surface, sign: int, centre: tuple[float, float] | None) -> Mass:
-        mass = Mass(self.views[sign], self.model(sign), surface, self.analysis, centre)
+    def prepared(self, surface: Surface, sign: int, centre: tuple[float, float] | None) -> Mass:
+        mass = Mass(self.frames[sign], self.model(sign), surface, self.analysis, centre)
         if mass.outcome != Outcome.OK:
             raise failure(mass.outcome, self.analysis.method)
         return mass
@@ -110,7 +111,7 @@ class Solver:
         notices += doubts(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
         centre = None
         if equations == lay.CENTRE_MOMENT:
-            x, z = mass.view.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()
+            x, z = mass.frame.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()
             centre = (x, z)
             if mass.centre is None and not isinstance(path, Circle):
                 text = (
@@ -118,24 +119,24 @@ class Solver:
                     f"the best fit, ({x:.5g}, {z:.5g}), is used."
                 )
                 notices.append(Notice("fitted_centre", text))
-        if mass.view.buoyant:
+        if mass.frame.buoyant:
             notices.append(
                 Notice("submerged", "The whole section is under still water, so it is solved with buoyant weights.")
             )
-        return Solution(
+        make = partial(YieldSolution, score=float(state["score"])) if self.analysis.yielding else Solution
+        return make(
             fos=float(state["fos"] * state["correction"]),
             method=self.analysis.method,
             lambda_=float(state["scale"]) if equations == lay.FORCE_AND_MOMENT else None,
             surface=path,
-            direction="left" if mass.view.sign > 0 else "right",
+            direction="left" if mass.frame.sign > 0 else "right",
             centre=centre,
             depth=float(state["depth"]),
             area=float(mass.row(lay.WIDTH) @ (mass.ground(mass.row(lay.X)) - mass.row(lay.Z))),
             warnings=tuple(notices),
             section=self.section,
-            _analysis=mass.analysis,
+            analysis=mass.analysis,
             crack_depth=round(float(state["crack"]), 9),
-            _score=float(state["score"]),
         )
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from geoslope.model.lines import Line
-from geoslope.model.schema import NonNegative, Number, Positive, Table, problem_at
+from geoslope.model.schema import InputModel, NonNegative, Number, Positive, problem_at
 
 # Which partial factor a load takes.
 Action = Literal["permanent", "variable"]
@@ -28,14 +28,14 @@ def _one_or_two_numbers(value: Any) -> Any:
 Span = Annotated[tuple[Number, Number], BeforeValidator(_two_numbers)]
 
 
-class Water(Table):
+class Water(InputModel):
     """Pore pressure is hydrostatic below `table`. Above the ground, the table is a pond."""
 
     table: Line | None = None
     unit_weight: Positive | None = None
 
 
-class Surcharge(Table):
+class Surcharge(InputModel):
     """A pressure on the ground between two x, uniform or varying linearly."""
 
     x: Span
@@ -50,7 +50,7 @@ class Surcharge(Table):
         return self
 
 
-class LineLoad(Table):
+class LineLoad(InputModel):
     """A force on the ground, per unit length of road. `angle` is anticlockwise from +x."""
 
     x: Number
@@ -59,7 +59,7 @@ class LineLoad(Table):
     action: Action = "variable"
 
 
-class Seismic(Table):
+class Seismic(InputModel):
     """Pseudo-static coefficients: `kh` acts out of the slope, `kv` downward."""
 
     kh: Annotated[Number, Field(ge=0, le=3)] = 0.0
@@ -75,7 +75,7 @@ def _number_or_auto(value: Any, _union: ValidatorFunctionWrapHandler) -> Any:
     return "auto"
 
 
-class TensionCrack(Table):
+class TensionCrack(InputModel):
     """A vertical crack at the upper end of the slip surface. With "auto", each surface has its most harmful depth."""
 
     depth: Annotated[NonNegative | Literal["auto"], WrapValidator(_number_or_auto)]
@@ -97,7 +97,7 @@ class TensionCrack(Table):
         return self
 
     @property
-    def _depths(self) -> tuple[float, float]:
+    def depth_range(self) -> tuple[float, float]:
         """The least and the greatest depth that the crack may have."""
         if self.depth == "auto":
             return 0.0, math.inf if self.max_depth is None else self.max_depth

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from geoslope.errors import Notice
-from geoslope.model.schema import KeyProblems, NonNegative, Number, Positive, Table, problem_at
+from geoslope.model.schema import InputModel, KeyProblems, NonNegative, Number, Positive, problem_at
 from geoslope.model.units import UNITS, Units
 
 # For each strength model: the keys it needs, and those it may have.
@@ -22,7 +22,7 @@ _STRENGTH_KEYS: dict[str, tuple[set[str], set[str]]] = {
 _COMMON_KEYS = {"strength", "unit_weight", "saturated_unit_weight", "strength_reduction"}
 
 
-class Material(Table):
+class Material(InputModel):
     """A `[materials.*]` table."""
 
     strength: Literal["mohr-coulomb", "undrained", "hoek-brown", "impenetrable"] = "mohr-coulomb"

@@ -34,10 +34,6 @@ class Partition:
     size: float
     notices: tuple[Notice, ...]
 
-    @property
-    def materials(self) -> set[str]:
-        return {zone.material for zone in self.zones}
-
 
 def partition(
     ground: ArrayLike | None,

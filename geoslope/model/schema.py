@@ -70,7 +70,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(names.values())}" if names else "none is defined"
 
 
-class Table(BaseModel):
+class InputModel(BaseModel):
     """An immutable table of a section or project file. Keys in code and in files are the same."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -81,13 +81,9 @@ class Table(BaseModel):
         except ValidationError as error:
             raise KeyProblems(_problems(error, type(self))) from None
 
-    @classmethod
-    def _from_keys(cls, keys: Mapping[str, Any]) -> Self:
-        return cls(**keys)
-
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed."""
-        return self._from_keys({key: getattr(self, key) for key in self.model_fields_set} | changes)
+        return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         # Pydantic's copy would keep the geometry that was cached for the old values.

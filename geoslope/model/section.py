@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property, lru_cache
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, TypeAdapter, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from geoslope.errors import Notice
+from geoslope.model.geometry import Geometry
 from geoslope.model.lines import Line
 from geoslope.model.loads import LineLoad, Seismic, Surcharge, TensionCrack, Water
 from geoslope.model.logs import Log
 from geoslope.model.materials import Material, doubtful_values
-from geoslope.model.partition import Partition, partition
+from geoslope.model.partition import partition
 from geoslope.model.plotter import plotter
-from geoslope.model.schema import Number, Points, Table, problem_at, suggest
+from geoslope.model.schema import InputModel, Number, Points, problem_at, suggest
 from geoslope.model.units import UNITS, UnitSystem
-from geoslope.model.water_table import WaterTable, water_table
 
 _LEVEL: TypeAdapter[float] = TypeAdapter(Number)
 _LINE: TypeAdapter[Any] = TypeAdapter(Line)
@@ -26,21 +25,28 @@ _LINE: TypeAdapter[Any] = TypeAdapter(Line)
 _shared_partition = lru_cache(maxsize=64)(partition)
 
 
-class Layer(Table):
+class Layer(InputModel):
     """Everything below `top`, until a later layer takes over. The first layer has no top."""
 
     material: str
     top: Line | None = None
 
 
-class Region(Table):
+class Region(InputModel):
     """A polygon of one material, drawn over the layers and over earlier regions."""
 
     material: str
     polygon: Annotated[Points, Field(min_length=3)]
 
 
-class Section(Table):
+class Provenance(NamedTuple):
+    """What an importer repaired or assumed, and the boreholes that a figure should show."""
+
+    notices: tuple[Notice, ...] = ()
+    logs: tuple[Log, ...] = ()
+
+
+class Section(InputModel):
     """A slope in two dimensions. The arguments are the keys of a section file; tables may be dicts."""
 
     name: str = ""
@@ -56,8 +62,7 @@ class Section(Table):
     seismic: Seismic = Seismic()
     tension_crack: TensionCrack = TensionCrack(depth=0.0)
 
-    _import_notices: tuple[Notice, ...] = PrivateAttr(())
-    _logs: tuple[Log, ...] = PrivateAttr(())
+    _provenance: Provenance = PrivateAttr(Provenance())
 
     @field_validator("bottom", mode="wrap")
     @classmethod
@@ -87,7 +92,7 @@ class Section(Table):
         return self
 
     def _check_loads_are_on_ground(self) -> None:
-        left, right = self._partition.ground[[0, -1], 0]
+        left, right = self.geometry.ground[[0, -1], 0]
         mend = f"is off the ground, which runs from x = {left:g} to {right:g}; move it"
         for index, surcharge in enumerate(self.surcharges):
             if surcharge.x[1] <= left or surcharge.x[0] >= right:
@@ -96,49 +101,30 @@ class Section(Table):
             if not left <= load.x <= right:
                 raise problem_at(("line_loads", index, "x"), mend)
 
+    @property
+    def geometry(self) -> Geometry:
+        """What the keys work out to: the ground line, and the polygon of each layer and region."""
+        return self._geometry
+
+    # Under a public name, pydantic would count the cached value among the keys.
     @cached_property
-    def _partition(self) -> Partition:
-        return _shared_partition(
+    def _geometry(self) -> Geometry:
+        parts = _shared_partition(
             self.ground,
             self.bottom,
             tuple((layer.material, layer.top) for layer in self.layers),
             tuple((region.material, region.polygon) for region in self.regions),
         )
-
-    @cached_property
-    def _water_table(self) -> WaterTable | None:
-        if self.water.table is None:
-            return None
-        return water_table(np.array(self.water.table), self._partition.ground, self._partition.size)
-
-    @property
-    def _water_unit_weight(self) -> float:
-        return self.water.unit_weight or UNITS[self.units].water_unit_weight
+        return Geometry(parts, self.water.table)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """Repairs and assumptions made in building the model, and values that look wrong."""
-        of_water = self._water_table.notices if self._water_table else ()
-        return (
-            *self._import_notices,
-            *self._partition.notices,
-            *of_water,
-            *doubtful_values(self.materials, self.units),
-        )
+        return (*self._provenance.notices, *self.geometry.notices, *doubtful_values(self.materials, self.units))
 
-    def _noting(self, notices: Iterable[Notice]) -> Self:
-        """For importers: add what they repaired or assumed."""
-        self._import_notices += tuple(notices)
-        return self
-
-    def _showing(self, logs: Iterable[Log]) -> Self:
-        """For importers: the boreholes that a figure should show."""
-        self._logs = tuple(logs)
-        return self
-
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: Any) -> Section:
         """A validated copy with some keys changed."""
-        return super().replace(**changes)._noting(self._import_notices)._showing(self._logs)
+        return with_provenance(super().replace(**changes), self._provenance)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the section, and return the matplotlib axes. See `geoslope_io.plot`."""
@@ -148,9 +134,26 @@ class Section(Table):
         return isinstance(other, Section) and self.model_dump() == other.model_dump()
 
     def __repr__(self) -> str:
-        left, right = self._partition.ground[[0, -1], 0]
+        left, right = self.geometry.ground[[0, -1], 0]
         return (
             f"<Section {self.name!r}: x {left:g} to {right:g} {UNITS[self.units].length}, {', '.join(self.materials)}>"
         )
 
     __str__ = __repr__
+
+
+def water_unit_weight(section: Section) -> float:
+    return section.water.unit_weight or UNITS[section.units].water_unit_weight
+
+
+# These two are the importers' interface. As members of `Section` they would be promised to users.
+
+
+def provenance_of(section: Section) -> Provenance:
+    return section._provenance  # noqa: SLF001
+
+
+def with_provenance(section: Section, provenance: Provenance) -> Section:
+    """Sets it on a section that has just been made."""
+    section._provenance = provenance  # noqa: SLF001
+    return section

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,33 +21,26 @@ class Circle:
     zc: float
     radius: float
     ends: tuple[float, float] | None = field(default=None, kw_only=True)
-    # The crack that a search put above its upper end, where the section has none. `solve` then accepts that end.
     _crack_depth: float = field(default=0.0, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.xc + self.zc + self.radius) and self.radius > 0):
             raise InputError(f"A circle needs a finite centre and a positive radius, not {self}.")
-        left, right = self._span
+        left, right = self.span
         if not left < right:
             raise InputError(f"The ends of {self} hold no arc; give them as (left, right).")
 
     @property
-    def _span(self) -> tuple[float, float]:
+    def span(self) -> tuple[float, float]:
         left, right = self.ends or (-math.inf, math.inf)
         return max(left, self.xc - self.radius), min(right, self.xc + self.radius)
 
-    def _levels(self, x: Array) -> Array:
+    def levels(self, x: Array) -> Array:
         return self.zc - np.sqrt(np.maximum(self.radius**2 - (x - self.xc) ** 2, 0.0))
-
-    def _keeping_crack(self, depth: float) -> Circle:
-        return replace(self, _crack_depth=depth)
-
-    def _between(self, left: float, right: float) -> Circle:
-        return Circle(self.xc, self.zc, self.radius, ends=(float(left), float(right)))
 
     def points(self, count: int = 100) -> Array:
         """An array of (x, z), left to right, evenly spaced along the arc."""
-        first, last = np.arcsin(np.clip((np.array(self._span) - self.xc) / self.radius, -1, 1))
+        first, last = np.arcsin(np.clip((np.array(self.span) - self.xc) / self.radius, -1, 1))
         angle = np.linspace(first, last, max(count, 2))
         return np.column_stack([self.xc + self.radius * np.sin(angle), self.zc - self.radius * np.cos(angle)])
 
@@ -58,8 +51,8 @@ class RestingCircle(Circle):
 
     flats: tuple[tuple[float, float, float, float], ...] = field(default=(), kw_only=True, repr=False)
 
-    def _levels(self, x: Array) -> Array:
-        z = super()._levels(x)
+    def levels(self, x: Array) -> Array:
+        z = super().levels(x)
         for x0, z0, x1, z1 in self.flats:
             z = np.where((x >= x0) & (x <= x1), np.interp(x, (x0, x1), (z0, z1)), z)
         return z
@@ -69,7 +62,7 @@ class RestingCircle(Circle):
         corners = np.unique(np.array(self.flats)[:, [0, 2]])
         x = np.union1d(super().points(count - len(corners))[:, 0], corners)
         x = x[np.diff(x, prepend=-np.inf) > 1e-9 * (x[-1] - x[0])]
-        return np.column_stack([x, self._levels(x)])
+        return np.column_stack([x, self.levels(x)])
 
 
 class Spline:
@@ -93,28 +86,15 @@ class Spline:
             )
 
     @property
-    def _span(self) -> tuple[float, float]:
+    def span(self) -> tuple[float, float]:
         return self.vertices[0, 0], self.vertices[-1, 0]
 
-    def _levels(self, x: Array) -> Array:
+    def levels(self, x: Array) -> Array:
         """Levels at `x`; past the ends, on the continuation of the end pieces."""
         piece = np.clip(np.searchsorted(self.vertices[:, 0], x) - 1, 0, len(self.sags) - 1)
         (x0, z0), (x1, z1) = self.vertices[piece].T, self.vertices[piece + 1].T
         share = (x - x0) / (x1 - x0)
         return z0 + share * (z1 - z0) - 4 * self.sags[piece] * share * (1 - share)
-
-    def _keeping_crack(self, depth: float) -> Spline:
-        other = copy.copy(self)
-        other._crack_depth = depth
-        return other
-
-    def _between(self, left: float, right: float) -> Spline:
-        inner, margin = self.vertices[1:-1, 0], 1e-9 * (right - left)
-        x = np.concatenate([[left], inner[(inner > left + margin) & (inner < right - margin)], [right]])
-        z = self._levels(x)
-        if isinstance(self, Polyline):
-            return Polyline(np.column_stack([x, z]))
-        return Spline(np.column_stack([x, z]), 0.5 * (z[:-1] + z[1:]) - self._levels(0.5 * (x[:-1] + x[1:])))
 
     def points(self, count: int = 100) -> Array:
         """An array of (x, z), left to right: every vertex, and more between to make up `count`."""
@@ -123,7 +103,7 @@ class Spline:
         extra = np.diff(np.round(length / length[-1] * max(count - len(x), 0))).astype(int)
         runs = [np.linspace(a, b, n + 1, endpoint=False) for a, b, n in zip(x, x[1:], extra, strict=False)]
         dense = np.concatenate([*runs, x[-1:]])
-        return np.column_stack([dense, self._levels(dense)])
+        return np.column_stack([dense, self.levels(dense)])
 
     def __repr__(self) -> str:
         (x0, z0), (x1, z1) = self.vertices[[0, -1]]
@@ -140,6 +120,30 @@ class Polyline(Spline):
 
 
 Surface = Circle | Spline
+
+
+def trimmed(surface: Surface, left: float, right: float) -> Surface:
+    """The part between two x."""
+    if isinstance(surface, Circle):
+        return Circle(surface.xc, surface.zc, surface.radius, ends=(float(left), float(right)))
+    inner, margin = surface.vertices[1:-1, 0], 1e-9 * (right - left)
+    x = np.concatenate([[left], inner[(inner > left + margin) & (inner < right - margin)], [right]])
+    z = surface.levels(x)
+    if isinstance(surface, Polyline):
+        return Polyline(np.column_stack([x, z]))
+    return Spline(np.column_stack([x, z]), 0.5 * (z[:-1] + z[1:]) - surface.levels(0.5 * (x[:-1] + x[1:])))
+
+
+def keeping_crack(surface: Surface, depth: float) -> Surface:
+    """A copy that remembers the crack that a search put above its upper end, so that `solve` accepts that end."""
+    other = copy.copy(surface)
+    object.__setattr__(other, "_crack_depth", depth)  # a circle is frozen
+    return other
+
+
+def kept_crack(surface: Surface) -> float:
+    """The depth that `keeping_crack` set, or zero."""
+    return surface._crack_depth  # noqa: SLF001
 
 
 def _vertices(points: ArrayLike) -> Array:

@@ -15,9 +15,9 @@ from scipy.optimize import brentq
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError
 from geoslope.model.loads import Span
-from geoslope.model.schema import Positive, Table, problem_at
+from geoslope.model.schema import InputModel, Positive, problem_at
 from geoslope.model.section import Section
-from geoslope.search.critical import Searcher
+from geoslope.slip_search.critical import Searcher
 from geoslope.studies.parameters import Parameter, with_values
 
 # As shares of the target: close enough to stop, and too far off to report.
@@ -26,7 +26,7 @@ _STEPS_OUT = (0.05, 0.2, 0.5, 1.0)
 _USUAL_RANGES = {"friction_angle": (0.0, 60.0), "ru": (0.0, 0.9), "seismic.kh": (0.0, 1.0), "seismic.kv": (-0.9, 1.0)}
 
 
-class BackAnalysisKeys(Table):
+class BackAnalysisKeys(InputModel):
     parameter: str
     target_fos: Positive = 1.0
     between: Span | None = None
@@ -111,8 +111,8 @@ def _nearest(keys: BackAnalysisKeys, solved: dict[float, Solution], low: float, 
 
 
 def _usual_range(parameter: Parameter, section: Section) -> tuple[float, float]:
-    ground = section._partition.ground
-    relief = max(float(ground[:, 1].max() - ground[:, 1].min()), 0.1 * section._partition.size)
+    ground = section.geometry.ground
+    relief = max(float(ground[:, 1].max() - ground[:, 1].min()), 0.1 * section.geometry.size)
     value, stress = parameter.value(section), relief * max(each.unit_weight for each in section.materials.values())
     if parameter.key == "water.rise":
         deepest = ground[:, 1].max() - min(z for _, z in section.water.table or ground)

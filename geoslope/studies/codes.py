@@ -10,15 +10,15 @@ from pydantic import Field
 
 from geoslope.model.loads import Action, LineLoad, Seismic, Surcharge
 from geoslope.model.materials import Material
-from geoslope.model.schema import Number, Table
-from geoslope.model.section import Section
+from geoslope.model.schema import InputModel, Number
+from geoslope.model.section import Section, water_unit_weight
 
 Factor = Annotated[Number, Field(ge=0.5, le=5)]
 # EN 1997-1:2004, table A.3.
 _FAVOURABLE = {"permanent": 1.0, "variable": 0.0}
 
 
-class Tbdy(Table):
+class Tbdy(InputModel):
     """TBDY 2018: the short-period design spectral acceleration, and the topographic factor."""
 
     sds: Annotated[Number, Field(gt=0, le=4)]
@@ -29,7 +29,7 @@ class Tbdy(Table):
         return {"kv down": Seismic(kh=kh, kv=0.5 * kh), "kv up": Seismic(kh=kh, kv=-0.5 * kh)}
 
 
-class PartialFactors(Table):
+class PartialFactors(InputModel):
     """Actions are multiplied by the first two, and strengths divided by the rest."""
 
     permanent: Factor = 1.0
@@ -48,7 +48,7 @@ class PartialFactors(Table):
         return section.replace(
             materials={name: self._material(material) for name, material in section.materials.items()},
             # Soil and water come from a single source, gravity, and so take one factor.
-            water=section.water.replace(unit_weight=self.permanent * section._water_unit_weight),
+            water=section.water.replace(unit_weight=self.permanent * water_unit_weight(section)),
             surcharges=[
                 load.replace(pressure=[factor * value for value in load.pressure])
                 for load, factor in zip(section.surcharges, factors, strict=False)

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from geoslope.equilibrium.solution import Solution
+from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.equilibrium.solver import Solver
 from geoslope.errors import GeoslopeError, NoSolutionError
 from geoslope.model.loads import LineLoad
 from geoslope.model.section import Section
-from geoslope.search.caveats import CLOSE_RIVAL
-from geoslope.search.critical import Searcher
+from geoslope.slip_search.critical import Searcher
+from geoslope.slip_search.warnings import CLOSE_RIVAL
 from geoslope.studies.codes import PartialFactors, loads_of
 
 # Of this many of the lowest cases, each load is tried both ways on each close surface.
@@ -61,7 +61,7 @@ class LoadCase:
         return [replace(self, favourable=favourable) for favourable in dict.fromkeys(chosen)]
 
     def loads_on(self, solution: Solution) -> frozenset[int]:
-        left, right = solution.surface._span
+        left, right = solution.surface.span
         return frozenset(index for index, (start, end) in self.spans().items() if end >= left and start <= right)
 
 
@@ -118,7 +118,7 @@ def _further_cases(case: LoadCase, found: Solution | NoSolutionError) -> Iterato
 
 def _factor(case: LoadCase, mode: Solution) -> float:
     try:
-        return Solver(case.section, mode._analysis).solve_placed(mode.surface, mode._sign).fos
+        return Solver(case.section, mode.analysis).solve_placed(mode.surface, sign_of(mode.direction)).fos
     except GeoslopeError as error:
         # A surface that cannot be solved is not a safe one, so that case is searched.
         return math.inf if getattr(error, "outcome", None) == "no_driving_force" else -math.inf

@@ -98,12 +98,12 @@ def with_values(section: Section, values: Mapping[Parameter, float]) -> Section:
 
 
 def has_pond(section: Section) -> bool:
-    return section._water_table is not None and section._water_table.has_pond
+    return section.geometry.water_table is not None and section.geometry.water_table.has_pond
 
 
 def raised_table(section: Section, rise: float) -> Any:
     """Groundwater stops at the ground. A table that stands above it somewhere is a pond, and moves whole."""
-    if section._water_table is None:
+    if section.geometry.water_table is None:
         raise InputError("water.rise needs a water table; give one under [water].")
-    table = section._water_table.line + np.array([0, rise])
-    return table if has_pond(section) else under(table, section._partition.ground)
+    table = section.geometry.water_table.line + np.array([0, rise])
+    return table if has_pond(section) else under(table, section.geometry.ground)

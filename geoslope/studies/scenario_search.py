@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from geoslope.equilibrium.solution import Solution
-from geoslope.model.schema import Table
+from geoslope.model.schema import InputModel
 from geoslope.model.section import Section
-from geoslope.search.critical import Searcher
+from geoslope.slip_search.critical import Searcher
 from geoslope.studies.load_cases import search_cases
 from geoslope.studies.scenarios import ONLY_STATIC, Scenario, check_scenarios
 from geoslope.verdicts import Verdict, urgency, verdict_of
@@ -24,7 +24,8 @@ class ScenarioResult:
     solution: Solution
     governing: bool = False
     """Whether this scenario is the nearest to its target, or the farthest below it."""
-    _is_factored: bool = field(default=False, repr=False)
+    is_overdesign: bool = False
+    """Whether the scenario has partial factors, so that `fos` is an overdesign factor."""
 
     @property
     def fos(self) -> float:
@@ -37,7 +38,7 @@ class ScenarioResult:
         return verdict_of(self.fos, self.target_fos, (notice.kind for notice in self.solution.warnings))
 
 
-class _Scenarios(Table):
+class _Scenarios(InputModel):
     scenarios: tuple[Scenario, ...]
 
 
@@ -66,18 +67,18 @@ def search_scenarios(
 ) -> list[ScenarioResult]:
     results, earlier = [], list[Solution]()
     for scenario in scenarios:
-        found = search_cases(scenario._cases(section, (tables or {}).get(scenario.name)), searcher, earlier)
+        found = search_cases(scenario.load_cases(section, (tables or {}).get(scenario.name)), searcher, earlier)
         name, lowest, earlier = found.name, found.lowest, [*found.solutions, *earlier][:2]
         if isinstance(lowest, Exception):
             raise lowest
-        if scenario._is_factored:
+        if scenario.is_factored:
             # Factored unit weights may look like a slip of units.
             own = tuple(
                 notice for notice in lowest.warnings if notice.kind != "doubtful_value" or notice in section.warnings
             )
             lowest = replace(lowest, warnings=own)
         results.append(
-            ScenarioResult(scenario.name, scenario._target(target_fos), name, lowest, False, scenario._is_factored)
+            ScenarioResult(scenario.name, scenario.target(target_fos), name, lowest, False, scenario.is_factored)
         )
     worst = min(results, key=lambda result: urgency(result.verdict, result.fos, result.target_fos))
     return [replace(result, governing=result is worst) for result in results]

@@ -12,7 +12,7 @@ from geoslope.errors import InputError
 from geoslope.model.lines import Line
 from geoslope.model.loads import Seismic, Span
 from geoslope.model.materials import Material
-from geoslope.model.schema import KeyProblems, Names, NonNegative, Number, Positive, Table, problem_at, suggest
+from geoslope.model.schema import InputModel, KeyProblems, Names, NonNegative, Number, Positive, problem_at, suggest
 from geoslope.model.section import Section
 from geoslope.studies.codes import PartialFactors, Tbdy, combinations
 from geoslope.studies.load_cases import LoadCase
@@ -21,7 +21,7 @@ from geoslope.studies.parameters import raised_table
 _COMMON_KEYS = ("unit_weight", "saturated_unit_weight")
 
 
-class ScenarioWater(Table):
+class ScenarioWater(InputModel):
     depth: NonNegative | None = None
     rise: Number | None = None
     table: Line | None = None
@@ -38,11 +38,11 @@ class ScenarioWater(Table):
         if self.raster is not None:
             raise InputError("water.raster needs a project; in a section, give the table as points.")
         if self.depth is not None:
-            return section._partition.ground - np.array([0, self.depth])
+            return section.geometry.ground - np.array([0, self.depth])
         return self.table if self.rise is None else raised_table(section, self.rise)
 
 
-class Traffic(Table):
+class Traffic(InputModel):
     """A pressure on the road: over `width` about x = 0, or between two x."""
 
     pressure: NonNegative
@@ -62,7 +62,7 @@ class Traffic(Table):
         return {"x": self.x or (-half, half), "pressure": self.pressure}
 
 
-class Scenario(Table):
+class Scenario(InputModel):
     """A `[[scenarios]]` table. What it leaves out is as in the project or the section."""
 
     name: str
@@ -82,14 +82,14 @@ class Scenario(Table):
         return self
 
     @property
-    def _is_factored(self) -> bool:
+    def is_factored(self) -> bool:
         return self.eurocode is not None or self.partial_factors is not None
 
-    def _target(self, usual: float) -> float:
+    def target(self, usual: float) -> float:
         """Partial factors hold the margin already, so an overdesign factor of 1 is enough."""
-        return self.target_fos or (1.0 if self._is_factored else usual)
+        return self.target_fos or (1.0 if self.is_factored else usual)
 
-    def _materials(self, materials: Mapping[str, Material]) -> dict[str, Material]:
+    def changed_materials(self, materials: Mapping[str, Material]) -> dict[str, Material]:
         changed = dict(materials)
         for name, keys in (self.materials or {}).items():
             if name not in materials:
@@ -104,13 +104,13 @@ class Scenario(Table):
                 raise KeyProblems([(("materials", name, *path), text) for path, text in error.problems]) from None
         return changed
 
-    def _cases(self, section: Section, table: Any = None) -> list[LoadCase]:
+    def load_cases(self, section: Section, table: Any = None) -> list[LoadCase]:
         """`table` is a project's own version of `water`."""
         changes: dict[str, Any] = {}
         if self.seismic is not None:
             changes["seismic"] = self.seismic
         if self.materials:
-            changes["materials"] = self._materials(section.materials)
+            changes["materials"] = self.changed_materials(section.materials)
         if self.water is not None:
             changes["water"] = section.water.replace(table=self.water.table_in(section) if table is None else table)
         if self.traffic is not None:
@@ -118,7 +118,7 @@ class Scenario(Table):
         cases = {"": section.replace(**changes) if changes else section}
         if self.tbdy is not None:
             cases = {name: cases[""].replace(seismic=seismic) for name, seismic in self.tbdy.coefficients().items()}
-        if not self._is_factored:
+        if not self.is_factored:
             return [LoadCase(case, earthquake) for earthquake, case in cases.items()]
         return [
             choice
@@ -136,6 +136,6 @@ def check_scenarios(scenarios: Sequence[Scenario], materials: Mapping[str, Mater
         if scenario.name in [other.name for other in scenarios[:index]]:
             raise problem_at(("scenarios", index, "name"), f"'{scenario.name}' is used twice; rename one")
         try:
-            scenario._materials(materials)
+            scenario.changed_materials(materials)
         except KeyProblems as error:
             raise KeyProblems([(("scenarios", index, *path), text) for path, text in error.problems]) from None

@@ -6,16 +6,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from geoslope_io.checking import check
-    from geoslope_io.exporting import export
-    from geoslope_io.figures import plot
-    from geoslope_io.initialising import init
-    from geoslope_io.pipeline import run
+    from geoslope_io.project.check import check
+    from geoslope_io.project.example import example
+    from geoslope_io.project.init import init
     from geoslope_io.readers.motion import read_record
     from geoslope_io.readers.section_file import read_section
-    from geoslope_io.reporting import write_report
-    from geoslope_io.results import Results, read_results
-    from geoslope_io.sample_project import example
+    from geoslope_io.report.documents import write_report
+    from geoslope_io.results.export import export
+    from geoslope_io.results.plotting import plot
+    from geoslope_io.results.run_results import Results, read_results
+    from geoslope_io.runner.pipeline import run
     from geoslope_io.writers.section_file import write_section
     from geoslope_io.writers.tables import write_slices
 
@@ -37,17 +37,17 @@ __all__ = [
 
 # Imported on first use, so that `geoslope --help` does not wait for GDAL and numba.
 _HOMES = {
-    "Results": "results",
-    "check": "checking",
-    "example": "sample_project",
-    "export": "exporting",
-    "init": "initialising",
-    "plot": "figures",
+    "Results": "results.run_results",
+    "check": "project.check",
+    "example": "project.example",
+    "export": "results.export",
+    "init": "project.init",
+    "plot": "results.plotting",
     "read_record": "readers.motion",
-    "read_results": "results",
+    "read_results": "results.run_results",
     "read_section": "readers.section_file",
-    "run": "pipeline",
-    "write_report": "reporting",
+    "run": "runner.pipeline",
+    "write_report": "report.documents",
     "write_section": "writers.section_file",
     "write_slices": "writers.tables",
 }

@@ -7,7 +7,7 @@ from builders import EAST, NORTH, SOIL, cutting, project, slope, write_dem, writ
 from geoslope import search
 from geoslope.corridor import jobs
 from geoslope.corridor.stationing import chainage_label
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 
 TWO_SOILS = {"materials": {"rock": SOIL | {"cohesion": 80}}, "layers": [{"material": "soil"}, {"material": "rock"}]}
 
@@ -18,7 +18,7 @@ def side(results, name):
 
 def models(path):
     with open_project(path) as opened:
-        return [task.model for task in opened.tasks()], opened.findings
+        return [station_model.section for station_model in opened.station_models()], opened.findings
 
 
 def level(line, offset):
@@ -132,7 +132,7 @@ def test_a_cut_removes_strata_and_does_not_bend_them(tmp_path):
     sections, _ = models(
         project(tmp_path, terrain={"original_ground": "before.tif"}, boreholes={"file": "holes.shp"}, **TWO_SOILS)
     )
-    assert {zone.material: zone.shape.bounds for zone in sections[0]._partition.zones}["soil"] == pytest.approx(
+    assert {zone.material: zone.shape.bounds for zone in sections[0].geometry.zones}["soil"] == pytest.approx(
         (-40, 105, -13.5, 108)
     )
 

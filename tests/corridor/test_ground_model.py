@@ -5,8 +5,8 @@ import shapely
 import geoslope_io
 from builders import CIRCLE, EAST, NORTH, SOIL, project, write_dem, write_layer
 from geoslope import Circle, solve
-from geoslope.corridor.boreholes import Field
-from geoslope_io.project import open_project
+from geoslope.corridor.boreholes import KrigedSurface
+from geoslope_io.project.loading import open_project
 
 SOILS = {"materials": {"lens": SOIL, "rock": SOIL | {"cohesion": 50}, "fill": SOIL}}
 
@@ -24,7 +24,9 @@ def true_levels(east, north):
 
 def sections(path):
     with open_project(path) as opened:
-        return {task.station.chainage: task.model for task in opened.tasks()}, opened.findings
+        return {
+            station_model.station.chainage: station_model.section for station_model in opened.station_models()
+        }, opened.findings
 
 
 def level(line, offsets):
@@ -32,7 +34,7 @@ def level(line, offsets):
 
 
 def material_at(section, x, z):
-    return next(zone.material for zone in section._partition.zones if shapely.contains_xy(zone.shape, x, z))
+    return next(zone.material for zone in section.geometry.zones if shapely.contains_xy(zone.shape, x, z))
 
 
 @pytest.mark.parametrize(
@@ -76,10 +78,10 @@ def test_leave_one_out_is_what_refitting_gives():
     random = np.random.default_rng(0)
     points, values = random.random((8, 2)), random.random(8)
     refitted = [
-        Field(np.delete(points, n, 0), np.delete(values, n))._fit(points[[n]] - np.delete(points, n, 0)[0])[0]
+        KrigedSurface(np.delete(points, n, 0), np.delete(values, n))._fit(points[[n]] - np.delete(points, n, 0)[0])[0]
         for n in range(8)
     ]
-    assert Field(points, values).leave_one_out() == pytest.approx(values - refitted)
+    assert KrigedSurface(points, values).leave_one_out() == pytest.approx(values - refitted)
 
 
 def test_a_boundary_and_water_from_rasters(tmp_path):
@@ -193,5 +195,5 @@ def test_a_layer_leaves_no_trace_between_holes_that_lack_it(tmp_path):
     layers = [{"material": name} for name in ("soil", "lens", "rock")]
     keys = {"sections": {"spacing": 10, "half_width": 12}, "boreholes": {"file": "holes.gpkg"}, "layers": layers}
     found, _ = sections(project(tmp_path, hillside, **keys, **SOILS))
-    has_lens = [any(zone.material == "lens" for zone in section._partition.zones) for section in found.values()]
+    has_lens = [any(zone.material == "lens" for zone in section.geometry.zones) for section in found.values()]
     assert has_lens == [False] * 4 + [True] * 3

@@ -5,7 +5,7 @@ import geoslope_io
 from builders import SOIL, project, slope
 from geoslope import search
 from geoslope.corridor.sides import SIDES, on_side
-from geoslope.search.critical import Searcher
+from geoslope.slip_search.critical import Searcher
 
 
 def hillside(sign=1, cut=0.0):

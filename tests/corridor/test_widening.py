@@ -5,7 +5,7 @@ import shapely
 import geoslope_io
 from builders import SOIL, project, slope, write_layer
 from geoslope import search
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 
 CLAY = {"strength": "undrained", "unit_weight": 19, "cohesion": 40}
 
@@ -69,7 +69,10 @@ def test_growing_moves_nothing_that_was_there(tmp_path):
         layers=[{"material": "soil"}, {"material": "rock"}],
     )
     with open_project(path) as opened:
-        pairs = [(task.model, task.widened([-1]).widened([-1, 1]).model) for task in opened.tasks()]
+        pairs = [
+            (station_model.section, station_model.widened([-1]).widened([-1, 1]).section)
+            for station_model in opened.station_models()
+        ]
     for first, grown in pairs:
         assert (extent(first), extent(grown)) == ((-15, 15), (-33.75, 22.5))
         x = np.linspace(-15, 15, 301)
@@ -83,7 +86,7 @@ def test_the_default_width_is_the_same_length_in_feet(tmp_path):
     path = project(tmp_path, lambda east, north: 100 + 0 * east, units="US")
     path.write_text(path.read_text().replace("half_width = 40", ""))
     with open_project(path) as opened:
-        assert extent(next(opened.tasks()).model) == pytest.approx((-40 / 0.3048, 40 / 0.3048))
+        assert extent(next(opened.station_models()).section) == pytest.approx((-40 / 0.3048, 40 / 0.3048))
 
 
 def test_a_limit_below_the_first_width_is_refused(tmp_path, refused):

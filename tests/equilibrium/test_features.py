@@ -144,7 +144,7 @@ def test_the_lambda_curves_start_at_janbu_and_bishop_and_cross_at_the_solution()
 def test_rigorous_janbu_keeps_its_thrust_near_the_lower_third():
     slices = solve(slope(SOIL | {"cohesion": 0}), CIRCLE, "janbu-rigorous").slices()
     x, thrust = slices.interface_x[15:-15], slices.thrust_line[15:-15]
-    base, ground = CIRCLE._levels(x), np.interp(x, *np.array(slope().ground).T)
+    base, ground = CIRCLE.levels(x), np.interp(x, *np.array(slope().ground).T)
     assert (thrust - base) / (ground - base) == pytest.approx(1 / 3, abs=0.04)
 
 

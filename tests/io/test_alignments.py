@@ -8,9 +8,9 @@ from shapely import LineString
 import geoslope_io
 import reference
 from builders import EAST, NORTH, project, write_layer
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 from geoslope_io.readers.alignment import read_centrelines
-from geoslope_io.readers.project_keys import SectionKeys
+from geoslope_io.readers.keys import SectionKeys
 
 ROAD = LineString([(0, 0), (25, 0), (60, 0)])
 LANDXML = """<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2"><Units><Metric linearUnit="meter"/></Units>
@@ -59,7 +59,7 @@ def test_the_shared_roads_have_their_measured_rise(shared, tmp_path, road, spaci
     path = reference.road_project(tmp_path, road, spacing, max_half_width=45)
     path.write_text(path.read_text().replace("half_width = 45", f"half_width = {width}"))
     with open_project(path) as opened:
-        grounds = [np.array(task.model.ground) for task in opened.tasks()]
+        grounds = [np.array(station_model.section.ground) for station_model in opened.station_models()]
     assert len(grounds) == count
     assert max(ground[:, 1].max() - np.interp(0, *ground.T) for ground in grounds) == pytest.approx(rise, abs=0.15)
 
@@ -95,7 +95,10 @@ def test_landxml_brings_its_start_station_and_profile(tmp_path):
     with open_project(
         project(tmp_path, sections={"alignment": "road.xml"}, design={"width": 8, "batter": 1})
     ) as opened:
-        levels = {task.station.id: np.interp(0, *np.array(task.model.ground).T) for task in opened.tasks()}
+        levels = {
+            station_model.station.id: np.interp(0, *np.array(station_model.section.ground).T)
+            for station_model in opened.station_models()
+        }
     assert levels == pytest.approx({"0+100": 94, "0+120": 96 - 0.1 * 40 / 8, "0+140": 96, "0+160": 96})
 
 

@@ -11,12 +11,12 @@ import geoslope_io
 import reference
 from builders import CIRCLE, EAST, NORTH, SOIL, project, slope, write_layer
 from geoslope import InputError, solve
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.boreholes.logs import tidied
 from geoslope_io.readers.boreholes.survey import read_survey
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.project_keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
 
 FOLDER = reference.DATA / "boreholes"
 THREE = {

@@ -8,7 +8,7 @@ import shapely
 import geoslope_io
 from builders import CIRCLE, POLYLINE, SOIL, project, random_keys, slope, write_dem, write_layer
 from geoslope import Section, solve
-from geoslope_io.writers import run_files
+from geoslope_io.runner import output_files
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_the_sample_runs_and_its_seam_fails(cli, tmp_path):
     written = {"results.gpkg", "results.csv", "results.xlsx", "results.dxf", "plan.dxf", "report.html"}
     assert {path.name for path in results.folder.iterdir() if path.is_file()} == written
     worst = results.section(results.reaches["worst_section_id"][0])
-    assert "clay_seam" in [zone.material for zone in worst._partition.zones]
+    assert "clay_seam" in [zone.material for zone in worst.geometry.zones]
     assert results.reaches["min_fos"][0] < 1 < results.sections["fos"].median()
 
 
@@ -82,7 +82,7 @@ def test_earlier_results_survive_a_broken_run(cli, tmp_path, monkeypatch, fault,
     def fail(*_):
         raise fault
 
-    monkeypatch.setattr(run_files, "write_page", fail)
+    monkeypatch.setattr(output_files, "write_page", fail)
     assert cli("run", project(tmp_path, sections={"spacing": 30})).exit_code == status
     assert {path: path.read_bytes() for path in (tmp_path / "results").glob("[!.]*")} == before
 

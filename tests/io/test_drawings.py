@@ -35,7 +35,7 @@ CASES = {
 
 def areas(section):
     found = {}
-    for zone in section._partition.zones:
+    for zone in section.geometry.zones:
         found[zone.material] = found.get(zone.material, 0) + zone.shape.area
     return found
 

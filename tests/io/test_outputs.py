@@ -11,7 +11,7 @@ import shapely
 
 import geoslope_io
 from builders import growing_cut, named_everywhere, project
-from geoslope_io.writers.palette import BANDS, FLAT, NO_RESULT
+from geoslope_io.drawing.palette import BANDS, FLAT, NO_RESULT
 
 AWKWARD = '=黏土 <b>"a";%%d^'
 

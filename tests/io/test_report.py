@@ -13,7 +13,7 @@ import geoslope
 import geoslope_io
 from builders import CIRCLE, growing_cut, named_everywhere, project, random_keys, slope
 from conftest import require
-from geoslope_io.figures.free_body import slice_forces
+from geoslope_io.drawing.figures.free_body import slice_forces
 
 AWKWARD = "=黏土 </script><img src=x> \"a\" 'b' $x_1$ &amp;"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

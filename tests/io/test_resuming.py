@@ -16,7 +16,7 @@ import geoslope_io
 from builders import SOIL, cutting, project, write_layer
 from geoslope import InputError
 from geoslope.corridor import jobs
-from geoslope_io import crews, deputy
+from geoslope_io.runner import executors, worker_process
 
 STATIONS = 61
 
@@ -101,7 +101,7 @@ def test_a_full_disk_gets_one_message_and_the_run_resumes(start, tmp_path, unbro
 
 
 def test_child_processes_give_the_same_rows_even_if_one_dies(tmp_path, unbroken, monkeypatch):
-    children, delegate = set(), deputy.Deputy._delegate
+    children, delegate = set(), worker_process.WorkerProcess._delegate
 
     def watched(self, job, settings):
         answer = delegate(self, job, settings)
@@ -110,8 +110,8 @@ def test_child_processes_give_the_same_rows_even_if_one_dies(tmp_path, unbroken,
             self._child.kill()
         return answer
 
-    monkeypatch.setattr(deputy, "_OWN_SECONDS", 0)
-    monkeypatch.setattr(deputy.Deputy, "_delegate", watched)
+    monkeypatch.setattr(worker_process, "_OWN_SECONDS", 0)
+    monkeypatch.setattr(worker_process.WorkerProcess, "_delegate", watched)
     assert rows(geoslope_io.run(road(tmp_path), workers=3).folder) == unbroken
     assert [child.poll() is None for child in children] == [False, False]
 
@@ -132,7 +132,7 @@ def test_only_what_changed_is_solved_again(cli, tmp_path, monkeypatch):
     assert reused(cli, project(tmp_path, zones=[zone], **softer)) == 2
     assert rows(tmp_path / "results") == rows(geoslope_io.run(tmp_path / "project.toml", tmp_path / "fresh").folder)
     assert reused(cli, project(tmp_path, analysis={"seed": 1})) == 0
-    monkeypatch.setattr(jobs, "engine", lambda: "another")
+    monkeypatch.setattr(jobs, "source_version", lambda: "another")
     assert reused(cli, tmp_path / "project.toml") == 0
 
 
@@ -187,7 +187,7 @@ def test_a_worker_with_other_code_is_refused():
 
 
 def test_a_scheduler_that_is_not_there_gets_one_message(refused, tmp_path, monkeypatch):
-    monkeypatch.setattr(crews, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

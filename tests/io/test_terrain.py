@@ -8,7 +8,7 @@ from rasterio.warp import Resampling, calculate_default_transform, reproject
 import geoslope_io
 import reference
 from builders import EAST, NORTH, cutting, project, write_dem
-from geoslope_io.project import open_project
+from geoslope_io.project.loading import open_project
 from geoslope_io.readers.raster import Mosaic
 
 FOOT = 1200 / 3937
@@ -109,11 +109,11 @@ def test_any_raster_gives_the_same_ground(tmp_path, kind):
         )
         write_grid(tmp_path / "grid.tif", upright, crs=crs, convert=lambda z: z / FOOT)
     with open_project(project(tmp_path, terrain=terrain)) as opened:
-        for task in opened.tasks():
-            offsets, levels = np.array(task.model.ground).T
-            assert not task.notices
+        for station_model in opened.station_models():
+            offsets, levels = np.array(station_model.section.ground).T
+            assert not station_model.notices
             assert offsets[[0, -1]] == pytest.approx([-40, 40])
-            assert levels == pytest.approx(plane(task.station.chainage, -offsets), abs=0.003)
+            assert levels == pytest.approx(plane(station_model.station.chainage, -offsets), abs=0.003)
 
 
 def test_feet_read_as_metres_are_doubted(tmp_path):

@@ -8,7 +8,7 @@ TWO = {"a": SOIL, "b": SOIL | {"cohesion": 20}}
 
 
 def areas(section):
-    return {zone.material: zone.shape.area for zone in section._partition.zones}
+    return {zone.material: zone.shape.area for zone in section.geometry.zones}
 
 
 def test_a_later_layer_pinches_out_those_above():

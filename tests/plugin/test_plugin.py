@@ -10,7 +10,7 @@ import geoslope_io
 from conftest import require
 from desktop import IS_PRESENT, ROOT, run_in_desktop
 from geoslope.equilibrium.methods import METHODS
-from geoslope_io.writers import palette
+from geoslope_io.drawing import palette
 
 
 def test_the_built_zip_in_the_real_desktop(tmp_path):

@@ -6,9 +6,9 @@ from scipy import stats
 
 from builders import SOIL, kinds, random_keys, slope
 from geoslope import InputError, Section, reliability, search, solve
-from geoslope.studies.fixed_surface import factors_on
 from geoslope.studies.parameters import Parameter, with_values
-from geoslope.studies.probability import ProbabilityKeys
+from geoslope.studies.reliability.fixed_surface import factors_on
+from geoslope.studies.reliability.probability import ProbabilityKeys
 
 COHESION, FRICTION, WEIGHT = (f"materials.soil.{key}" for key in ("cohesion", "friction_angle", "unit_weight"))
 CLAY = slope({"strength": "undrained", "unit_weight": 18, "cohesion": 42})

@@ -7,12 +7,12 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import judge_forces
 from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
+from geoslope.equilibrium.kernel.hoek_brown import update_rock_strength
 from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
 from geoslope.equilibrium.kernel.quadrature import sample
-from geoslope.equilibrium.kernel.rock import update_rock_strength
-from geoslope.equilibrium.kernel.shaking import sample_inertia, shake_to_yield, yield_score
+from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, shake_to_yield, yield_score
 
 _MOST_REFINEMENTS = 200
 # A mass whose first estimate of F is above this is taken to stand on level ground.

@@ -18,8 +18,8 @@ from geoslope.equilibrium.kernel.geometry import (
     top_of,
     unsigned,
 )
+from geoslope.equilibrium.kernel.hoek_brown import rock_tangent
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work
-from geoslope.equilibrium.kernel.rock import rock_tangent
 
 # Shares of the section's size: a part too short to count, and a step too small to break a surface.
 _SHORTEST_PART = 1e-9

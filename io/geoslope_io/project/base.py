@@ -13,9 +13,9 @@ import numpy as np
 from pyproj import CRS
 
 from geoslope.corridor.boreholes import Borehole
-from geoslope.corridor.jobs import Settings
+from geoslope.corridor.jobs import RunSettings
 from geoslope.corridor.profiles import Levels, Profile
-from geoslope.corridor.rows import Task
+from geoslope.corridor.rows import StationModel
 from geoslope.corridor.stationing import Route, Station
 from geoslope.corridor.strata import GroundModel, Groundwater, Stratum
 from geoslope.corridor.zones import Zone, zoned
@@ -23,16 +23,16 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.lines import under
 from geoslope.model.materials import doubtful_values
 from geoslope.model.schema import Array
-from geoslope.model.section import Section
+from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UNITS
-from geoslope.studies.sliding_block import Motion
+from geoslope.studies.seismic.sliding_block import Motion
 from geoslope_io.files import Faults, beside, existing
 from geoslope_io.limits import FARTHEST
+from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.readers.alignment import Centreline, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.frame import Frame
 from geoslope_io.readers.motion import read_motion
-from geoslope_io.readers.project_keys import ProjectKeys
 from geoslope_io.readers.raster import Mosaic, Terrain
 from geoslope_io.readers.vector import companions
 from geoslope_io.readers.zones import read_zone
@@ -71,7 +71,7 @@ class Project(ABC):
         """Set the attributes declared above."""
 
     @abstractmethod
-    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
+    def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         """One for each station, in order. `extents` are those to which an earlier run grew some of them, by id."""
 
     @cached_property
@@ -81,10 +81,10 @@ class Project(ABC):
         return float(np.median(steps[steps > 0])) if (steps > 0).any() else self.keys.sections.spacing
 
     @cached_property
-    def settings(self) -> Settings:
+    def settings(self) -> RunSettings:
         analysis = self.keys.analysis
-        return Settings(
-            analysis.plan(),
+        return RunSettings(
+            analysis.search_settings(),
             analysis.depths(),
             analysis.seed,
             analysis.target_fos,
@@ -239,8 +239,10 @@ class Project(ABC):
         shared = {name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")}
         water = geometry.get("water", {}) | {"unit_weight": keys.water.unit_weight}
         try:
-            section = Section._from_keys({"name": station.id, **shared, **geometry, "water": water})
-            return zoned(section, station, self.zones)._showing(self.ground_model.logs(station))
+            section = Section(**{"name": station.id, **shared, **geometry, "water": water})
+            return with_provenance(
+                zoned(section, station, self.zones), Provenance(logs=tuple(self.ground_model.logs(station)))
+            )
         except InputError as error:
             return error
 
@@ -251,7 +253,7 @@ class Project(ABC):
             return {}
         return {
             name: under(
-                self.ground_model.table(water, station, profile, self.line_tolerance, notices), model._partition.ground
+                self.ground_model.table(water, station, profile, self.line_tolerance, notices), model.geometry.ground
             )
             for name, water in self._scenario_water.items()
         }

@@ -12,7 +12,7 @@ from geoslope.corridor.stationing import Route, Station, drawn_station, multiple
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.limits import MOST_STATIONS, require_at_most
-from geoslope_io.readers.project_keys import SectionKeys
+from geoslope_io.readers.keys import SectionKeys
 from geoslope_io.readers.vector import Features
 
 # How far a drawn section line may stray from straight, as a share of its length.

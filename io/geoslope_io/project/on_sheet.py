@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from geoslope.corridor.profiles import Profile
-from geoslope.corridor.rows import Task
+from geoslope.corridor.rows import StationModel
 from geoslope.corridor.stationing import Route, Station, stations
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels, under
@@ -94,7 +94,7 @@ class SheetProject(Project):
                 )
         return route
 
-    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
+    def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         # Not on opening, so that `check` can ring the faults first.
         if all(drawn.fault for drawn in self.drawn):
             raise InputError(f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}")
@@ -109,7 +109,9 @@ class SheetProject(Project):
             except NoSolutionError as error:
                 model, tables = error, {}
             placed = tuple((-np.inf, np.inf, notice) for notice in dict.fromkeys(notices))
-            yield Task(station, model, placed, self.ground_model.borehole_distance(station.centre), tables=tables)
+            yield StationModel(
+                station, model, placed, self.ground_model.borehole_distance(station.centre), tables=tables
+            )
 
     def _model(self, station: Station, drawn: DrawnSection, notices: list[Notice]) -> Section | InputError:
         if drawn.fault is not None or drawn.ground is None:
@@ -133,11 +135,11 @@ class SheetProject(Project):
         if drawn.water is not None:
             geometry["water"] = {"table": drawn.water}
         section = self._section(station, geometry)
-        if not isinstance(section, Section) or section._water_table is None:
+        if not isinstance(section, Section) or section.geometry.water_table is None:
             return section
         # The whole line is stored, so that the report and the plugin draw the water that was solved.
-        notices += section._water_table.notices
-        return section.replace(water=section.water.replace(table=section._water_table.line))
+        notices += section.geometry.water_table.notices
+        return section.replace(water=section.water.replace(table=section.geometry.water_table.line))
 
     def _profile(self, drawn: DrawnSection) -> Profile:
         assert drawn.ground is not None

@@ -10,15 +10,15 @@ import numpy as np
 
 from geoslope.corridor.earthworks import DesignSurface, Template
 from geoslope.corridor.profiles import Levels, Profile, sample_profile
-from geoslope.corridor.rows import Task
+from geoslope.corridor.rows import StationModel
 from geoslope.corridor.stationing import Station, crossings
 from geoslope.corridor.strata import depth_modelled
 from geoslope.corridor.widening import Widening, continuing_slope_notice
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope.studies.batter import Cutting
-from geoslope.studies.template import Formation
+from geoslope.studies.design.batter import Cutting
+from geoslope.studies.design.template import Formation
 from geoslope_io.files import blaming
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import drawn_stations, route_through, spaced_stations, straight_lines
@@ -162,7 +162,7 @@ class TerrainProject(Project):
     def _bends(self) -> dict[str, list[float]]:
         return crossings([self._widening.widest(station) for station in self.stations])
 
-    def _widening_task(self, station: Station) -> Task:
+    def _widening_model(self, station: Station) -> StationModel:
         """As wide as `station`, and wider while a slope plainly goes on beyond an edge."""
         widening = self._widening
         while True:
@@ -172,26 +172,29 @@ class TerrainProject(Project):
             if not slopes.keys() & room:
                 break
             station = widening.wider(station, slopes.keys() & room)
-        task = self.task(station, self.design)
-        if not isinstance(task.model, Section):
-            return task
+        station_model = self.station_model(station, self.design)
+        if not isinstance(station_model.section, Section):
+            return station_model
         text = (
             "The section crosses its neighbour at offset {:.1f}, on the inside of a bend, where a plane "
             "section is a poor model."
         )
         bends = [at for at in self._bends.get(station.id, ()) if station.extent[0] <= at <= station.extent[1]]
         notices = (
-            *task.notices,
+            *station_model.notices,
             *(continuing_slope_notice(station, sign, rise) for sign, rise in slopes.items()),
             *((at, at, Notice("tight_bend", text.format(at))) for at in bends),
         )
         return replace(
-            task, notices=notices, room=room, widen=lambda signs: self._widening_task(widening.wider(station, signs))
+            station_model,
+            notices=notices,
+            room=room,
+            widen=lambda signs: self._widening_model(widening.wider(station, signs)),
         )
 
-    def tasks(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[Task]:
+    def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         for station in self.stations:
-            yield self._widening_task(
+            yield self._widening_model(
                 station.grown_to(*extents[station.id]) if extents and station.id in extents else station
             )
 
@@ -203,7 +206,7 @@ class TerrainProject(Project):
         except NoSolutionError:  # The section's own model has the same fault, and reports it.
             return None
 
-    def task(self, station: Station, design: DesignSurface | Template | None) -> Task:
+    def station_model(self, station: Station, design: DesignSurface | Template | None) -> StationModel:
         assert self.terrain is not None
         distance = self.ground_model.borehole_distance(station.centre)
         try:
@@ -214,9 +217,11 @@ class TerrainProject(Project):
             tables = self._scenario_tables(station, profile, model, notices)
             cutting = self._cutting(station, existing, design) if isinstance(design, Template) else None
         except NoSolutionError as error:
-            return Task(station, error, (), distance)
+            return StationModel(station, error, (), distance)
         placed = (*profile.notices, *((-np.inf, np.inf, notice) for notice in notices))
-        return Task(station, model, placed, distance, 0.0 if design else self.terrain.cell_size, tables, cutting)
+        return StationModel(
+            station, model, placed, distance, 0.0 if design else self.terrain.cell_size, tables, cutting
+        )
 
     def _cutting(self, station: Station, existing: Profile, template: Template) -> Cutting | None:
         """For the design of batters: the same strata, before the cut."""

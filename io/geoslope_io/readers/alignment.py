@@ -15,8 +15,8 @@ from geoslope_io.files import blaming
 from geoslope_io.readers.dxf.document import open_drawing
 from geoslope_io.readers.dxf.entities import flatten, hidden_layers
 from geoslope_io.readers.frame import parse_crs
+from geoslope_io.readers.keys import SectionKeys
 from geoslope_io.readers.landxml import LandXml
-from geoslope_io.readers.project_keys import SectionKeys
 from geoslope_io.readers.records import Records, is_table, text_of, value_in
 from geoslope_io.readers.vector import Features, read_features
 

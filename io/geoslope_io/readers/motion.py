@@ -10,8 +10,8 @@ import numpy as np
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope.studies.programme import AccelerationUnit, NewmarkKeys
-from geoslope.studies.sliding_block import GRAVITY, Motion
+from geoslope.studies.runner import AccelerationUnit, NewmarkKeys
+from geoslope.studies.seismic.sliding_block import GRAVITY, Motion
 from geoslope_io.files import PathLike, blaming
 from geoslope_io.readers.table import number
 from geoslope_io.readers.text import read_text

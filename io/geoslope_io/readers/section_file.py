@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.materials import Material
-from geoslope.model.schema import Number, Table, suggest
-from geoslope.model.section import Section
+from geoslope.model.schema import InputModel, Number, suggest
+from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, blaming
 from geoslope_io.readers.dxf.keys import DrawingKeys
@@ -22,7 +22,7 @@ _FROM_DRAWING = ("ground", "layers", "regions")
 STUDY_TABLES = ("analysis", "scenarios", "studies", "design")
 
 
-class _ForDrawing(Table):
+class _ForDrawing(InputModel):
     """What a file of materials must settle before its drawing can be read."""
 
     units: UnitSystem = "SI"
@@ -51,7 +51,7 @@ def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
 
 def section_of(keys: dict[str, Any], notices: list[Notice]) -> Section:
     keys, logs = with_layer_tops(keys, notices) if "boreholes" in keys else (keys, [])
-    return Section(**keys)._noting(notices)._showing(logs)
+    return with_provenance(Section(**keys), Provenance(tuple(notices), tuple(logs)))
 
 
 class SingleDrawing:
@@ -105,4 +105,5 @@ class SingleDrawing:
                 notices.append(Notice("assumption", "water.table is used in place of the water line in the drawing."))
             keys["water"] = {"table": drawn.water} | water
         with blaming(self.materials):
-            return Section(**keys)._noting([*notices, *drawn.notices, *(mark.notice for mark in drawn.marks)])
+            notices += [*drawn.notices, *(mark.notice for mark in drawn.marks)]
+            return with_provenance(Section(**keys), Provenance(tuple(notices)))

@@ -10,21 +10,21 @@ from pydantic import Field
 from geoslope.errors import Notice
 from geoslope.model.lines import Line, under
 from geoslope.model.logs import Log
-from geoslope.model.schema import NonNegative, Number, Table, problem_at
+from geoslope.model.schema import InputModel, NonNegative, Number, problem_at
 
 
-class _Hole(Table):
+class _Hole(InputModel):
     x: Number
     bases: tuple[NonNegative, ...]
     collar: Number | None = None
     water: NonNegative | None = None
 
 
-class _Layer(Table):
+class _Layer(InputModel):
     material: str
 
 
-class _Logs(Table):
+class _Logs(InputModel):
     ground: Line
     layers: tuple[_Layer, ...]
     boreholes: Annotated[tuple[_Hole, ...], Field(min_length=1)]

@@ -102,7 +102,7 @@ def _read_frame(path: Path, layer: str | None, kind: str) -> Any:
     with blaming(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), engine="pyogrio")
+            return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), source_version="pyogrio")
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException, UnicodeError):
             mend = (
                 "Keep its .shx and .dbf files beside it."

@@ -13,7 +13,7 @@ from geoslope.model.partition import polygons_of
 from geoslope.model.schema import suggest
 from geoslope_io.files import blaming
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.project_keys import ZoneKeys
+from geoslope_io.readers.keys import ZoneKeys
 from geoslope_io.readers.records import matches, text_of
 from geoslope_io.readers.vector import read_features
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from geoslope.corridor.stationing import chainage_label
 from geoslope.model.materials import describe
-from geoslope_io.archive import Archive
-from geoslope_io.fields import label, spell
+from geoslope_io.results.fields import label, spell
+from geoslope_io.results.reader import ResultsReader
 
 # What holds for every run, whatever its inputs.
 _STANDING = (
@@ -30,13 +30,13 @@ class Sheet(NamedTuple):
     rows: Sequence[tuple[str, ...]]
 
 
-def basis(archive: Archive) -> list[Sheet]:
-    settings, run, units = archive.settings, archive.run, archive.units
-    materials = [(name, describe(material, units)) for name, material in archive.materials().items()]
+def basis(reader: ResultsReader) -> list[Sheet]:
+    settings, run, units = reader.settings, reader.run, reader.units
+    materials = [(name, describe(material, units)) for name, material in reader.materials().items()]
     others = {key: value for key, value in settings.items() if key not in _SHOWN_ELSEWHERE}
     if settings["sections"]["dxf"] is None:
         del others["drawing"]
-    findings = [(notice.kind.replace("_", " "), str(notice)) for notice in archive.findings]
+    findings = [(notice.kind.replace("_", " "), str(notice)) for notice in reader.findings]
     made = [("geoslope", run.get("engine", run["version"])), ("Results format", str(run["format"]))]
     return [
         Sheet("Materials", ("Material", "Unit weight and strength"), materials),
@@ -82,17 +82,17 @@ def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
         yield path, f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def stretches(archive: Archive, layer: str) -> tuple[list[str], list[dict[str, Any]]]:
+def stretches(reader: ResultsReader, layer: str) -> tuple[list[str], list[dict[str, Any]]]:
     """The layer `reaches` or `batters`: its headings, and its rows, each with `cells` in words."""
-    names, units = archive.columns(layer), archive.settings["units"]
+    names, units = reader.columns(layer), reader.settings["units"]
 
     def cell(name: str, value: Any) -> str:
         if name.endswith("_chainage"):
             return chainage_label(value, units)
         return "none meets the target" if name == "batter" and value is None else spell(name, value)
 
-    rows = [row | {"cells": [cell(name, row[name]) for name in names]} for row in archive.rows(layer)]
+    rows = [row | {"cells": [cell(name, row[name]) for name in names]} for row in reader.rows(layer)]
     return [
-        label(name, archive.units.length).split(" (")[0] if "chainage" in name else label(name, archive.units.length)
+        label(name, reader.units.length).split(" (")[0] if "chainage" in name else label(name, reader.units.length)
         for name in names
     ], rows

@@ -12,22 +12,22 @@ import numpy as np
 from reportlab.lib.pagesizes import A4
 from reportlab.platypus import CondPageBreak, Flowable, Image, PageBreak, SimpleDocTemplate, Spacer
 
-from geoslope.corridor.slides import Slide
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import GeoslopeError
 from geoslope.model.materials import describe
-from geoslope.model.section import Section
+from geoslope.model.section import Section, water_unit_weight
 from geoslope.model.surfaces import Circle
 from geoslope.model.units import Units
 from geoslope.verdicts import VERDICT_WORDS, rank_of, urgency
-from geoslope_io.archive import Archive, row_warnings
-from geoslope_io.fields import STUDY_FIELDS, label, spell
-from geoslope_io.figures import section_figure
-from geoslope_io.figures.page import render
-from geoslope_io.headline import Headline
+from geoslope_io.drawing.figures import section_figure
+from geoslope_io.drawing.figures.page import render
+from geoslope_io.drawing.framing import DESIGN_VALUES, load_notes
 from geoslope_io.report.basis import basis, stretches
 from geoslope_io.report.typesetting import MARGIN, TEXT_WIDTH, heading, register_fonts, table, text
-from geoslope_io.writers.framing import DESIGN_VALUES, load_notes
+from geoslope_io.results.fields import STUDY_FIELDS, label, spell
+from geoslope_io.results.headline import Headline
+from geoslope_io.results.reader import ResultsReader, row_warnings
 
 _MOST_REACHES = 50
 _ALPHA, _PHI = "\N{GREEK SMALL LETTER ALPHA}", "\N{GREEK SMALL LETTER PHI}"
@@ -50,17 +50,17 @@ _SLICE_COLUMNS = {
 }
 
 
-def write_calculation(path: Path, archive: Archive, section_ids: Sequence[str], scenario: str | None) -> None:
+def write_calculation(path: Path, reader: ResultsReader, section_ids: Sequence[str], scenario: str | None) -> None:
     register_fonts()
-    rows, scope = _chosen_rows(archive, section_ids, scenario)
-    title = archive.settings["name"] or "Slope stability"
-    story = list(_front(archive, title, scope))
+    rows, scope = _chosen_rows(reader, section_ids, scenario)
+    title = reader.settings["name"] or "Slope stability"
+    story = list(_front(reader, title, scope))
     for row in rows:
-        story += [PageBreak(), *_slope(archive, row)]
+        story += [PageBreak(), *_slope(reader, row)]
 
     def footer(canvas: Any, document: Any) -> None:
         canvas.setFont("plain", 7)
-        canvas.drawString(MARGIN + 6, 24, f"geoslope {archive.run['version']}   {archive.run.get('time', '')}")
+        canvas.drawString(MARGIN + 6, 24, f"geoslope {reader.run['version']}   {reader.run.get('time', '')}")
         canvas.drawRightString(A4[0] - MARGIN - 6, 24, f"Page {document.page}")
 
     margins = {f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")}
@@ -69,17 +69,17 @@ def write_calculation(path: Path, archive: Archive, section_ids: Sequence[str], 
 
 
 def _chosen_rows(
-    archive: Archive, section_ids: Sequence[str], scenario: str | None
+    reader: ResultsReader, section_ids: Sequence[str], scenario: str | None
 ) -> tuple[list[dict[str, Any]], str]:
     if section_ids:
-        rows = [row for name in dict.fromkeys(section_ids) for row in archive.section_rows(name, scenario)]
+        rows = [row for name in dict.fromkeys(section_ids) for row in reader.section_rows(name, scenario)]
         return rows, f"This calculation is of the sections {', '.join(dict.fromkeys(section_ids))}."
-    archive.require_scenario(scenario)
-    reaches = [reach for reach in archive.rows("reaches") if scenario in (None, reach["scenario"])]
+    reader.require_scenario(scenario)
+    reaches = [reach for reach in reader.rows("reaches") if scenario in (None, reach["scenario"])]
     rows = [
         row
         for reach in reaches[:_MOST_REACHES]
-        for row in archive.rows(
+        for row in reader.rows(
             "sections", section_id=reach["worst_section_id"], side=reach["side"], scenario=reach["scenario"]
         )
     ]
@@ -88,7 +88,7 @@ def _chosen_rows(
             "each reach" if len(rows) == len(reaches) else f"each of the {len(rows)} worst of {len(reaches)} reaches"
         )
         return rows, f"This calculation is of the worst section of {which} below target."
-    solved = (row for row in archive.rows("sections", status="ok") if scenario in (None, row["scenario"]))
+    solved = (row for row in reader.rows("sections", status="ok") if scenario in (None, row["scenario"]))
     lowest = min(solved, key=lambda row: urgency(row["verdict"], row["fos"], row["target_fos"]), default=None)
     if lowest is None:
         return [], "No section has a factor of safety."
@@ -96,29 +96,29 @@ def _chosen_rows(
     return [lowest], f"This calculation is of the {which} that is nearest to its target."
 
 
-def _front(archive: Archive, title: str, scope: str) -> Iterator[Flowable]:
+def _front(reader: ResultsReader, title: str, scope: str) -> Iterator[Flowable]:
     yield heading(title, 16)
-    yield heading(str(Headline(archive.rows("sections"))), 10)
+    yield heading(str(Headline(reader.rows("sections"))), 10)
     yield text(f"Slope stability by limit equilibrium, with a row for each section, side and scenario. {scope}", 9)
     yield Spacer(0, 10)
     yield table(
         ("", "Name", "Signature", "Date"), [("Prepared by", "", "", ""), ("Checked by", "", "", "")], (1, 2, 2, 1), 11
     )
     for layer, name in (("reaches", "Reaches below target"), ("batters", "Steepest batters that meet every target")):
-        header, rows = stretches(archive, layer)
+        header, rows = stretches(reader, layer)
         if rows:
             yield from _titled(name, table(header, [row["cells"] for row in rows], [1] * len(header)))
-    yield from _unsettled(archive)
-    for sheet in basis(archive):
+    yield from _unsettled(reader)
+    for sheet in basis(reader):
         yield from _titled(
             sheet.title, table(sheet.header, sheet.rows, (1, 2.4) if len(sheet.header) == 2 else (1, 1, 3))
         )
 
 
-def _unsettled(archive: Archive) -> list[Flowable]:
+def _unsettled(reader: ResultsReader) -> list[Flowable]:
     """The rows that neither fail nor pass."""
     listed = []
-    for row in archive.rows("sections"):
+    for row in reader.rows("sections"):
         if row["verdict"] == "unproven" or row["status"] in ("no_data", "failed"):
             doubts = [kind for kind in (row["warning_kinds"] or "").split() if rank_of(kind) == "too_high"]
             why = ", ".join(doubts if row["verdict"] else [row["status"]]).replace("_", " ")
@@ -133,13 +133,13 @@ def _titled(title: str, *content: Flowable) -> list[Flowable]:
     return [CondPageBreak(70), heading(title), *content]
 
 
-def _slope(archive: Archive, row: dict[str, Any]) -> Iterator[Flowable]:
-    name, side, scenario, units = row["section_id"], row["side"], row["scenario"], archive.units
+def _slope(reader: ResultsReader, row: dict[str, Any]) -> Iterator[Flowable]:
+    name, side, scenario, units = row["section_id"], row["side"], row["scenario"], reader.units
     yield heading(f"Section {name}, {side} side, {scenario}", 13)
     if row["status"] != "ok":
         yield text(f"No factor of safety ({row['status'].replace('_', ' ')}): {row['message']}", 9)
         return
-    stored = archive.stored(name, scenario)
+    stored = reader.stored(name, scenario)
     section, slide = stored.section(side), stored.slides[side]
     verdict = f"which {VERDICT_WORDS[row['verdict']]}"
     factor = "overdesign factor" if slide.is_overdesign else "factor of safety"
@@ -159,7 +159,7 @@ def _slope(archive: Archive, row: dict[str, Any]) -> Iterator[Flowable]:
     yield from _titled("Warnings", *(list(map(text, row_warnings(row))) or [text("None.")]))
     yield from _inputs(section, slide, units)
     try:
-        yield from _surface(archive.solution(name, side, scenario), units)
+        yield from _surface(reader.solution(name, side, scenario), units)
     except GeoslopeError as error:
         yield from _titled("Slices", text(f"The surface could not be cut into classical slices: {error}"))
 
@@ -168,10 +168,10 @@ def _points(points: Any) -> str:
     return "  ".join(f"({x:.2f},\N{NO-BREAK SPACE}{z:.2f})" for x, z in points)
 
 
-def _inputs(section: Section, slide: Slide, units: Units) -> Iterator[Flowable]:
-    used = section._partition.materials
+def _inputs(section: Section, slide: SlipRecord, units: Units) -> Iterator[Flowable]:
+    used = section.geometry.materials
     values = [(name, describe(material, units)) for name, material in section.materials.items() if name in used]
-    water = "no table" if section.water.table is None else f"{section._water_unit_weight:g} {units.unit_weight}"
+    water = "no table" if section.water.table is None else f"{water_unit_weight(section):g} {units.unit_weight}"
     values += [("Water", water), *(("Also", note) for note in load_notes(section))]
     for load in section.surcharges:
         pressure = " to ".join(f"{value:g}" for value in dict.fromkeys(load.pressure))
@@ -181,7 +181,7 @@ def _inputs(section: Section, slide: Slide, units: Units) -> Iterator[Flowable]:
     title = f"Inputs: {DESIGN_VALUES}" if slide.is_overdesign else "Inputs"
     yield from _titled(title, table(("Item", "Value"), values, (1, 2)))
     lines: list[tuple[str, Any]] = [
-        ("Ground", section._partition.ground),
+        ("Ground", section.geometry.ground),
         *((f"Top of {layer.material}", layer.top) for layer in section.layers),
     ]
     lines += [(f"Region of {region.material}", region.polygon) for region in section.regions]
@@ -209,7 +209,7 @@ def _surface(solution: Solution, units: Units) -> list[Flowable]:
         for index in range(count)
     ]
     scale = "" if solution.lambda_ is None else f" and lambda = {slices.lambda_:.3f}"
-    correction = ", before Janbu's correction" * solution._analysis.recipe.corrected
+    correction = ", before Janbu's correction" * solution.analysis.recipe.corrected
     key = (
         f"Solved again on these {count} classical slices, from the toe up, F = "
         f"{slices.fos:.3f}{scale}{correction}. The result above "

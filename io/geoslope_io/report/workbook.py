@@ -13,22 +13,22 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from geoslope_io.archive import Archive
-from geoslope_io.fields import FIELDS
 from geoslope_io.report.basis import basis
+from geoslope_io.results.fields import FIELDS
+from geoslope_io.results.reader import ResultsReader
 
 # Excel's limits.
 _LONGEST_TEXT, _MOST_ROWS = 32_767, 1_048_575
 
 
-def write_workbook(path: Path, archive: Archive) -> None:
+def write_workbook(path: Path, reader: ResultsReader) -> None:
     book = Workbook(write_only=True)
     for layer in ("reaches", "batters", "sections"):
-        names, rows = archive.columns(layer), archive.rows(layer)
+        names, rows = reader.columns(layer), reader.rows(layer)
         for number, part in enumerate(_parts([row[name] for name in names] for row in rows) if names else (), 1):
             widths = [60 if name in ("warnings", "message") else max(len(name) + 4, 11) for name in names]
             _sheet(book, layer if number == 1 else f"{layer} {number}", names, part, widths)
-    for table in basis(archive):
+    for table in basis(reader):
         widths = [min(max(map(len, column)) + 3, 120) for column in zip(table.header, *table.rows, strict=True)]
         _sheet(book, table.title.lower(), table.header, table.rows, widths)
     book.save(path)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import ezdxf
 from ezdxf.document import Drawing
 
-from geoslope_io.writers.palette import UNPROVEN, Band, rgb
+from geoslope_io.drawing.palette import UNPROVEN, Band, rgb
 
 # The drawing's $INSUNITS for each unit of length, by its size in metres.
 _UNIT_CODES = {1.0: 6, 0.3048: 2}

@@ -10,7 +10,7 @@ from ezdxf.document import Drawing
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts import Modelspace
 
-from geoslope.corridor.slides import Slide
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.document import open_drawing
 from geoslope_io.readers.dxf.repairs import Mark, Placement
@@ -33,7 +33,7 @@ def _add_text(space: Modelspace, text: str, at: tuple[float, float], height: flo
     entity.set_placement(at, align=TextEntityAlignment.BOTTOM_LEFT)
 
 
-def write_overlay(path: Path, source: Path, sections: Sequence[tuple[Placement, Array, Sequence[Slide]]]) -> None:
+def write_overlay(path: Path, source: Path, sections: Sequence[tuple[Placement, Array, Sequence[SlipRecord]]]) -> None:
     """Each section is its placement, its ground and its slides."""
     drawing = open_drawing(source, [])
     space = drawing.modelspace()

@@ -11,11 +11,11 @@ import numpy as np
 
 from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
-from geoslope_io.project import Project
+from geoslope_io.drawing.palette import BANDS, ROW_BANDS, SLIDE_BANDS, band_of, band_of_row
+from geoslope_io.project.base import Project
+from geoslope_io.results.layers import Features
 from geoslope_io.writers.cad import add_band_layers, add_layer, add_line_types, new_drawing
 from geoslope_io.writers.dxf_stream import Entities
-from geoslope_io.writers.layers import Features
-from geoslope_io.writers.palette import BANDS, ROW_BANDS, SLIDE_BANDS, band_of, band_of_row
 
 
 class Plan:

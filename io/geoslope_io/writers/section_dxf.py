@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from geoslope.corridor.slides import Slide
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.lines import levels
 from geoslope.model.materials import Material, describe
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
+from geoslope_io.drawing.palette import MATERIAL_COLOURS, SLIDE_BANDS, WATER_COLOUR, band_of
 from geoslope_io.writers.cad import add_band_layers, add_layer, add_line_types, new_drawing
 from geoslope_io.writers.dxf_stream import Entities
-from geoslope_io.writers.palette import MATERIAL_COLOURS, SLIDE_BANDS, WATER_COLOUR, band_of
 
 # Hatch lines for each material in turn, as (angle, spacing in text heights, dashed).
 _PATTERNS = (
@@ -39,7 +39,7 @@ class Panel:
 
     title: str
     section: Section | None
-    slides: Sequence[Slide]
+    slides: Sequence[SlipRecord]
     notes: Sequence[str]
     box: tuple[float, float, float, float]
     has_centreline: bool
@@ -80,7 +80,7 @@ class SectionDrafter:
             "GS_STATION",
             "TOP_CENTER",
         )
-        lines = [*map(Slide.caption, panel.slides), *panel.notes]
+        lines = [*map(SlipRecord.caption, panel.slides), *panel.notes]
         for number, line in enumerate(reversed(lines)):
             self.space.text(
                 line,
@@ -91,10 +91,10 @@ class SectionDrafter:
         if panel.section is None:
             return
         self._strata(panel.section, shapely.box(*panel.box), shift)
-        ground = panel.section._partition.ground
+        ground = panel.section.geometry.ground
         self.space.polyline(ground + shift, "GS_GROUND")
-        if panel.section._water_table is not None:
-            table = shapely.LineString(panel.section._water_table.line)
+        if panel.section.geometry.water_table is not None:
+            table = shapely.LineString(panel.section.geometry.water_table.line)
             for part in shapely.get_parts(table & shapely.box(ground[0, 0], -1e12, ground[-1, 0], 1e12)):
                 self.space.polyline(shapely.get_coordinates(part) + shift, "GS_WATER")
         self._loads(panel.section, shift)
@@ -119,7 +119,7 @@ class SectionDrafter:
             )
 
     def _strata(self, section: Section, window: shapely.Polygon, shift: Array) -> None:
-        for material, shape in section._partition.zones:
+        for material, shape in section.geometry.zones:
             for polygon in shapely.get_parts(shapely.get_parts(shape & window)):
                 if polygon.area > 0:
                     rings = [shapely.get_coordinates(ring)[:-1] + shift for ring in shapely.get_rings(polygon)]
@@ -135,7 +135,7 @@ class SectionDrafter:
         self.space.hatch(rings, f"GS_{_PATTERNS.index(pattern) + 1}", lines, layer)
 
     def _loads(self, section: Section, shift: Array) -> None:
-        ground, length = section._partition.ground, 2 * self.text
+        ground, length = section.geometry.ground, 2 * self.text
         arrows = []
         for load in section.surcharges:
             x = np.linspace(max(load.x[0], ground[0, 0]), min(load.x[1], ground[-1, 0]), 5)
@@ -167,7 +167,7 @@ class SectionDrafter:
             shape = way * length * np.array([-1, 0, -0.25 + 0.1j, -0.25 - 0.1j, 0])
             self.space.polyline(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
 
-    def _slide(self, slide: Slide, ground: Array, shift: Array) -> None:
+    def _slide(self, slide: SlipRecord, ground: Array, shift: Array) -> None:
         layer = f"GS_SLIP_{band_of(slide.fos, slide.target_fos, slide.verdict).name.upper()}"
         points, arc = np.array(slide.points), slide.arc()
         if arc is not None:

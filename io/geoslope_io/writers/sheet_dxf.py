@@ -9,11 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from geoslope.corridor.slides import Slide
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.materials import Material
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope_io.writers.framing import TEXTS_PER_WIDTH, load_notes, view_box
+from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box
 from geoslope_io.writers.section_dxf import Panel, SectionDrafter
 
 _COLUMNS, _ROWS = 3, 4
@@ -21,7 +21,7 @@ _COLUMNS, _ROWS = 3, 4
 _LEFT, _RIGHT, _BELOW, _LINE = 9, 4, 10, 1.6
 
 
-def write_drawing(path: Path, section: Section, slides: Sequence[Slide]) -> None:
+def write_drawing(path: Path, section: Section, slides: Sequence[SlipRecord]) -> None:
     """One whole section in its own coordinates, so that it can be pasted over the source."""
     notes = load_notes(section, slides)
     panel = Panel(section.name, section, slides, notes, view_box(section, slides, whole=True), False)
@@ -98,7 +98,7 @@ class Sheets:
 def sheet_panel(
     title: str,
     section: Section | None,
-    slides: Sequence[Slide],
+    slides: Sequence[SlipRecord],
     statuses: Iterable[tuple[str, str]],
     warning_kinds: Iterable[str],
     extent: Sequence[float],

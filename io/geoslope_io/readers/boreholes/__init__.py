@@ -21,7 +21,7 @@ from geoslope_io.readers.boreholes.logs import bases_from_logs
 from geoslope_io.readers.boreholes.survey import Collar, read_survey
 from geoslope_io.readers.coverage import require_overlap
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.project_keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
 
 # In metres: a collar farther than this from the DEM's level is doubtful, and holes nearer than this are one.
 _COLLAR_MISFIT, _SAME_PLACE = 2.0, 0.05

@@ -12,7 +12,7 @@ from geoslope.model.schema import Array
 from geoslope_io.files import Faults
 from geoslope_io.readers.boreholes.logs import Logged
 from geoslope_io.readers.boreholes.survey import Collar
-from geoslope_io.readers.project_keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
 from geoslope_io.readers.records import Records, value_in
 
 # Values beyond this, and near their collar's level, are more likely levels than depths.

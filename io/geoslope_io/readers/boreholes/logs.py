@@ -10,7 +10,7 @@ import numpy as np
 
 from geoslope.errors import InputError, Notice
 from geoslope_io.readers.boreholes.survey import Collar, Interval, hole_key
-from geoslope_io.readers.project_keys import LayerKeys
+from geoslope_io.readers.keys import LayerKeys
 from geoslope_io.readers.records import matches
 
 # A hole, the depth of each base (NaN if not reached), and the depth that those not reached lie below.

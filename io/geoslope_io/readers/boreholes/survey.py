@@ -13,7 +13,7 @@ from pyproj import CRS
 from geoslope.errors import InputError, Notice
 from geoslope_io.files import Faults, beside, blaming
 from geoslope_io.readers.boreholes.ags import read_ags
-from geoslope_io.readers.project_keys import BoreholeKeys
+from geoslope_io.readers.keys import BoreholeKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, value_in
 from geoslope_io.readers.vector import Features, points_of, read_attributes, read_features
 

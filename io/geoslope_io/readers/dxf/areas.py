@@ -18,7 +18,7 @@ from geoslope.model.partition import below, outline, polygons_of
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.entities import Label, Stroke
 from geoslope_io.readers.dxf.linework import closed_up, distinct
-from geoslope_io.readers.dxf.repairs import Workshop
+from geoslope_io.readers.dxf.repairs import RepairLog
 from geoslope_io.readers.dxf.roles import plain
 
 # Lines are noded on this grid, in the section's units.
@@ -35,7 +35,7 @@ class Areas:
     labels: Sequence[Label]
     materials: Sequence[str]
     bottom: float | None
-    shop: Workshop
+    shop: RepairLog
     notices: list[Notice]
 
     def section_keys(self) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from geoslope.model.schema import Names, Positive, Table
+from geoslope.model.schema import InputModel, Names, Positive
 
 
-class DrawingKeys(Table):
+class DrawingKeys(InputModel):
     """Layers are names or lists of names, with wildcards, in any letter case."""
 
     ground: Names | None = None

@@ -10,12 +10,12 @@ from shapely import LineString, Point
 from shapely.ops import substring
 
 from geoslope.model.schema import Array
-from geoslope_io.readers.dxf.repairs import Workshop
+from geoslope_io.readers.dxf.repairs import RepairLog
 
 coordinates = shapely.get_coordinates
 
 
-def distinct(pieces: Sequence[Array], shop: Workshop, name: str) -> list[LineString]:
+def distinct(pieces: Sequence[Array], shop: RepairLog, name: str) -> list[LineString]:
     """The pieces as lines, without those that only repeat longer ones."""
     kept: list[LineString] = []
     for line in sorted((LineString(points) for points in pieces), key=lambda line: -line.length):
@@ -38,7 +38,7 @@ def _lies_along(line: LineString, other: shapely.Geometry, tolerance: float) -> 
     return bool(shapely.dwithin(probes, other, tolerance).all())
 
 
-def one_line(pieces: Sequence[Array], shop: Workshop, name: str) -> Array:
+def one_line(pieces: Sequence[Array], shop: RepairLog, name: str) -> Array:
     """Loose pieces joined into one line that runs left to right."""
     waiting = distinct(pieces, shop, name)
     if not waiting:
@@ -69,7 +69,7 @@ def one_line(pieces: Sequence[Array], shop: Workshop, name: str) -> Array:
     return _left_to_right(chain, shop, name)
 
 
-def _joined(chain: Array, piece: LineString, shop: Workshop, name: str) -> Array:
+def _joined(chain: Array, piece: LineString, shop: RepairLog, name: str) -> Array:
     end, along = Point(chain[-1]), piece.project(Point(chain[-1]))
     run = piece.coords[-1][0] - piece.coords[0][0]
     if run < -shop.tolerance or (run <= shop.tolerance and along > piece.length / 2):
@@ -90,7 +90,7 @@ def _joined(chain: Array, piece: LineString, shop: Workshop, name: str) -> Array
     return np.vstack([chain, coordinates(substring(piece, along, piece.length))])
 
 
-def _left_to_right(chain: Array, shop: Workshop, name: str) -> Array:
+def _left_to_right(chain: Array, shop: RepairLog, name: str) -> Array:
     reached = np.maximum.accumulate(chain[:, 0])
     back = reached - chain[:, 0]
     # A small loop where the line crosses itself goes as a small overhang does.
@@ -111,7 +111,7 @@ def _left_to_right(chain: Array, shop: Workshop, name: str) -> Array:
     return chain
 
 
-def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: Workshop, name: str) -> list[LineString]:
+def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: RepairLog, name: str) -> list[LineString]:
     """The lines, with links that bring each free end to another line or to the domain's edge.
 
     Overshoots are left on: making faces drops them. With a domain, an end that still hangs is refused.
@@ -140,7 +140,7 @@ def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: Wo
     return lines + links
 
 
-def _link(line: LineString, near: shapely.Geometry, shop: Workshop, name: str) -> list[LineString]:
+def _link(line: LineString, near: shapely.Geometry, shop: RepairLog, name: str) -> list[LineString]:
     before, end = coordinates(line)[-2:]
     free_ends = np.vstack([coordinates(part)[[0, -1]] for part in shapely.get_parts(shapely.get_parts(near))])
     target = free_ends[np.hypot(*(free_ends - end).T).argmin()]

@@ -41,7 +41,7 @@ class Placement:
 
 
 @dataclass
-class Workshop:
+class RepairLog:
     """Repairs are made in section coordinates, and reported in the drawing's.
 
     `tolerance` is how far apart things may be and still be the same. `extend` is how far an end may be

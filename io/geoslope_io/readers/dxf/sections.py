@@ -21,7 +21,7 @@ from geoslope_io.readers.dxf.document import open_drawing
 from geoslope_io.readers.dxf.entities import Stroke
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.dxf.linework import one_line
-from geoslope_io.readers.dxf.repairs import DrawingFault, Mark, Placement, Workshop
+from geoslope_io.readers.dxf.repairs import DrawingFault, Mark, Placement, RepairLog
 from geoslope_io.readers.dxf.roles import plain, sort_by_role
 from geoslope_io.readers.dxf.stations import assign_stations
 
@@ -114,7 +114,7 @@ class DrawingReader:
                 "1] if the size is right.",
             )
         tolerance = self.keys.tolerance or _TOLERANCE / units.metres
-        shop = Workshop(
+        shop = RepairLog(
             placement, tolerance, max(self.keys.extend or _EXTEND_PER_TOLERANCE * tolerance, tolerance), drawn.marks
         )
 

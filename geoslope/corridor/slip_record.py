@@ -1,0 +1,121 @@
+"""A solution reduced to plain values, which can be stored, sent between machines and drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from geoslope.equilibrium.solution import Solution, sign_of
+from geoslope.model.schema import Array
+from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
+from geoslope.studies.scenario_search import ScenarioResult
+from geoslope.verdicts import Verdict, verdict_of
+
+
+@dataclass(frozen=True)
+class SlipRecord:
+    fos: float
+    method: str
+    points: list[list[float]]
+    """The surface, left to right, with the side of any tension crack."""
+    circle: list[float] | None = None
+    """Centre, radius and the x of both ends, if the surface is a plain arc."""
+    label: str = ""
+    target_fos: float | None = None
+    direction: str | None = None
+    depth: float | None = None
+    area: float | None = None
+    exact: dict[str, Any] | None = None
+    """The surface as it was solved, where `points` only follow it."""
+    modes: tuple[SlipRecord, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+    warning_kinds: list[str] = field(default_factory=list)
+    is_overdesign: bool = False
+    verdict: Verdict | None = None
+
+    @classmethod
+    def of(cls, solution: Solution, label: str = "", target_fos: float | None = None) -> SlipRecord:
+        surface, exact = solution.surface, dict[str, Any]()
+        notices = [notice for notice in solution.warnings if notice.kind != "unused_zone"]
+        if isinstance(surface, Circle):
+            exact = {"circle": [surface.xc, surface.zc, surface.radius, *map(float, surface.span)]}
+        elif not isinstance(surface, Polyline):
+            exact = {"points": surface.vertices.tolist(), "sags": surface.sags.tolist()}
+        return cls(
+            solution.fos,
+            solution.method,
+            _outline(solution).tolist(),
+            exact["circle"] if type(surface) is Circle else None,
+            label,
+            target_fos,
+            solution.direction,
+            solution.depth,
+            solution.area,
+            exact or None,
+            tuple(map(cls.of, solution.modes)),
+            [str(notice) for notice in notices],
+            [notice.kind for notice in notices],
+            verdict=verdict_of(solution.fos, target_fos, [each.kind for each in notices]) if target_fos else None,
+        )
+
+    @classmethod
+    def of_scenario(cls, result: ScenarioResult, label: str) -> SlipRecord:
+        return replace(cls.of(result.solution, label, result.target_fos), is_overdesign=result.is_overdesign)
+
+    @classmethod
+    def from_plain(cls, values: Mapping[str, Any]) -> SlipRecord:
+        return cls(**{**values, "modes": tuple(map(cls.from_plain, values.get("modes", ())))})
+
+    def plain(self) -> dict[str, Any]:
+        return vars(self) | {"modes": [mode.plain() for mode in self.modes]}
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.points[0][0], self.points[-1][0]
+
+    @property
+    def symbol(self) -> str:
+        return "ODF" if self.is_overdesign else "F"
+
+    def surface(self) -> Surface:
+        if self.exact and "sags" in self.exact:
+            return Spline(**self.exact)
+        circle = self.exact["circle"] if self.exact else self.circle
+        if circle:
+            return Circle(*circle[:3], ends=(circle[3], circle[4]))
+        first, second, *_ = points = self.points
+        return Polyline(points[first[0] == second[0] : len(points) - (points[-1][0] == points[-2][0])])
+
+    def caption(self) -> str:
+        verdict = {"below": ", below the target of {:g}", "unproven": ", unproven against the target of {:g}"}
+        crack = f", crack {self.crack_depth:.2f} deep" if self.crack_depth >= 0.005 else ""
+        words = verdict.get(self.verdict or "", "").format(self.target_fos)
+        return f"{self.label}{': ' * bool(self.label)}{self.symbol} = {self.fos:.3f} ({self.method}{crack}){words}"
+
+    def arc(self) -> tuple[Array, float, float, float] | None:
+        """Centre, radius, and the angles of both ends in degrees, as CAD has them."""
+        if self.circle is None:
+            return None
+        xc, zc, radius, *ends = self.circle
+        start, end = 270 + np.degrees(np.arcsin(np.clip((np.array(ends) - xc) / radius, -1, 1)))
+        return np.array([xc, zc]), radius, float(start), float(end)
+
+    @property
+    def crack_depth(self) -> float:
+        return round(float(sum(np.ptp(side[:, 1]) for side in self.cracks())), 9)
+
+    def cracks(self) -> list[Array]:
+        points = np.array(self.points)
+        return [side for side in (points[:2], points[-2:]) if side[0, 0] == side[1, 0]]
+
+
+def _outline(solution: Solution) -> Array:
+    """Points from ground to ground: the surface, and the crack above its upper end."""
+    surface, order = solution.surface, sign_of(solution.direction)
+    points = surface.vertices if isinstance(surface, Polyline) else surface.points(60)
+    if not solution.crack_depth:
+        return points
+    return np.vstack([points[::order], points[::order][-1] + (0, solution.crack_depth)])[::order]

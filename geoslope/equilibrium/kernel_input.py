@@ -1,0 +1,162 @@
+"""A section as the kernel's flat arrays. All loads and water pressures are worked out here."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from geoslope.equilibrium.ground_loads import concentrated_loads, ground_pressures
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.buoyancy import NO_POND
+from geoslope.equilibrium.kernel.hoek_brown import rock_tangent
+from geoslope.equilibrium.kernel.layout import Model, Records
+from geoslope.equilibrium.local_frame import LocalFrame
+from geoslope.model.materials import Material, hoek_brown_constants
+from geoslope.model.partition import NOISE
+from geoslope.model.schema import Array, problem_at
+from geoslope.model.section import water_unit_weight
+from geoslope.model.trapezoids import Trapezoids
+
+_FAR = 1e30
+_KINDS = {"mohr-coulomb": lay.SOIL, "undrained": lay.SOIL, "hoek-brown": lay.ROCK, "impenetrable": lay.IMPENETRABLE}
+
+
+def kernel_model(frame: LocalFrame) -> Model:
+    section, cells = frame.section, frame.cells
+    count = len(cells.ground)
+    air = np.searchsorted(cells.column, np.arange(count + 1)) + 2 * np.arange(count + 1)
+    columns = np.zeros(count, lay.COLUMN)
+    columns["x0"], columns["x1"], columns["first_cell"] = cells.x[:-1], cells.x[1:], air[:-1]
+    columns["ground"], columns["ground_slope"] = _value_and_slope(cells.ground, np.diff(cells.x))
+    ponded = ((frame.table - cells.ground).mean(axis=1) > NOISE * section.geometry.size) & (not frame.buoyant)
+    columns["pond_level"] = np.where(ponded, frame.table.mean(axis=1), NO_POND)
+
+    packed = np.zeros(air[-1], lay.CELL)
+    packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = _soil_cells(frame)
+    packed["column"] = np.repeat(np.arange(count), np.diff(air))
+    packed["x0"] = cells.x[packed["column"]]
+    above, below = air[:-1], air[1:] - 1
+    for name in ("zone", "material"):
+        packed[name][above] = packed[name][below] = -1
+    packed["kind"][above], packed["top"][above] = lay.AIR, _FAR
+    packed["base"][above], packed["base_slope"][above] = columns["ground"], columns["ground_slope"]
+    packed["kind"][below], packed["base"][below] = lay.BELOW_BOTTOM, -_FAR
+    packed["top"][below], packed["top_slope"][below] = packed["base"][below - 1], packed["base_slope"][below - 1]
+
+    site = np.zeros(1, lay.SITE)
+    site["size"], site["water_unit_weight"] = section.geometry.size, water_unit_weight(section)
+    if not frame.buoyant:
+        site["crack_water_depth"] = section.tension_crack.water_depth
+        site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
+    site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
+    site["has_rock"] = (packed["kind"] == lay.ROCK).any()
+    return Model(columns, packed, concentrated_loads(frame), site)
+
+
+def _value_and_slope(edges: Array, width: Array) -> tuple[Array, Array]:
+    return edges[:, 0], (edges[:, 1] - edges[:, 0]) / width
+
+
+def _sum_above(cells: Trapezoids, values: Array) -> Array:
+    """For each cell, the sum of `values` over the cells above it."""
+    running = np.cumsum(values, axis=0) - values
+    return running - running[np.searchsorted(cells.column, cells.column)]
+
+
+def _soil_cells(frame: LocalFrame) -> Records:
+    """Fields are built as three columns: at the top's left end, at its right end, and per depth."""
+    section, cells = frame.section, frame.cells
+    names = [zone.material for zone in section.geometry.zones]
+    materials = [section.materials[name] for name in names]
+    width, water, seismic = np.diff(cells.x)[cells.column], water_unit_weight(section), section.seismic
+    table = frame.table[cells.column]
+
+    def of_cells(values: list[float]) -> Array:
+        return np.array(values)[cells.zone]
+
+    wet = (2 * table - cells.top - cells.base).sum(axis=1) > 0
+    unit_weight = np.where(
+        wet,
+        of_cells([m.saturated_unit_weight or m.unit_weight for m in materials]),
+        of_cells([m.unit_weight for m in materials]),
+    )
+    overburden = np.column_stack([_sum_above(cells, unit_weight[:, None] * (cells.top - cells.base)), unit_weight])
+    hydrostatic = water * wet[:, None] * np.column_stack([table - cells.top, np.ones(len(wet))])
+    ru = of_cells([0.0 if m.strength == "undrained" else math.nan if m.ru is None else m.ru for m in materials])
+    pore = np.where(np.isnan(ru)[:, None], hydrostatic, ru[:, None] * overburden)
+    down, out = (np.pad(load[cells.column], ((0, 0), (0, 1))) for load in ground_pressures(frame))
+    vertical, horizontal = (1 + seismic.kv) * overburden + down, seismic.kh * overburden + out
+    inertia = overburden
+    if frame.buoyant:
+        overburden = overburden - water * np.column_stack([cells.ground[cells.column] - cells.top, np.ones(len(wet))])
+        vertical, pore = vertical - hydrostatic, pore - hydrostatic
+
+    soil = np.zeros(len(cells.zone), lay.CELL)
+    soil["kind"] = of_cells([_KINDS[m.strength] for m in materials])
+    soil["zone"] = cells.zone
+    soil["material"] = of_cells([list(section.materials).index(name) for name in names])
+    soil["top"], soil["top_slope"] = _value_and_slope(cells.top, width)
+    soil["base"], soil["base_slope"] = _value_and_slope(cells.base, width)
+    soil["friction"] = of_cells([math.tan(math.radians(m.friction_angle)) for m in materials])
+    soil["reduction"] = of_cells([m.strength_reduction for m in materials])
+    soil["friction"] /= soil["reduction"]
+    cohesion = _cohesion(frame, materials, names) / soil["reduction"][:, None]
+    for zone, material in enumerate(materials):
+        if material.strength == "hoek-brown":
+            _set_rock(soil, cohesion, cells, zone, material, vertical - pore)
+    net_cohesion = cohesion - soil["friction"][:, None] * pore
+    fields = {
+        "weight": overburden,
+        "vertical": vertical,
+        "horizontal": horizontal,
+        "net_cohesion": net_cohesion,
+        "pore_pressure": pore,
+        "inertia": inertia,
+    }
+    for name, field in fields.items():
+        soil[name]["value"], soil[name]["per_x"] = _value_and_slope(field, width)
+        soil[name]["per_depth"] = field[:, 2]
+    soil["moment"], soil["moment_per_x"], soil["moment_per_x2"] = _moments(cells, horizontal, width).T
+    soil["inertia_moment"] = _moments(cells, inertia, width)
+    return soil
+
+
+def _cohesion(frame: LocalFrame, materials: list[Material], names: list[str]) -> Array:
+    cells = frame.cells
+    cohesion = np.zeros((len(cells.zone), 3))
+    for zone, material in enumerate(materials):
+        chosen = np.flatnonzero(cells.zone == zone)
+        cohesion[chosen, :2] = material.cohesion
+        if not material.cohesion_gradient:
+            continue
+        top, base, column = cells.top[chosen], cells.base[chosen], cells.column[chosen]
+        if material.cohesion_datum is None:
+            datum = top[np.searchsorted(column, column)]
+        else:
+            datum = np.full_like(top, material.cohesion_datum - frame.origin[1])
+        gradient = material.cohesion_gradient * ((2 * datum - top - base).sum(axis=1) > 0)
+        cohesion[chosen] += gradient[:, None] * np.column_stack([datum - top, np.ones(len(top))])
+        if (material.cohesion + gradient[:, None] * (datum - base) < -1e-9).any():
+            path = ("materials", names[zone], "cohesion_gradient")
+            raise problem_at(path, "takes the strength below zero within the section; use a milder one")
+    return cohesion
+
+
+def _set_rock(soil: Records, cohesion: Array, cells: Trapezoids, zone: int, rock: Material, stress: Array) -> None:
+    """Beside the constants, the tangent at each cell's mid-depth: Sarma's interfaces use it."""
+    chosen = cells.zone == zone
+    for name, value in zip(("ucs", "mb", "s", "a"), hoek_brown_constants(rock), strict=True):
+        soil[name][chosen] = value
+    middle = stress[:, :2].mean(axis=1) + 0.5 * stress[:, 2] * (cells.top - cells.base).mean(axis=1)
+    for index in np.flatnonzero(chosen):
+        cohesion[index, :2], soil["friction"][index] = rock_tangent(soil[index], middle[index])
+
+
+def _moments(cells: Trapezoids, horizontal: Array, width: Array) -> Array:
+    """The moment is quadratic in x, so its values at both edges and the middle fix it."""
+    three_places = np.array([[1, 0.5, 0], [0, 0.5, 1]])
+    thickness = (cells.top - cells.base) @ three_places
+    gained = thickness * (horizontal[:, :2] @ three_places + 0.5 * horizontal[:, 2:] * thickness)
+    left, middle, right = _sum_above(cells, gained).T
+    return np.column_stack([left, (4 * middle - 3 * left - right) / width, 2 * (left - 2 * middle + right) / width**2])

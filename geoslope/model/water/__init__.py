@@ -1,0 +1,1 @@
+"""Where pore pressure comes from, with one module for each source."""

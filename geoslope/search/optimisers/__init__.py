@@ -1,1 +1,0 @@
-"""Optimisers lower the score of `arena.score_vector` or `arena.score_pieces`."""

@@ -1,0 +1,38 @@
+"""Polylines by their changes of base angle (Zolfaghari 2005), drawn from the head down.
+
+The paper lets the line run until it meets the ground. Here it is sheared to end at a chosen toe,
+which keeps it convex and lets it honour limits.
+"""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import compiled
+from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.model.schema import Array
+from geoslope.slip_search.workspace import SearchWorkspace, ends
+
+_SIDES = 16
+DIMENSIONS = 2 + _SIDES
+_SHARPEST_TURN = math.radians(35)
+
+
+@compiled
+def generate(workspace: SearchWorkspace, vector: Array) -> float:
+    x_toe, z_toe, x_head, z = ends(workspace, vector)
+    width, pieces = (x_head - x_toe) / _SIDES, workspace.work.pieces
+    if width <= 0:
+        return 0
+    angle, shear = math.radians(30 + 45 * vector[2]), (z - z_toe) / (x_head - x_toe)
+    for side in range(_SIDES - 1, -1, -1):
+        pieces[side].slope = math.tan(angle)
+        shear -= pieces[side].slope / _SIDES
+        # Mostly gentle turns, so that straight runs are common.
+        angle = max(angle - _SHARPEST_TURN * vector[2 + side] ** 4, -1.0)
+    z = z_toe
+    for side in range(_SIDES):
+        z_next = z + (pieces[side].slope + shear) * width
+        set_parabola(pieces[side], x_toe + side * width, z, x_toe + (side + 1) * width, z_next, 0.0)
+        z = z_next
+    return _SIDES

@@ -1,0 +1,85 @@
+"""A polyline as an array of nodes, and the ways that a node can move."""
+
+from __future__ import annotations
+
+import math
+
+from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel.admissibility import flattest_after
+from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.model.schema import Array
+from geoslope.slip_search.workspace import SearchWorkspace, on_track, score_pieces, vertex_before
+from geoslope.slip_search.zones import CLEARANCE, zone_at, zone_limits
+
+# Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
+X, Z, DISTANCE, CRACK, COLUMNS = range(5)
+
+
+@compiled
+def score_nodes(workspace: SearchWorkspace, nodes: Array) -> float:
+    for i in range(len(nodes) - 1):
+        set_parabola(workspace.work.pieces[i], nodes[i, X], nodes[i, Z], nodes[i + 1, X], nodes[i + 1, Z], 0.0)
+    return score_pieces(workspace, len(nodes) - 1)
+
+
+@internal
+def copy_nodes(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i, X], target[i, Z] = source[i, X], source[i, Z]
+        target[i, DISTANCE], target[i, CRACK] = source[i, DISTANCE], source[i, CRACK]
+
+
+@internal
+def slide_end(workspace: SearchWorkspace, nodes: Array, i: int, step: float, to_vertex: bool) -> None:
+    """Move the toe or the head along the ground, within its limits, and onto the nearest vertex if told."""
+    control, track = workspace.control[0], workspace.track
+    distance = nodes[i, DISTANCE] + step
+    if to_vertex:
+        index = vertex_before(track, distance)
+        before, after = track[index].distance, track[index + 1].distance
+        nearest = before if distance - before < after - distance else after
+        if abs(nearest - distance) < abs(step):
+            distance = nearest
+    low, high = (control.toe_low, control.toe_high) if i == 0 else (control.head_low, control.head_high)
+    nodes[i, DISTANCE] = min(max(distance, low), high)
+    x, z = on_track(track, nodes[i, DISTANCE])
+    nodes[i, X], nodes[i, Z] = x, z - nodes[i, CRACK]
+
+
+@internal
+def set_head_level(workspace: SearchWorkspace, nodes: Array, level: float) -> None:
+    """Change the crack's depth, within its limits, so that its foot is at this level."""
+    control, head = workspace.control[0], len(nodes) - 1
+    ground = nodes[head, Z] + nodes[head, CRACK]
+    nodes[head, CRACK] = min(max(ground - level, control.least_crack), control.most_crack)
+    nodes[head, Z] = ground - nodes[head, CRACK]
+
+
+@internal
+def shift_node(
+    workspace: SearchWorkspace, nodes: Array, i: int, dx: float, dz: float, confined: bool, gliding: bool
+) -> None:
+    """Move an inner node. If `confined` it stops at its layer's edge; if also `gliding`, it stays on one."""
+    x, z = nodes[i, X], nodes[i, Z]
+    nodes[i, X], nodes[i, Z] = x + dx, z + dz
+    if not confined:
+        return
+    clearance = CLEARANCE * workspace.model.site[0].size
+    zone, base, top = zone_at(workspace, x, z)
+    new_base, new_top = zone_limits(workspace, zone, x + dx)
+    if zone < 0 or math.isnan(new_base):
+        return
+    if z + dz < new_base + clearance or (gliding and z - base < 2 * clearance):
+        nodes[i, Z] = new_base + clearance
+    elif z + dz > new_top - clearance or (gliding and top - z < 2 * clearance):
+        nodes[i, Z] = new_top - clearance
+
+
+@internal
+def ease_backward_bends(nodes: Array) -> None:
+    """Raise each node that would bend the line back too far. A move can then slide along that limit."""
+    steepest = -1e3
+    for i in range(1, len(nodes) - 1):
+        run = nodes[i, X] - nodes[i - 1, X]
+        nodes[i, Z] = max(nodes[i, Z], nodes[i - 1, Z] + flattest_after(steepest) * run)
+        steepest = max(steepest, (nodes[i, Z] - nodes[i - 1, Z]) / run)

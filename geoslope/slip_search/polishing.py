@@ -1,0 +1,106 @@
+"""Turning a candidate into a polyline, giving it more nodes, and polishing it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel.geometry import level, slope
+from geoslope.equilibrium.kernel.layout import Record
+from geoslope.model.schema import Array
+from geoslope.slip_search.optimisers.nodes import COLUMNS, CRACK, DISTANCE, X, Z, score_nodes
+from geoslope.slip_search.optimisers.polish import MOVES, polish
+from geoslope.slip_search.problem import MOST_PIECES, Candidate
+from geoslope.slip_search.workspace import HOPELESS, SearchWorkspace, score_pieces
+from geoslope.slip_search.zones import CLEARANCE, zone_at
+
+# Shares of the surface's width.
+_CLOSEST_NODES = 0.004
+
+
+def as_nodes(candidate: Candidate, segments: int) -> Array:
+    """About `segments` chords of the surface, with a node at each kink and each change of material.
+
+    There are none if the surface does not fit the section.
+    """
+    workspace = candidate.problem.workspace
+    workspace.work.pieces[: len(candidate.pieces)] = candidate.pieces
+    nodes = np.zeros((MOST_PIECES + 1, COLUMNS))
+    nodes = nodes[: _place_nodes(workspace, len(candidate.pieces), min(segments, MOST_PIECES), nodes)]
+    nodes[:1, DISTANCE], nodes[-1:, DISTANCE] = candidate.ends
+    nodes[-1:, CRACK] = candidate.crack
+    return nodes
+
+
+def polished(candidate: Candidate, segments: int, sweeps: int, least_gain: float, step: float) -> Candidate:
+    """The better of the candidate and its polished polyline."""
+    problem = candidate.problem
+    nodes = as_nodes(candidate, segments)
+    if not len(nodes):
+        return candidate
+    polish(problem.workspace, nodes, np.empty_like(nodes), np.full((len(nodes), MOVES), step), sweeps, least_gain)
+    found = problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])
+    return found if found.score < candidate.score else candidate
+
+
+@compiled
+def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, nodes: Array) -> int:
+    if score_pieces(workspace, pieces) >= HOPELESS:
+        return 0
+    parts, cells, count = workspace.work.parts, workspace.model.cells, 1
+    last = parts[workspace.work.state[0].parts - 1]
+    closest = _CLOSEST_NODES * (last.x1 - parts[0].x0)
+    nodes[0, X], nodes[0, Z] = parts[0].x0, parts[0].z0
+    for index in range(1, workspace.work.state[0].parts):
+        before, part = parts[index - 1], parts[index]
+        turn = np.arctan(slope(part, part.x0, part.z0)) - np.arctan(slope(before, before.x1, before.z1))
+        crossing = cells[part.cell].material != cells[before.cell].material
+        roomy = min(part.x0 - nodes[count - 1, X], last.x1 - part.x0) > closest
+        if (crossing or abs(turn) > 2e-3) and roomy and count < len(nodes) - 1:
+            nodes[count, X], nodes[count, Z] = part.x0, part.z0
+            if crossing:
+                # On the boundary itself a node belongs to neither layer; put it just inside the weaker.
+                nudge = 0.5 * CLEARANCE * workspace.model.site[0].size
+                above = zone_at(workspace, part.x0, part.z0 + nudge)[0]
+                weaker = before if _strength(workspace, before) < _strength(workspace, part) else part
+                nodes[count, Z] += nudge if above == cells[weaker.cell].zone else -nudge
+            count += 1
+    nodes[count, X], nodes[count, Z] = last.x1, last.z1
+    count += 1
+    # Following a layer may have taken all the nodes, and the wedges need some too.
+    segments = min(max(segments, count - 1 + segments // 4), len(nodes) - 1)
+    while count <= segments:
+        _halve_coarsest(workspace, nodes, count)
+        count += 1
+    return count
+
+
+@internal
+def _strength(workspace: SearchWorkspace, part: Record) -> float:
+    cell = workspace.model.cells[part.cell]
+    return cell.net_cohesion.value + cell.friction * cell.vertical.value
+
+
+@internal
+def _halve_coarsest(workspace: SearchWorkspace, nodes: Array, count: int) -> None:
+    """Add a node where a long segment meets sharp turns."""
+    coarsest, worst = 0, -1.0
+    for i in range(count - 1):
+        run, rise = nodes[i + 1, X] - nodes[i, X], nodes[i + 1, Z] - nodes[i, Z]
+        turning = 0.25
+        for j in (i - 1, i + 1):
+            if 0 <= j < count - 1:
+                turning += abs(
+                    np.arctan(rise / run) - np.arctan2(nodes[j + 1, Z] - nodes[j, Z], nodes[j + 1, X] - nodes[j, X])
+                )
+            else:
+                turning += 0.3
+        need = (run * run + rise * rise) * turning
+        if need > worst:
+            coarsest, worst = i, need
+    for i in range(count, coarsest + 1, -1):
+        nodes[i, X], nodes[i, Z] = nodes[i - 1, X], nodes[i - 1, Z]
+    x, index = 0.5 * (nodes[coarsest, X] + nodes[coarsest + 2, X]), 0
+    while workspace.work.parts[index].x1 < x:
+        index += 1
+    nodes[coarsest + 1, X], nodes[coarsest + 1, Z] = x, level(workspace.work.parts[index], x)

@@ -1,0 +1,94 @@
+"""Sweeps that find where to start, and the local evolution of each start."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from types import ModuleType
+
+import numpy as np
+
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.solution import Solution, sign_of
+from geoslope.slip_search.entry_exit import EntryExitSampler
+from geoslope.slip_search.generators import circle
+from geoslope.slip_search.optimisers.sweep import local_minima
+from geoslope.slip_search.problem import Candidate, Problem
+from geoslope.slip_search.workspace import HOPELESS, REJECTED, crack_room
+
+# A start this many times the best of its sweep is not worth keeping.
+_OUT_OF_RUNNING = 3.0
+# Three in four of a sweep's cracks keep to this share of their range.
+_USUAL_CRACK = 0.5
+
+
+def starts(
+    sampler: EntryExitSampler, generator: ModuleType, share: float, most: int, zone: int = -1
+) -> list[Candidate]:
+    """Sweep a share of the prospects, and keep the best of each neighbourhood."""
+    problem = sampler.problem
+    problem.use(generator, zone)
+    ends = sampler.some(share)
+    vectors = np.hstack([ends, problem.random.random((len(ends), problem.dimensions(generator) - 2))])
+    if problem.searches_crack:
+        vectors[:, -1] *= np.where(np.arange(len(vectors)) % 4, _USUAL_CRACK, 1.0)
+    vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
+    scores, extents = problem.sweep(vectors)
+    order = np.argsort(scores, kind="stable")[
+        : max(np.count_nonzero(scores < min(REJECTED, _OUT_OF_RUNNING * scores.min())), 1)
+    ]
+    found = np.empty(most, np.int64)
+    chosen = order[found[: local_minima(extents[order], 0.3, found)]]
+    return [problem.candidate(vectors[index]) for index in chosen if scores[index] < HOPELESS]
+
+
+def evolved(start: Candidate, size: int, generations: int, spread: float, reach: float = 0.15) -> Candidate:
+    """Differential evolution from a cloud around a start. `reach` is the cloud's size."""
+    problem = start.problem
+    assert start.generator is not None
+    problem.use(start.generator, start.zone)
+    scatter = np.full(len(start.vector), reach)
+    scatter[:2] *= abs(start.ends[1] - start.ends[0]) / problem.spans
+    population = start.vector + np.minimum(scatter, 0.5) * problem.random.standard_normal((size, len(scatter)))
+    population[0] = start.vector
+    return problem.evolve(population.clip(0, 1), generations, 0.6, spread)
+
+
+def as_free_circle(candidate: Candidate) -> Candidate:
+    """Any circle as a vector of the plain circle generator, in its problem's ranges."""
+    problem, arc = candidate.problem, candidate.pieces[0]
+    run, rise = arc["x1"] - arc["x0"], arc["z1"] - arc["z0"]
+    chord = math.hypot(run, rise)
+    opening = math.tan(0.5 * math.asin(min(0.5 * chord / arc["radius"], 1.0))) * (chord + abs(rise)) / run
+    vector = np.append(problem.shares(np.array(candidate.ends)), opening)
+    if problem.searches_crack:
+        room = min(problem.control["most_crack"], crack_room(run, rise + candidate.crack))
+        vector = np.append(vector, min(math.sqrt(candidate.crack / room), 1.0))
+    return replace(candidate, generator=circle, vector=vector, zone=-1)
+
+
+def retried(problems: Sequence[Problem], earlier: Sequence[Solution]) -> list[Candidate]:
+    """The surfaces of earlier solutions on the same ground, and of their modes, as starts."""
+    found = [
+        problem.retry(mode.surface, mode.crack_depth)
+        for solution in earlier
+        for mode in (solution, *solution.modes)
+        for problem in problems
+        if problem.sign == sign_of(mode.direction)
+    ]
+    return [as_free_circle(c) if c.is_circle else c for c in found if c is not None and c.score < REJECTED]
+
+
+def weak_zones(problem: Problem) -> list[int]:
+    """Layers and regions that somewhere lie on, or under, something stronger."""
+    cells = problem.workspace.model.cells
+    upper, lower = cells[:-1], cells[1:]
+    stress = lower["vertical"]["value"]
+    strengths = [
+        np.where(side["kind"] <= lay.ROCK, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
+        for side in (upper, lower)
+    ]
+    boundary = (upper["zone"] != lower["zone"]) & (upper["zone"] >= 0) & (lower["zone"] >= 0)
+    on_stronger, under_stronger = boundary & (strengths[0] < strengths[1]), boundary & (strengths[1] < strengths[0])
+    return np.union1d(upper["zone"][on_stronger], lower["zone"][under_stronger]).tolist()

@@ -1,0 +1,238 @@
+"""What compiled search code works on: one section from one side, its limits, and a random stream."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoslope.compiled import call_at, compiled, inlined, internal
+from geoslope.equilibrium.kernel.admissibility import (
+    LEAST_LAMBDA,
+    LEAST_M_ALPHA,
+    SEARCH_MARGIN,
+    judge_shape,
+    judge_thickness,
+)
+from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
+from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level
+from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work, record
+from geoslope.model.schema import Array
+
+# The ground as a track, so that an end can also lie on a vertical face.
+TRACK = record("distance x z")
+
+# The levels between which a surface that follows a layer must pass, at each edge of a column.
+BAND = record("x base top", "present")
+
+CONTROL = record(
+    # The toe and head ranges are distances along the track.
+    # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
+    "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level",
+    # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
+    # `side` is 1 if the side of the road that is searched holds the head, -1 if it holds the toe, else 0.
+    "generator scorer zone sign side",
+    random=np.dtype("u8"),
+    # Where the generators that place a centre may put it: x from, x to, z from, z to.
+    centres=np.dtype(("f8", 4)),
+)
+
+# The first row of a log counts: `number` all trials, and `sign` the rows filled.
+TRIAL_POINTS = 24
+TRIAL = record("score x0 x1", "number sign", z=np.dtype(("f8", TRIAL_POINTS)))
+
+# Scores from here up are rejections. A near miss scores lower, which leads an optimiser back in.
+REJECTED = 1e6
+_WRONG_DEPTH = 1e7
+HOPELESS = 1e9
+
+# On level ground, a slide across the centreline goes to the side that holds most of its width.
+_LEVEL_TIE = 1e-7
+_BISECTIONS = 13
+# A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
+_CRACK_PER_RUN = 0.25
+
+
+class SearchWorkspace(NamedTuple):
+    model: Model
+    work: Work
+    track: Records
+    band: Records
+    control: Records
+    tally: np.ndarray  # trials by outcome
+    log: Records  # the admissible trials; empty unless they are to be kept
+
+
+@compiled
+def score(workspace: SearchWorkspace) -> float:
+    """The factor of safety of the surface in `workspace.work.pieces`, or a rejection."""
+    work, control, state = workspace.work, workspace.control[0], workspace.work.state[0]
+    outcome = judge_shape(work) if state.pieces > 0 else Outcome.BAD_SHAPE
+    value = HOPELESS
+    if outcome == Outcome.OK and control.side != 0:
+        trespass = _trespass(workspace)
+        if trespass > 0:
+            outcome, value = Outcome.OTHER_SIDE, _WRONG_DEPTH + trespass
+    if outcome == Outcome.OK:
+        outcome = prepare(workspace.model, work, control.least_depth, control.most_depth)
+        if outcome == Outcome.WRONG_DEPTH:
+            value = _WRONG_DEPTH + max(control.least_depth - state.depth, state.depth - control.most_depth)
+    if outcome == Outcome.OK and control.least_crack > 0:
+        # A head on a vertical face has less soil above it than the crack is deep.
+        last = work.parts[state.parts - 1]
+        column = workspace.model.columns[workspace.model.cells[last.cell].column]
+        if ground_of(column, last.x1) - last.z1 < control.least_crack * (1 - 1e-6):
+            outcome = Outcome.BAD_SHAPE
+    if outcome == Outcome.OK and state.pieces > 1:
+        outcome = judge_thickness(workspace.model, work)
+    if outcome == Outcome.OK:
+        outcome = equilibrate(workspace.model, work, SEARCH_MARGIN)
+        if outcome == Outcome.OK:
+            value = state.score
+        elif outcome in (Outcome.NEGATIVE_LAMBDA, Outcome.SMALL_M_ALPHA):
+            value = REJECTED + 1 + max(LEAST_LAMBDA - state.scale, LEAST_M_ALPHA - state.least_m_alpha)
+    workspace.tally[outcome.value] += 1
+    if len(workspace.log):
+        _log_trial(workspace, value)
+    return value
+
+
+@internal
+def _trespass(workspace: SearchWorkspace) -> float:
+    """By how much a surface across the centreline belongs to the other side. See `Limits.side`."""
+    control, columns = workspace.control[0], workspace.model.columns
+    toe, head = workspace.work.pieces[0], workspace.work.pieces[workspace.work.state[0].pieces - 1]
+    if not _crosses_road(control, toe.x0, head.x1):
+        return 0.0
+    return _beyond_side(control, toe.x0, toe.z0, head.x1, ground_of(columns[column_at(columns, head.x1)], head.x1))
+
+
+@internal
+def _crosses_road(control: Record, x_toe: float, x_head: float) -> bool:
+    return bool(x_toe < control.road_x if control.side > 0 else x_head > control.road_x)
+
+
+@internal
+def _beyond_side(control: Record, x_toe: float, z_toe: float, x_head: float, z_head: float) -> float:
+    """The same, from the two ends on the ground of a surface that crosses."""
+    above_road = z_toe + z_head - 2 * control.road_level
+    return -control.side * (above_road + _LEVEL_TIE * (x_toe + x_head - 2 * control.road_x))
+
+
+@internal
+def _log_trial(workspace: SearchWorkspace, value: float) -> None:
+    head, parts = workspace.log[0], workspace.work.parts
+    head.number += 1
+    if value >= REJECTED or head.sign == len(workspace.log) - 1:
+        return
+    head.sign += 1
+    trial, index = workspace.log[head.sign], 0
+    trial.score, trial.number, trial.sign = value, head.number, workspace.control[0].sign
+    trial.x0, trial.x1 = parts[0].x0, parts[workspace.work.state[0].parts - 1].x1
+    for point in range(TRIAL_POINTS):
+        x = trial.x0 + (trial.x1 - trial.x0) * point / (TRIAL_POINTS - 1)
+        while parts[index].x1 < x and index < workspace.work.state[0].parts - 1:
+            index += 1
+        trial.z[point] = level(parts[index], x)
+
+
+@inlined
+def score_pieces(workspace: SearchWorkspace, count: int) -> float:
+    workspace.work.state[0].pieces = count
+    return call_at(workspace.control[0].scorer, (workspace,))
+
+
+@compiled
+def score_vector(workspace: SearchWorkspace, vector: Array) -> float:
+    return score_pieces(workspace, int(call_at(workspace.control[0].generator, (workspace, vector))))
+
+
+@inlined
+def uniform(workspace: SearchWorkspace) -> float:
+    """The next number from 0 to 1 (SplitMix64). Numba's own stream belongs to a thread, not to a search."""
+    control = workspace.control[0]
+    control.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = (control.random ^ (control.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@inlined
+def pick(workspace: SearchWorkspace, count: int) -> int:
+    return int(uniform(workspace) * count)
+
+
+@internal
+def vertex_before(track: Records, distance: float) -> int:
+    low, high = 0, len(track) - 2
+    while low < high:
+        middle = (low + high + 1) // 2
+        if track[middle].distance <= distance:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@internal
+def on_track(track: Records, distance: float) -> tuple[float, float]:
+    index = vertex_before(track, distance)
+    start, end = track[index], track[index + 1]
+    share = (distance - start.distance) / (end.distance - start.distance)
+    return start.x + share * (end.x - start.x), start.z + share * (end.z - start.z)
+
+
+@internal
+def ends(workspace: SearchWorkspace, vector: Array) -> tuple[float, float, float, float]:
+    """x and z of the toe and the head, from a vector's first two numbers. The head is the foot of any crack.
+
+    A vector whose slide belongs to the other side of the road is altered, so that it no longer does.
+    """
+    if workspace.control[0].side != 0:
+        _keep_to_side(workspace, vector)
+    x0, z0 = _end_at(workspace, 0, vector[0])
+    x1, z1 = _end_at(workspace, 1, vector[1])
+    return x0, z0, x1, z1 - crack_of(workspace, vector, crack_room(x1 - x0, z1 - z0))
+
+
+@internal
+def _end_at(workspace: SearchWorkspace, end: int, share: float) -> tuple[float, float]:
+    control = workspace.control[0]
+    low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
+    return on_track(workspace.track, low + share * (high - low))
+
+
+@internal
+def _keep_to_side(workspace: SearchWorkspace, vector: Array) -> None:
+    """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit."""
+    control = workspace.control[0]
+    far = 0 if control.side > 0 else 1
+    outside, inside = vector[far], 1.0 - far
+    if not _is_other_side(workspace, vector):
+        return
+    for _ in range(_BISECTIONS):
+        vector[far] = 0.5 * (outside + inside)
+        if _is_other_side(workspace, vector):
+            outside = vector[far]
+        else:
+            inside = vector[far]
+    vector[far] = inside
+
+
+@internal
+def _is_other_side(workspace: SearchWorkspace, vector: Array) -> bool:
+    (x0, z0), (x1, z1) = _end_at(workspace, 0, vector[0]), _end_at(workspace, 1, vector[1])
+    control = workspace.control[0]
+    return _crosses_road(control, x0, x1) and _beyond_side(control, x0, z0, x1, z1) > 0
+
+
+@compiled
+def crack_room(run: float, rise: float) -> float:
+    return max(rise, 0.0) + _CRACK_PER_RUN * abs(run)
+
+
+@inlined
+def crack_of(workspace: SearchWorkspace, vector: Array, room: float) -> float:
+    """The square gives shallow cracks, which are the usual ones, more of the range."""
+    control = workspace.control[0]
+    return control.least_crack + vector[len(vector) - 1] ** 2 * min(control.most_crack - control.least_crack, room)

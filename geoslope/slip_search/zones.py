@@ -1,0 +1,62 @@
+"""Where layers lie, for the parts of a search that follow them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from geoslope.compiled import inlined
+from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.geometry import base_of, cell_at, column_at, top_of
+from geoslope.equilibrium.kernel.layout import Model, Records
+from geoslope.slip_search.workspace import BAND, SearchWorkspace
+
+# As a share of the section's size. Inside a layer by this much, a surface takes its strength in any program.
+CLEARANCE = 2e-6
+# Where the layer is missing, as in a cutting, the surface passes this share of the size below the ground.
+_COVER = 1e-3
+
+
+def band_of(model: Model, zone: int) -> Records:
+    """A layer's base and top at the edges between columns."""
+    columns, size = model.columns, model.site["size"][0]
+    own = model.cells[model.cells["zone"] == zone]
+    across = np.column_stack([np.zeros(len(columns)), columns["x1"] - columns["x0"]])
+    base, top = np.full((2, len(columns), 2), np.nan)
+    np.fmin.at(base, own["column"], own["base"][:, None] + own["base_slope"][:, None] * across[own["column"]])
+    np.fmax.at(top, own["column"], own["top"][:, None] + own["top_slope"][:, None] * across[own["column"]])
+    base, top = np.fmax(base[:-1, 1], base[1:, 0]), np.fmin(top[:-1, 1], top[1:, 0])
+    clearance = np.minimum(CLEARANCE * size, 0.5 * (top - base))
+    band = np.zeros(len(base), BAND)
+    band["x"], band["present"] = columns["x0"][1:], np.isfinite(base)
+    band["base"] = np.where(band["present"], base + clearance, -size)
+    band["top"] = np.where(band["present"], top - clearance, columns["ground"][1:] - _COVER * size)
+    return band
+
+
+@inlined
+def zone_at(workspace: SearchWorkspace, x: float, z: float) -> tuple[int, float, float]:
+    """The layer or region that holds a point, with the levels of its base and top there."""
+    cells, columns = workspace.model.cells, workspace.model.columns
+    highest = lowest = cell_at(cells, columns[column_at(columns, x)].first_cell, x, z)
+    zone = cells[lowest].zone
+    if zone >= 0:
+        while cells[lowest + 1].zone == zone:
+            lowest += 1
+        while cells[highest - 1].zone == zone:
+            highest -= 1
+    return zone, base_of(cells[lowest], x), top_of(cells[highest], x)
+
+
+@inlined
+def zone_limits(workspace: SearchWorkspace, zone: int, x: float) -> tuple[float, float]:
+    """The levels of a layer's base and top, or NaN where it is absent."""
+    cells, columns = workspace.model.cells, workspace.model.columns
+    index = columns[column_at(columns, x)].first_cell
+    top = base = math.nan
+    while cells[index].kind != lay.BELOW_BOTTOM:
+        if cells[index].zone == zone:
+            top, base = (top_of(cells[index], x) if math.isnan(top) else top), base_of(cells[index], x)
+        index += 1
+    return base, top

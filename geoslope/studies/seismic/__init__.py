@@ -1,0 +1,1 @@
+"""Earthquakes: the yield acceleration, and the displacement of a sliding block."""

@@ -1,0 +1,88 @@
+"""The yield acceleration: the least kh at which any surface has a factor of 1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from geoslope.equilibrium.kernel.yield_acceleration import yield_of
+from geoslope.equilibrium.solution import Solution, score_of, sign_of
+from geoslope.equilibrium.solver import Solver
+from geoslope.errors import NoSolutionError, Notice
+from geoslope.model.section import Section
+from geoslope.slip_search.critical import Searcher
+
+# Below this ky, or with none, the static search decides whether the slope stands.
+_MARGINAL = 0.005
+# A mass over this share of the section's width is checked by plain searches at kh = ky.
+_WIDE, _MOST_CHECKS, _CONFIRMED = 0.6, 3, 0.998
+
+
+@dataclass(frozen=True, eq=False)
+class Yield:
+    ky: float
+    """In g. Zero if the slope fails statically."""
+    fails_statically: bool
+    solution: Solution
+    """The critical surface at kh = ky; or one that fails statically."""
+    warnings: tuple[Notice, ...]
+
+
+def yield_acceleration(section: Section, method: str = "spencer", **options: Any) -> Yield:
+    """Search for the surface with the lowest yield acceleration. The options are those of `search`.
+
+    The section's own `seismic` is left out.
+    """
+    return search_yield(section, Searcher.of(method, options))
+
+
+def search_yield(section: Section, searcher: Searcher, earlier: Sequence[Solution] = ()) -> Yield:
+    still, settings = section.replace(seismic={}), searcher.settings
+    shaker = replace(searcher, settings=replace(settings, analysis=replace(settings.analysis, yielding=True)))
+    try:
+        found = shaker.find(still, earlier)
+    except NoSolutionError:
+        static = searcher.find(still, earlier)
+        if static.fos >= 1:
+            raise
+        return _failing(static)
+    if yield_of(score_of(found)) < _MARGINAL:
+        static = _failing_on(found, searcher) or searcher.find(still, [found, *earlier])
+        if static.fos < 1:
+            return _failing(static)
+    for _ in range(_MOST_CHECKS if _is_wide(found, searcher) else 0):
+        check = searcher.find(_at_yield(found).section, [found])
+        if check.fos > _CONFIRMED:
+            break
+        found = shaker.find(still, [check, found])
+    solution = _at_yield(found)
+    notices = [Notice("assumption", "The yield acceleration is for kv = 0.")] if section.seismic.kv else []
+    return Yield(solution.section.seismic.kh, False, solution, (*found.warnings, *notices))
+
+
+def _at_yield(found: Solution) -> Solution:
+    shaken = found.section.replace(seismic={"kh": min(max(yield_of(score_of(found)), 0.0), 3.0)})
+    analysis = replace(found.analysis, yielding=False)
+    values = {each.name: getattr(found, each.name) for each in fields(Solution)}
+    return replace(Solution(**values), section=shaken, modes=(), factor_map=None, analysis=analysis)
+
+
+def _is_wide(found: Solution, searcher: Searcher) -> bool:
+    """Under strong shaking most of a gentle section moves, and many such masses are almost equally critical."""
+    left, right = found.surface.span
+    return bool(right - left > _WIDE * searcher.width(found.section))
+
+
+def _failing_on(found: Solution, searcher: Searcher) -> Solution | None:
+    """The same surface with no earthquake, if that shows the failure without another search."""
+    try:
+        static = Solver(found.section, searcher.settings.analysis).solve_placed(found.surface, sign_of(found.direction))
+    except NoSolutionError:
+        return None
+    return static if static.fos < 1 else None
+
+
+def _failing(static: Solution) -> Yield:
+    text = f"The slope fails statically, with F = {static.fos:.3f} or less, so it has no yield acceleration."
+    return Yield(0.0, True, static, (Notice("fails_statically", text), *static.warnings))

@@ -1,0 +1,94 @@
+"""One section's results in words, for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from geoslope.equilibrium.solution import Solution
+from geoslope.errors import Notice
+from geoslope.model.surfaces import Circle, Polyline
+from geoslope.model.units import UNITS
+from geoslope.studies.seismic.yield_acceleration import Yield
+from geoslope.verdicts import RANK_LABELS
+
+
+def finding_lines(findings: Iterable[Notice]) -> Iterator[str]:
+    for notice in findings:
+        yield f"  {notice.kind.replace('_', ' ')}: {notice}"
+
+
+def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for cells in table:
+        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
+
+
+def yield_line(found: Yield) -> str:
+    if found.fails_statically:
+        return "No yield acceleration: the slope fails statically."
+    return f"Yield acceleration {found.ky:.4f} g"
+
+
+def yield_object(found: Yield) -> dict[str, Any]:
+    return {"ky": found.ky, "fails_statically": found.fails_statically}
+
+
+def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[str]:
+    length = UNITS[solution.section.units].length
+    scale = "" if solution.lambda_ is None else f", lambda {solution.lambda_:.3f}"
+    yield f"Factor of safety {solution.fos:.3f} ({solution.method}{scale})"
+    yield f"Slides {solution.direction}: {_place(solution)}, area {solution.area:.4g} {length}2"
+    if solution.crack_depth:
+        yield f"Tension crack {solution.crack_depth:.3g} {length} deep, above the upper end"
+    if isinstance(solution.surface, Circle):
+        yield (
+            f"Circle: centre ({solution.surface.xc:.3f}, {solution.surface.zc:.3f}), "
+            f"radius {solution.surface.radius:.3f}"
+        )
+    for mode in solution.modes:
+        yield f"Another mode: F = {mode.fos:.3f}, {_place(mode)}"
+    if solution.trials:
+        reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in solution.rejected.items())
+        yield f"{solution.trials} trials; rejected: {reasons or 'none'}"
+    warnings = [*notices, *solution.warnings]
+    for rank, words in RANK_LABELS.items():
+        if own := [notice for notice in warnings if notice.rank == rank]:
+            yield f"Warnings: {words.lower()}"
+            yield from finding_lines(own)
+
+
+def _place(solution: Solution) -> str:
+    (x0, z0), (x1, z1) = solution.surface.points(2)[[0, -1]]
+    return (
+        f"from ({x0:.2f}, {z0:.2f}) to ({x1:.2f}, {z1:.2f}), "
+        f"{solution.depth:.3g} {UNITS[solution.section.units].length} deep"
+    )
+
+
+def solution_object(solution: Solution, notices: Iterable[Notice] = ()) -> dict[str, Any]:
+    """What `--json` prints."""
+    surface, warnings, grid = solution.surface, [*notices, *solution.warnings], solution.factor_map
+    return {
+        "fos": solution.fos,
+        "method": solution.method,
+        "lambda": solution.lambda_,
+        "surface": (surface.vertices if isinstance(surface, Polyline) else surface.points(200)).tolist(),
+        "circle": [surface.xc, surface.zc, surface.radius] if isinstance(surface, Circle) else None,
+        "centre": solution.centre,
+        "direction": solution.direction,
+        "depth": solution.depth,
+        "area": solution.area,
+        "crack_depth": solution.crack_depth,
+        "warnings": warnings,
+        "warning_kinds": [notice.kind for notice in warnings],
+        "modes": [solution_object(mode) for mode in solution.modes],
+        "trials": solution.trials,
+        "rejected": dict(solution.rejected),
+        "factor_map": grid
+        and {
+            "x": grid.x.tolist(),
+            "z": grid.z.tolist(),
+            "fos": [[f if f == f else None for f in row] for row in grid.fos.tolist()],
+        },
+    }

@@ -1,0 +1,101 @@
+"""Figures, by matplotlib: on the caller's axes, or into files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from geoslope.corridor.slip_record import SlipRecord
+from geoslope.equilibrium.solution import Solution
+from geoslope.model.section import Section
+from geoslope.studies.runner import Outcomes
+from geoslope.studies.scenario_search import ScenarioResult
+from geoslope.studies.seismic.sliding_block import Motion
+from geoslope_io.drawing.figures.page import Page, plain_text, save
+from geoslope_io.drawing.figures.panels import OVERLAYS, chosen_panels
+from geoslope_io.drawing.figures.road import draw_factors
+from geoslope_io.drawing.figures.section import draw_section, section_size
+from geoslope_io.drawing.figures.studies import draw_distribution, draw_sliding
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def plot_section(section: Section, ax: Axes | None) -> Axes:
+    with plain_text():
+        return _section(_page_on(ax), section, [])
+
+
+def plot_solution(solution: Solution, ax: Axes | None, panels: Sequence[str]) -> Axes:
+    with plain_text():
+        return _solution(_page_on(ax), solution, panels)
+
+
+def plot_factors(rows: DataFrame, length: str, ax: Axes | None) -> Axes:
+    with plain_text():
+        return draw_factors(_page_on(ax).row(3.2)[0], rows, length)
+
+
+def _page_on(ax: Any) -> Page:
+    """With no axes, on a figure that a notebook or `pyplot.show` will display. Files need no window system."""
+    from matplotlib import pyplot
+
+    return Page(pyplot.figure() if ax is None else ax.figure, ax)
+
+
+def section_figure(section: Section, slides: Sequence[SlipRecord]) -> Figure:
+    with plain_text():
+        page = Page(Figure(), None)
+        _section(page, section, slides)
+    return page.figure
+
+
+def save_section(section: Section, slides: Sequence[SlipRecord], path: Path) -> None:
+    save(section_figure(section, slides), path)
+
+
+def save_solution(solution: Solution, path: Path, panels: Sequence[str]) -> None:
+    with plain_text():
+        page = Page(Figure(), None)
+        _solution(page, solution, panels)
+    save(page.figure, path)
+
+
+def save_sliding(motion: Motion, ky: float, path: Path) -> None:
+    page = Page(Figure(), None)
+    draw_sliding(page, motion, ky)
+    save(page.figure, path)
+
+
+def save_study(results: Sequence[tuple[ScenarioResult, Outcomes]], motion: Motion | None, path: Path) -> None:
+    """The governing scenario; and the first scenario's sliding block and distribution, if it has them."""
+    worst, page = next(result for result, _ in results if result.governing), Page(Figure(), None)
+    slide = SlipRecord.of_scenario(worst, ", ".join(filter(None, (worst.name, worst.load_case))))
+    with plain_text():
+        _section(page, worst.solution.section, [slide])
+        for result, found in [pair for pair in results if pair[1].displacements or pair[1].reliability][:1]:
+            if motion and found.yielding and found.displacements:
+                draw_sliding(page, motion, found.yielding.ky)
+            if found.reliability:
+                draw_distribution(page, found.reliability, result.name)
+    save(page.figure, path)
+
+
+def _section(page: Page, section: Section, slides: Sequence[SlipRecord]) -> Axes:
+    (ax,) = page.row(*section_size(section, slides))
+    draw_section(ax, section, slides)
+    return ax
+
+
+def _solution(page: Page, solution: Solution, names: Sequence[str]) -> Axes:
+    panels, slides = chosen_panels(solution, names), [SlipRecord.of(solution)]
+    grid = solution.factor_map if "grid" in panels else None
+    (ax,) = page.row(*section_size(solution.section, slides, grid))
+    draw_section(ax, solution.section, slides, grid)
+    for name, draw in panels.items():
+        draw(page if name in OVERLAYS else page.require_room(name), ax)
+    return ax

@@ -1,0 +1,183 @@
+"""A first project file, written from what the user's files hold."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import tomli_w
+
+from geoslope.errors import InputError
+from geoslope_io.files import PathLike, replacing
+from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.boreholes.survey import USUAL_NAMES, Survey, read_survey
+from geoslope_io.readers.keys import BoreholeKeys, SectionKeys
+from geoslope_io.readers.raster import Mosaic
+from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column, is_blank
+from geoslope_io.readers.table import number
+
+_HEAD = """# Fill in the values of each material, then run `geoslope check` on this file.
+format = 1
+{name}
+units = "{system}"  # {unit_names}. Every number here, and in the borehole columns, is in these units
+
+[terrain]
+{dem}
+# Found: {crs}, in cells of {cell:.3g} ({cell_unit}).
+{crs_key}{z_unit}
+# original_ground = "before.tif"  # the ground before the earthworks, if you have it
+
+[sections]
+{alignment}
+# Found: {routes}.
+spacing = {spacing}
+half_width = {half_width}  # where each section starts. A side grows by itself if the slope or a slide goes on
+# max_half_width = {max_half_width}
+"""
+_MATERIAL = """
+[materials.{name}]
+# unit_weight =     # {unit_weight}
+# cohesion =        # {stress}
+# friction_angle =  # degrees
+"""
+_TAIL = """
+# [water]
+# depth =  # below the ground
+
+[tension_crack]
+depth = "auto"  # each slip surface gets the crack that harms it most
+# water_fill = 0.5  # the share of its depth that holds water
+
+[analysis]
+method = "spencer"
+min_depth = {min_depth}  # leaves out slivers off bumps in the ground
+target_fos = 1.5
+"""
+
+
+def init(
+    dem: PathLike,
+    alignment: PathLike,
+    boreholes: PathLike | None = None,
+    *,
+    intervals: PathLike | None = None,
+    to: PathLike = "project.toml",
+    crs: str | None = None,
+    layer: str | None = None,
+) -> Path:
+    """Write a commented project. It holds no strength, so it cannot be run until they are filled in.
+
+    `crs` is for a DEM that has none, and `layer` picks the alignment's layer.
+    """
+    to = Path(to)
+    if to.exists():
+        raise InputError(f"{to}: exists already. Choose another name with --to.")
+    if intervals is not None and boreholes is None:
+        raise InputError(f"{intervals}: a table of intervals needs the file of collars too.")
+
+    def relative(path: PathLike) -> str:
+        return Path(
+            os.path.relpath(path, to.parent) if Path(path).resolve().drive == to.resolve().drive else path
+        ).as_posix()
+
+    mosaic = Mosaic(Path(), [os.fspath(dem)], crs, None, [])
+    mosaic.close()
+    in_feet = abs(mosaic.z_metres - 0.3048) < 1e-3
+    metres = 0.3048 if in_feet else 1.0
+    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), mosaic.crs, metres, [])
+    text = _HEAD.format(
+        name=_key("name", Path(alignment).stem),
+        system="US" if in_feet else "SI",
+        unit_names="ft, pcf, psf" if in_feet else "m, kN/m3, kPa",
+        dem=_key("dem", relative(dem)),
+        crs=_comment(mosaic.crs.name),
+        cell=np.hypot(*mosaic.cell_steps[0]),
+        cell_unit=_comment(mosaic.crs.axis_info[0].unit_name),
+        crs_key=_key("crs", crs) + "\n" if crs else "",
+        z_unit='# z_unit = "m"  # or "ft" or "us-ft", if the levels are not in ' + ("feet" if in_feet else "metres"),
+        alignment=_key("alignment", relative(alignment)) + ("\n" + _key("layer", layer) if layer else ""),
+        routes=_comment(", ".join(f"route {name}" for name in routes)),
+        spacing=25 if in_feet else 10,
+        half_width=150 if in_feet else 45,
+        max_half_width=750 if in_feet else 225,
+    )
+    layers = {"soil": ""}
+    if boreholes is not None:
+        keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None)
+        survey = read_survey(Path(), keys, mosaic.crs, metres, [], [])
+        text += f"\n[boreholes]  # {len(survey.collars)} holes\n{_key('file', relative(boreholes))}\n"
+        text += _key("intervals", relative(intervals)) + "\n" if intervals else ""
+        water = find_column(survey.records.columns, "water", "water_depth", "gwl", "gwt", "water_level")
+        text += _key("water", water) + "\n" if water else ""
+        layers = _logged_layers(survey) if survey.logs else _column_layers(survey, water)
+    units = {"unit_weight": "pcf", "stress": "psf"} if in_feet else {"unit_weight": "kN/m3", "stress": "kPa"}
+    text += "".join(_MATERIAL.format(name=name, **units) for name in layers)
+    text += "\n# Top to bottom. Check the order, and merge units that behave alike."
+    text += "".join(f'\n[[layers]]\nmaterial = "{name}"\n{keys}' for name, keys in layers.items())
+    with replacing(to) as scratch:
+        scratch.write_text(text + _TAIL.format(min_depth=3 if in_feet else 1), encoding="utf-8")
+    return to
+
+
+def _key(name: str, value: str) -> str:
+    return tomli_w.dumps({name: value}).strip()
+
+
+def _comment(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text)
+
+
+def _free_name(wanted: str, taken: dict[str, str]) -> str:
+    name = re.sub(r"[^a-z0-9]+", "_", wanted.casefold()).strip("_")
+    name = name if name[:1].isalpha() else f"unit_{name}".strip("_")
+    return name if name not in taken else f"{name}_{len(taken) + 1}"
+
+
+def _logged_layers(survey: Survey) -> dict[str, str]:
+    """A layer for each unit, in the order in which they mostly lie above one another."""
+    logs = list((survey.logs or {}).values())
+    spelt = {interval.code.casefold(): interval.code for log in logs for interval in log if interval.code}
+    above: dict[tuple[str, str], int] = defaultdict(int)
+    depths = defaultdict(list)
+    for log in logs:
+        order = list(dict.fromkeys(each.code.casefold() for each in sorted(log) if each.code))
+        for index, code in enumerate(order):
+            depths[code].append(min(each.top for each in log if each.code.casefold() == code))
+            for lower in order[index + 1 :]:
+                above[code, lower] += 1
+    layers: dict[str, str] = {}
+    waiting = sorted(spelt, key=lambda code: np.median(depths[code]))
+    while waiting:
+        code = min(waiting, key=lambda code: sum(above[other, code] > above[code, other] for other in waiting))
+        waiting.remove(code)
+        codes = _key("codes", spelt[code])
+        layers[_free_name(code, layers)] = f"{codes}  # in {len(depths[code])} hole(s)\n"
+    return layers
+
+
+def _column_layers(survey: Survey, water: str | None) -> dict[str, str]:
+    """A layer for each numeric column that is nothing else, and one below them all."""
+    columns = survey.records.columns
+    known = {
+        water,
+        *(
+            find_column(columns, *names)
+            for names in (EASTINGS, NORTHINGS, *(USUAL_NAMES[key] for key in ("id", "collar", "depth")))
+        ),
+    }
+    values = {
+        name: [number(row[name]) for _, row in survey.records.rows if not is_blank(row[name])]
+        for name in columns
+        if name not in known
+    }
+    layers: dict[str, str] = {}
+    last = "bedrock"
+    for name in (name for name, cells in values.items() if cells and None not in cells):
+        unit = re.sub(r"[_ ]?(base|bot|bottom|top)$", "", name, flags=re.IGNORECASE)
+        if name.casefold().endswith("top"):
+            last, unit = unit, f"above_{unit}"
+        layers[_free_name(unit, layers)] = _key("base", name) + "\n"
+    return layers | {_free_name(last if layers else "soil", layers): ""}

@@ -1,0 +1,76 @@
+"""Sections of a run, as files of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from geoslope.errors import InputError
+from geoslope_io.files import PICTURES, PathLike, replacing
+from geoslope_io.results.reader import ResultsReader, StoredSection, open_results
+from geoslope_io.writers.section_file import write_section
+
+
+def export(results: PathLike, section_id: str | Sequence[str], to: PathLike, *, scenario: str | None = None) -> None:
+    """Write a section as a section file (.toml), a drawing (.dxf) or a figure (.png, .svg, .pdf).
+
+    x is the offset from the centreline. Several sections go on sheets in one drawing.
+    """
+    suffix, ids = Path(to).suffix.lower(), [section_id] if isinstance(section_id, str) else list(section_id)
+    if suffix not in (".toml", ".dxf", *PICTURES):
+        raise InputError(f"{to}: cannot tell what to write. End the name with .toml, .dxf, .png, .svg or .pdf.")
+    if not ids or (len(ids) > 1 and suffix != ".dxf"):
+        raise InputError(f"{to}: give one section; only a .dxf file can hold several.")
+    with open_results(results) as reader:
+        if len(ids) > 1:
+            _write_sheets(reader, ids, scenario, Path(to))
+        else:
+            _write_one(
+                reader.stored(ids[0], scenario), scenario or reader.scenarios[0], len(reader.scenarios), Path(to)
+            )
+
+
+def _write_one(stored: StoredSection, scenario: str, scenarios: int, to: Path) -> None:
+    section, slides = stored.section(), list(stored.slides.values())
+    if scenarios > 1:
+        slides = [replace(slide, label=f"{slide.label}, {scenario}") for slide in slides]
+    if to.suffix.lower() == ".toml":
+        write_section(section, to)
+    elif to.suffix.lower() == ".dxf":
+        from geoslope_io.writers.sheet_dxf import write_drawing
+
+        with replacing(to) as path:
+            write_drawing(path, section, slides)
+    else:
+        from geoslope_io.drawing.figures import save_section
+
+        save_section(section, slides, to)
+
+
+def _write_sheets(reader: ResultsReader, ids: list[str], scenario: str | None, to: Path) -> None:
+    from geoslope_io.writers.sheet_dxf import Sheets, sheet_panel
+
+    scenario, panels = reader.scenarios[0] if scenario is None else scenario, []
+    for name in dict.fromkeys(ids):
+        rows = reader.section_rows(name, scenario)
+        stored = next(map(StoredSection.of, reader.rows("models", section_id=name, scenario=scenario)), None)
+        section = stored.section() if stored else None
+        extent = tuple(section.geometry.ground[[0, -1], 0]) if section else (0.0, 0.0)
+        statuses = [(row["side"], row["status"]) for row in rows]
+        kinds = [kind for row in rows for kind in (row["warning_kinds"] or "").split()]
+        panels.append(
+            sheet_panel(name, section, list(stored.slides.values()) if stored else [], statuses, kinds, extent)
+        )
+    sample = next((panel.section for panel in panels if panel.section), None)
+    if sample is None:
+        raise InputError(f"{reader.path}: none of these sections has a model; their rows' messages say why.")
+    title = ", ".join(filter(None, (reader.settings["name"], scenario)))
+    widest = max(panel.box[2] - panel.box[0] for panel in panels)
+    materials = sample.materials
+    if any(slide.is_overdesign for panel in panels for slide in panel.slides):
+        # Design values differ from panel to panel, so the legend gives the project's, as results.dxf does.
+        materials = reader.materials()
+    with replacing(to) as path, Sheets(path, title, materials, sample.units, len(panels), widest) as sheets:
+        for panel in panels:
+            sheets.add(panel)

@@ -1,0 +1,47 @@
+"""QGIS styles. They are rule-based, as a graduated style draws nothing for a row with no factor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from geoslope_io.drawing.palette import BANDS, BATTER_BANDS, NO_RESULT, ROW_BANDS, SLIDE_BANDS, UNPROVEN, Band, rgb
+
+# Line widths in millimetres.
+_WIDTHS = {"sections": 0.35, "critical_surfaces": 0.8, "modes": 0.3, "reaches": 1.8, "batters": 1.2}
+_LINE_STYLES = {NO_RESULT: "dash", UNPROVEN: "dot"}
+
+
+def _bands(layer: str) -> Sequence[Band]:
+    if layer == "reaches":
+        return [band._replace(rule=band.rule.replace('"fos"', '"min_fos"')) for band in BANDS[:2]]
+    if layer in ("batters", "modes"):
+        return BATTER_BANDS if layer == "batters" else BANDS
+    return [
+        band._replace(rule=f"{band.rule} AND NOT ({UNPROVEN.rule})") if band in BANDS[2:] else band
+        for band in (ROW_BANDS if layer == "sections" else SLIDE_BANDS)
+    ]
+
+
+def style(layer: str) -> str:
+    """The QML of one of the result layers."""
+    bands = _bands(layer)
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
+    rules, symbols = SubElement(renderer, "rules", key="bands"), SubElement(renderer, "symbols")
+    for number, band in enumerate(bands):
+        SubElement(rules, "rule", key=band.name, symbol=str(number), label=band.label, filter=band.rule)
+        symbol = SubElement(symbols, "symbol", name=str(number), type="line", alpha="1")
+        # A later pass is drawn on top, so the worst is never hidden.
+        line = SubElement(symbol, "layer", {"class": "SimpleLine", "enabled": "1", "pass": str(len(bands) - number)})
+        options = SubElement(line, "Option", type="Map")
+        settings = {
+            "line_color": ",".join(map(str, (*rgb(band.colour), 255))),
+            "line_width": str(_WIDTHS[layer] * (1.5 if band is UNPROVEN else 1)),
+            "line_width_unit": "MM",
+            "line_style": "dash" if layer == "modes" else _LINE_STYLES.get(band, "solid"),
+            "capstyle": "flat",
+        }
+        for name, value in settings.items():
+            SubElement(options, "Option", name=name, value=value, type="QString")
+    return tostring(root, encoding="unicode")

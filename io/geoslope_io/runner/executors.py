@@ -1,0 +1,82 @@
+"""Who solves the sections: this thread, a pool of threads, or a dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
+
+from geoslope.corridor.batch import Executor
+from geoslope.corridor.jobs import RunSettings, StationJob, StationResult, solve_job, solve_job_by, source_version
+from geoslope.errors import InputError
+from geoslope_io.runner.worker_process import WorkerProcess
+
+# Jobs in hand for each thread, so that none waits while a slow section holds up the order.
+_BACKLOG = 6
+_MOST_WORKERS = 1024
+_CONNECT_SECONDS = 10
+
+
+def open_executor(workers: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
+    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("With a scheduler, the cluster sets the number of workers. Leave out --workers.")
+        return _cluster(scheduler)
+    count = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    return _threads(count) if count > 1 else nullcontext(Executor(_at_once, lambda: 0))
+
+
+def _at_once(job: StationJob, settings: RunSettings) -> Future[StationResult]:
+    done: Future[StationResult] = Future()
+    done.set_result(solve_job(job, settings))
+    return done
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Executor]:
+    workers, own = [WorkerProcess() for _ in range(count - 1)], threading.local()
+    # One thread shares this process with the reader and the writers.
+    solvers = [*(worker.solve for worker in workers), solve_job]
+    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(own, "solve", solvers.pop()))
+    try:
+        yield Executor(lambda job, settings: pool.submit(lambda: own.solve(job, settings)), lambda: _BACKLOG * count)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.close()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
+    except ImportError:
+        raise InputError('--scheduler needs dask. In a clone of geoslope, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{address}: no dask scheduler answers there ({error}). Start one, or check the address."
+        ) from None
+    with client:
+        executor = client.get_executor(pure=False)
+        try:
+            if not client.nthreads():
+                logging.getLogger("geoslope").info("Waiting for a worker to join %s.", address)
+            yield Executor(
+                partial(executor.submit, solve_job_by, source_version()),
+                lambda: _BACKLOG * max(sum(client.nthreads().values()), 1),
+            )
+        except (KilledWorker, CancelledError, CommClosedError, ClosedClientError, RuntimeError) as error:
+            raise InputError(
+                f"{address}: the cluster failed ({error!r}). Check that each worker has this geoslope, and run the "
+                "same command again; finished sections are kept."
+            ) from None

@@ -1,0 +1,146 @@
+"""A whole run: read the project, search each section that is not known yet, and write the results."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import rasterio
+
+from geoslope.corridor.batch import solve_all
+from geoslope.corridor.jobs import digest_of
+from geoslope.corridor.rows import StationModel
+from geoslope.errors import INTERNAL_ERROR, InputError
+from geoslope_io.files import PathLike, staged
+from geoslope_io.project.base import Project
+from geoslope_io.project.loading import open_project
+from geoslope_io.results.run_results import Results, read_results
+from geoslope_io.runner.cache import ResultCache, open_cache
+from geoslope_io.runner.executors import open_executor
+from geoslope_io.runner.output_files import is_result_file, writing_run
+
+Progress = Callable[[int, int], None]
+# GDAL's default, a twentieth of the machine's memory, would fill with tiles that the road has passed.
+_RASTER_CACHE_BYTES = 64 * 2**20
+
+
+class Finished(NamedTuple):
+    folder: Path
+    reused: int  # sections that an earlier run had solved
+
+
+def run(
+    project: PathLike,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Search every section and write the results to `out`, by default `results` beside the project file.
+
+    `progress` is called with the number of sections done and their total. `scheduler` is the address of
+    a dask cluster. Sections that an earlier run into `out` finished are not solved again, and its results
+    are replaced only once the new ones are complete.
+    """
+    return read_results(run_to_files(project, out, workers, progress or (lambda done, total: None), scheduler).folder)
+
+
+def run_to_files(
+    path: PathLike, out: PathLike | None, workers: int | None, progress: Progress, scheduler: str | None
+) -> Finished:
+    folder, opening = Path(path).parent / "results" if out is None else Path(out), open_executor(workers, scheduler)
+    with rasterio.Env(GDAL_CACHEMAX=_RASTER_CACHE_BYTES), open_project(path) as project:
+        for file in project.inputs:
+            if is_result_file(file.name) and file.resolve().parent == folder.resolve():
+                raise InputError(
+                    f"{file}: is an input, and the results would replace it. Choose another output folder."
+                )
+        with open_cache(folder) as cache:
+            total, digests = len(project.stations), cache.checksums(project.inputs, workers)
+            checksums = {_relative(file, project): digest for file, digest in digests.items()}
+            inputs = _inputs_digest(project, checksums)
+            progress(0, total)
+            if _is_current(cache, project, inputs):
+                progress(total, total)
+                return Finished(folder, total)
+            fingerprint, is_sound, reused = _Fingerprint(inputs), True, 0
+            with staged(folder, cache.folder) as scratch:
+                with opening as executor, writing_run(scratch, project, checksums) as write:
+                    for done, (rows, is_cached) in enumerate(
+                        solve_all(project.station_models(), project.settings, executor, cache), 1
+                    ):
+                        write(rows)
+                        fingerprint.add(rows[0].model)
+                        reused += is_cached
+                        is_sound &= not any(
+                            INTERNAL_ERROR in text for row in rows for text in (row.message, *row.warnings)
+                        )
+                        progress(done, total)
+                names = [file.name for file in scratch.iterdir()]
+            _note_files(cache, names, fingerprint, is_sound)
+            return Finished(folder, reused)
+
+
+def _inputs_digest(project: Project, checksums: dict[str, str]) -> str:
+    code = [
+        file
+        for file in sorted(Path(__file__).parents[1].rglob("*.*"))
+        if file.suffix in (".py", ".html", ".js", ".css")
+    ]
+    writers = hashlib.sha256(b"".join(file.read_bytes() for file in code)).hexdigest()
+    return digest_of(project.settings.digest, writers, checksums, project.findings)
+
+
+class _Fingerprint:
+    """Of all that the result files depend on. The models count too, as a raster can change through a side file."""
+
+    def __init__(self, inputs: str) -> None:
+        self.inputs = self.whole = inputs
+        self.extents: dict[str, tuple[float, float]] = {}  # of the sections that grew
+
+    def add(self, station_model: StationModel) -> None:
+        station, model = (
+            station_model.station,
+            station_model.job.digest if station_model.job else str(station_model.section),
+        )
+        self.whole = digest_of(self.whole, model, station.centre, station_model.notices)
+        if station.grown_from:
+            self.extents[station.id] = station.extent
+
+
+def _is_current(cache: ResultCache, project: Project, inputs: str) -> bool:
+    """Whether the files in the folder are just what this run would write."""
+    last = cache.note("files")
+    if not last or last["inputs"] != inputs or last["stamps"] != _stamps(cache, last["stamps"]):
+        return False
+    fingerprint = _Fingerprint(inputs)
+    for station_model in project.station_models(last["extents"]):
+        fingerprint.add(station_model)
+    return last["whole"] == fingerprint.whole
+
+
+def _note_files(cache: ResultCache, names: list[str], fingerprint: _Fingerprint, is_sound: bool) -> None:
+    last = cache.note("files") or {"stamps": {}}
+    # What an earlier, longer run wrote would pass for part of this one. A file that the user changed stays.
+    for name, stamp in _stamps(cache, last["stamps"].keys() - set(names)).items():
+        if stamp == last["stamps"][name]:
+            (cache.folder.parent / name).unlink()
+    digests = {"inputs": is_sound and fingerprint.inputs, "whole": fingerprint.whole}
+    cache.set_note("files", digests | {"extents": fingerprint.extents, "stamps": _stamps(cache, names)})
+    cache.end_run()
+
+
+def _stamps(cache: ResultCache, names: Iterable[str]) -> dict[str, list[int]]:
+    files = [cache.folder.parent / name for name in names]
+    return {file.name: [file.stat().st_size, file.stat().st_mtime_ns] for file in files if file.is_file()}
+
+
+def _relative(file: Path, project: Project) -> str:
+    try:
+        return Path(os.path.relpath(file, project.path.parent)).as_posix()
+    except ValueError:  # on another drive
+        return file.as_posix()
