@@ -10,8 +10,9 @@ from common import reference, table, timed
 import geoslope
 import geoslope_io
 from geoslope.slip_search.critical import Searcher
-from geoslope.studies.reliability.probability import ProbabilityKeys, sample_factors
-from geoslope.studies.seismic.sliding_block import Motion
+from geoslope.studies.motion import Motion
+from geoslope.studies.reliability.probability import ProbabilityStudy, sample_factors
+from geoslope.studies.seismic.sliding_block import both_ways
 from geoslope_io.project.loading import open_project
 
 # Each record with its earthquake's moment magnitude.
@@ -43,7 +44,7 @@ def sampling_seconds(name):
         if getattr(material, key)
     ]
     surface = geoslope.solve(section, searcher.find(section).surface)
-    return seconds(sample_factors, section, ProbabilityKeys(variables=variables), searcher, surface)
+    return seconds(sample_factors, section, ProbabilityStudy(variables=variables), searcher, surface)
 
 
 def search_seconds(folder, step):
@@ -85,7 +86,7 @@ def displacements():
         for ky in (0.1, 0.2):
             found = geoslope.newmark_regressions(ky, pga=motion.pga, arias=motion.arias, magnitude=magnitude)
             columns[f"{name.split('_1')[0].replace('_', ' ')}, ky {ky}"] = {
-                "Integrated, each polarity": " and ".join(f"{100 * each:.1f}" for each in motion.both_ways(ky)),
+                "Integrated, each polarity": " and ".join(f"{100 * each:.1f}" for each in both_ways(motion, ky)),
                 **{f"`{key}`": f"{100 * each.displacement:.1f}" for key, each in found.items()},
             }
     rows = [[key, *(column[key] for column in columns.values())] for key in next(iter(columns.values()))]

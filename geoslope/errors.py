@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from geoslope.verdicts import Rank, rank_of
+from collections.abc import Iterable, Sequence
 
-# How a row reports an exception that nobody foresaw.
-INTERNAL_ERROR = "Internal error, please report it: "
+from geoslope.verdicts import Rank, rank_of
 
 
 class GeoslopeError(Exception):
@@ -27,6 +26,14 @@ class NoSolutionError(GeoslopeError):
         return str(self.args[1])
 
 
+class InternalError(GeoslopeError):
+    """An exception that nobody foresaw, caught so that one bad section does not stop a road."""
+
+    @classmethod
+    def unless_foreseen(cls, error: Exception) -> GeoslopeError:
+        return error if isinstance(error, GeoslopeError) else cls(f"Internal error, please report it: {error!r}")
+
+
 class Notice(str):
     """A warning in plain words. `kind` is a fixed name to filter and group by."""
 
@@ -44,3 +51,12 @@ class Notice(str):
 
     def __reduce__(self) -> tuple[type[Notice], tuple[str, str]]:
         return Notice, (self.kind, str(self))
+
+
+def notice_pairs(notices: Iterable[Notice]) -> list[tuple[str, str]]:
+    """Each one's kind and text, as JSON stores them."""
+    return [(notice.kind, str(notice)) for notice in notices]
+
+
+def notices_of(pairs: Iterable[Sequence[str]]) -> tuple[Notice, ...]:
+    return tuple(Notice(kind, text) for kind, text in pairs)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from html import escape
-from typing import Any
 
 from .painting import band_colour
 from .run_data import Row, RunData
-from .section_view import material_colours, zones_of
+from .shapes import Drawing
+
+# The caption's first sentence holds these.
+_WORDED = ("direction", "depth", "load_case", "crack_depth")
 
 
 def _swatch(colour: str) -> str:
@@ -28,25 +30,21 @@ def _paragraph(head: str, facts: Iterable[str], warnings: Iterable[str]) -> str:
     return f"<p>{'<br>'.join(filter(None, lines))}</p>"
 
 
-def _strata(drawing: dict[str, Any] | None) -> str:
+def _strata(drawing: Drawing | None) -> str:
     if drawing is None:
         return ""
-    model = drawing["model"]
-    used = {zone["material"] for zone in zones_of(model)}
-    keys = [_swatch(colour) + escape(name) for name, colour in material_colours(model).items() if name in used]
-    shaking = [f"{key} = {value:g}" for key, value in model.get("seismic", {}).items() if value]
-    return f"<p>{' &nbsp; '.join(keys + shaking)}</p>"
+    keys = [_swatch(colour) + escape(name) for name, colour, *_ in drawing.legend]
+    return f"<p>{' &nbsp; '.join([*keys, escape('; '.join(drawing.notes))])}</p>"
 
 
-def section_caption(run: RunData, row: Row, drawing: dict[str, Any] | None) -> str:
+def section_caption(run: RunData, row: Row, drawing: Drawing | None) -> str:
     """The chosen side comes first."""
-    is_overdesign = drawing is not None and any(slide.get("is_overdesign") for slide in drawing["slides"])
     sides = sorted(run.sides(row), key=lambda side: side is not row)
-    return _strata(drawing) + "".join(_side(run, side, is_overdesign) for side in sides)
+    return _strata(drawing) + "".join(_side(run, side) for side in sides)
 
 
-def _side(run: RunData, row: Row, is_overdesign: bool) -> str:
-    name, warnings = row["side"].capitalize(), (row["warnings"] or "").split(" | ")
+def _side(run: RunData, row: Row) -> str:
+    name, warnings = row["side"].capitalize(), run.warnings(row)
     if row["fos"] is None:
         head = f"{_swatch(band_colour(row))}<b>{name}: {escape(row['status'].replace('_', ' '))}</b>"
         return _paragraph(head, [row["message"] or ""], warnings)
@@ -54,14 +52,13 @@ def _side(run: RunData, row: Row, is_overdesign: bool) -> str:
     facts = [f"Slides {way} the road, {row['depth']:.1f} {run.length} deep", *filter(None, [row.get("load_case")])]
     if round(row.get("crack_depth") or 0, 1):
         facts.append(f"crack {row['crack_depth']:.1f} {run.length} deep")
-    for field, label, decimals in run.studies:
+    for field, label, decimals in run.captioned:
         value = row[field]
-        if value is not None:
+        if value is not None and field not in _WORDED:
             facts.append(f"{label}: {value if isinstance(value, str) else format(value, f'.{decimals}f')}")
-    return _paragraph(_verdict(name, row, is_overdesign), facts, warnings)
+    return _paragraph(_verdict(name, row, row["scenario"] in run.factored), facts, warnings)
 
 
-def quick_caption(found: dict[str, Any]) -> str:
-    (slide,) = found["slides"]
+def quick_caption(slide: Row, drawing: Drawing, length: str) -> str:
     head = _verdict(slide["label"], slide, slide["is_overdesign"])
-    return _strata(found) + _paragraph(head, [f"{slide['depth']:.1f} {found['length']} deep"], found["warnings"])
+    return _strata(drawing) + _paragraph(head, [f"{slide['depth']:.1f} {length} deep"], slide["warnings"])

@@ -24,6 +24,7 @@ from .engine import Problem
 from .result_layers import own_layers, show_scenario
 from .run_data import Row, RunData, margin
 from .section_view import SectionView
+from .shapes import Drawing, drawing_of
 
 
 class Dock(QDockWidget):
@@ -113,9 +114,8 @@ class Dock(QDockWidget):
         for name in [None] * run.has_governing + [*run.scenarios]:
             self.scenario.addItem("Governing scenario" if name is None else name, name)
         self.scenario.setCurrentIndex(max(self.scenario.findText(scenario), 0))
-        for field, label, _ in [("fos", "Factor of safety", 3), *run.studies]:
-            if field != "leading_input":
-                self.quantity.addItem(label, field)
+        for field, label, _ in [("fos", "Factor of safety", 3), *run.charted]:
+            self.quantity.addItem(label, field)
         self._enable(True)
         self._show_scenario()
 
@@ -165,14 +165,15 @@ class Dock(QDockWidget):
                 self.replaced.emit(run.path)
                 return
             drawing = run.drawing(row)
+            self._show(title, drawing, run.length, section_caption(run, row, drawing))
         except Problem:
-            drawing, title = None, f"{title}: {run.path.name} has gone. Load the results again."
-        self._show(title, drawing, run.length, section_caption(run, row, drawing))
+            self._show(f"{title}: {run.path.name} has gone. Load the results again.", None, run.length, "")
 
     def show_quick_section(self, found: dict[str, Any]) -> None:
-        self._show("Quick section", found, found["length"], quick_caption(found))
+        drawing, length = drawing_of(found["drawing"], found["styles"]), found["length"]
+        self._show("Quick section", drawing, length, quick_caption(found["slide"], drawing, length))
 
-    def _show(self, title: str, drawing: dict[str, Any] | None, length: str, caption: str) -> None:
+    def _show(self, title: str, drawing: Drawing | None, length: str, caption: str) -> None:
         self.title.setText(title)
         self.view.show_drawing(drawing, length)
         self.words.setHtml(caption)

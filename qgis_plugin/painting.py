@@ -10,8 +10,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
 BANDS = ("#a50026", "#f46d43", "#e0b628", "#4575b4")
-UNPROVEN, FLAT, NO_RESULT, WATER = "#e7298a", "#b8c4d0", "#404040", "#1f78d1"
-MATERIALS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb5b0", "#b5b06a", "#a39487")
+UNPROVEN, FLAT, NO_RESULT = "#e7298a", "#b8c4d0", "#404040"
 
 Range = tuple[float, float]
 

@@ -9,7 +9,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from . import older_results
 from .engine import Problem
+from .shapes import Drawing, drawing_of
 
 Row = dict[str, Any]
 _NEWEST_FORMAT = 1
@@ -25,11 +27,16 @@ class RunData:
         self.name: str = run["settings"]["name"] or self.path.parent.name
         self.length = "ft" if run["settings"]["units"] == "US" else "m"
         self.scenarios: list[str] = [scenario["name"] for scenario in run["settings"]["scenarios"]]
-        self.studies: list[tuple[str, str, int]] = run.get("study_fields", [])  # field, label, decimals
+        self.factored: list[str] = run.get("factored") or older_results.factored_scenarios(run["settings"]["scenarios"])
+        # Each is a name, a label and a number of decimals.
+        studies = run.get("study_fields", [])
+        self.captioned: list[tuple[str, str, int]] = run.get("caption_fields", studies)
+        self.charted = run.get("chart_fields", [each for each in studies if each[0] != "leading_input"])
+        self._styles = run.get("shape_styles", {})
         self.tables = {row["table_name"] for row in self._query("SELECT table_name FROM gpkg_contents")}
         self.rows = self._query("SELECT * FROM sections ORDER BY fid")
         self.by_fid = {row["fid"]: row for row in self.rows}
-        self.headline: str = run.get("headline") or _older_headline(self.rows)
+        self.headline: str = run.get("headline") or older_results.headline(self.rows)
         self.has_governing = len(self.scenarios) > 1 and "governing" in self.rows[0]
 
     def _identify(self) -> list[Row]:
@@ -59,31 +66,24 @@ class RunData:
         left = row["fid"] - (row["side"] == "right")
         return [self.by_fid[left], self.by_fid[left + 1]]
 
-    def drawing(self, row: Row) -> dict[str, Any] | None:
-        """The model, the slides and the borehole logs."""
+    def drawing(self, row: Row) -> Drawing | None:
         statement = "SELECT * FROM models WHERE section_id = ? AND scenario = ?"
         for found in self._query(statement, row["section_id"], row["scenario"]):
+            if found.get("drawing"):
+                return drawing_of(json.loads(found["drawing"]), self._styles)
             details = json.loads(found.get("details") or "{}")
             slides = [
                 {**slide, **details.get("slides", {}).get(side, {})}
                 for side, slide in json.loads(found["solutions"]).items()
             ]
-            model = json.loads(found["model"])
-            if "water" in details:
-                model["water"]["table"] = details["water"]
-            return {"model": model, "slides": slides, "logs": details.get("logs", [])}
+            return older_results.drawing(json.loads(found["model"]), slides, details.get("logs", []))
         return None
 
-
-def _older_headline(rows: list[Row]) -> str:
-    solved = [row for row in rows if row["fos"] is not None]
-    below = sum(row["fos"] < row["target_fos"] for row in solved)
-    unknown = sum(row["status"] in ("no_data", "failed") for row in rows)
-    lowest = f" The lowest factor is {min(row['fos'] for row in solved):.3f}." if solved else ""
-    return (
-        f"Of {len(rows)} rows: {below} below target, {unknown} without a result.{lowest} "
-        "These results have no verdicts, so run the project again to see which rows are unproven."
-    )
+    def warnings(self, row: Row) -> list[str]:
+        if "row_warnings" not in self.tables:
+            return older_results.warnings(row)
+        statement = "SELECT text FROM row_warnings WHERE section_id = ? AND side = ? AND scenario = ? ORDER BY fid"
+        return [each["text"] for each in self._query(statement, row["section_id"], row["side"], row["scenario"])]
 
 
 def margin(row: Row) -> tuple[int, float]:

@@ -1,44 +1,17 @@
-"""One section at true scale, painted as its model is defined: layers from the top down, then regions."""
+"""One section at true scale, from the engine's list of shapes. Each role's style comes with the shapes."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath
 from qgis.PyQt.QtWidgets import QWidget
 
-from .painting import MATERIALS, UNPROVEN, WATER, Axes, band_colour, pen, write
+from .painting import Axes, pen
+from .shapes import Drawing, Shape, Style
 
-Line = Sequence[Sequence[float]]
-
-
-def material_colours(model: dict[str, Any]) -> dict[str, str]:
-    return dict(zip(model["materials"], cycle(MATERIALS)))
-
-
-def zones_of(model: dict[str, Any]) -> list[dict[str, Any]]:
-    return [*model.get("layers", ()), *model.get("regions", ())]
-
-
-def _level(ground: Line, x: float) -> float:
-    for (x0, z0), (x1, z1) in zip(ground, ground[1:]):
-        if x <= x1 and x1 > x0:
-            return z0 + (z1 - z0) * max(x - x0, 0) / (x1 - x0)
-    return ground[-1][1]
-
-
-def _spanning(axes: Axes, line: Line) -> Line:
-    """A line is held level past its ends."""
-    return [(min(axes.across[0], line[0][0]), line[0][1]), *line, (max(axes.across[1], line[-1][0]), line[-1][1])]
-
-
-def _below(axes: Axes, line: Line) -> QPainterPath:
-    line, path = _spanning(axes, line), QPainterPath()
-    path.addPolygon(axes.line([*line, (line[-1][0], axes.up[0]), (line[0][0], axes.up[0]), line[0]]))
-    return path
+_HALO = 1.8  # pixels
 
 
 class SectionView(QWidget):
@@ -47,7 +20,7 @@ class SectionView(QWidget):
         self.setMinimumSize(260, 150)
         self.show_drawing(None, "")
 
-    def show_drawing(self, drawing: dict[str, Any] | None, length: str) -> None:
+    def show_drawing(self, drawing: Drawing | None, length: str) -> None:
         self.drawing, self._length = drawing, length
         self.update()
 
@@ -56,85 +29,71 @@ class SectionView(QWidget):
         painter.fillRect(self.rect(), QColor("white"))
         if self.drawing is None:
             return
-        model, slides = self.drawing["model"], self.drawing["slides"]
-        ground = model.get("ground") or sorted(point for zone in zones_of(model) for point in zone["polygon"])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        axes = self._axes(ground, slides)
+        axes = self._axes(*self.drawing.box)
         axes.draw(painter, f"Offset ({self._length})")
-        painter.setClipRect(QRectF(QPointF(axes.box.left(), 0), axes.box.bottomRight()))
-        _strata(painter, axes, model)
-        _loads(painter, axes, model, ground)
-        _logs(painter, axes, self.drawing["logs"], material_colours(model))
-        for slide in slides:
-            _slide(painter, axes, slide, ground)
+        labels = []
+        for shape in self.drawing.shapes:
+            style = self.drawing.styles[shape.role]
+            if style.form == "area":
+                _area(painter, axes, shape, style)
+            elif style.form == "line":
+                _line(painter, axes, shape, style)
+            else:
+                labels.append((shape, style))
+        taken: list[QRectF] = []
+        for shape, style in sorted(labels, key=lambda label: not label[1].is_bold):
+            _label(painter, axes, self.font(), shape, style, taken)
 
-    def _axes(self, ground: Line, slides: list[dict[str, Any]]) -> Axes:
-        line, left, right = self.fontMetrics().height(), ground[0][0], ground[-1][0]
-        room = QRectF(self.rect()).adjusted(2.8 * line, 1.6 * line, -10, -2 * line - 5)
-        levels = [z for points in (ground, *(slide["points"] for slide in slides)) for _, z in points]
-        low, high = min(levels) - 0.06 * (right - left), max(levels)
+    def _axes(self, left: float, low: float, right: float, high: float) -> Axes:
+        line = self.fontMetrics().height()
+        room = QRectF(self.rect()).adjusted(2.8 * line, line, -10, -2 * line - 5)
         scale = min(room.width() / (right - left), room.height() / (high - low))
         box = QRectF(room.left(), room.top(), scale * (right - left), scale * (high - low))
         box.moveCenter(room.center())
         return Axes(box, (left, right), (low, high))
 
 
-def _strata(painter: QPainter, axes: Axes, model: dict[str, Any]) -> None:
-    colours, ground, table = material_colours(model), model.get("ground"), model.get("water", {}).get("table")
-    if table:
-        painter.fillPath(_below(axes, table), QColor("#d2e4f6"))
+def _area(painter: QPainter, axes: Axes, shape: Shape, style: Style) -> None:
+    path, fill = QPainterPath(), QColor(shape.colour or style.colour)
+    for ring in shape.parts:
+        path.addPolygon(axes.line([*ring, ring[0]]))
+    fill.setAlphaF(style.opacity)
+    painter.fillPath(path, fill)
+    if style.width:
+        painter.strokePath(path, pen(style.outline, style.width))
+
+
+def _line(painter: QPainter, axes: Axes, shape: Shape, style: Style) -> None:
+    own = pen(shape.colour or style.colour, style.width)
+    if style.dashes:
+        # Qt measures dashes in pen widths, and takes a thinner pen as one pixel wide.
+        own.setDashPattern([dash / max(style.width, 1) for dash in style.dashes])
+        own.setCapStyle(Qt.PenCapStyle.FlatCap)
+    for each in [pen("white", style.width + _HALO)] * style.has_halo + [own]:
+        painter.setPen(each)
+        for part in shape.parts:
+            painter.drawPolyline(axes.line(part))
+
+
+def _label(painter: QPainter, axes: Axes, plain: QFont, shape: Shape, style: Style, taken: list[QRectF]) -> None:
+    """A dock is narrower than the engine allows for. A bold label moves clear of the others; a plain one gives way."""
+    font = QFont(plain)
+    font.setPointSizeF(style.size * painter.fontInfo().pointSizeF())
+    font.setBold(style.is_bold)
+    metrics, at = QFontMetricsF(font), axes.at(*shape.parts[0][0])
+    width, height = metrics.horizontalAdvance(shape.label), metrics.height()
+    left = min(max(at.x() - width / 2, axes.box.left()), axes.box.right() - width)
+    room = QRectF(
+        QPointF(left, at.y() - height * (not style.hangs)), QPointF(left + width, at.y() + height * style.hangs)
+    )
+    while any(room.intersects(other) for other in taken):
+        if not style.is_bold:
+            return
+        room.translate(0, -2)
+    taken.append(room)
     painter.save()
-    if ground:
-        painter.setClipPath(_below(axes, ground), Qt.ClipOperation.IntersectClip)
-    painter.setPen(pen("#5a5248", 0.5))
-    for zone in zones_of(model):
-        painter.setBrush(QColor(colours[zone["material"]]).lighter(112))
-        if "polygon" in zone:
-            painter.drawPolygon(axes.line(zone["polygon"]))
-        else:
-            painter.drawPath(_below(axes, zone.get("top") or model["ground"]))
+    painter.setFont(font)
+    painter.setPen(QColor(shape.colour or style.colour))
+    painter.drawText(room.topLeft() + QPointF(0, metrics.ascent()), shape.label)
     painter.restore()
-    bottom = model.get("bottom")
-    floor = [(0, bottom)] if isinstance(bottom, (int, float)) else bottom
-    if floor and max(z for _, z in floor) > axes.up[0]:
-        painter.fillPath(_below(axes, floor), QColor("white"))
-    painter.setPen(pen("black", 1.4))
-    painter.drawPolyline(axes.line(ground or ()))
-    if table:
-        painter.setPen(pen(WATER, 1.3, is_dashed=True))
-        painter.drawPolyline(axes.line(_spanning(axes, table)))
-
-
-def _loads(painter: QPainter, axes: Axes, model: dict[str, Any], ground: Line) -> None:
-    painter.setPen(pen("black", 0.8))
-    for load in model.get("surcharges", ()):
-        start, end = load["x"]
-        for x in (start + step * (end - start) / 4 for step in range(5)):
-            foot = axes.at(x, _level(ground, x))
-            for tail in (QPointF(0, -12), QPointF(-2, -4), QPointF(2, -4)):
-                painter.drawLine(foot + tail, foot)
-
-
-def _logs(painter: QPainter, axes: Axes, logs: list[Any], colours: dict[str, str]) -> None:
-    painter.setPen(pen("black", 0.7))
-    for _, x, _, top, units, _ in logs:
-        for material, base in units:
-            painter.setBrush(QColor(colours.get(material, "white")))
-            painter.drawRect(QRectF(axes.at(x, top) - QPointF(2, 0), axes.at(x, base) + QPointF(2, 0)))
-            top = base
-
-
-def _slide(painter: QPainter, axes: Axes, slide: dict[str, Any], ground: Line) -> None:
-    painter.setPen(pen("#333333", 0.8, is_dashed=True))
-    for mode in slide.get("modes", ()):
-        painter.drawPolyline(axes.line(mode["points"]))
-    for colour, width in (("white", 4), (band_colour(slide), 2.4)):
-        painter.setPen(pen(colour, width, is_dashed=colour == UNPROVEN))
-        painter.drawPolyline(axes.line(slide["points"]))
-    reach = axes.x_at(22) - axes.x_at(0)
-    x = (slide["points"][0][0] + slide["points"][-1][0]) / 2
-    # The two sides' labels keep to their own halves.
-    x = min(x, -reach) if slide["label"] == "left" else max(x, reach) if slide["label"] == "right" else x
-    x = min(max(x, axes.across[0] + reach), axes.across[1] - reach)
-    clear = max(_level(ground, x + shift) for shift in (-reach, 0, reach))
-    write(painter, axes.at(x, clear) - QPointF(0, 6), f"{slide['fos']:.3f}")

@@ -152,8 +152,7 @@ class Viewer(QObject):
         }
 
         def show(found: dict[str, Any]) -> None:
-            (slide,) = found["slides"]
-            self.line_tool.show_slide(found["line"], band_colour(slide))
+            self.line_tool.show_slide(found["line"], band_colour(found["slide"]))
             self.dock.show_quick_section(found)
             self.dock.show()
 

@@ -15,7 +15,8 @@ import geoslope_io
 from builders import EAST, NORTH, SOIL, project, random_keys, slope, write_layer
 from drawings import draw, soils
 from geoslope import GeoslopeError, Section
-from geoslope_io.cli.newmark import slide_block
+from geoslope.studies.motion import Motion
+from geoslope.studies.seismic.displacement import NewmarkStudy
 from geoslope_io.readers.polyline import read_polyline
 
 TOKENS = [
@@ -96,13 +97,17 @@ def good_files(folder):
         materials = soils(folder / f"{name}.toml", section, style)
         return lambda: geoslope_io.read_section(folder / name, materials)
 
+    def slide_block(name):
+        acceleration, step = geoslope_io.read_record(folder / name)
+        return NewmarkStudy(record=name).at_yield(0.1, Motion(acceleration, step))
+
     readers = {
         "cut.toml": lambda: geoslope_io.read_section(folder / "cut.toml"),
         "cut.dxf": drawn("cut.dxf", Section(**random_keys(0)), "labels"),
         "hatched.dxf": drawn("hatched.dxf", slope(), "hatches"),
         "slip.csv": lambda: read_polyline(folder / "slip.csv", []),
-        "quake.csv": lambda: slide_block(folder / "quake.csv", 0.1, {}, None),
-        "quake.at2": lambda: slide_block(folder / "quake.at2", 0.1, {}, None),
+        "quake.csv": lambda: slide_block("quake.csv"),
+        "quake.at2": lambda: slide_block("quake.at2"),
         "results.gpkg": lambda: (geoslope_io.write_report(folder, folder / "x.html"), geoslope_io.read_results(folder)),
         "studied.toml": checking("studied", boreholes={"file": "holes.csv"}, **TWO, **STUDIED),
         "dem.tif": checking("dem"),

@@ -11,18 +11,18 @@ import geoslope
 import geoslope_io
 from geoslope.studies import back_analysis, scenario_search
 from geoslope.studies.design import batter
-from geoslope.studies.reliability import probability
+from geoslope.studies.reliability import statistics
 from geoslope.studies.seismic import regressions, yield_acceleration
 from geoslope_io.cli import app
-from geoslope_io.cli.study import StudyKeys
 from geoslope_io.project.check import Checked
 from geoslope_io.project.keys import ProjectKeys
+from geoslope_io.project.studied_section import StudyKeys
 from geoslope_io.results.fields import FIELDS
 
 RETURNED = (
     back_analysis.BackAnalysis,
     batter.BatterDesign,
-    probability.Reliability,
+    statistics.Reliability,
     regressions.Estimate,
     scenario_search.ScenarioResult,
     yield_acceleration.Yield,

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Protocol
 
-from geoslope.corridor.jobs import RunSettings, StationJob, StationResult
-from geoslope.corridor.rows import Row, StationModel, rows_of
-from geoslope.errors import INTERNAL_ERROR
+from geoslope.corridor.jobs import RunSettings, StationJob
+from geoslope.corridor.rows import Row, rows_of
+from geoslope.corridor.station_model import StationModel
+from geoslope.corridor.station_result import StationResult
 
 
 class Cache(Protocol):
-    """Where answers are kept from run to run."""
+    """Where results are kept from run to run."""
 
     def get(self, key: str) -> StationResult | None: ...
 
@@ -30,49 +31,45 @@ class Executor(NamedTuple):
 class Solved(NamedTuple):
     rows: list[Row]
     is_cached: bool  # an earlier run had found all of it
+    has_internal_error: bool
 
 
 class _Pending:
-    """One station, from its first model to the answer for its widest."""
+    """One station, from its first model to the result for its widest."""
 
-    def __init__(self, station_model: StationModel, settings: RunSettings, executor: Executor, cache: Cache) -> None:
+    def __init__(self, model: StationModel, settings: RunSettings, executor: Executor, cache: Cache) -> None:
         self._settings, self._executor, self._cache = settings, executor, cache
         self.future: Future[StationResult] | None = None
         self.is_cached = True
-        self._start(station_model)
+        self._start(model)
 
-    def _start(self, station_model: StationModel) -> None:
-        self._station_model, self._key = (
-            station_model,
-            station_model.job.key(self._settings) if station_model.job else "",
-        )
-        self._result = self._cache.get(self._key) if station_model.job else None
-        if station_model.job and self._result is None:
-            self.future, self.is_cached = self._executor.submit(station_model.job, self._settings), False
-        elif self._result and self._result["widen"]:
-            self._start(station_model.widened(self._result["widen"]))
+    def _start(self, model: StationModel) -> None:
+        self._model, self._key = model, model.job.key(self._settings) if model.job else ""
+        self._result = self._cache.get(self._key) if model.job else None
+        if model.job and self._result is None:
+            self.future, self.is_cached = self._executor.submit(model.job, self._settings), False
+        elif self._result and self._result.sides_to_widen:
+            self._start(model.widened(self._result.sides_to_widen))
 
     def advance(self) -> None:
-        """Take in any answer that has come, and start on a wider model if it asks for one."""
+        """Take in any result that has come, and start on a wider model if it asks for one."""
         while self.future is not None and self.future.done():
             result, self.future = self.future.result(), None
-            # Such a fault may be a passing one, as when memory runs out, so it is tried again next time.
-            if INTERNAL_ERROR not in str([(each["message"], each["warnings"]) for each in result["entries"]]):
+            if not result.has_internal_error:
                 self._cache.put(self._key, result)
             self._result = result
-            if result["widen"]:
-                self._start(self._station_model.widened(result["widen"]))
+            if result.sides_to_widen:
+                self._start(self._model.widened(result.sides_to_widen))
 
     def solved(self) -> Solved:
-        return Solved(
-            rows_of(self._station_model, self._result, self._settings), self.is_cached and bool(self._station_model.job)
-        )
+        result, rows = self._result, rows_of(self._model, self._result, self._settings)
+        return Solved(rows, self.is_cached and result is not None, result is not None and result.has_internal_error)
 
 
 def solve_all(
-    station_models: Iterable[StationModel], settings: RunSettings, executor: Executor, cache: Cache
+    models: Iterable[StationModel], settings: RunSettings, executor: Executor, cache: Cache
 ) -> Iterator[Solved]:
-    """Each task's rows, in order. Tasks are drawn only a little ahead of the workers."""
+    """Each station's rows, in order. Models are drawn only a little ahead of the workers."""
     waiting: deque[_Pending] = deque()
 
     def finished(most_waiting: Callable[[], int]) -> Iterator[Solved]:
@@ -86,7 +83,7 @@ def solve_all(
             else:
                 return
 
-    for station_model in station_models:
-        waiting.append(_Pending(station_model, settings, executor, cache))
+    for model in models:
+        waiting.append(_Pending(model, settings, executor, cache))
         yield from finished(executor.backlog)
     yield from finished(lambda: 0)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from geoslope.corridor.rows import Row
 from geoslope.corridor.sides import SIDE_SIGNS
 from geoslope.corridor.stationing import Station
 from geoslope.model.schema import Array
-from geoslope.studies.design.template import Formation
+from geoslope.studies.design.batter import BATTER
+from geoslope.studies.template import Formation
 
 
 class CutMark(NamedTuple):
@@ -30,7 +31,8 @@ class CutMark(NamedTuple):
     def of(cls, row: Row) -> CutMark:
         cutting, station = row.model.cutting, row.station
         if cutting and cutting.is_cut(SIDE_SIGNS[row.side]):
-            return cls(station, row.side, row.values.get("batter"), cutting.formation, cutting.existing.geometry.ground)
+            batter = cast(float | None, row.study_values.get(BATTER.name))
+            return cls(station, row.side, batter, cutting.formation, cutting.existing.geometry.ground)
         return cls(station, row.side, None, None, None)
 
     def area(self, batter: float) -> float:

@@ -12,7 +12,7 @@ from geoslope.corridor.profiles import Levels, Profile
 from geoslope.corridor.stationing import Station
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.schema import Array
-from geoslope.studies.design.template import Formation
+from geoslope.studies.template import Formation
 
 
 @dataclass(frozen=True)

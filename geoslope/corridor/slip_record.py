@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypedDict
 
 import numpy as np
 
 from geoslope.equilibrium.solution import Solution, sign_of
+from geoslope.errors import Notice, notices_of
 from geoslope.model.schema import Array
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
 from geoslope.studies.scenario_search import ScenarioResult
 from geoslope.verdicts import Verdict, verdict_of
+
+# Enough for a curve to look smooth in a drawing.
+_POINTS_ON_A_CURVE = 60
+
+
+class ExactSurface(TypedDict, total=False):
+    """A circle's centre, radius and the x of both ends; or a spline's points and sags."""
+
+    circle: list[float]
+    points: list[list[float]]
+    sags: list[float]
 
 
 @dataclass(frozen=True)
@@ -28,17 +40,16 @@ class SlipRecord:
     direction: str | None = None
     depth: float | None = None
     area: float | None = None
-    exact: dict[str, Any] | None = None
+    exact: ExactSurface | None = None
     """The surface as it was solved, where `points` only follow it."""
     modes: tuple[SlipRecord, ...] = ()
-    warnings: list[str] = field(default_factory=list)
-    warning_kinds: list[str] = field(default_factory=list)
+    warnings: tuple[Notice, ...] = ()
     is_overdesign: bool = False
     verdict: Verdict | None = None
 
     @classmethod
-    def of(cls, solution: Solution, label: str = "", target_fos: float | None = None) -> SlipRecord:
-        surface, exact = solution.surface, dict[str, Any]()
+    def of(cls, solution: Solution, label: str = "") -> SlipRecord:
+        surface, exact = solution.surface, ExactSurface()
         notices = [notice for notice in solution.warnings if notice.kind != "unused_zone"]
         if isinstance(surface, Circle):
             exact = {"circle": [surface.xc, surface.zc, surface.radius, *map(float, surface.span)]}
@@ -50,27 +61,36 @@ class SlipRecord:
             _outline(solution).tolist(),
             exact["circle"] if type(surface) is Circle else None,
             label,
-            target_fos,
+            None,
             solution.direction,
             solution.depth,
             solution.area,
             exact or None,
             tuple(map(cls.of, solution.modes)),
-            [str(notice) for notice in notices],
-            [notice.kind for notice in notices],
-            verdict=verdict_of(solution.fos, target_fos, [each.kind for each in notices]) if target_fos else None,
+            tuple(notices),
         )
 
     @classmethod
     def of_scenario(cls, result: ScenarioResult, label: str) -> SlipRecord:
-        return replace(cls.of(result.solution, label, result.target_fos), is_overdesign=result.is_overdesign)
+        record = replace(cls.of(result.solution, label), is_overdesign=result.is_overdesign)
+        return record.against(result.target_fos, record.warnings)
+
+    def against(self, target_fos: float, warnings: Sequence[Notice]) -> SlipRecord:
+        """With its verdict, given every warning that bears on it."""
+        verdict = verdict_of(self.fos, target_fos, [notice.kind for notice in warnings])
+        return replace(self, target_fos=target_fos, warnings=tuple(warnings), verdict=verdict)
 
     @classmethod
     def from_plain(cls, values: Mapping[str, Any]) -> SlipRecord:
-        return cls(**{**values, "modes": tuple(map(cls.from_plain, values.get("modes", ())))})
+        keys = dict(values)
+        keys["warnings"] = notices_of(zip(keys.pop("warning_kinds", ()), keys.get("warnings", ()), strict=True))
+        keys["modes"] = tuple(map(cls.from_plain, keys.get("modes", ())))
+        return cls(**keys)
 
     def plain(self) -> dict[str, Any]:
-        return vars(self) | {"modes": [mode.plain() for mode in self.modes]}
+        """For JSON, as the GeoPackage stores it."""
+        kinds = [notice.kind for notice in self.warnings]
+        return vars(self) | {"modes": [mode.plain() for mode in self.modes], "warning_kinds": kinds}
 
     @property
     def span(self) -> tuple[float, float]:
@@ -82,7 +102,7 @@ class SlipRecord:
 
     def surface(self) -> Surface:
         if self.exact and "sags" in self.exact:
-            return Spline(**self.exact)
+            return Spline(self.exact["points"], self.exact["sags"])
         circle = self.exact["circle"] if self.exact else self.circle
         if circle:
             return Circle(*circle[:3], ends=(circle[3], circle[4]))
@@ -115,7 +135,7 @@ class SlipRecord:
 def _outline(solution: Solution) -> Array:
     """Points from ground to ground: the surface, and the crack above its upper end."""
     surface, order = solution.surface, sign_of(solution.direction)
-    points = surface.vertices if isinstance(surface, Polyline) else surface.points(60)
+    points = surface.vertices if isinstance(surface, Polyline) else surface.points(_POINTS_ON_A_CURVE)
     if not solution.crack_depth:
         return points
     return np.vstack([points[::order], points[::order][-1] + (0, solution.crack_depth)])[::order]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,31 @@ from geoslope.model.schema import Array
 _MOST_LOGS = 3
 # As a share of a layer's thickest log: what may be left of it between holes that lack it.
 _TRACE = 0.1
+
+
+class LayerLine(TypedDict):
+    material: str
+    top: NotRequired[Array]
+
+
+class RegionOutline(TypedDict):
+    material: str
+    polygon: Array
+
+
+class GroundKeys(TypedDict):
+    """The keys of a `Section` that give its ground and strata, before they are validated."""
+
+    ground: Array
+    bottom: float | Array
+    layers: NotRequired[list[LayerLine]]
+    regions: NotRequired[list[RegionOutline]]
+
+
+class ModelledGround(NamedTuple):
+    keys: GroundKeys
+    water_table: Array | None
+    notices: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -53,7 +78,7 @@ class GroundModel:
     def __post_init__(self) -> None:
         self.places = positions(self.holes)
         self._smoothed = SmoothedTerrain(self.terrain, self.smoothing) if self.terrain else None
-        # Each field is a distance down: from the original ground, or from level zero if it follows elevation.
+        # Each surface is a distance down: from the original ground, or from level zero if it follows elevation.
         self._bases: dict[int, KrigedSurface] = {}
         self._strikes: KrigedSurface | None = None
         self._misfit: KrigedSurface | None = None
@@ -92,8 +117,8 @@ class GroundModel:
     def borehole_distance(self, point: Array) -> float | None:
         return float(np.hypot(*(self.places - point).T).min()) if len(self.places) else None
 
-    def geometry(self, station: Station, profile: Profile, tolerance: float) -> tuple[dict[str, Any], list[Notice]]:
-        """The keys of a `Section` that describe its ground, layers and water table."""
+    def across(self, station: Station, profile: Profile, tolerance: float) -> ModelledGround:
+        """The lines stray from the sampled levels by no more than `tolerance`."""
         notices: list[Notice] = []
         offsets, ground = profile.offsets, profile.ground
         original = self._original_ground(station, profile, notices)
@@ -105,13 +130,13 @@ class GroundModel:
         def line(levels: Array) -> Array:
             return np.column_stack([offsets[keep], levels[keep]])
 
-        first = {"material": self.fill or self.strata[0].material}
-        return {
+        first: LayerLine = {"material": self.fill or self.strata[0].material}
+        keys: GroundKeys = {
             "ground": line(ground),
             "bottom": float(np.floor(min(levels.min() for levels in lines) - depth_modelled(station))),
-            "layers": [first, *({"material": material, "top": line(top)} for material, top in tops)],
-            "water": {} if table is None else {"table": line(table)},
-        }, notices
+            "layers": [first, *(LayerLine(material=material, top=line(top)) for material, top in tops)],
+        }
+        return ModelledGround(keys, None if table is None else line(table), notices)
 
     def table(
         self, water: Groundwater, station: Station, profile: Profile, tolerance: float, notices: list[Notice]

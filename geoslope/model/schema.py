@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,15 +43,26 @@ Names = Annotated[
 ]
 
 
+class KeyProblem(NamedTuple):
+    path: KeyPath
+    text: str
+    is_unknown: bool = False
+    likely_key: str | None = None  # what an unknown key was probably meant to be
+
+
 class KeyProblems(InputError):
     """Faults in a table, each with the path of its key."""
 
-    def __init__(self, problems: Sequence[tuple[KeyPath, str]]) -> None:
+    def __init__(self, problems: Sequence[KeyProblem | tuple[KeyPath, str]]) -> None:
         super().__init__(problems)
-        self.problems = problems
+        self.problems = [KeyProblem(*problem) for problem in problems]
+
+    def under(self, *path: str | int) -> KeyProblems:
+        """The same faults, for a table that lies at `path` in another."""
+        return KeyProblems([problem._replace(path=(*path, *problem.path)) for problem in self.problems])
 
     def __str__(self) -> str:
-        lines = [f"{_spell(path)}: {text}" if path else text for path, text in self.problems]
+        lines = [f"{_spell(path)}: {text}" if path else text for path, text, *_ in self.problems]
         if len(lines) > _MOST_PROBLEMS_SHOWN:
             lines[_MOST_PROBLEMS_SHOWN:] = [f"and {len(lines) - _MOST_PROBLEMS_SHOWN} more"]
         return "\n  ".join(lines)
@@ -63,11 +74,16 @@ def problem_at(path: KeyPath, text: str) -> KeyProblems:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The mend for a name that is not among the known ones."""
+    names = list({name.casefold(): name for name in known}.values())
+    if close := _closest(word, names):
+        return f"did you mean '{close}'?"
+    return f"choose from {', '.join(names)}" if names else "none is defined"
+
+
+def _closest(word: str, known: Iterable[str]) -> str | None:
     names = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(str(word).casefold(), names, n=1, cutoff=0.6)
-    if close:
-        return f"did you mean '{names[close[0]]}'?"
-    return f"choose from {', '.join(names.values())}" if names else "none is defined"
+    return names[close[0]] if close else None
 
 
 class InputModel(BaseModel):
@@ -95,22 +111,23 @@ def _spell(path: KeyPath) -> str:
     return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")
 
 
-def _problems(error: ValidationError, table: type[BaseModel]) -> list[tuple[KeyPath, str]]:
-    unknown: list[tuple[KeyPath, str]] = []
-    others: list[tuple[KeyPath, str]] = []
+def _problems(error: ValidationError, table: type[BaseModel]) -> list[KeyProblem]:
+    unknown: list[KeyProblem] = []
+    others: list[KeyProblem] = []
     for item in error.errors():
         path, cause = item["loc"], item.get("ctx", {}).get("error")
         if isinstance(cause, KeyProblems):
-            others += [(path + inner, text) for inner, text in cause.problems]
+            others += cause.under(*path).problems
         elif item["type"] == "extra_forbidden":
-            unknown.append((path, f"unknown key; {suggest(str(path[-1]), table.model_fields)}"))
+            key, known = str(path[-1]), table.model_fields
+            unknown.append(KeyProblem(path, f"unknown key; {suggest(key, known)}", True, _closest(key, known)))
         elif item["type"] == "missing":
             # A misspelt key is one fault, not two.
             extra = [str(key) for key in item["input"] if key not in table.model_fields]
             if not difflib.get_close_matches(str(path[-1]), [key.casefold() for key in extra]):
-                others.append((path, "is missing; add it"))
+                others.append(KeyProblem(path, "is missing; add it"))
         else:
-            others.append((path, str(cause) if cause else _reword(item["type"], item["msg"], item["input"])))
+            others.append(KeyProblem(path, str(cause) if cause else _reword(item["type"], item["msg"], item["input"])))
     return unknown + others
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,19 +14,32 @@ from scipy.optimize import brentq
 
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError
+from geoslope.fields import ResultField, Value
 from geoslope.model.loads import Span
-from geoslope.model.schema import InputModel, Positive, problem_at
+from geoslope.model.materials import Material
+from geoslope.model.schema import Positive, problem_at
 from geoslope.model.section import Section
+from geoslope.model.units import Units
 from geoslope.slip_search.critical import Searcher
+from geoslope.studies.load_cases import EARLIER_STARTS
 from geoslope.studies.parameters import Parameter, with_values
+from geoslope.studies.study import ScenarioStudy, StudyCase, StudyResult
 
 # As shares of the target: close enough to stop, and too far off to report.
 _CLOSE, _MISSED = 2e-4, 3e-3
+# Shares of the way from the section's own value to each end of the range, tried until two bracket the target.
 _STEPS_OUT = (0.05, 0.2, 0.5, 1.0)
 _USUAL_RANGES = {"friction_angle": (0.0, 60.0), "ru": (0.0, 0.9), "seismic.kh": (0.0, 1.0), "seismic.kv": (-0.9, 1.0)}
 
+BACK_VALUE = ResultField(
+    "back_value", float, "Back-analysed value", "The value of the parameter that gives the study's target.", decimals=3
+)
 
-class BackAnalysisKeys(InputModel):
+
+class BackAnalysisStudy(ScenarioStudy):
+    title = "Back-analysis"
+    result_fields = (BACK_VALUE,)
+
     parameter: str
     target_fos: Positive = 1.0
     between: Span | None = None
@@ -37,6 +50,12 @@ class BackAnalysisKeys(InputModel):
             raise problem_at(("between",), "must be [low, high] with low below high")
         return self
 
+    def check(self, materials: Mapping[str, Material]) -> None:
+        Parameter.named(self.parameter, materials)
+
+    def run(self, case: StudyCase) -> BackAnalysisResult:
+        return BackAnalysisResult(search_value(case.critical.section, self, case.slope.searcher, [case.critical]))
+
 
 @dataclass(frozen=True, eq=False)
 class BackAnalysis:
@@ -44,6 +63,21 @@ class BackAnalysis:
     value: float
     solution: Solution
     """The critical surface at that value. Its `section` holds the value."""
+
+
+@dataclass(frozen=True, eq=False)
+class BackAnalysisResult(StudyResult):
+    found: BackAnalysis
+
+    def values(self, units: Units) -> Mapping[ResultField, Value]:
+        return {BACK_VALUE: self.found.value}
+
+    def lines(self, units: Units) -> Iterator[str]:
+        yield f"{self.found.parameter} = {self.found.value:.5g} gives F = {self.found.solution.fos:.3f}"
+
+    def as_json(self) -> Mapping[str, object]:
+        found = self.found
+        return {"back_analysis": {"parameter": found.parameter, "value": found.value, "fos": found.solution.fos}}
 
 
 def back_analyse(
@@ -59,12 +93,12 @@ def back_analyse(
 
     Raises `NoSolutionError` if no value `between` the limits gives the target. The options are those of `search`.
     """
-    keys = BackAnalysisKeys(parameter=parameter, target_fos=target_fos, between=between)
+    keys = BackAnalysisStudy(parameter=parameter, target_fos=target_fos, between=between)
     return search_value(section, keys, Searcher.of(method, options))
 
 
 def search_value(
-    section: Section, keys: BackAnalysisKeys, searcher: Searcher, earlier: Sequence[Solution] = ()
+    section: Section, keys: BackAnalysisStudy, searcher: Searcher, earlier: Sequence[Solution] = ()
 ) -> BackAnalysis:
     parameter = Parameter.named(keys.parameter, section.materials)
     low, high = keys.between or _usual_range(parameter, section)
@@ -74,7 +108,9 @@ def search_value(
         if value not in tried:
             known = [solution for solution in tried.values() if solution is not None]
             try:
-                tried[value] = searcher.find(with_values(section, {parameter: value}), [*earlier, *known[-2:]])
+                tried[value] = searcher.find(
+                    with_values(section, {parameter: value}), [*earlier, *known[-EARLIER_STARTS:]]
+                )
             except NoSolutionError:
                 tried[value] = None
         solution = tried[value]
@@ -96,7 +132,7 @@ def search_value(
     return _nearest(keys, {value: solution for value, solution in tried.items() if solution is not None}, low, high)
 
 
-def _nearest(keys: BackAnalysisKeys, solved: dict[float, Solution], low: float, high: float) -> BackAnalysis:
+def _nearest(keys: BackAnalysisStudy, solved: dict[float, Solution], low: float, high: float) -> BackAnalysis:
     misses = {value: abs(solution.fos / keys.target_fos - 1) for value, solution in solved.items()}
     if min(misses.values(), default=math.inf) > _MISSED:
         factors = [solution.fos for solution in solved.values()]

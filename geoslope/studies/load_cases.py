@@ -18,6 +18,8 @@ from geoslope.studies.codes import PartialFactors, loads_of
 
 # Of this many of the lowest cases, each load is tried both ways on each close surface.
 _CASES_REVIEWED = 3
+# A search also starts from this many of the latest solutions on the same ground. Each one costs a polish.
+EARLIER_STARTS = 2
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ class CaseResults:
     """The lowest case by name, what it gave, and the solutions of all the cases, the latest first."""
 
     name: str
-    lowest: Solution | Exception
-    solutions: Sequence[Solution] = ()
+    lowest: Solution | NoSolutionError
+    solutions: Sequence[Solution]
 
 
 def search_cases(cases: Sequence[LoadCase], searcher: Searcher, earlier: Sequence[Solution]) -> CaseResults:
@@ -81,7 +83,7 @@ def search_cases(cases: Sequence[LoadCase], searcher: Searcher, earlier: Sequenc
     while cases:
         for case in cases:
             try:
-                found[case] = solution = searcher.find(case.section, [*solutions, *earlier][:2])
+                found[case] = solution = searcher.find(case.section, [*solutions, *earlier][:EARLIER_STARTS])
                 solutions.insert(0, solution)
             except NoSolutionError as error:
                 found[case] = error

@@ -10,7 +10,7 @@ from pydantic import StrictBool, model_validator
 
 from geoslope.errors import InputError
 from geoslope.model.lines import Line
-from geoslope.model.loads import Seismic, Span
+from geoslope.model.loads import Seismic, Span, Surcharge
 from geoslope.model.materials import Material
 from geoslope.model.schema import InputModel, KeyProblems, Names, NonNegative, Number, Positive, problem_at, suggest
 from geoslope.model.section import Section
@@ -57,9 +57,9 @@ class Traffic(InputModel):
             raise problem_at(("x",), "must be [left, right] with left below right")
         return self
 
-    def surcharge(self) -> dict[str, Any]:
+    def surcharge(self) -> Surcharge:
         half = 0.5 * (self.width or 0.0)
-        return {"x": self.x or (-half, half), "pressure": self.pressure}
+        return Surcharge(x=self.x or (-half, half), pressure=(self.pressure, self.pressure))
 
 
 class Scenario(InputModel):
@@ -101,7 +101,7 @@ class Scenario(InputModel):
                 kept = old.model_dump(exclude_unset=True, include=set(_COMMON_KEYS) if fresh else None)
                 changed[name] = Material(**kept | keys)
             except KeyProblems as error:
-                raise KeyProblems([(("materials", name, *path), text) for path, text in error.problems]) from None
+                raise error.under("materials", name) from None
         return changed
 
     def load_cases(self, section: Section, table: Any = None) -> list[LoadCase]:
@@ -138,4 +138,4 @@ def check_scenarios(scenarios: Sequence[Scenario], materials: Mapping[str, Mater
         try:
             scenario.changed_materials(materials)
         except KeyProblems as error:
-            raise KeyProblems([(("scenarios", index, *path), text) for path, text in error.problems]) from None
+            raise error.under("scenarios", index) from None

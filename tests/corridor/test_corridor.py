@@ -5,8 +5,8 @@ import shapely
 import geoslope_io
 from builders import EAST, NORTH, SOIL, cutting, project, slope, write_dem, write_layer
 from geoslope import search
-from geoslope.corridor import jobs
 from geoslope.corridor.stationing import chainage_label
+from geoslope.studies import scenario_search
 from geoslope_io.project.loading import open_project
 
 TWO_SOILS = {"materials": {"rock": SOIL | {"cohesion": 80}}, "layers": [{"material": "soil"}, {"material": "rock"}]}
@@ -70,9 +70,11 @@ def test_missing_data_is_bridged_or_ends_the_section_and_is_never_zero(tmp_path)
 
 
 def test_one_bad_section_does_not_stop_the_run(tmp_path, monkeypatch):
-    working = jobs.search_sides
+    working = scenario_search.search_cases
     monkeypatch.setattr(
-        jobs, "search_sides", lambda section, *rest: 1 / 0 if section.name == "0+020" else working(section, *rest)
+        scenario_search,
+        "search_cases",
+        lambda cases, *rest: 1 / 0 if cases[0].section.name == "0+020" else working(cases, *rest),
     )
     results = geoslope_io.run(project(tmp_path, analysis={"target_fos": 2}), workers=1)
     assert side(results, "left")["status"].tolist() == ["ok", "failed", "ok", "ok"]

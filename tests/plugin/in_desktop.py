@@ -234,7 +234,8 @@ def test_a_quick_section_in_another_system_gives_the_runs_factor(plugin):
     settle(plugin)
     ((fos,),) = stored(ROAD, "SELECT min(fos) FROM sections WHERE section_id = '1+860'")
     assert plugin.viewer.dock.title.text() == "Quick section"
-    assert plugin.viewer.dock.view.drawing["slides"][0]["fos"] == pytest.approx(fos, rel=0.02)
+    (label,) = (shape.label for shape in plugin.viewer.dock.view.drawing.shapes if shape.role == "factor")
+    assert float(label.removeprefix("F = ")) == pytest.approx(fos, rel=0.02)
     screenshot("quick")
     plugin.viewer.quick_section([[0, 0], [80, 0]])
     settle(plugin)
@@ -259,8 +260,8 @@ def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
         dock.scenario.activated.emit(index)
         assert [feature["scenario"] for feature in layer.getFeatures()] == [name] * 14
         assert dock.title.text().endswith(name)
-    dock.quantity.setCurrentIndex(1)
-    dock.quantity.activated.emit(1)
+    dock.quantity.setCurrentIndex(dock.quantity.findData("ky"))
+    dock.quantity.activated.emit(dock.quantity.currentIndex())
     assert "Yield acceleration (g): " in dock.words.toPlainText()
     iface.zoomToActiveLayer()
     screenshot("scenarios")

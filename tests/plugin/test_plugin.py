@@ -42,7 +42,9 @@ def test_the_zip_meets_the_plugin_repositorys_rules(tmp_path):
 
 def test_the_plugin_knows_the_engines_colours_and_methods():
     """It cannot import them, so it has copies."""
-    painting, form = ((ROOT / "qgis_plugin" / name).read_text() for name in ("painting.py", "project_form.py"))
-    for colours in ([band.colour for band in palette.BANDS], palette.MATERIAL_COLOURS):
-        assert ", ".join(f'"{colour}"' for colour in colours) in painting
+    painting, older, form = (
+        (ROOT / "qgis_plugin" / name).read_text() for name in ("painting.py", "older_results.py", "project_form.py")
+    )
+    for colours, source in (([band.colour for band in palette.BANDS], painting), (palette.MATERIAL_COLOURS, older)):
+        assert ", ".join(f'"{colour}"' for colour in colours) in source
     assert set(METHODS) <= set(form.replace('"', " ").split())

@@ -1,1 +1,1 @@
-"""Earthworks that are yet to be built: the template, and the steepest batter."""
+"""Studies that design earthworks."""

@@ -3,33 +3,38 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Self
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from geoslope.errors import InputError, NoSolutionError
+from geoslope.equilibrium.solution import Solution
+from geoslope.errors import NoSolutionError, Notice
+from geoslope.fields import AREA, ResultField, Value
 from geoslope.model.lines import under
-from geoslope.model.schema import Array, InputModel, NonNegative, Number, Positive, problem_at
+from geoslope.model.schema import problem_at
 from geoslope.model.section import Section
+from geoslope.model.units import Units
 from geoslope.slip_search.critical import Searcher
-from geoslope.studies.design.template import Formation, check_bench
-from geoslope.studies.scenario_search import ScenarioResult, as_scenarios, search_scenarios
-from geoslope.studies.scenarios import Scenario
+from geoslope.studies.scenario_search import ScenarioResult, as_scenarios, scenario_results, search_scenarios
+from geoslope.studies.study import DesignResult, DesignStudy, Slope, TooNarrowError
+from geoslope.studies.template import Batter, CutKeys
 
-Batter = Annotated[Number, Field(ge=0.01, le=20)]
 # In hundredths. A flatter cut is not always safer, so these are tried from the steepest.
 _LADDER = (50, 100, 150, 200, 300, 400, 600, 1000)
 
+BATTER = ResultField(
+    "batter", float, "Steepest batter", "The steepest that meets the target in every scenario.", "run per rise"
+)
+CUT_AREA = ResultField("cut_area", float, "Cut area", "What that batter cuts, from the centreline out.", AREA, 1)
 
-class TooNarrowError(NoSolutionError):
-    """A flatter batter might do, but it does not meet the ground within the section."""
 
-
-class BatterKeys(InputModel):
+class BatterStudy(DesignStudy):
     """The range to look in, as run per unit of rise."""
+
+    title = "Batter"
+    result_fields = (BATTER, CUT_AREA)
 
     steepest: Batter = 0.5
     flattest: Batter = 4.0
@@ -40,32 +45,8 @@ class BatterKeys(InputModel):
             raise problem_at(("flattest",), "must be above steepest, as both are run per unit of rise")
         return self
 
-
-class CutKeys(InputModel):
-    """A template about x = 0 in one section."""
-
-    width: Positive
-    formation_level: Number
-    fill_batter: Batter = 2.0
-    bench_height: Annotated[Number, Field(ge=0.5)] | None = None
-    bench_width: NonNegative | None = None
-
-    @model_validator(mode="after")
-    def _has_whole_benches(self) -> Self:
-        check_bench(self.bench_height, self.bench_width)
-        return self
-
-
-@dataclass(frozen=True, eq=False)
-class Cutting:
-    """A section before it is cut, the water tables that its scenarios bring, and the template."""
-
-    existing: Section
-    formation: Formation
-    tables: Mapping[str, Array] = field(default_factory=dict)
-
-    def is_cut(self, sign: int) -> bool:
-        return self.formation.is_cut(self.existing.geometry.ground, sign)
+    def run(self, slope: Slope) -> BatterResult | None:
+        return BatterResult(search_batter(slope, self)) if _sides_in_cut(slope) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +58,34 @@ class BatterDesign:
     section: Section
     """As cut."""
     governing: ScenarioResult
+
+
+@dataclass(frozen=True, eq=False)
+class BatterResult(DesignResult):
+    found: BatterDesign
+
+    @property
+    def solution(self) -> Solution:
+        return self.found.governing.solution
+
+    @property
+    def section(self) -> Section:
+        return self.found.section
+
+    def values(self, units: Units) -> Mapping[ResultField, Value]:
+        return {BATTER: self.found.batter, CUT_AREA: self.found.cut_area}
+
+    def lines(self, units: Units) -> Iterator[str]:
+        batter, area = self.found.batter, self.found.cut_area
+        yield f"Steepest batter {batter:g} across to 1 up, cutting {area:.4g} {units.length}2. As cut:"
+
+    def as_json(self) -> Mapping[str, object]:
+        found = self.found
+        return {"design": {"batter": found.batter, "cut_area": found.cut_area, "ground": found.section.ground}}
+
+    def notices(self) -> Sequence[Notice]:
+        doubts = [notice for notice in self.solution.warnings if notice.rank == "too_high"]
+        return [Notice(notice.kind, f"{BatterStudy.title}: {notice}") for notice in doubts]
 
 
 def design_batter(
@@ -94,47 +103,24 @@ def design_batter(
 
     Raises `NoSolutionError` if no batter in the range meets every target. The options are those of `search`.
     """
-    limits, checked = BatterKeys(steepest=steepest, flattest=flattest), as_scenarios(scenarios, section)
-    return cut_section(section, CutKeys(**design), limits, checked, Searcher.of(method, options), target_fos)
+    limits, checked = BatterStudy(steepest=steepest, flattest=flattest), as_scenarios(scenarios, section)
+    keys, searcher = CutKeys(**design), Searcher.of(method, options)
+    return search_batter(Slope(section, checked, target_fos, searcher, cutting=keys.cutting(section, steepest)), limits)
 
 
-def cut_section(
-    section: Section,
-    keys: CutKeys,
-    limits: BatterKeys,
-    scenarios: Sequence[Scenario],
-    searcher: Searcher,
-    target: float,
-) -> BatterDesign:
-    ground = section.geometry.ground
-    if not section.layers or not ground[0, 0] < -keys.width / 2 < keys.width / 2 < ground[-1, 0]:
-        raise InputError(f"A cut needs [[layers]], and ground beyond x = {-keys.width / 2:g} and {keys.width / 2:g}.")
-    formation = Formation(
-        keys.formation_level, keys.width, limits.steepest, keys.fill_batter, keys.bench_height, keys.bench_width or 0.0
-    )
-    if min(zone.shape.bounds[1] for zone in section.geometry.zones) >= keys.formation_level:
-        raise InputError("formation_level is not above the section's bottom. Lower `bottom`.")
-    signs = [sign for sign in (-1, 1) if formation.is_cut(ground, sign)]
-    if not signs:
-        raise InputError("formation_level is above the ground at both edges, so nothing is cut. Lower it.")
-    return search_batter(Cutting(section, formation), signs, limits, scenarios, searcher, target)
+def _sides_in_cut(slope: Slope) -> list[int]:
+    """Of those that the slope takes in."""
+    cutting, own = slope.cutting, slope.searcher.limits.side
+    return [sign for sign in (-1, 1) if cutting and own in (0, sign) and cutting.is_cut(sign)]
 
 
-def search_batter(
-    cutting: Cutting,
-    signs: Sequence[int],
-    limits: BatterKeys,
-    scenarios: Sequence[Scenario],
-    searcher: Searcher,
-    target_fos: float,
-) -> BatterDesign:
-    """`signs` are the sides whose cut counts."""
+def search_batter(slope: Slope, limits: BatterStudy) -> BatterDesign:
     designs: dict[int, BatterDesign] = {}
     faults: list[tuple[int, NoSolutionError]] = []
 
     def margin(hundredths: int) -> float:
         try:
-            design = _designed(cutting, hundredths / 100, signs, scenarios, searcher, target_fos)
+            design = _designed(slope, hundredths / 100)
         except NoSolutionError as error:
             faults.append((hundredths, error))
             return -1.0
@@ -160,33 +146,26 @@ def search_batter(
     return designs[passing]
 
 
-def _designed(
-    cutting: Cutting,
-    batter: float,
-    signs: Sequence[int],
-    scenarios: Sequence[Scenario],
-    searcher: Searcher,
-    target: float,
-) -> BatterDesign:
+def _designed(slope: Slope, batter: float) -> BatterDesign:
+    cutting, signs = slope.cutting, _sides_in_cut(slope)
+    assert cutting is not None
     existing, formation = cutting.existing, replace(cutting.formation, batter=batter)
     ground, meets = formation.built(existing.geometry.ground)
     if not all(meets[sign] for sign in signs):
         raise NoSolutionError("no_daylight", "The batter does not meet the ground within the section; widen it.")
 
-    def drained(table: Any) -> Array | None:
-        return None if table is None else under(np.array(table), ground)
-
-    water = existing.water.replace(table=drained(existing.geometry.water_table and existing.geometry.water_table.line))
+    table = existing.geometry.water_table
+    water = existing.water.replace(table=under(table.line, ground) if table else None)
     section = existing.replace(ground=ground, water=water)
-    tables = {name: drained(table) for name, table in cutting.tables.items()}
-    results = search_scenarios(section, scenarios, searcher, target, tables)
+    tables = {name: under(line, ground) for name, line in cutting.water_tables.items()}
+    results = scenario_results(search_scenarios(section, slope.scenarios, slope.searcher, tables), slope.target_fos)
     governing = next(each for each in results if each.governing)
     area = sum(formation.cut_area(existing.geometry.ground, sign) for sign in signs)
     return BatterDesign(batter, area, section, governing)
 
 
 def _unreachable(
-    limits: BatterKeys, designs: Iterable[BatterDesign], faults: list[tuple[int, NoSolutionError]]
+    limits: BatterStudy, designs: Iterable[BatterDesign], faults: list[tuple[int, NoSolutionError]]
 ) -> NoSolutionError:
     text = f"No batter from {limits.steepest:g} to {limits.flattest:g} meets the target."
     best = max(designs, key=lambda design: design.governing.fos / design.governing.target_fos, default=None)

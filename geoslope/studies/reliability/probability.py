@@ -3,28 +3,55 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, Strict, StrictBool, model_validator
-from scipy.special import betaincinv, ndtri
 
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError, Notice
+from geoslope.fields import ResultField, Value
 from geoslope.model.materials import Material
-from geoslope.model.schema import Array, InputModel
+from geoslope.model.schema import Array
 from geoslope.model.section import Section
+from geoslope.model.units import Units
 from geoslope.slip_search.critical import Searcher
 from geoslope.studies.parameters import Parameter, with_values
 from geoslope.studies.reliability.fixed_surface import Samples, estimated_factors, factors_on
 from geoslope.studies.reliability.sampling import Correlation, Variable, correlation_matrix, latin_shares
+from geoslope.studies.reliability.statistics import Reliability, reliability_of
+from geoslope.studies.study import ScenarioStudy, StudyCase, StudyResult
 
-_FEWEST_FAILURES = 10
+PROBABILITY = ResultField(
+    "failure_probability",
+    float,
+    "Probability of failure",
+    "The share of the samples with a factor below 1.",
+    decimals=4,
+)
+PROBABILITY_LOW = ResultField(
+    "probability_low", float, "Probability, 95% from", "The lower end of that share's 95% interval.", decimals=4
+)
+PROBABILITY_HIGH = ResultField(
+    "probability_high", float, "Probability, 95% to", "The upper end of that share's 95% interval.", decimals=4
+)
+INDEX = ResultField(
+    "reliability_index",
+    float,
+    "Reliability index",
+    "From the probability, or from a lognormal fit if few samples fail.",
+)
+LEADING_INPUT = ResultField(
+    "leading_input", str, "Input that matters most", "The variable with the largest share of the factor's variation."
+)
 
 
-class ProbabilityKeys(InputModel):
+class ProbabilityStudy(ScenarioStudy):
+    title = "Probability"
+    result_fields = (PROBABILITY, PROBABILITY_LOW, PROBABILITY_HIGH, INDEX, LEADING_INPUT)
+
     variables: Annotated[tuple[Variable, ...], Field(min_length=1, max_length=100)]
     correlations: tuple[Correlation, ...] = ()
     samples: Annotated[int, Strict(), Field(ge=20, le=1_000_000)] = 10_000
@@ -36,11 +63,13 @@ class ProbabilityKeys(InputModel):
         return self
 
     def check(self, materials: Mapping[str, Material]) -> None:
-        """Refuse an impossible distribution before any section is built."""
         for variable in self.variables:
             parameter = Parameter.named(variable.parameter, materials)
             if parameter.material is not None:
                 variable.quantiles(np.array([0.5]), parameter, parameter.value_in(materials), [])
+
+    def run(self, case: StudyCase) -> ProbabilityResult:
+        return ProbabilityResult(sample_factors(case.critical.section, self, case.slope.searcher, case.critical))
 
     def drawn(self, section: Section, seed: int, notices: list[Notice]) -> Samples:
         shares = latin_shares(correlation_matrix(self.variables, self.correlations), self.samples, seed)
@@ -52,21 +81,34 @@ class ProbabilityKeys(InputModel):
 
 
 @dataclass(frozen=True, eq=False)
-class Reliability:
-    probability: float
-    """The share of the samples with F below 1."""
-    interval: tuple[float, float]
-    """Its 95% confidence interval (Clopper and Pearson)."""
-    index: float
-    """The reliability index: from the probability if enough samples fail, else from a lognormal fit of F."""
-    mean_fos: float
-    sd_fos: float
-    importance: dict[str, float]
-    """Each parameter's share of the variation of F, the largest first."""
-    warnings: tuple[Notice, ...]
-    factors: Array = field(repr=False)
-    solution: Solution = field(repr=False)
-    """The critical surface at the mean values, with its modes."""
+class ProbabilityResult(StudyResult):
+    found: Reliability
+
+    def values(self, units: Units) -> Mapping[ResultField, Value]:
+        found = self.found
+        leader, share = next(iter(found.importance.items()))
+        return {
+            PROBABILITY: found.probability,
+            PROBABILITY_LOW: found.interval[0],
+            PROBABILITY_HIGH: found.interval[1],
+            INDEX: found.index if share else None,
+            LEADING_INPUT: leader if share else None,
+        }
+
+    def lines(self, units: Units) -> Iterator[str]:
+        found, (low, high) = self.found, self.found.interval
+        yield f"Probability of failure {found.probability:.3g} (95%: {low:.3g} to {high:.3g})"
+        spread = f"F has a mean of {found.mean_fos:.3f} and a deviation of {found.sd_fos:.3f}"
+        yield f"Reliability index {found.index:.2f}; {spread}"
+        yield "What matters: " + ", ".join(f"{name} {share:.0%}" for name, share in found.importance.items())
+
+    def as_json(self) -> Mapping[str, object]:
+        found, names = self.found, ("probability", "interval", "mean_fos", "sd_fos", "importance")
+        index = found.index if math.isfinite(found.index) else None
+        return {"probability": {name: getattr(found, name) for name in names} | {"index": index}}
+
+    def notices(self) -> Sequence[Notice]:
+        return self.found.warnings
 
 
 def reliability(
@@ -83,14 +125,14 @@ def reliability(
 
     The other options are those of `search`, whose `seed` also draws the samples.
     """
-    keys = ProbabilityKeys(
+    keys = ProbabilityStudy(
         variables=tuple(variables), correlations=tuple(correlations), samples=samples, search_each=search_each
     )
     return sample_factors(section, keys, Searcher.of(method, options))
 
 
 def sample_factors(
-    section: Section, keys: ProbabilityKeys, searcher: Searcher, known: Solution | None = None
+    section: Section, keys: ProbabilityStudy, searcher: Searcher, known: Solution | None = None
 ) -> Reliability:
     """`known` is the section's critical surface, if it has been searched."""
     notices: list[Notice] = []
@@ -104,7 +146,7 @@ def sample_factors(
         factors = np.array([_searched(section, samples, n, searcher, central) for n in range(keys.samples)])
     else:
         factors = _on_modes(central, section, samples, notices)
-    return _statistics(factors, samples, central, notices)
+    return reliability_of(factors, samples, central, notices)
 
 
 def _on_modes(central: Solution, section: Section, samples: Samples, notices: list[Notice]) -> Array:
@@ -134,46 +176,3 @@ def _searched(section: Section, samples: Samples, index: int, searcher: Searcher
         ).fos
     except NoSolutionError as error:
         return math.inf if error.outcome == "flat" else math.nan
-
-
-def _statistics(factors: Array, samples: Samples, central: Solution, notices: list[Notice]) -> Reliability:
-    count, unsolved, usable = len(factors), int(np.isnan(factors).sum()), np.isfinite(factors) & (factors > 0)
-    if usable.sum() < count / 2:
-        raise NoSolutionError(
-            "no_convergence", "Most samples have no factor. Narrow the distributions, or try another method."
-        )
-    if unsolved:
-        notices.append(
-            Notice("unsolved_samples", f"{unsolved} of {count} samples have no factor, and count as failures.")
-        )
-    failures = int((factors < 1).sum()) + unsolved
-    interval = (
-        float(betaincinv(failures, count - failures + 1, 0.025)) if failures else 0.0,
-        float(betaincinv(failures + 1, count - failures, 0.975)) if failures < count else 1.0,
-    )
-    logs = np.log(factors[usable])
-    varies = logs.std() > 1e-6
-    if _FEWEST_FAILURES <= failures <= count - _FEWEST_FAILURES:
-        index = float(-ndtri(failures / count))
-    elif varies:
-        index = float(logs.mean() / logs.std(ddof=1))
-        text = f"{failures} of {count} samples fail, so the reliability index comes from a lognormal fit of F."
-        notices.append(Notice("few_failures", text))
-    else:
-        index = math.copysign(math.inf, logs.mean())
-        notices.append(Notice("no_effect", "None of the variables changes the factor of these surfaces."))
-    importance = (
-        _importance([values[usable] for values in samples.values()], logs) if varies else np.zeros(len(samples))
-    )
-    shares = sorted(zip((key.path for key in samples), importance.tolist(), strict=True), key=lambda pair: -pair[1])
-    mean, deviation = float(factors[usable].mean()), float(factors[usable].std(ddof=1))
-    return Reliability(
-        failures / count, interval, index, mean, deviation, dict(shares), tuple(notices), factors, central
-    )
-
-
-def _importance(inputs: Sequence[Array], output: Array) -> Array:
-    """Squared coefficients of a regression on ranks, which gives no credit to an input for its correlations."""
-    ranks = np.column_stack([*inputs, output]).argsort(axis=0).argsort(axis=0) - (len(output) - 1) / 2
-    squares = np.linalg.lstsq(ranks[:, :-1], ranks[:, -1], rcond=None)[0] ** 2
-    return squares / squares.sum()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from geoslope.errors import InputError, Notice
@@ -84,10 +84,15 @@ def newmark_regressions(
     return estimates
 
 
-def _outside_range(name: str, values: dict[str, float]) -> Iterator[Notice]:
-    if "pga" in values:
-        values = values | {"ky / pga": values["ky"] / values["pga"]}
-    for measure, (low, high) in _RANGES.items():
-        if not low <= values.get(measure, low) <= high:
-            text = f"{name}: {measure} = {values[measure]:.3g} is outside its range, {low:g} to {high:g}."
-            yield Notice("outside_range", text)
+def _outside_range(name: str, values: Mapping[str, float]) -> Iterator[Notice]:
+    for measure, value in measures_outside_range(name, values).items():
+        low, high = _RANGES[measure]
+        yield Notice("outside_range", f"{name}: {measure} = {value:.3g} is outside its range, {low:g} to {high:g}.")
+
+
+def measures_outside_range(name: str, given: Mapping[str, float]) -> dict[str, float]:
+    """Of the measures that a regression uses, those that lie beyond the data that it was fitted to."""
+    used = {key: given[key] for key in ("ky", *REGRESSIONS[name][0].needs)}
+    if "pga" in used:
+        used["ky / pga"] = used["ky"] / used["pga"]
+    return {key: used[key] for key, (low, high) in _RANGES.items() if not low <= used.get(key, low) <= high}

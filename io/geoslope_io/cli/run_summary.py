@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from geoslope.corridor.stationing import chainage_label
+from geoslope.text import aligned
 from geoslope.verdicts import RANK_LABELS, rank_of
-from geoslope_io.cli.summary import aligned, finding_lines
+from geoslope_io.cli.summary import finding_lines
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.runner.pipeline import Finished
@@ -17,10 +17,10 @@ from geoslope_io.runner.pipeline import Finished
 _REACHES_SHOWN, _FINDINGS_SHOWN, _UNPROVEN_SHOWN = 10, 25, 5
 
 
-def done_event(finished: Finished) -> dict[str, Any]:
+def done_event(finished: Finished) -> Mapping[str, object]:
     with open_results(finished.folder) as reader:
-        counts = Counter(row["status"] for row in reader.rows("sections"))
-        headline = Headline(reader.rows("sections"))
+        counts = Counter(row.status for row in reader.rows())
+        headline = Headline(reader.rows())
     return {
         "event": "done",
         "out": str(finished.folder),
@@ -28,18 +28,18 @@ def done_event(finished: Finished) -> dict[str, Any]:
         "verdicts": headline.counts,
         "lowest_fos": headline.lowest,
         "headline": str(headline),
-        "findings": reader.findings,
+        "findings": reader.run.findings,
         "reused": finished.reused,
     }
 
 
 def run_summary(finished: Finished) -> Iterator[str]:
     with open_results(finished.folder) as reader:
-        if reader.findings:
+        if reader.run.findings:
             yield "Findings"
-            yield from finding_lines(reader.findings[:_FINDINGS_SHOWN])
-            if len(reader.findings) > _FINDINGS_SHOWN:
-                yield f"  and {len(reader.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
+            yield from finding_lines(reader.run.findings[:_FINDINGS_SHOWN])
+            if len(reader.run.findings) > _FINDINGS_SHOWN:
+                yield f"  and {len(reader.run.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
         yield f"Results are in {finished.folder}. Start with report.html."
         if finished.reused:
             yield f"{finished.reused} of the sections were known from an earlier run."
@@ -47,11 +47,11 @@ def run_summary(finished: Finished) -> Iterator[str]:
         yield from _reach_lines(reader)
         yield from _unproven_lines(reader)
         # Last, as that is what stays in view.
-        yield f"{len(reader.section_ids)} sections. {Headline(reader.rows('sections'))}"
+        yield f"{len(reader.section_ids)} sections. {Headline(reader.rows())}"
 
 
 def _warning_lines(reader: ResultsReader) -> Iterator[str]:
-    kinds = Counter(kind for row in reader.rows("sections") for kind in (row["warning_kinds"] or "").split())
+    kinds = Counter(kind for row in reader.rows() for kind in row.warning_kinds)
     yield from ["Rows with warnings"] * bool(kinds)
     for rank, words in RANK_LABELS.items():
         if own := [f"{count} {kind}" for kind, count in kinds.most_common() if rank_of(kind) == rank]:
@@ -59,12 +59,11 @@ def _warning_lines(reader: ResultsReader) -> Iterator[str]:
 
 
 def _unproven_lines(reader: ResultsReader) -> Iterator[str]:
-    unproven = (row for row in reader.rows("sections") if row["verdict"] == "unproven")
+    unproven = (row for row in reader.rows() if row.verdict == "unproven")
     table = [("section", "side", "scenario", "F", "target", "why")]
-    for row in heapq.nsmallest(_UNPROVEN_SHOWN, unproven, key=lambda row: row["fos"] / row["target_fos"]):
-        why = " ".join(kind for kind in row["warning_kinds"].split() if rank_of(kind) == "too_high")
+    for row in heapq.nsmallest(_UNPROVEN_SHOWN, unproven, key=lambda row: row.urgency):
         table.append(
-            (row["section_id"], row["side"], row["scenario"], f"{row['fos']:.3f}", f"{row['target_fos']:g}", why)
+            (row.section_id, row.side, row.scenario, row.text("fos"), f"{row.target_fos:g}", " ".join(row.doubts))
         )
     if len(table) > 1:
         yield "Unproven rows meet their target with a factor that may be too high. The nearest to it:"
@@ -72,15 +71,15 @@ def _unproven_lines(reader: ResultsReader) -> Iterator[str]:
 
 
 def _reach_lines(reader: ResultsReader) -> Iterator[str]:
-    reaches, units = list(reader.rows("reaches")), reader.settings["units"]
+    reaches, units = reader.reaches(), reader.run.units
     if not reaches:
         return
     yield f"{len(reaches)} reach(es) below target, the worst first:"
     table = [("route", "side", "scenario", "from", "to", "min F", "target", "at")]
     for row in reaches[:_REACHES_SHOWN]:
-        start, end = (chainage_label(row[name], units) for name in ("from_chainage", "to_chainage"))
-        factor, target = f"{row['min_fos']:.3f}", f"{row['target_fos']:g}"
-        table.append((row["route"], row["side"], row["scenario"], start, end, factor, target, row["worst_section_id"]))
+        start, end = (chainage_label(each, units) for each in (row.from_chainage, row.to_chainage))
+        factor, target = f"{row.min_fos:.3f}", f"{row.target_fos:g}"
+        table.append((row.route, row.side, row.scenario, start, end, factor, target, row.worst_section_id))
     yield from aligned(table)
     if len(reaches) > _REACHES_SHOWN:
         yield f"  and {len(reaches) - _REACHES_SHOWN} more in the reaches layer"

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geoslope
 from geoslope import InputError, NoSolutionError, Notice, Section, Solution
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.methods import Interslice
-from geoslope.studies.seismic.yield_acceleration import Yield
+from geoslope.model.units import UNITS
+from geoslope.studies.seismic.yield_acceleration import Yield, YieldResult
+from geoslope_io.cli.summary import solution_object, solution_summary
 from geoslope_io.files import blaming, replacing, require_apart, require_picture
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing, read_section
@@ -33,12 +36,38 @@ def pairs(option: str, text: str | None) -> list[tuple[float, float]] | None:
     return None if values is None else list(zip(values[::2], values[1::2], strict=True))
 
 
+class GivenSurface(NamedTuple):
+    """The options for a surface that is solved and not searched for, with None for those left out."""
+
+    circle: tuple[float, ...] | None
+    polyline: Path | None
+    centre: tuple[float, ...] | None
+    integration: str | None
+    divisions: int | None
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.circle or self.polyline)
+
+
+class SectionOutcome(NamedTuple):
+    solution: Solution
+    notices: list[Notice]  # from reading the surface
+    ky: YieldResult | None
+
+    def lines(self) -> Iterator[str]:
+        yield from self.ky.lines(UNITS[self.solution.section.units]) if self.ky else ()
+        yield from solution_summary(self.solution, self.notices)
+
+    def as_json(self) -> Mapping[str, object]:
+        return {**solution_object(self.solution, self.notices), **(self.ky.as_json() if self.ky else {})}
+
+
 @dataclass(frozen=True)
 class SectionJob:
     file: Path
     materials: Path | None
-    circle: tuple[float, ...] | None
-    polyline: Path | None
+    given: GivenSurface
     slices: Path | None
     dxf: Path | None
     overlay: Path | None
@@ -46,47 +75,49 @@ class SectionJob:
     show: str | None
     ky: bool
 
-    def run(
-        self, method: str, interslice: Interslice | None, given: dict[str, Any], searched: dict[str, Any]
-    ) -> tuple[Solution, list[Notice], Yield | None]:
-        """`given` and `searched` hold the options of each kind of analysis, with None for those left out."""
-        options = self._options(given, searched) | {"method": method, "interslice": interslice}
+    def run(self, method: str, interslice: Interslice | None, searched: Mapping[str, object]) -> SectionOutcome:
+        """`searched` holds the arguments of `search`, with None for those left out."""
+        options = self._options(searched) | {"method": method, "interslice": interslice}
         self._check_outputs()
         notices: list[Notice] = []
         drawing = SingleDrawing(self.file, self.materials) if is_drawing(self.file) else None
         section = drawing.section() if drawing else read_section(self.file, self.materials)
         panels = self.show.replace(",", " ").split() if self.show else []
-        if {"trials", "convergence", "all"} & set(panels) and not (self.circle or self.polyline or self.ky):
+        if {"trials", "convergence", "all"} & set(panels) and not (self.given.is_given or self.ky):
             options["keep_trials"] = True
         found = self._solve(section, options, notices)
-        yielding = found if isinstance(found, Yield) else None
+        yielding = YieldResult(section, found) if isinstance(found, Yield) else None
         solution = replace(found.solution, warnings=found.warnings) if isinstance(found, Yield) else found
         if self.plot is not None:
             from geoslope_io.drawing.figures import save_solution
 
             save_solution(solution, self.plot, panels)
         if self.slices is not None:
-            count = given["divisions"] if given["integration"] == "slices" else None
+            count = self.given.divisions if self.given.integration == "slices" else None
             write_slices(solution.slices(count or 50), self.slices)
         if self.dxf or self.overlay:
             self._draw(solution, drawing)
-        return solution, notices, yielding
+        return SectionOutcome(solution, notices, yielding)
 
-    def _options(self, given: dict[str, Any], searched: dict[str, Any]) -> dict[str, Any]:
-        if self.circle and self.polyline:
+    def _options(self, searched: Mapping[str, object]) -> dict[str, Any]:
+        given: Mapping[str, object] = {
+            name: getattr(self.given, name) for name in ("centre", "integration", "divisions")
+        }
+        if self.given.circle and self.given.polyline:
             raise InputError("Give --circle or --polyline, not both.")
-        if self.circle or self.polyline:
-            searched = searched | {"ky": self.ky or None}
-            used, unused, needs = given, searched, "is for a search; leave out --circle and --polyline"
-        else:
-            used, unused, needs = searched, given, "needs --circle or --polyline"
+        used, unused, needs = searched, given, "needs --circle or --polyline"
+        if self.given.is_given:
+            used, unused = given, {**searched, "ky": self.ky or None}
+            needs = "is for a search; leave out --circle and --polyline"
         for name, value in unused.items():
             if value is not None:
                 raise InputError(f"--{name.replace('_', '-')} {needs}.")
         return {name: value for name, value in used.items() if value is not None}
 
     def _check_outputs(self) -> None:
-        require_apart((self.slices, self.dxf, self.overlay, self.plot), (self.file, self.materials, self.polyline))
+        require_apart(
+            (self.slices, self.dxf, self.overlay, self.plot), (self.file, self.materials, self.given.polyline)
+        )
         require_picture(self.plot)
         if self.show and not self.plot:
             raise InputError("--show adds to a figure. Give --plot FILE too.")
@@ -94,8 +125,8 @@ class SectionJob:
             raise InputError("--overlay copies a DXF input. For a section file, use --dxf.")
 
     def _solve(self, section: Section, options: dict[str, Any], notices: list[Notice]) -> Solution | Yield:
-        line = read_polyline(self.polyline, notices) if self.polyline else None
-        surface = geoslope.Circle(*self.circle) if self.circle else line
+        line = read_polyline(self.given.polyline, notices) if self.given.polyline else None
+        surface = geoslope.Circle(*self.given.circle) if self.given.circle else line
         with blaming(self.file):
             try:
                 if surface:

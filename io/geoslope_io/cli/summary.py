@@ -2,36 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
 from geoslope.model.surfaces import Circle, Polyline
 from geoslope.model.units import UNITS
-from geoslope.studies.seismic.yield_acceleration import Yield
 from geoslope.verdicts import RANK_LABELS
 
 
 def finding_lines(findings: Iterable[Notice]) -> Iterator[str]:
     for notice in findings:
         yield f"  {notice.kind.replace('_', ' ')}: {notice}"
-
-
-def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for cells in table:
-        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
-
-
-def yield_line(found: Yield) -> str:
-    if found.fails_statically:
-        return "No yield acceleration: the slope fails statically."
-    return f"Yield acceleration {found.ky:.4f} g"
-
-
-def yield_object(found: Yield) -> dict[str, Any]:
-    return {"ky": found.ky, "fails_statically": found.fails_statically}
 
 
 def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[str]:

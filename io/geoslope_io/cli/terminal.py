@@ -6,9 +6,9 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import TextIO
 
 
 def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
@@ -23,7 +23,7 @@ def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
         )
 
 
-def say_json(value: dict[str, Any]) -> None:
+def say_json(value: Mapping[str, object]) -> None:
     print(json.dumps(value), flush=True)
 
 

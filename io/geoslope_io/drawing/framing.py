@@ -7,24 +7,29 @@ from collections.abc import Sequence
 
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.loads import TensionCrack
-from geoslope.model.section import Section
+from geoslope.model.section import Section, provenance_of
+from geoslope_io.drawing.shapes import Box
 
+# Plain text is this many times smaller than the section is wide. Symbols and margins are sized in text heights.
 TEXTS_PER_WIDTH = 60
+_ROOM_BELOW, _ROOM_ABOVE, _ROOM_FOR_LOADS = 2.0, 3.5, 5.5
 DESIGN_VALUES = "design values, of the lowest load case"
 
 
-def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> tuple[float, float, float, float]:
-    """Left, low, right and high. Unless `whole`, the deep ground below everything of interest is left out."""
-    ground = section.geometry.ground
+def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box:
+    """Unless `whole`, the deep ground below everything of interest is left out."""
+    ground, table = section.geometry.ground, section.geometry.water_table
     (left, lowest), (right, highest) = ground.min(axis=0), ground.max(axis=0)
     text = (right - left) / TEXTS_PER_WIDTH
     low = min(zone.shape.bounds[1] for zone in section.geometry.zones)
-    water = [z for _, z in section.water.table or ()]
+    water = [float(table.line[:, 1].min()), float(table.line[:, 1].max())] if table else []
     if not whole:
-        lines = [layer.top or () for layer in section.layers] + [slide.points for slide in slides]
-        low = max(low, math.floor(min([lowest, *water, *(z for line in lines for _, z in line)]) - 2 * text))
-    loaded = bool(section.surcharges or section.line_loads)
-    return float(left), float(low), float(right), float(max([highest, *water]) + (4.5 if loaded else 2.5) * text)
+        lines: list[Sequence[Sequence[float]]] = [layer.top or () for layer in section.layers]
+        lines += [each.points for slide in slides for each in (slide, *slide.modes)]
+        low = max(low, math.floor(min([lowest, *water, *(z for line in lines for _, z in line)]) - _ROOM_BELOW * text))
+    above = _ROOM_FOR_LOADS if section.surcharges or section.line_loads else _ROOM_ABOVE
+    collars = [log.collar for log in provenance_of(section).logs]
+    return Box(float(left), float(low), float(right), float(max([highest, *water, *collars]) + above * text))
 
 
 def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 
 class Band(NamedTuple):
@@ -35,6 +35,7 @@ MATERIAL_COLOURS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb
 # Okabe and Ito's, for lines that are not coloured by their factor.
 LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#b87f00")
 WATER_COLOUR = "#1f78d1"
+UNJUDGED_COLOUR = "#a50026"  # of a slip surface that has no target
 
 
 def material_colours(names: Iterable[str]) -> dict[str, str]:
@@ -42,15 +43,11 @@ def material_colours(names: Iterable[str]) -> dict[str, str]:
 
 
 def band_of(fos: float | None, target: float | None, verdict: str | None = None, status: str = "ok") -> Band:
-    if fos is None:
+    if fos is None or status != "ok":
         return FLAT if status == "flat" else NO_RESULT
     if target is None or fos < target:
         return BANDS[0 if fos < 1 else 1]
     return UNPROVEN if verdict == "unproven" else BANDS[2 if fos < 1.2 * target else 3]
-
-
-def band_of_row(row: Mapping[str, Any]) -> Band:
-    return band_of(row.get("fos"), row["target_fos"], row["verdict"], row["status"])
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

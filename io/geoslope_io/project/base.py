@@ -15,9 +15,10 @@ from pyproj import CRS
 from geoslope.corridor.boreholes import Borehole
 from geoslope.corridor.jobs import RunSettings
 from geoslope.corridor.profiles import Levels, Profile
-from geoslope.corridor.rows import StationModel
+from geoslope.corridor.slip_record import SlipRecord
+from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station
-from geoslope.corridor.strata import GroundModel, Groundwater, Stratum
+from geoslope.corridor.strata import GroundKeys, GroundModel, Groundwater, Stratum
 from geoslope.corridor.zones import Zone, zoned
 from geoslope.errors import InputError, Notice
 from geoslope.model.lines import under
@@ -25,7 +26,7 @@ from geoslope.model.materials import doubtful_values
 from geoslope.model.schema import Array
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UNITS
-from geoslope.studies.seismic.sliding_block import Motion
+from geoslope.studies.motion import Motion
 from geoslope_io.files import Faults, beside, existing
 from geoslope_io.limits import FARTHEST
 from geoslope_io.project.keys import ProjectKeys
@@ -93,6 +94,11 @@ class Project(ABC):
             self.keys.studies,
             self.motion,
         )
+
+    def slip_on_map(self, station: Station, slide: SlipRecord) -> Array:
+        """In three dimensions, with z in the DEM's unit."""
+        offsets, levels = np.array(slide.points).T
+        return np.column_stack([self.frame.to_map(station.plan(offsets)), levels * self.units.metres / self.z_metres])
 
     def _reading(self, key: str | None) -> AbstractContextManager[None]:
         """Note a fault under its key, and carry on with the next file."""
@@ -234,12 +240,14 @@ class Project(ABC):
     def _assume(self, text: str) -> None:
         self.findings.append(Notice("assumption", text))
 
-    def _section(self, station: Station, geometry: dict[str, Any]) -> Section | InputError:
+    def _section(self, station: Station, ground: GroundKeys, water_table: Array | None) -> Section | InputError:
         keys = self.keys
-        shared = {name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")}
-        water = geometry.get("water", {}) | {"unit_weight": keys.water.unit_weight}
+        section_keys: dict[str, Any] = {
+            name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")
+        }
+        section_keys |= {"water": {"table": water_table, "unit_weight": keys.water.unit_weight}, **ground}
         try:
-            section = Section(**{"name": station.id, **shared, **geometry, "water": water})
+            section = Section(name=station.id, **section_keys)
             return with_provenance(
                 zoned(section, station, self.zones), Provenance(logs=tuple(self.ground_model.logs(station)))
             )

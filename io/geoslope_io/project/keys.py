@@ -11,9 +11,9 @@ from geoslope.model.loads import Seismic, TensionCrack
 from geoslope.model.materials import Material
 from geoslope.model.schema import InputModel, Names, NonNegative, Number, Positive, problem_at, suggest
 from geoslope.model.units import UNITS, UnitSystem
-from geoslope.studies.design.template import check_bench
-from geoslope.studies.runner import Studies
+from geoslope.studies.registry import Studies
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
+from geoslope.studies.template import check_bench
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.keys import USUAL_HALF_WIDTH, BoreholeKeys, Crs, LayerKeys, SectionKeys, ZoneKeys, at_most_one

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from geoslope.corridor.profiles import Profile
-from geoslope.corridor.rows import StationModel
+from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station, stations
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels, under
@@ -110,31 +109,27 @@ class SheetProject(Project):
                 model, tables = error, {}
             placed = tuple((-np.inf, np.inf, notice) for notice in dict.fromkeys(notices))
             yield StationModel(
-                station, model, placed, self.ground_model.borehole_distance(station.centre), tables=tables
+                station, model, placed, self.ground_model.borehole_distance(station.centre), water_tables=tables
             )
 
     def _model(self, station: Station, drawn: DrawnSection, notices: list[Notice]) -> Section | InputError:
         if drawn.fault is not None or drawn.ground is None:
             return drawn.fault or InputError("The section has no ground.")
-        geometry: dict[str, Any] = dict(drawn.strata or {})
-        if drawn.strata is None and not self.keys.layers:
+        ground, table = drawn.strata, None
+        if self.keys.layers:
+            modelled = self.ground_model.across(station, self._profile(drawn), self.line_tolerance)
+            ground, table = ground or modelled.keys, modelled.water_table
+            notices += modelled.notices
+        elif ground is None:
             return InputError(
                 "Only the ground is drawn. Label its areas with materials, or add [[layers]] to the project."
             )
-        if self.keys.layers:
-            modelled, own = self.ground_model.geometry(station, self._profile(drawn), self.line_tolerance)
-            notices += own
-            geometry = modelled if drawn.strata is None else geometry | {"water": modelled["water"]}
         elif self.keys.water.depth is not None:
-            geometry["water"] = {"table": drawn.ground - (0, self.keys.water.depth)}
+            table = drawn.ground - (0, self.keys.water.depth)
         elif self.keys.water.raster:
-            table = self.ground_model.table(
-                self.ground_model.water, station, self._profile(drawn), self.line_tolerance, notices
-            )
-            geometry["water"] = {"table": under(table, drawn.ground)}
-        if drawn.water is not None:
-            geometry["water"] = {"table": drawn.water}
-        section = self._section(station, geometry)
+            water, profile = self.ground_model.water, self._profile(drawn)
+            table = under(self.ground_model.table(water, station, profile, self.line_tolerance, notices), drawn.ground)
+        section = self._section(station, ground, table if drawn.water is None else drawn.water)
         if not isinstance(section, Section) or section.geometry.water_table is None:
             return section
         # The whole line is stored, so that the report and the plugin draw the water that was solved.

@@ -10,15 +10,14 @@ import numpy as np
 
 from geoslope.corridor.earthworks import DesignSurface, Template
 from geoslope.corridor.profiles import Levels, Profile, sample_profile
-from geoslope.corridor.rows import StationModel
+from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Station, crossings
 from geoslope.corridor.strata import depth_modelled
 from geoslope.corridor.widening import Widening, continuing_slope_notice
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope.studies.design.batter import Cutting
-from geoslope.studies.design.template import Formation
+from geoslope.studies.template import Cutting, Formation
 from geoslope_io.files import blaming
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import drawn_stations, route_through, spaced_stations, straight_lines
@@ -212,8 +211,8 @@ class TerrainProject(Project):
         try:
             existing = sample_profile(self.terrain, station)
             profile = design.built(station, existing) if design else existing
-            geometry, notices = self.ground_model.geometry(station, profile, self.line_tolerance)
-            model = self._section(station, geometry)
+            ground, water_table, notices = self.ground_model.across(station, profile, self.line_tolerance)
+            model = self._section(station, ground, water_table)
             tables = self._scenario_tables(station, profile, model, notices)
             cutting = self._cutting(station, existing, design) if isinstance(design, Template) else None
         except NoSolutionError as error:
@@ -228,9 +227,9 @@ class TerrainProject(Project):
         if self.keys.studies.batter is None:
             return None
         profile, formation = replace(existing, original=existing.ground), template.at(station)
-        geometry = self.ground_model.geometry(station, profile, self.line_tolerance)[0]
-        geometry["bottom"] = min(geometry["bottom"], formation.level - depth_modelled(station))
-        model = self._section(station, geometry)
+        ground, water_table, _ = self.ground_model.across(station, profile, self.line_tolerance)
+        ground["bottom"] = np.minimum(ground["bottom"], formation.level - depth_modelled(station))
+        model = self._section(station, ground, water_table)
         if not isinstance(model, Section):
             return None
         return Cutting(model, formation, self._scenario_tables(station, profile, model, []))

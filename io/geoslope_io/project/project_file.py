@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from geoslope.errors import InputError, Notice
-from geoslope.model.schema import KeyPath, KeyProblems
+from geoslope.model.schema import KeyProblem, KeyProblems
 from geoslope_io.files import Faults
 from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.readers.text import read_toml
@@ -36,23 +36,24 @@ def read_project_keys(path: Path, notices: list[Notice], faults: Faults) -> Proj
             return ProjectKeys(**keys)
         except KeyProblems as error:
             faults.messages += [f"{path}: {KeyProblems([problem])}" for problem in error.problems]
-            if not all([_stand_in(keys, *problem) for problem in error.problems]):  # noqa: C419 (each must be tried)
+            if not all([_stand_in(keys, problem) for problem in error.problems]):  # noqa: C419 (each must be tried)
                 faults.raise_any()
 
 
-def _stand_in(keys: dict[str, Any], path: KeyPath, text: str) -> bool:
+def _stand_in(keys: dict[str, Any], problem: KeyProblem) -> bool:
     """Mend one fault in `keys` well enough to go on looking for others. False if that cannot be done."""
+    path = problem.path
     if path and path[0] in _OPTIONAL:
         keys.pop(str(path[0]), None)
     elif len(path) > 1 and path[0] == "materials":
         keys["materials"][path[1]] = {"unit_weight": 20, "cohesion": 1}
-    elif text.startswith("unknown key"):
+    elif problem.is_unknown:
         table: Any = keys
         for key in path[:-1]:
             table = table[key]
         del table[path[-1]]
         # A misspelt key that is needed would be reported again as missing.
-        return not text.endswith(tuple(f"'{key}'?" for key in _NEEDED))
+        return problem.likely_key not in _NEEDED
     else:
         return False
     return True

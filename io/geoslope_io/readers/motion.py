@@ -10,8 +10,8 @@ import numpy as np
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope.studies.runner import AccelerationUnit, NewmarkKeys
-from geoslope.studies.seismic.sliding_block import GRAVITY, Motion
+from geoslope.studies.motion import GRAVITY, Motion
+from geoslope.studies.seismic.displacement import AccelerationUnit, NewmarkStudy
 from geoslope_io.files import PathLike, blaming
 from geoslope_io.readers.table import number
 from geoslope_io.readers.text import read_text
@@ -35,11 +35,11 @@ def read_record(
 ) -> tuple[Array, float]:
     """The accelerations in g, and the time step. `units` is needed unless the file's header states them."""
     keys: dict[str, Any] = {"record": str(path), "units": units, "scale": scale, "scale_to_pga": scale_to_pga}
-    motion = read_motion(Path(path), NewmarkKeys(**keys), [])
+    motion = read_motion(Path(path), NewmarkStudy(**keys), [])
     return motion.acceleration, motion.dt
 
 
-def read_motion(path: Path, keys: NewmarkKeys, notices: list[Notice]) -> Motion:
+def read_motion(path: Path, keys: NewmarkStudy, notices: list[Notice]) -> Motion:
     lines = read_text(path, notices).split("\n")
     with blaming(path):
         counted = next((n for n, line in enumerate(lines[:8]) if re.search(r"NPTS.*DT", line, re.IGNORECASE)), None)

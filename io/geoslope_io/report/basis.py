@@ -3,69 +3,56 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from geoslope.corridor.assumptions import STANDING_ASSUMPTIONS
 from geoslope.corridor.stationing import chainage_label
+from geoslope.fields import ResultField, Value
 from geoslope.model.materials import describe
-from geoslope_io.results.fields import label, spell
+from geoslope.studies.design.batter import BATTER
+from geoslope.studies.scenarios import Scenario
+from geoslope_io.results.fields import FIELDS, FROM_CHAINAGE, TO_CHAINAGE
 from geoslope_io.results.reader import ResultsReader
+from geoslope_io.results.records import RunRecord
 
-# What holds for every run, whatever its inputs.
-_STANDING = (
-    "Each section is analysed in two dimensions by limit equilibrium, with no reinforcement, seepage forces "
-    "or suction.",
-    "Pore pressure is hydrostatic below the water table, unless a material has ru.",
-    "An earthquake is a pseudo-static load on the soil's weight.",
-    "A slide across the centreline belongs to the side of the road that holds most of its fall.",
-    "A row is unproven if it meets its target by less than the doubt that one of its warnings leaves.",
-    "The search finds the lowest factor among the surfaces that it tries; it cannot prove that none is lower.",
-)
 _SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis")
+_STRETCH_TITLES = {"reaches": "Reaches below target", "batters": "Steepest batters that meet every target"}
 
 
-class Sheet(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
 
 
-def basis(reader: ResultsReader) -> list[Sheet]:
-    settings, run, units = reader.settings, reader.run, reader.units
-    materials = [(name, describe(material, units)) for name, material in reader.materials().items()]
-    others = {key: value for key, value in settings.items() if key not in _SHOWN_ELSEWHERE}
-    if settings["sections"]["dxf"] is None:
+def basis(reader: ResultsReader) -> list[TextTable]:
+    run, units = reader.run, reader.units
+    materials = [(name, describe(material, units)) for name, material in run.materials.items()]
+    scenarios = [_scenario(*pair, run) for pair in zip(run.scenarios, run.keys["scenarios"], strict=True)]
+    method = [("units", f"{units.length}, {units.unit_weight}, {units.stress}"), *_flat(run.keys["analysis"])]
+    others = {key: value for key, value in run.keys.items() if key not in _SHOWN_ELSEWHERE}
+    if run.keys["sections"]["dxf"] is None:
         del others["drawing"]
-    findings = [(notice.kind.replace("_", " "), str(notice)) for notice in reader.findings]
-    made = [("geoslope", run.get("engine", run["version"])), ("Results format", str(run["format"]))]
+    findings = [("method", text) for text in STANDING_ASSUMPTIONS]
+    findings += [(notice.kind.replace("_", " "), str(notice)) for notice in run.findings]
+    made = [("geoslope", run.source_version), ("Results format", str(run.format))]
     return [
-        Sheet("Materials", ("Material", "Unit weight and strength"), materials),
-        Sheet(
-            "Scenarios",
-            ("Scenario", "Target", "Changes"),
-            [_scenario(each, settings) for each in settings["scenarios"]],
-        ),
-        Sheet(
-            "Method",
-            ("Setting", "Value"),
-            [("units", f"{units.length}, {units.unit_weight}, {units.stress}"), *_flat(settings["analysis"])],
-        ),
-        Sheet("Ground model and loads", ("Setting", "Value"), list(_flat(others))),
-        Sheet("Assumptions and findings", ("Kind", "What"), [*(("method", text) for text in _STANDING), *findings]),
-        Sheet("Input files", ("File", "SHA-256"), list(run["checksums"].items())),
-        Sheet("Version", ("Item", "Value"), [*made, ("Run at", run["time"])] if "time" in run else made),
+        TextTable("Materials", ("Material", "Unit weight and strength"), materials),
+        TextTable("Scenarios", ("Scenario", "Target", "Changes"), scenarios),
+        TextTable("Method", ("Setting", "Value"), method),
+        TextTable("Ground model and loads", ("Setting", "Value"), list(_flat(others))),
+        TextTable("Assumptions and findings", ("Kind", "What"), findings),
+        TextTable("Input files", ("File", "SHA-256"), list(run.checksums.items())),
+        TextTable("Version", ("Item", "Value"), [*made, ("Run at", run.time)] if run.time else made),
     ]
 
 
-def is_factored(scenario: dict[str, Any]) -> bool:
-    return scenario.get("eurocode") is not None or scenario.get("partial_factors") is not None
-
-
-def _scenario(scenario: dict[str, Any], settings: dict[str, Any]) -> tuple[str, ...]:
-    changes = {key: value for key, value in scenario.items() if key not in ("name", "target_fos")}
-    target = scenario["target_fos"] or (1.0 if is_factored(scenario) else settings["analysis"]["target_fos"])
+def _scenario(scenario: Scenario, keys: Mapping[str, object], run: RunRecord) -> tuple[str, ...]:
+    changes = {key: value for key, value in keys.items() if key not in ("name", "target_fos")}
     spelt = "; ".join(f"{key} = {value}" for key, value in _flat(changes)) or "none"
-    return scenario["name"], f"{target:g}{' (overdesign factor)' * is_factored(scenario)}", spelt
+    target = scenario.target(run.analysis.target_fos)
+    return scenario.name, f"{target:g}{' (overdesign factor)' * scenario.is_factored}", spelt
 
 
 def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
@@ -82,17 +69,16 @@ def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
         yield path, f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def stretches(reader: ResultsReader, layer: str) -> tuple[list[str], list[dict[str, Any]]]:
-    """The layer `reaches` or `batters`: its headings, and its rows, each with `cells` in words."""
-    names, units = reader.columns(layer), reader.settings["units"]
+def stretch_table(reader: ResultsReader, layer: str) -> TextTable:
+    """The layer `reaches` or `batters` in words. A chainage is written as a station's name is."""
+    fields = [FIELDS[name] for name in reader.columns(layer) if name in FIELDS]
+    chainages = (FROM_CHAINAGE, TO_CHAINAGE)
 
-    def cell(name: str, value: Any) -> str:
-        if name.endswith("_chainage"):
-            return chainage_label(value, units)
-        return "none meets the target" if name == "batter" and value is None else spell(name, value)
+    def cell(field: ResultField, value: Value) -> str:
+        if field in chainages and isinstance(value, float):
+            return chainage_label(value, reader.run.units)
+        return "none meets the target" if field.name == BATTER.name and value is None else field.text(value)
 
-    rows = [row | {"cells": [cell(name, row[name]) for name in names]} for row in reader.rows(layer)]
-    return [
-        label(name, reader.units.length).split(" (")[0] if "chainage" in name else label(name, reader.units.length)
-        for name in names
-    ], rows
+    header = tuple(each.label if each in chainages else each.heading(reader.units.length) for each in fields)
+    rows = [tuple(cell(each, row[each.name]) for each in fields) for row in reader.table(layer)]
+    return TextTable(_STRETCH_TITLES[layer], header, rows)

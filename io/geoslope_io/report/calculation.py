@@ -19,19 +19,19 @@ from geoslope.model.materials import describe
 from geoslope.model.section import Section, water_unit_weight
 from geoslope.model.surfaces import Circle
 from geoslope.model.units import Units
-from geoslope.verdicts import VERDICT_WORDS, rank_of, urgency
+from geoslope.verdicts import VERDICT_WORDS
 from geoslope_io.drawing.figures import section_figure
 from geoslope_io.drawing.figures.page import render
 from geoslope_io.drawing.framing import DESIGN_VALUES, load_notes
-from geoslope_io.report.basis import basis, stretches
+from geoslope_io.report.basis import basis, stretch_table
 from geoslope_io.report.typesetting import MARGIN, TEXT_WIDTH, heading, register_fonts, table, text
-from geoslope_io.results.fields import STUDY_FIELDS, label, spell
+from geoslope_io.results.fields import Shown, shown_fields
 from geoslope_io.results.headline import Headline
-from geoslope_io.results.reader import ResultsReader, row_warnings
+from geoslope_io.results.reader import ResultsReader
+from geoslope_io.results.records import StoredRow
 
 _MOST_REACHES = 50
 _ALPHA, _PHI = "\N{GREEK SMALL LETTER ALPHA}", "\N{GREEK SMALL LETTER PHI}"
-_FACTS = ("load_case", "direction", "depth", "crack_depth", "area", "left_offset", "right_offset", "borehole_distance")
 # A column of the slice table: its heading, and its field of `Slices`.
 _SLICE_COLUMNS = {
     "x": "x",
@@ -53,14 +53,14 @@ _SLICE_COLUMNS = {
 def write_calculation(path: Path, reader: ResultsReader, section_ids: Sequence[str], scenario: str | None) -> None:
     register_fonts()
     rows, scope = _chosen_rows(reader, section_ids, scenario)
-    title = reader.settings["name"] or "Slope stability"
+    title = reader.run.title
     story = list(_front(reader, title, scope))
     for row in rows:
         story += [PageBreak(), *_slope(reader, row)]
 
     def footer(canvas: Any, document: Any) -> None:
         canvas.setFont("plain", 7)
-        canvas.drawString(MARGIN + 6, 24, f"geoslope {reader.run['version']}   {reader.run.get('time', '')}")
+        canvas.drawString(MARGIN + 6, 24, f"geoslope {reader.run.version}   {reader.run.time}")
         canvas.drawRightString(A4[0] - MARGIN - 6, 24, f"Page {document.page}")
 
     margins = {f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")}
@@ -70,44 +70,41 @@ def write_calculation(path: Path, reader: ResultsReader, section_ids: Sequence[s
 
 def _chosen_rows(
     reader: ResultsReader, section_ids: Sequence[str], scenario: str | None
-) -> tuple[list[dict[str, Any]], str]:
+) -> tuple[list[StoredRow], str]:
     if section_ids:
         rows = [row for name in dict.fromkeys(section_ids) for row in reader.section_rows(name, scenario)]
         return rows, f"This calculation is of the sections {', '.join(dict.fromkeys(section_ids))}."
     reader.require_scenario(scenario)
-    reaches = [reach for reach in reader.rows("reaches") if scenario in (None, reach["scenario"])]
+    reaches = [reach for reach in reader.reaches() if scenario in (None, reach.scenario)]
     rows = [
         row
         for reach in reaches[:_MOST_REACHES]
-        for row in reader.rows(
-            "sections", section_id=reach["worst_section_id"], side=reach["side"], scenario=reach["scenario"]
-        )
+        for row in reader.rows(section_id=reach.worst_section_id, side=reach.side, scenario=reach.scenario)
     ]
     if rows:
         which = (
             "each reach" if len(rows) == len(reaches) else f"each of the {len(rows)} worst of {len(reaches)} reaches"
         )
         return rows, f"This calculation is of the worst section of {which} below target."
-    solved = (row for row in reader.rows("sections", status="ok") if scenario in (None, row["scenario"]))
-    lowest = min(solved, key=lambda row: urgency(row["verdict"], row["fos"], row["target_fos"]), default=None)
+    solved = (row for row in reader.rows(status="ok") if scenario in (None, row.scenario))
+    lowest = min(solved, key=lambda row: row.urgency, default=None)
     if lowest is None:
         return [], "No section has a factor of safety."
-    which = "unproven section" if lowest["verdict"] == "unproven" else "section"
+    which = "unproven section" if lowest.verdict == "unproven" else "section"
     return [lowest], f"This calculation is of the {which} that is nearest to its target."
 
 
 def _front(reader: ResultsReader, title: str, scope: str) -> Iterator[Flowable]:
     yield heading(title, 16)
-    yield heading(str(Headline(reader.rows("sections"))), 10)
+    yield heading(str(Headline(reader.rows())), 10)
     yield text(f"Slope stability by limit equilibrium, with a row for each section, side and scenario. {scope}", 9)
     yield Spacer(0, 10)
     yield table(
         ("", "Name", "Signature", "Date"), [("Prepared by", "", "", ""), ("Checked by", "", "", "")], (1, 2, 2, 1), 11
     )
-    for layer, name in (("reaches", "Reaches below target"), ("batters", "Steepest batters that meet every target")):
-        header, rows = stretches(reader, layer)
-        if rows:
-            yield from _titled(name, table(header, [row["cells"] for row in rows], [1] * len(header)))
+    for stretches in (stretch_table(reader, layer) for layer in ("reaches", "batters")):
+        if stretches.rows:
+            yield from _titled(stretches.title, table(stretches.header, stretches.rows, [1] * len(stretches.header)))
     yield from _unsettled(reader)
     for sheet in basis(reader):
         yield from _titled(
@@ -118,11 +115,10 @@ def _front(reader: ResultsReader, title: str, scope: str) -> Iterator[Flowable]:
 def _unsettled(reader: ResultsReader) -> list[Flowable]:
     """The rows that neither fail nor pass."""
     listed = []
-    for row in reader.rows("sections"):
-        if row["verdict"] == "unproven" or row["status"] in ("no_data", "failed"):
-            doubts = [kind for kind in (row["warning_kinds"] or "").split() if rank_of(kind) == "too_high"]
-            why = ", ".join(doubts if row["verdict"] else [row["status"]]).replace("_", " ")
-            listed.append((row["section_id"], row["side"], row["scenario"], spell("fos", row["fos"]), why))
+    for row in reader.rows():
+        if row.verdict == "unproven" or row.status in ("no_data", "failed"):
+            why = ", ".join(row.doubts if row.verdict else [row.status]).replace("_", " ")
+            listed.append((row.section_id, row.side, row.scenario, row.text("fos"), why))
     if not listed:
         return []
     title = "Rows unproven or without a result" + f": the first {_MOST_REACHES}" * (len(listed) > _MOST_REACHES)
@@ -133,30 +129,27 @@ def _titled(title: str, *content: Flowable) -> list[Flowable]:
     return [CondPageBreak(70), heading(title), *content]
 
 
-def _slope(reader: ResultsReader, row: dict[str, Any]) -> Iterator[Flowable]:
-    name, side, scenario, units = row["section_id"], row["side"], row["scenario"], reader.units
+def _slope(reader: ResultsReader, row: StoredRow) -> Iterator[Flowable]:
+    name, side, scenario, units = row.section_id, row.side, row.scenario, reader.units
     yield heading(f"Section {name}, {side} side, {scenario}", 13)
-    if row["status"] != "ok":
-        yield text(f"No factor of safety ({row['status'].replace('_', ' ')}): {row['message']}", 9)
+    if row.verdict is None:
+        yield text(f"No factor of safety ({row.status.replace('_', ' ')}): {row.message}", 9)
         return
     stored = reader.stored(name, scenario)
     section, slide = stored.section(side), stored.slides[side]
-    verdict = f"which {VERDICT_WORDS[row['verdict']]}"
+    verdict = f"which {VERDICT_WORDS[row.verdict]}"
     factor = "overdesign factor" if slide.is_overdesign else "factor of safety"
     yield text(
-        f"The {factor} is {row['fos']:.3f} by {row['method']}, {verdict} the target of {row['target_fos']:g}.", 10
+        f"The {factor} is {row.fos:.3f} by {row.text('method')}, {verdict} the target of {row.target_fos:g}.", 10
     )
     figure, picture = section_figure(section, [replace(slide, label=side)]), io.BytesIO()
     render(figure, picture, "png")
     height = TEXT_WIDTH * figure.get_figheight() / figure.get_figwidth()
     yield Image(picture, TEXT_WIDTH, min(height, 600), kind="proportional")
-    facts = [
-        (label(key, units.length), spell(key, row[key]))
-        for key in (*_FACTS, *STUDY_FIELDS)
-        if row.get(key) not in (None, "")
-    ]
+    facts = [(each.heading(units.length), row.text(each.name)) for each in shown_fields(Shown.AS_FACT, row.values)]
+    facts = [(label, value) for label, value in facts if value]
     yield from _titled("Result", table(("Item", "Value"), facts, (1, 2)))
-    yield from _titled("Warnings", *(list(map(text, row_warnings(row))) or [text("None.")]))
+    yield from _titled("Warnings", *(list(map(text, reader.warnings(row))) or [text("None.")]))
     yield from _inputs(section, slide, units)
     try:
         yield from _surface(reader.solution(name, side, scenario), units)

@@ -3,8 +3,7 @@ const data = await unpack(byId("data"));
 const perSection = 2 * data.scenarios.length;
 const rows = data.rows.map((values, index) => {
   const row = Object.fromEntries(data.fields.map(([name], column) => [name, values[column]]));
-  const kinds = (row.warning_kinds ?? "").split(" ").filter(Boolean);
-  return Object.assign(row, { kinds, band: data.bands[values.at(-1)], section: Math.floor(index / perSection), layer: (index % perSection) >> 1 });
+  return Object.assign(row, { kinds: row.warning_kinds, band: data.bands[values.at(-1)], section: Math.floor(index / perSection), layer: (index % perSection) >> 1 });
 });
 const rowsOf = (section) => rows.slice(section * perSection, (section + 1) * perSection);
 const urgency = (row) => (row.fos === null ? Infinity : ["below", "unproven", "meets"].indexOf(row.verdict) - 1 / (1 + row.fos / row.target_fos));
@@ -35,11 +34,11 @@ const view = {
     chart.follow(recentre);
     const number = Math.floor(row.section / data.pack);
     if (!packs.has(number)) packs.set(number, unpack(packElements[number]));
-    const { model, words } = (await packs.get(number))[row.section % data.pack][row.layer];
+    const { drawing, words } = (await packs.get(number))[row.section % data.pack][row.layer];
     if (this.row !== row) return;
     const sides = rowsOf(row.section).filter((other) => other.layer === row.layer);
     byId("section-title").textContent = `Section ${row.section_id}${data.scenarios.length > 1 ? `, ${row.scenario}` : ""}`;
-    drawSection(data, model, sides);
+    drawSection(data, drawing);
     byId("sides").replaceChildren(...sides.map((side) => describeSide(data, side, words[side.side])));
   },
 
@@ -53,7 +52,7 @@ const view = {
 const routes = [...new Set(rows.map((row) => row.route))];
 const [plan, chart] = [makePlan(data, view), makeChart(data, view)];
 const scenarios = data.scenarios.map((name, layer) => [layer, name]);
-const charted = data.fields.filter(([name]) => ["fos", "depth", "crack_depth", ...data.studies].includes(name) && name !== "leading_input");
+const charted = data.fields.filter(([name]) => data.charted.includes(name));
 fillSelect(byId("scenario"), scenarios.length > 1 ? [[GOVERNING, "Governing"], ...scenarios] : scenarios);
 fillSelect(byId("route"), routes.map((name, index) => [index, name]));
 fillSelect(byId("quantity"), charted);

@@ -3,7 +3,7 @@ function makeTable(data, rows, view) {
   const [PAGE, MOST_PRINTED] = [100, 2000];
   const varies = (name) => rows.some((row) => row[name] !== rows[0][name]);
   const shownIfVaried = ["route", "scenario", "governing", "load_case", "crack_depth", "borehole_distance"];
-  const fields = data.fields.filter(([name]) => !["area", "status"].includes(name) && (!shownIfVaried.includes(name) || varies(name)));
+  const fields = data.fields.filter(([name]) => data.tabled.includes(name) && name !== "status" && (!shownIfVaried.includes(name) || varies(name)));
   const kinds = [...new Set(rows.flatMap((row) => row.kinds))];
   const tests = new Map([
     ["All rows", () => true],
@@ -51,8 +51,8 @@ function makeTable(data, rows, view) {
     draw();
   }
 
-  table.tHead.append(html("tr", {}, fields.map(([name, title]) => {
-    const heading = html("th", { scope: "col", tabindex: 0 }, title);
+  table.tHead.append(html("tr", {}, fields.map(([name, title, , meaning]) => {
+    const heading = html("th", { scope: "col", tabindex: 0, title: meaning }, title);
     onActivate(heading, () => {
       [order, sign] = [name, order === name ? -sign : 1];
       for (const other of heading.parentElement.children) other.removeAttribute("aria-sort");

@@ -1,4 +1,4 @@
-"""results.xlsx: the reaches, the rows, and the basis of the run."""
+"""results.xlsx: the reaches, the rows, the basis of the run, and what each field means."""
 
 from __future__ import annotations
 
@@ -13,25 +13,32 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from geoslope_io.report.basis import basis
+from geoslope_io.report.basis import TextTable, basis
 from geoslope_io.results.fields import FIELDS
 from geoslope_io.results.reader import ResultsReader
 
+_LAYERS = ("reaches", "batters", "sections")
 # Excel's limits.
 _LONGEST_TEXT, _MOST_ROWS = 32_767, 1_048_575
 
 
 def write_workbook(path: Path, reader: ResultsReader) -> None:
     book = Workbook(write_only=True)
-    for layer in ("reaches", "batters", "sections"):
-        names, rows = reader.columns(layer), reader.rows(layer)
+    for layer in _LAYERS:
+        names, rows = reader.columns(layer), reader.table(layer)
         for number, part in enumerate(_parts([row[name] for name in names] for row in rows) if names else (), 1):
             widths = [60 if name in ("warnings", "message") else max(len(name) + 4, 11) for name in names]
             _sheet(book, layer if number == 1 else f"{layer} {number}", names, part, widths)
-    for table in basis(reader):
+    for table in (*basis(reader), _meanings(reader)):
         widths = [min(max(map(len, column)) + 3, 120) for column in zip(table.header, *table.rows, strict=True)]
         _sheet(book, table.title.lower(), table.header, table.rows, widths)
     book.save(path)
+
+
+def _meanings(reader: ResultsReader) -> TextTable:
+    names = dict.fromkeys(name for layer in _LAYERS for name in reader.columns(layer) if name in FIELDS)
+    rows = [(name, FIELDS[name].heading(reader.units.length), FIELDS[name].meaning) for name in names]
+    return TextTable("Fields", ("Field", "Label", "Meaning"), rows)
 
 
 def _parts(rows: Iterator[list[Any]]) -> Iterator[Iterable[list[Any]]]:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from geoslope.errors import InputError
 from geoslope_io.files import PICTURES, PathLike, replacing
-from geoslope_io.results.reader import ResultsReader, StoredSection, open_results
+from geoslope_io.results.models import StoredSection
+from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.writers.section_file import write_section
 
 
@@ -54,23 +55,23 @@ def _write_sheets(reader: ResultsReader, ids: list[str], scenario: str | None, t
     scenario, panels = reader.scenarios[0] if scenario is None else scenario, []
     for name in dict.fromkeys(ids):
         rows = reader.section_rows(name, scenario)
-        stored = next(map(StoredSection.of, reader.rows("models", section_id=name, scenario=scenario)), None)
+        stored = reader.models(name).get(scenario)
         section = stored.section() if stored else None
         extent = tuple(section.geometry.ground[[0, -1], 0]) if section else (0.0, 0.0)
-        statuses = [(row["side"], row["status"]) for row in rows]
-        kinds = [kind for row in rows for kind in (row["warning_kinds"] or "").split()]
+        statuses = [(row.side, row.status) for row in rows]
+        kinds = [kind for row in rows for kind in row.warning_kinds]
         panels.append(
             sheet_panel(name, section, list(stored.slides.values()) if stored else [], statuses, kinds, extent)
         )
     sample = next((panel.section for panel in panels if panel.section), None)
     if sample is None:
         raise InputError(f"{reader.path}: none of these sections has a model; their rows' messages say why.")
-    title = ", ".join(filter(None, (reader.settings["name"], scenario)))
+    title = ", ".join(filter(None, (reader.run.name, scenario)))
     widest = max(panel.box[2] - panel.box[0] for panel in panels)
     materials = sample.materials
     if any(slide.is_overdesign for panel in panels for slide in panel.slides):
         # Design values differ from panel to panel, so the legend gives the project's, as results.dxf does.
-        materials = reader.materials()
+        materials = dict(reader.run.materials)
     with replacing(to) as path, Sheets(path, title, materials, sample.units, len(panels), widest) as sheets:
         for panel in panels:
             sheets.add(panel)

@@ -1,84 +1,254 @@
-"""The fields of the results, declared once for the GeoPackage, the report, the workbook and the plugin."""
+"""The fields of the results, each declared once: its name, type, unit, label and meaning, and its value.
+
+The GeoPackage, the tables, the report, the calculation and the plugin all follow. A study declares its own fields.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import Flag, auto
+from functools import partial
 
-from geoslope.studies.runner import Studies
+from geoslope.corridor.rows import Row
+from geoslope.corridor.slip_record import SlipRecord
+from geoslope.fields import AREA, LENGTH, VOLUME, ResultField, Value
+from geoslope.studies.registry import STUDY_FIELDS, Studies
+from geoslope.verdicts import highest_rank
+
+_SECTIONS, _MODES = ("sections",), ("modes",)
+_SURFACES = ("sections", "critical_surfaces", "modes")
 
 
-class Field(NamedTuple):
-    kind: str
-    label: str  # {L} stands for the unit of length
-    decimals: int = 2
+class Shown(Flag):
+    """Where a field appears, beside the layers and the tables that hold every field."""
+
+    IN_OWN_PLACE = 0  # as the factor is, which every output words for itself
+    AS_FACT = auto()  # listed beside the section, in the report and the calculation
+    IN_TABLE = auto()  # the report's table of rows, and the plugin's caption
+    IN_CHART = auto()  # a number can be charted along the road
+    EVERYWHERE = AS_FACT | IN_TABLE | IN_CHART
 
 
-FIELDS = {
-    "section_id": Field("str", "Section"),
-    "route": Field("str", "Route"),
-    "chainage": Field("float", "Chainage ({L})"),
-    "side": Field("str", "Side"),
-    "scenario": Field("str", "Scenario"),
-    "status": Field("str", "Status"),
-    "fos": Field("float", "F", 3),
-    "target_fos": Field("float", "Target"),
-    "method": Field("str", "Method"),
-    "direction": Field("str", "Slides"),
-    "depth": Field("float", "Depth ({L})", 1),
-    "area": Field("float", "Area ({L}²)", 1),
-    "left_offset": Field("float", "From offset ({L})", 1),
-    "right_offset": Field("float", "To offset ({L})", 1),
-    "borehole_distance": Field("float", "Nearest hole ({L})", 0),
-    "warning_kinds": Field("str", "Warnings"),
-    "warnings": Field("str", "Warnings in full"),
-    "message": Field("str", "Message"),
-    "governing": Field("int", "Governs", 0),
-    "load_case": Field("str", "Load case"),
-    "ky": Field("float", "Yield acceleration (g)", 3),
-    "displacement": Field("float", "Displacement on the record ({L})", 3),
-    "regression_displacement": Field("float", "Displacement by regression ({L})", 3),
-    "regression_high": Field("float", "Regression plus one deviation ({L})", 3),
-    "failure_probability": Field("float", "Probability of failure", 4),
-    "probability_low": Field("float", "Probability, 95% from", 4),
-    "probability_high": Field("float", "Probability, 95% to", 4),
-    "reliability_index": Field("float", "Reliability index"),
-    "leading_input": Field("str", "Input that matters most"),
-    "back_value": Field("float", "Back-analysed value", 3),
-    "batter": Field("float", "Steepest batter (run per rise)"),
-    "cut_area": Field("float", "Cut area ({L}²)", 1),
-    "verdict": Field("str", "Verdict"),
-    "crack_depth": Field("float", "Crack depth ({L})", 2),
-    "warning_rank": Field("str", "Gravest warning"),
-    "mode": Field("int", "Mode", 0),
-    "from_chainage": Field("float", "From ({L})"),
-    "to_chainage": Field("float", "To ({L})"),
-    "min_fos": Field("float", "Lowest F", 3),
-    "worst_section_id": Field("str", "At"),
-    "volume": Field("float", "Volume ({L}³)", 0),
+@dataclass(frozen=True, kw_only=True)
+class RowField(ResultField):
+    value: Callable[[Row], Value]
+    layers: tuple[str, ...] = _SECTIONS
+    shown: Shown = Shown.EVERYWHERE
+
+
+_KeyField = partial(RowField, shown=Shown.IN_OWN_PLACE)
+
+
+def _of_slide(value: Callable[[SlipRecord], Value]) -> Callable[[Row], Value]:
+    return lambda row: value(row.slide) if row.slide else None
+
+
+def _of_study(declared: ResultField) -> RowField:
+    return RowField(**vars(declared), value=lambda row: row.study_values.get(declared.name))
+
+
+def _direction(row: Row) -> Value:
+    return None if row.slide is None else "away" if row.slide.direction == row.side else "toward"
+
+
+# In the order of the columns, which programs rely on. Add a new field at the end.
+ROW_FIELDS = (
+    _KeyField(
+        "section_id",
+        str,
+        "Section",
+        "The chainage as a name, after the route's if there are several.",
+        value=lambda row: row.station.id,
+        layers=_SURFACES,
+    ),
+    _KeyField(
+        "route", str, "Route", "The name of the alignment.", value=lambda row: row.station.route, layers=_SURFACES
+    ),
+    _KeyField(
+        "chainage",
+        float,
+        "Chainage",
+        "The distance along the route.",
+        LENGTH,
+        value=lambda row: row.station.chainage,
+        layers=_SURFACES,
+    ),
+    _KeyField(
+        "side", str, "Side", "Left or right, looking up the chainage.", value=lambda row: row.side, layers=_SURFACES
+    ),
+    _KeyField("scenario", str, "Scenario", "The scenario's name.", value=lambda row: row.scenario, layers=_SURFACES),
+    _KeyField(
+        "mode",
+        int,
+        "Mode",
+        "The other local minima are numbered from 2, the lowest first.",
+        decimals=0,
+        value=lambda row: row.mode,
+        layers=_MODES,
+    ),
+    _KeyField(
+        "status",
+        str,
+        "Status",
+        "Whether a factor was found: ok, flat, no_data or failed.",
+        value=lambda row: row.status,
+    ),
+    _KeyField(
+        "fos",
+        float,
+        "F",
+        "The factor of safety. With partial factors, the overdesign factor.",
+        decimals=3,
+        value=_of_slide(lambda slide: slide.fos),
+        layers=_SURFACES,
+    ),
+    _KeyField(
+        "target_fos",
+        float,
+        "Target",
+        "The factor that the scenario must reach.",
+        value=lambda row: row.target_fos,
+        layers=_SURFACES,
+    ),
+    _KeyField(
+        "method",
+        str,
+        "Method",
+        "The method that gave the factor.",
+        value=lambda row: row.slide.method if row.slide else row.method,
+        layers=_SURFACES,
+    ),
+    RowField("direction", str, "Slides", "Toward the road, or away from it.", value=_direction, layers=_SURFACES),
+    RowField(
+        "depth",
+        float,
+        "Depth",
+        "The greatest vertical thickness of the sliding mass.",
+        LENGTH,
+        1,
+        value=_of_slide(lambda slide: slide.depth),
+        layers=_SURFACES,
+    ),
+    RowField(
+        "area",
+        float,
+        "Area",
+        "The area of the sliding mass in the section.",
+        AREA,
+        1,
+        value=_of_slide(lambda slide: slide.area),
+        layers=_SURFACES,
+        shown=Shown.AS_FACT,
+    ),
+    RowField(
+        "left_offset",
+        float,
+        "From offset",
+        "The left end of the slip surface, from the centreline.",
+        LENGTH,
+        1,
+        value=_of_slide(lambda slide: slide.span[0]),
+        shown=Shown.AS_FACT,
+    ),
+    RowField(
+        "right_offset",
+        float,
+        "To offset",
+        "The right end of the slip surface, from the centreline.",
+        LENGTH,
+        1,
+        value=_of_slide(lambda slide: slide.span[1]),
+        shown=Shown.AS_FACT,
+    ),
+    RowField(
+        "borehole_distance",
+        float,
+        "Nearest hole",
+        "From the centreline to the nearest borehole.",
+        LENGTH,
+        0,
+        value=lambda row: row.model.borehole_distance,
+        shown=Shown.AS_FACT | Shown.IN_TABLE,
+    ),
+    _KeyField(
+        "warning_kinds",
+        str,
+        "Warnings",
+        "The kinds of the row's warnings, the most serious first.",
+        value=lambda row: " ".join(dict.fromkeys(notice.kind for notice in row.warnings)),
+    ),
+    _KeyField(
+        "warnings",
+        str,
+        "Warnings in full",
+        "The row's warnings in words.",
+        value=lambda row: " | ".join(row.warnings),
+        layers=("sections", "modes"),
+    ),
+    _KeyField("message", str, "Message", "Why the row has no factor.", value=lambda row: row.message),
+    _KeyField(
+        "governing",
+        int,
+        "Governs",
+        "1 on the scenario that governs this side of the section.",
+        decimals=0,
+        value=lambda row: int(row.governing),
+        layers=_SURFACES,
+    ),
+    RowField(
+        "load_case", str, "Load case", "The lowest of a design code's load cases.", value=lambda row: row.load_case
+    ),
+    *map(_of_study, STUDY_FIELDS),
+    _KeyField(
+        "verdict",
+        str,
+        "Verdict",
+        "Whether the factor is below its target, meets it, or is unproven.",
+        value=lambda row: row.verdict,
+        layers=("sections", "critical_surfaces"),
+    ),
+    RowField(
+        "crack_depth",
+        float,
+        "Crack depth",
+        "The depth of the tension crack, or zero.",
+        LENGTH,
+        value=_of_slide(lambda slide: slide.crack_depth),
+        layers=_SURFACES,
+    ),
+    _KeyField(
+        "warning_rank",
+        str,
+        "Gravest warning",
+        "The rank of the most serious warning: too_high, too_low or note.",
+        value=lambda row: highest_rank(notice.kind for notice in row.warnings),
+    ),
+)
+
+# Those that only the stretches of road have.
+FROM_CHAINAGE = ResultField("from_chainage", float, "From", "The first station of the stretch.", LENGTH)
+TO_CHAINAGE = ResultField("to_chainage", float, "To", "The last station of the stretch.", LENGTH)
+MIN_FOS = ResultField("min_fos", float, "Lowest F", "The lowest factor in the reach.", decimals=3)
+WORST_SECTION = ResultField("worst_section_id", str, "At", "The section that governs the stretch.")
+CUT_VOLUME = ResultField("volume", float, "Volume", "What the stretch's batter cuts, by average end areas.", VOLUME, 0)
+
+FIELDS: dict[str, ResultField] = {
+    each.name: each for each in (*ROW_FIELDS, FROM_CHAINAGE, TO_CHAINAGE, MIN_FOS, WORST_SECTION, CUT_VOLUME)
 }
-_NAMES = list(FIELDS)
-SECTION_FIELDS = _NAMES[: _NAMES.index("ky")]
-STUDY_FIELDS = _NAMES[_NAMES.index("ky") : _NAMES.index("verdict")]
-# These follow the studies' fields, so that every column of an earlier release keeps its place.
-LAST_SECTION_FIELDS = _NAMES[_NAMES.index("verdict") : _NAMES.index("mode")]
 
 
-def study_fields(studies: Studies) -> list[str]:
-    asked = {
-        ("ky",): studies.needs_yield,
-        ("displacement",): studies.newmark and studies.newmark.record,
-        ("regression_displacement", "regression_high"): studies.newmark,
-        ("failure_probability", "probability_low", "probability_high"): studies.probability,
-        ("reliability_index", "leading_input"): studies.probability,
-        ("back_value",): studies.back_analysis,
-        ("batter", "cut_area"): studies.batter,
-    }
-    return [name for names, wanted in asked.items() if wanted for name in names]
+def row_fields(layer: str, studies: Studies) -> list[RowField]:
+    """The columns of a layer. A study has none unless it is asked for."""
+    unasked = {each.name for each in STUDY_FIELDS} - {each.name for each in studies.asked_fields()}
+    return [each for each in ROW_FIELDS if layer in each.layers and each.name not in unasked]
 
 
-def label(name: str, length: str) -> str:
-    return FIELDS[name].label.format(L=length) if name in FIELDS else name
-
-
-def spell(name: str, value: object) -> str:
-    return "" if value is None else f"{value:.{FIELDS[name].decimals}f}" if isinstance(value, float) else str(value)
+def shown_fields(where: Shown, columns: Collection[str]) -> list[RowField]:
+    """Of those that a run wrote."""
+    charted = where is Shown.IN_CHART
+    return [
+        each
+        for each in ROW_FIELDS
+        if where in each.shown and each.name in columns and (each.kind is float or not charted)
+    ]

@@ -5,10 +5,9 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +15,20 @@ import fiona
 from fiona._err import CPLE_BaseError
 from fiona.errors import FionaError
 
-from geoslope.corridor.jobs import source_version
-from geoslope.corridor.rows import Row
 from geoslope.corridor.stationing import Station
-from geoslope.model.section import provenance_of
+from geoslope.digests import source_version
+from geoslope.errors import notice_pairs
+from geoslope.fields import ResultField
 from geoslope.version import __version__
+from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.project.base import Project
 from geoslope_io.readers.text import FORMAT
-from geoslope_io.results.fields import FIELDS, STUDY_FIELDS, label
+from geoslope_io.results.fields import Shown, shown_fields
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.hillshade import hillshade_tiles
-from geoslope_io.results.layers import Features, result_layers
+from geoslope_io.results.layers import Feature, MappedRow, result_layers, row_features
+from geoslope_io.results.models import MODEL_COLUMNS, model_rows
 from geoslope_io.results.styles import style
-from geoslope_io.writers.section_file import section_keys
 
 _STYLE_FIELDS = {
     **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"), "str"),
@@ -36,9 +36,8 @@ _STYLE_FIELDS = {
     "useAsDefault": "bool",
     "update_time": "datetime",
 }
-_MODEL_FIELDS = dict.fromkeys(("section_id", "scenario", "model", "solutions", "details"), "str")
-# What `solutions` holds in format 1. The rest of a slide goes in `details`, which a reader may ignore.
-_SOLUTION_KEYS = ("fos", "method", "points", "circle", "label", "target_fos")
+_WARNING_COLUMNS = dict.fromkeys(("section_id", "side", "scenario", "kind", "text"), "str")
+# Each write opens the file again, so rows wait for one another.
 _ROWS_PER_BATCH = 400
 
 
@@ -47,20 +46,29 @@ class GeoPackage:
 
     def __init__(self, path: Path, project: Project, checksums: dict[str, str]) -> None:
         self._path, self._project, self._checksums = path, project, checksums
-        self._layers, self._written = result_layers(project), set[str]()
-        self._waiting: Features = defaultdict(list)
-        self._models: list[dict[str, Any]] = []
+        self._layers, self._written = result_layers(project.keys.studies), set[str]()
+        self._waiting: dict[str, list[Mapping[str, object]]] = defaultdict(list)
         self._stations: list[Station] = []  # as wide as they grew
         self._headline = Headline()
 
-    def add(self, features: Features, rows: Sequence[Row] = ()) -> None:
-        for name, own in features.items():
-            self._waiting[name] += own
-        self._models += model_rows(rows)
-        self._stations += [row.station for row in rows[:1]]
-        self._headline.add(values for _, values in features.get("sections", ()))
+    def add_section(self, mapped: Sequence[MappedRow]) -> None:
+        rows = [each.row for each in mapped]
+        for each in mapped:
+            self.add_features(row_features(self._project, each))
+        self._waiting["models"] += model_rows(rows)
+        self._waiting["row_warnings"] += [
+            dict(zip(_WARNING_COLUMNS, (row.station.id, row.side, row.scenario, notice.kind, str(notice)), strict=True))
+            for row in rows
+            for notice in row.warnings
+        ]
+        self._stations.append(rows[0].station)
+        self._headline.add(rows)
         if len(self._waiting["sections"]) >= _ROWS_PER_BATCH:
             self._flush()
+
+    def add_features(self, features: Iterable[Feature]) -> None:
+        for layer, points, values in features:
+            self._waiting[layer].append({"geom": points.tolist(), **values})
 
     def finish(self) -> None:
         self._flush()
@@ -74,17 +82,19 @@ class GeoPackage:
         )
         try:
             with closing(sqlite3.connect(self._path)) as database:
-                database.executescript(
-                    "CREATE INDEX sections_by_id ON sections (section_id); CREATE INDEX models_by_id ON "
-                    "models (section_id);"
-                )
+                for table in ("sections", "models", "row_warnings"):
+                    database.execute(f"CREATE INDEX {table}_by_id ON {table} (section_id)")
         except sqlite3.Error as error:
             raise OSError(f"{self._path.name}: {error}") from error
 
     def _run(self) -> dict[str, Any]:
         project, length = self._project, self._project.units.length
         places = project.frame.to_map(project.ground_model.places).tolist()
-        studied = [name for name in self._layers["sections"].fields if name in STUDY_FIELDS]
+        columns = [each.name for each in self._layers["sections"].fields]
+
+        def listed(fields: Iterable[ResultField]) -> list[tuple[str, str, int]]:
+            return [(each.name, each.heading(length), each.decimals) for each in fields]
+
         return {
             "format": FORMAT,
             "version": __version__,
@@ -93,21 +103,29 @@ class GeoPackage:
             "settings": project.keys.model_dump(mode="json"),
             "headline": str(self._headline),
             "checksums": self._checksums,
-            "findings": [[notice.kind, notice] for notice in project.findings],
+            "findings": notice_pairs(project.findings),
             "boreholes": [[hole.name, *place] for hole, place in zip(project.holes, places, strict=True)],
-            "study_fields": [[name, label(name, length), FIELDS[name].decimals] for name in studied],
+            # The rest is for the plugin. The first is for that of release 0.2.0.
+            "study_fields": listed(project.keys.studies.asked_fields()),
+            "caption_fields": listed(shown_fields(Shown.IN_TABLE, columns)),
+            "chart_fields": listed(shown_fields(Shown.IN_CHART, columns)),
+            "factored": [scenario.name for scenario in project.keys.scenarios if scenario.is_factored],
+            "shape_styles": plain_styles(),
         }
 
     def _flush(self) -> None:
-        for name, layer in self._layers.items():
-            fields, features = {field: FIELDS[field].kind for field in layer.fields}, self._waiting.pop(name, [])
-            if features or name not in self._written:
-                rows = ({"geom": points.tolist(), **values} for points, values in features)
-                self._write(name, fields, rows, layer.geometry)
-        self._write("models", _MODEL_FIELDS, self._models)
-        self._models = []
+        tables = {
+            name: ({each.name: each.kind.__name__ for each in layer.fields}, layer.geometry)
+            for name, layer in self._layers.items()
+        } | {"models": (MODEL_COLUMNS, "None"), "row_warnings": (_WARNING_COLUMNS, "None")}
+        for name, (fields, geometry) in tables.items():
+            rows = self._waiting.pop(name, [])
+            if rows or name not in self._written:
+                self._write(name, fields, rows, geometry)
 
-    def _write(self, name: str, fields: dict[str, str], rows: Iterable[dict[str, Any]], geometry: str = "None") -> None:
+    def _write(
+        self, name: str, fields: dict[str, str], rows: Iterable[Mapping[str, object]], geometry: str = "None"
+    ) -> None:
         crs = self._project.frame.crs if geometry != "None" else None
         # QGIS 3.22 warns of any version after 1.3.
         new = {
@@ -134,35 +152,3 @@ def _style_row(layer: str) -> dict[str, Any]:
     # QGIS silently ignores a style whose schema is NULL, or whose geometry column is misnamed.
     known = {"f_table_name": layer, "f_geometry_column": "geom", "styleName": layer, "styleQML": style(layer)}
     return dict.fromkeys(_STYLE_FIELDS, "") | known | {"useAsDefault": True, "update_time": None}
-
-
-def model_rows(rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
-    """For each scenario of one section. Where the sides' load cases differ, the model is that of the lower."""
-    for scenario, group in groupby(rows, lambda row: row.scenario):
-        sides = list(group)
-        solved = [(row, row.slide.plain()) for row in sides if row.slide]
-        section = min((row for row, _ in solved), key=lambda row: row.fos, default=sides[0]).section
-        if section is None:
-            continue
-        keys = section_keys(section)
-        others = {
-            row.side: section_keys(row.section) for row, _ in solved if row.section and row.section is not section
-        }
-        details = {
-            "slides": {
-                row.side: {key: slide[key] for key in slide if key not in _SOLUTION_KEYS} for row, slide in solved
-            },
-            "changes": {
-                side: {key: own[key] for key in own if own[key] != keys.get(key)} for side, own in others.items()
-            },
-            "logs": provenance_of(section).logs,
-        }
-        if section.geometry.water_table and len(section.geometry.water_table.line) > len(section.water.table or ()):
-            details["water"] = section.geometry.water_table.line.tolist()
-        yield {
-            "section_id": sides[0].station.id,
-            "scenario": scenario,
-            "model": json.dumps(keys),
-            "solutions": json.dumps({row.side: {key: slide[key] for key in _SOLUTION_KEYS} for row, slide in solved}),
-            "details": json.dumps(details),
-        }

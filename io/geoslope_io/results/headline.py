@@ -3,23 +3,36 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Protocol
+
+from geoslope.verdicts import Verdict
+
+
+class Judged(Protocol):
+    """A row as it is solved, or as it is read back."""
+
+    @property
+    def status(self) -> str: ...
+    @property
+    def fos(self) -> float | None: ...
+    @property
+    def verdict(self) -> Verdict | None: ...
 
 
 class Headline:
     """Counts rows of the layer `sections` by their verdict."""
 
-    def __init__(self, rows: Iterable[Mapping[str, Any]] = ()) -> None:
+    def __init__(self, rows: Iterable[Judged] = ()) -> None:
         self.counts = Counter(dict.fromkeys(("below", "unproven", "no_result", "meets", "flat"), 0))
         self.lowest: float | None = None
         self.add(rows)
 
-    def add(self, rows: Iterable[Mapping[str, Any]]) -> None:
+    def add(self, rows: Iterable[Judged]) -> None:
         for row in rows:
-            self.counts[row["verdict"] or ("flat" if row["status"] == "flat" else "no_result")] += 1
-            if row["verdict"] and (self.lowest is None or row["fos"] < self.lowest):
-                self.lowest = row["fos"]
+            self.counts[row.verdict or ("flat" if row.status == "flat" else "no_result")] += 1
+            if row.verdict and row.fos is not None and (self.lowest is None or row.fos < self.lowest):
+                self.lowest = row.fos
 
     @property
     def is_pass(self) -> bool:

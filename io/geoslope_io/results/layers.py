@@ -2,121 +2,98 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from geoslope.corridor.batters import CutMark, cut_reaches
-from geoslope.corridor.reaches import Mark, reaches
+from geoslope.corridor.batters import CutMark, CutReach
+from geoslope.corridor.reaches import Mark, Reach
 from geoslope.corridor.rows import Row
-from geoslope.corridor.slip_record import SlipRecord
-from geoslope.corridor.stationing import Station
+from geoslope.fields import ResultField, Value
 from geoslope.model.schema import Array
-from geoslope.verdicts import highest_rank
+from geoslope.studies.registry import Studies
 from geoslope_io.project.base import Project
-from geoslope_io.results.fields import LAST_SECTION_FIELDS, SECTION_FIELDS, study_fields
+from geoslope_io.results.fields import FIELDS, ROW_FIELDS, row_fields
 
-# By layer, each feature's points and values.
-Features = dict[str, list[tuple[Array, dict[str, Any]]]]
-
-_ROW_KEYS = ("section_id", "route", "chainage", "side", "scenario")
-_SLIDE_FIELDS = ("fos", "target_fos", "method", "direction", "depth", "area")
-_SPAN = ("from_chainage", "to_chainage")
 # Reaches and batters are drawn these shares of the half-width out from the centreline.
 _REACH_OFFSET, _BATTER_OFFSET = 0.12, 0.24
+# Points for each station, so that the line follows a bend.
+_POINTS_PER_STATION = 4
+
+_REACH_FIELDS = (
+    "route",
+    "side",
+    "scenario",
+    "from_chainage",
+    "to_chainage",
+    "min_fos",
+    "target_fos",
+    "worst_section_id",
+)
+_BATTER_FIELDS = ("route", "side", "from_chainage", "to_chainage", "batter", "volume", "worst_section_id")
 
 
 class Layer(NamedTuple):
     geometry: str
-    fields: Sequence[str]
+    fields: Sequence[ResultField]
 
 
-def result_layers(project: Project) -> dict[str, Layer]:
-    studies = project.keys.studies
-    batters = Layer("LineString", ("route", "side", *_SPAN, "batter", "volume", "worst_section_id"))
+class Feature(NamedTuple):
+    layer: str
+    points: Array
+    values: Mapping[str, Value]
+
+
+class MappedRow(NamedTuple):
+    row: Row
+    line: Array  # from the centreline out
+    slip: Array | None  # in three dimensions
+
+
+def result_layers(studies: Studies) -> dict[str, Layer]:
+    batters = {"batters": Layer("LineString", [FIELDS[name] for name in _BATTER_FIELDS])}
     return {
-        "sections": Layer("LineString", (*SECTION_FIELDS, *study_fields(studies), *LAST_SECTION_FIELDS)),
-        "critical_surfaces": Layer(
-            "3D LineString", (*_ROW_KEYS, *_SLIDE_FIELDS, "governing", "verdict", "crack_depth")
-        ),
-        "reaches": Layer(
-            "LineString", ("route", "side", "scenario", *_SPAN, "min_fos", "target_fos", "worst_section_id")
-        ),
-        "modes": Layer("3D LineString", (*_ROW_KEYS, "mode", *_SLIDE_FIELDS, "warnings", "governing", "crack_depth")),
-    } | ({"batters": batters} if studies.batter else {})
+        "sections": Layer("LineString", row_fields("sections", studies)),
+        "critical_surfaces": Layer("3D LineString", row_fields("critical_surfaces", studies)),
+        "reaches": Layer("LineString", [FIELDS[name] for name in _REACH_FIELDS]),
+        "modes": Layer("3D LineString", row_fields("modes", studies)),
+    } | (batters if studies.batter else {})
 
 
-def section_features(project: Project, rows: Sequence[Row]) -> Features:
-    features: Features = {"sections": [], "critical_surfaces": [], "modes": []}
-    for row in rows:
-        station = row.station
-        values = {
-            "section_id": station.id,
-            "route": station.route,
-            "chainage": station.chainage,
-            "side": row.side,
-            "scenario": row.scenario,
-            "status": row.status,
-            "target_fos": row.target_fos,
-            "method": project.keys.analysis.method,
-            "borehole_distance": row.model.borehole_distance,
-            "warning_kinds": " ".join(dict.fromkeys(notice.kind for notice in row.warnings)),
-            "warnings": " | ".join(row.warnings),
-            "warning_rank": highest_rank(notice.kind for notice in row.warnings),
-            "verdict": row.verdict,
-            "message": row.message,
-            "governing": int(row.governing),
-            "load_case": row.load_case,
-            **row.values,
-        }
-        if row.slide is not None:
-            values |= _slide_values(row, row.slide)
-            features["critical_surfaces"].append((on_map(project, station, row.slide), values))
-            for number, mode in enumerate(row.slide.modes, 2):
-                own = {"mode": number, "warnings": " | ".join(mode.warnings), **_slide_values(row, mode)}
-                features["modes"].append((on_map(project, station, mode), values | own))
-        end = station.extent[row.side == "right"]
-        features["sections"].append((project.frame.to_map(station.plan(np.array([0, end]))), values))
-    return features
+def mapped_row(project: Project, row: Row) -> MappedRow:
+    line = project.frame.to_map(row.station.plan(np.array([0, row.station.extent[row.side == "right"]])))
+    return MappedRow(row, line, project.slip_on_map(row.station, row.slide) if row.slide else None)
 
 
-def reach_features(project: Project, marks: Iterable[Mark], cuts: Iterable[CutMark]) -> Features:
-    features: Features = {"reaches": [], "batters": []}
-    for reach in reaches(marks):
-        points, values = _beside_road(project, reach.marks, reach.worst, _REACH_OFFSET)
-        worst = reach.worst
-        features["reaches"].append(
-            (points, values | {"scenario": worst.scenario, "min_fos": worst.fos, "target_fos": worst.target_fos})
-        )
-    for cut in cut_reaches(cuts):
-        points, values = _beside_road(project, cut.marks, cut.flattest, _BATTER_OFFSET)
-        features["batters"].append((points, values | {"batter": cut.flattest.batter, "volume": cut.volume}))
-    return features
+def row_features(project: Project, mapped: MappedRow) -> Iterator[Feature]:
+    def values(row: Row) -> dict[str, Value]:
+        return {each.name: each.value(row) for each in ROW_FIELDS}
+
+    own = values(mapped.row)
+    yield Feature("sections", mapped.line, own)
+    if mapped.slip is not None:
+        yield Feature("critical_surfaces", mapped.slip, own)
+    for mode in mapped.row.other_modes():
+        assert mode.slide is not None
+        yield Feature("modes", project.slip_on_map(mode.station, mode.slide), values(mode))
 
 
-def _slide_values(row: Row, slide: SlipRecord) -> dict[str, Any]:
-    return {
-        "fos": slide.fos,
-        "method": slide.method,
-        "crack_depth": slide.crack_depth,
-        "direction": "away" if slide.direction == row.side else "toward",
-        "depth": slide.depth,
-        "area": slide.area,
-        "left_offset": slide.span[0],
-        "right_offset": slide.span[1],
-    }
+def reach_feature(project: Project, reach: Reach) -> Feature:
+    worst = reach.worst
+    points, values = _beside_road(project, reach.marks, worst, _REACH_OFFSET)
+    values |= {"scenario": worst.scenario, "min_fos": worst.fos, "target_fos": worst.target_fos}
+    return Feature("reaches", points, values)
 
 
-def on_map(project: Project, station: Station, slide: SlipRecord) -> Array:
-    offsets, levels = np.array(slide.points).T
-    plan = project.frame.to_map(station.plan(offsets))
-    return np.column_stack([plan, levels * project.units.metres / project.z_metres])
+def batter_feature(project: Project, cut: CutReach) -> Feature:
+    points, values = _beside_road(project, cut.marks, cut.flattest, _BATTER_OFFSET)
+    return Feature("batters", points, values | {"batter": cut.flattest.batter, "volume": cut.volume})
 
 
 def _beside_road(
     project: Project, marks: Sequence[Mark | CutMark], worst: Mark | CutMark, share: float
-) -> tuple[Array, dict[str, Any]]:
+) -> tuple[Array, dict[str, Value]]:
     """The line runs half a spacing past each end station, so that a reach of one section has length."""
     station, first, last = worst.station, marks[0].station.chainage, marks[-1].station.chainage
     route, offset = project.routes[station.route], share * station.first_extent[worst.side == "right"]
@@ -124,8 +101,8 @@ def _beside_road(
         max(first - project.spacing / 2, route.chainages[0]),
         min(last + project.spacing / 2, route.chainages[-1]),
     )
-    chainages = np.linspace(start, end, 4 * len(marks) + 1)
-    values = {
+    chainages = np.linspace(start, end, _POINTS_PER_STATION * len(marks) + 1)
+    values: dict[str, Value] = {
         "route": route.name,
         "side": worst.side,
         "from_chainage": first,

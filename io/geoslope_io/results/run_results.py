@@ -68,8 +68,17 @@ def read_results(folder: PathLike) -> Results:
         sections, surfaces, reaches, modes, batters = layers
         assert sections is not None
         if "verdict" not in sections:  # from before that field existed
-            sections["verdict"] = [row["verdict"] for row in reader.rows("sections")]
-        headline = str(Headline(reader.rows("sections")))
+            sections["verdict"] = [row.verdict for row in reader.rows()]
+        headline = str(Headline(reader.rows()))
     return Results(
-        path.parent, sections, surfaces, reaches, modes, reader.findings, batters, reader.units.length, path, headline
+        path.parent,
+        sections,
+        surfaces,
+        reaches,
+        modes,
+        reader.run.findings,
+        batters,
+        reader.units.length,
+        path,
+        headline,
     )

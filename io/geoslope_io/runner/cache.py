@@ -13,12 +13,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from geoslope.corridor.jobs import StationResult
+from geoslope.corridor.station_result import StationResult
 from geoslope.errors import InputError
 from geoslope_io.files import SCRATCH_PREFIX, unwritable
 
 HIDDEN_FOLDER = ".geoslope"
-# An answer that this many finished runs did not use is dropped.
+# A result that this many finished runs did not use is dropped.
 _RUNS_KEPT = 3
 # A smaller file is hashed every time.
 _LARGE_FILE = 10**7
@@ -32,15 +32,15 @@ class ResultCache:
     def get(self, key: str) -> StationResult | None:
         rows = self._database.execute("SELECT answer FROM answers WHERE key = ?", (key,)).fetchall()
         try:
-            result = json.loads(zlib.decompress(rows[0][0])) if rows else None
-        except (zlib.error, TypeError):  # A damaged answer is solved again.
+            result = StationResult.from_json(zlib.decompress(rows[0][0])) if rows else None
+        except (zlib.error, TypeError, ValueError):  # A damaged result is solved again.
             return None
         if result is not None:
             self._database.execute("UPDATE answers SET run = ? WHERE key = ?", (self._run, key))
         return result
 
     def put(self, key: str, result: StationResult) -> None:
-        packed = zlib.compress(json.dumps(result).encode(), 1)
+        packed = zlib.compress(result.to_json().encode(), 1)
         self._database.execute("REPLACE INTO answers VALUES (?, ?, ?)", (key, self._run, packed))
 
     def note(self, name: str) -> Any:
@@ -99,7 +99,7 @@ def open_cache(results: Path) -> Iterator[ResultCache]:
 
 
 def _opened(path: Path) -> sqlite3.Connection:
-    """A damaged store only costs time, so it is started afresh."""
+    """A damaged cache only costs time, so it is started afresh."""
     try:
         return _connected(path)
     except sqlite3.OperationalError:

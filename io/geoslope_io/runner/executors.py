@@ -11,7 +11,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
 from geoslope.corridor.batch import Executor
-from geoslope.corridor.jobs import RunSettings, StationJob, StationResult, solve_job, solve_job_by, source_version
+from geoslope.corridor.jobs import RunSettings, StationJob, solve_job, solve_job_by
+from geoslope.corridor.station_result import StationResult
+from geoslope.digests import source_version
 from geoslope.errors import InputError
 from geoslope_io.runner.worker_process import WorkerProcess
 

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from geoslope.corridor.batters import CutMark
-from geoslope.corridor.reaches import Mark
+import numpy as np
+
+from geoslope.corridor.batters import CutMark, cut_reaches
+from geoslope.corridor.reaches import Mark, reaches
 from geoslope.corridor.rows import Row, labelled_slides, row_label
 from geoslope.corridor.slip_record import SlipRecord
+from geoslope.corridor.stationing import Station
 from geoslope.model.section import Section
 from geoslope_io.project.base import Project
 from geoslope_io.project.on_sheet import SheetProject
 from geoslope_io.report.page import write_page
 from geoslope_io.report.workbook import write_workbook
 from geoslope_io.results.geopackage import GeoPackage
-from geoslope_io.results.layers import reach_features, section_features
+from geoslope_io.results.layers import batter_feature, mapped_row, reach_feature
 from geoslope_io.results.reader import open_results
 from geoslope_io.writers.overlay_dxf import write_overlay
-from geoslope_io.writers.plan_dxf import Plan
+from geoslope_io.writers.plan_dxf import Plan, PlanBase
 from geoslope_io.writers.sheet_dxf import Sheets, sheet_panel
 from geoslope_io.writers.tables import write_table
 
 # CAD slows on larger drawings, so a long road goes on in results_2.dxf and plan_2.dxf.
 _SECTIONS_PER_DRAWING = 1200
+# The text of a plan is no higher than these shares of the spacing, and of the widest side.
+_TEXT_PER_SPACING, _TEXT_PER_WIDTH = 0.25, 0.05
 
 
 def is_result_file(name: str) -> bool:
@@ -42,7 +48,7 @@ def writing_run(folder: Path, project: Project, checksums: dict[str, str]) -> It
         yield files.add
         files.finish()
     with open_results(folder) as reader:
-        write_table(folder / "results.csv", reader.columns("sections"), reader.rows("sections"))
+        write_table(folder / "results.csv", reader.columns("sections"), reader.table("sections"))
         write_workbook(folder / "results.xlsx", reader)
         write_page(folder / "report.html", reader)
 
@@ -60,20 +66,19 @@ class _RunFiles:
         self._overlaid: list[list[SlipRecord]] = []
 
     def add(self, rows: list[Row]) -> None:
-        station_model, slides = rows[0].model, labelled_slides(rows)
+        station, section, slides = rows[0].station, rows[0].model.section, labelled_slides(rows)
         if len(self._plan_of) % _SECTIONS_PER_DRAWING == 0:
             self._start_drawings()
-        features = section_features(self._project, rows)
-        self._geopackage.add(features, rows)
-        self._plan_of[station_model.station.id] = self._plans[-1]
-        self._plans[-1].add(features)
+        mapped = [mapped_row(self._project, row) for row in rows]
+        self._geopackage.add_section(mapped)
+        self._plan_of[station.id] = self._plans[-1]
+        for row, line, slip in mapped:
+            self._plans[-1].add_row(row, line, slip)
         statuses = [(row_label(row, rows), row.status) for row in rows]
         kinds = [notice.kind for row in rows for notice in row.warnings]
-        model = station_model.section if isinstance(station_model.section, Section) else None
-        self._sheets.add(
-            sheet_panel(station_model.station.id, model, slides, statuses, kinds, station_model.station.extent)
-        )
-        self._marks += [Mark(station_model.station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
+        model = section if isinstance(section, Section) else None
+        self._sheets.add(sheet_panel(station.id, model, slides, statuses, kinds, station.extent))
+        self._marks += [Mark(station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
         if self._project.keys.studies.batter:
             self._cuts += [CutMark.of(row) for row in rows if row.governing]
         if isinstance(self._project, SheetProject):
@@ -87,17 +92,20 @@ class _RunFiles:
             f"_{number + 1}.dxf" if number else ".dxf",
             max(each.extent[1] - each.extent[0] for each in stations),
         )
-        self._plans.append(self._open_plans.enter_context(Plan(self._folder / f"plan{ending}", project, stations)))
+        base = _plan_base(project, stations)
+        self._plans.append(self._open_plans.enter_context(Plan(self._folder / f"plan{ending}", base)))
         self._open_sheets.close()
         sheets = Sheets(self._folder / f"results{ending}", keys.name, keys.materials, keys.units, len(stations), widest)
         self._sheets = self._open_sheets.enter_context(sheets)
 
     def finish(self) -> None:
-        project, features = self._project, reach_features(self._project, self._marks, self._cuts)
-        self._geopackage.add(features)
+        project = self._project
+        for reach in reaches(self._marks):
+            feature = reach_feature(project, reach)
+            self._geopackage.add_features([feature])
+            self._plan_of[reach.worst.station.id].add_reach(reach, feature.points)
+        self._geopackage.add_features(batter_feature(project, cut) for cut in cut_reaches(self._cuts))
         self._geopackage.finish()
-        for reach in features["reaches"]:
-            self._plan_of[reach[1]["worst_section_id"]].add({"reaches": [reach]})
         if isinstance(project, SheetProject):
             sections = [
                 (drawn.placement, drawn.ground, slides)
@@ -105,3 +113,17 @@ class _RunFiles:
                 if drawn.placement is not None and drawn.ground is not None
             ]
             write_overlay(self._folder / "overlay.dxf", project.sheet, sections)
+
+
+def _plan_base(project: Project, stations: Sequence[Station]) -> PlanBase:
+    """For some of the stations. Centrelines and boreholes are those of the whole project."""
+    to_map = project.frame.to_map
+    widest = max(abs(offset) for station in stations for offset in station.extent)
+    unit = math.dist(*to_map(stations[0].plan(np.array([0.0, 1.0]))))
+    return PlanBase(
+        metres=project.frame.map_metres,
+        centrelines=[to_map(route.points) for route in project.routes.values()],
+        boreholes=list(zip((hole.name for hole in project.holes), to_map(project.ground_model.places), strict=True)),
+        section_ends=to_map(np.vstack([station.plan(np.array(station.extent)) for station in stations])),
+        text_height=unit * min(_TEXT_PER_SPACING * project.spacing, _TEXT_PER_WIDTH * widest),
+    )

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import rasterio
 
 from geoslope.corridor.batch import solve_all
-from geoslope.corridor.jobs import digest_of
-from geoslope.corridor.rows import StationModel
-from geoslope.errors import INTERNAL_ERROR, InputError
+from geoslope.corridor.station_model import StationModel
+from geoslope.digests import digest_of
+from geoslope.errors import InputError
 from geoslope_io.files import PathLike, staged
 from geoslope_io.project.base import Project
 from geoslope_io.project.loading import open_project
@@ -70,15 +70,12 @@ def run_to_files(
             fingerprint, is_sound, reused = _Fingerprint(inputs), True, 0
             with staged(folder, cache.folder) as scratch:
                 with opening as executor, writing_run(scratch, project, checksums) as write:
-                    for done, (rows, is_cached) in enumerate(
-                        solve_all(project.station_models(), project.settings, executor, cache), 1
-                    ):
-                        write(rows)
-                        fingerprint.add(rows[0].model)
-                        reused += is_cached
-                        is_sound &= not any(
-                            INTERNAL_ERROR in text for row in rows for text in (row.message, *row.warnings)
-                        )
+                    stations = solve_all(project.station_models(), project.settings, executor, cache)
+                    for done, solved in enumerate(stations, 1):
+                        write(solved.rows)
+                        fingerprint.add(solved.rows[0].model)
+                        reused += solved.is_cached
+                        is_sound &= not solved.has_internal_error
                         progress(done, total)
                 names = [file.name for file in scratch.iterdir()]
             _note_files(cache, names, fingerprint, is_sound)

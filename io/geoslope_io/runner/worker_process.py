@@ -1,6 +1,7 @@
 """A child process that solves one thread's jobs, as a quarter of a search is Python and would hold up the others.
 
-multiprocessing would run the user's script again in each child, and leave children behind after a kill.
+The standard process pool would run a user's unguarded script again in each child. loky would not, but its workers
+outlive a killed parent, and one worker's death breaks its whole pool. This child ends with its pipe.
 """
 
 from __future__ import annotations
@@ -13,7 +14,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from geoslope.corridor.jobs import RunSettings, StationJob, StationResult, solve_job, solve_job_by, source_version
+from geoslope.corridor.jobs import RunSettings, StationJob, solve_job, solve_job_by
+from geoslope.corridor.station_result import StationResult
+from geoslope.digests import source_version
 
 # A thread first works this many seconds itself. So a short run starts no child, and only one process compiles.
 _OWN_SECONDS = 1.0

@@ -63,9 +63,7 @@ def write_rings(path: Path, source: Path, marks: Sequence[Mark], radius: float) 
     drawing = open_drawing(source, [])
     space = drawing.modelspace()
     layers = {"repair": _new_layer(drawing, "GS_REPAIRS", _MAGENTA), "refused": _new_layer(drawing, "GS_REFUSED", _RED)}
-    for number, ((x, y), notice) in enumerate(marks, 1):
+    for number, ((x, y), notice, what) in enumerate(marks, 1):
         space.add_circle((x, y), radius, dxfattribs={"layer": layers[notice.kind]})
-        _add_text(
-            space, f"{number}. {notice.split(' at (')[0]}", (x + radius, y + radius), 0.6 * radius, layers[notice.kind]
-        )
+        _add_text(space, f"{number}. {what}", (x + radius, y + radius), 0.6 * radius, layers[notice.kind])
     drawing.saveas(path)

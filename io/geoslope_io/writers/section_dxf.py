@@ -12,12 +12,13 @@ import numpy as np
 import shapely
 
 from geoslope.corridor.slip_record import SlipRecord
-from geoslope.model.lines import levels
 from geoslope.model.materials import Material, describe
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
-from geoslope_io.drawing.palette import MATERIAL_COLOURS, SLIDE_BANDS, WATER_COLOUR, band_of
+from geoslope_io.drawing.palette import MATERIAL_COLOURS, SLIDE_BANDS, WATER_COLOUR
+from geoslope_io.drawing.section import section_drawing
+from geoslope_io.drawing.shapes import STYLES, Box, Shape
 from geoslope_io.writers.cad import add_band_layers, add_layer, add_line_types, new_drawing
 from geoslope_io.writers.dxf_stream import Entities
 
@@ -31,17 +32,19 @@ _PATTERNS = (
     ((0, 1.0, False), (90, 1.0, False)),
     ((30, 0.6, True),),
 )
+# These would vanish on the dark background of CAD, so their layers take its own ink.
+_DARK = ("#000000", "#333333")
 
 
 @dataclass(frozen=True)
 class Panel:
-    """What is drawn of one section. The box is (left, low, right, high) in its own coordinates."""
+    """What is drawn of one section. The box is in its own coordinates."""
 
     title: str
     section: Section | None
     slides: Sequence[SlipRecord]
     notes: Sequence[str]
-    box: tuple[float, float, float, float]
+    box: Box
     has_centreline: bool
 
 
@@ -65,6 +68,10 @@ class SectionDrafter:
         add_layer(drawing, "GS_CENTRELINE", weight=13, line_type="GS_CENTRE")
         add_layer(drawing, "GS_WATER", WATER_COLOUR, 35, "GS_DASHED")
         add_band_layers(drawing, "SLIP", SLIDE_BANDS, 60)
+        for style in STYLES.values():
+            if style.cad_layer and style.cad_layer not in drawing.layers:
+                colour = None if style.form == "text" or style.colour in _DARK else style.colour
+                add_layer(drawing, style.cad_layer, colour, line_type="GS_DASHED" if style.dashes else "Continuous")
         self.styles = {
             name: (add_layer(drawing, name, colour), add_layer(drawing, f"GS_HATCH_{name}", colour, 9), pattern)
             for name, colour, pattern in zip(materials, cycle(MATERIAL_COLOURS), cycle(_PATTERNS), strict=False)
@@ -90,16 +97,11 @@ class SectionDrafter:
             )
         if panel.section is None:
             return
-        self._strata(panel.section, shapely.box(*panel.box), shift)
-        ground = panel.section.geometry.ground
-        self.space.polyline(ground + shift, "GS_GROUND")
-        if panel.section.geometry.water_table is not None:
-            table = shapely.LineString(panel.section.geometry.water_table.line)
-            for part in shapely.get_parts(table & shapely.box(ground[0, 0], -1e12, ground[-1, 0], 1e12)):
-                self.space.polyline(shapely.get_coordinates(part) + shift, "GS_WATER")
-        self._loads(panel.section, shift)
-        for slide in panel.slides:
-            self._slide(slide, ground, shift)
+        drawing = section_drawing(
+            panel.section, panel.slides, panel.box, text=self.text, centreline=panel.has_centreline
+        )
+        for shape in drawing.shapes:
+            self._shape(shape, shift)
         self._axes(panel, shift)
 
     def legend(self, left: float, top: float, width: float, columns: int) -> None:
@@ -118,13 +120,21 @@ class SectionDrafter:
                 "MIDDLE_LEFT",
             )
 
-    def _strata(self, section: Section, window: shapely.Polygon, shift: Array) -> None:
-        for material, shape in section.geometry.zones:
-            for polygon in shapely.get_parts(shapely.get_parts(shape & window)):
-                if polygon.area > 0:
-                    rings = [shapely.get_coordinates(ring)[:-1] + shift for ring in shapely.get_rings(polygon)]
-                    self.space.polyline(rings[0], self.styles[material][0], close=True)
-                    self._hatch(material, rings)
+    def _shape(self, shape: Shape, shift: Array) -> None:
+        style, parts = shape.style, [part + shift for part in shape.parts]
+        layer = shape.cad_layer or style.cad_layer
+        if style.form == "text":
+            align = "TOP_CENTER" if style.hangs else "BOTTOM_CENTER"
+            self.space.text(shape.label, parts[0][0], style.size * self.text, layer, align)
+        elif not layer:
+            # An area of a material. Its outline on a layer of that name can be read back as input.
+            self.space.polyline(parts[0], self.styles[shape.label][0], close=True)
+            self._hatch(shape.label, parts)
+        else:
+            if shape.arc is not None:
+                self.space.arc(shape.arc.centre + shift, *shape.arc[1:], layer)
+            for part in parts[shape.arc is not None :]:
+                self.space.polyline(part, layer, close=style.form == "area")
 
     def _hatch(self, material: str, rings: list[Array]) -> None:
         _, layer, pattern = self.styles[material]
@@ -133,51 +143,6 @@ class SectionDrafter:
             step = self.text * complex(0.5 * dashed, spacing) * np.exp(1j * math.radians(angle))
             lines.append((angle, complex(step), [0.6 * self.text, -0.4 * self.text] * dashed))
         self.space.hatch(rings, f"GS_{_PATTERNS.index(pattern) + 1}", lines, layer)
-
-    def _loads(self, section: Section, shift: Array) -> None:
-        ground, length = section.geometry.ground, 2 * self.text
-        arrows = []
-        for load in section.surcharges:
-            x = np.linspace(max(load.x[0], ground[0, 0]), min(load.x[1], ground[-1, 0]), 5)
-            feet = np.column_stack([x, levels(ground, x)])
-            arrows += [(foot, -1j) for foot in feet]
-            self.space.polyline(feet + shift + (0, length), "GS_LOADS")
-            pressure = " to ".join(f"{value:g}" for value in dict.fromkeys(load.pressure))
-            self.space.text(
-                f"{pressure} {self.units.stress}",
-                tuple(feet[2] + shift + (0, 1.2 * length)),
-                0.8 * self.text,
-                "GS_LOADS",
-                "BOTTOM_CENTER",
-            )
-        for line_load in section.line_loads:
-            foot, way = (
-                np.array([line_load.x, np.interp(line_load.x, *ground.T)]),
-                np.exp(1j * math.radians(line_load.angle)),
-            )
-            arrows.append((foot, way))
-            self.space.text(
-                f"{line_load.force:g}",
-                tuple(foot + shift - 1.2 * length * np.array([way.real, way.imag])),
-                0.8 * self.text,
-                "GS_LOADS",
-                "BOTTOM_CENTER",
-            )
-        for foot, way in arrows:
-            shape = way * length * np.array([-1, 0, -0.25 + 0.1j, -0.25 - 0.1j, 0])
-            self.space.polyline(foot + shift + np.column_stack([shape.real, shape.imag]), "GS_LOADS")
-
-    def _slide(self, slide: SlipRecord, ground: Array, shift: Array) -> None:
-        layer = f"GS_SLIP_{band_of(slide.fos, slide.target_fos, slide.verdict).name.upper()}"
-        points, arc = np.array(slide.points), slide.arc()
-        if arc is not None:
-            centre, radius, start, end = arc
-            self.space.arc(centre + shift, radius, start, end, layer)
-        for line in slide.cracks() if arc else [points]:
-            self.space.polyline(line + shift, layer)
-        x = points[[0, -1], 0].mean()
-        clear = levels(ground, x + np.linspace(-2.5, 2.5, 5) * self.text).max() + 0.6 * self.text
-        self.space.text(f"{slide.fos:.3f}", shift + np.array([x, clear]), self.text, "GS_TEXT", "BOTTOM_CENTER")
 
     def _axes(self, panel: Panel, shift: Array) -> None:
         left, low, right, high = panel.box
@@ -201,8 +166,6 @@ class SectionDrafter:
             "BOTTOM_CENTER",
             90,
         )
-        if panel.has_centreline:
-            self.space.line(shift + np.array([0, low]), shift + np.array([0, high]), "GS_CENTRELINE")
 
 
 def _round_values(low: float, high: float, least_step: float) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +15,7 @@ from geoslope.model.materials import Material
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box
+from geoslope_io.drawing.shapes import Box
 from geoslope_io.writers.section_dxf import Panel, SectionDrafter
 
 _COLUMNS, _ROWS = 3, 4
@@ -107,5 +109,7 @@ def sheet_panel(
     notes = [f"{label}: {status.replace('_', ' ')}" for label, status in statuses if status != "ok"]
     kinds = dict.fromkeys(kind.replace("_", " ") for kind in warning_kinds)
     notes += [f"warnings: {', '.join(kinds)}"] * bool(kinds)
+    # With every scenario on one panel, the other modes would hide the critical surfaces.
+    slides = [replace(slide, modes=()) for slide in slides]
     _, low, _, high = (0, 0, 0, 0) if section is None else view_box(section, slides, whole=False)
-    return Panel(title, section, slides, notes, (extent[0], low, extent[1], high), True)
+    return Panel(title, section, slides, notes, Box(extent[0], low, extent[1], high), True)

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from geoslope.equilibrium.slices import Slices
+from geoslope.fields import Value
 from geoslope_io.files import PathLike, replacing
 
 
-def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Value]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)

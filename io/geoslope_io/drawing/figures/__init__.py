@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.solution import Solution
 from geoslope.model.section import Section
-from geoslope.studies.runner import Outcomes
+from geoslope.studies.motion import Motion
 from geoslope.studies.scenario_search import ScenarioResult
-from geoslope.studies.seismic.sliding_block import Motion
+from geoslope.studies.study import StudyResult
 from geoslope_io.drawing.figures.page import Page, plain_text, save
 from geoslope_io.drawing.figures.panels import OVERLAYS, chosen_panels
 from geoslope_io.drawing.figures.road import draw_factors
-from geoslope_io.drawing.figures.section import draw_section, section_size
-from geoslope_io.drawing.figures.studies import draw_distribution, draw_sliding
+from geoslope_io.drawing.figures.section import draw_section
+from geoslope_io.drawing.figures.studies import draw_sliding, draw_studies
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def plot_section(section: Section, ax: Axes | None) -> Axes:
     with plain_text():
-        return _section(_page_on(ax), section, [])
+        return draw_section(_page_on(ax), section, [])
 
 
 def plot_solution(solution: Solution, ax: Axes | None, panels: Sequence[str]) -> Axes:
@@ -50,7 +50,7 @@ def _page_on(ax: Any) -> Page:
 def section_figure(section: Section, slides: Sequence[SlipRecord]) -> Figure:
     with plain_text():
         page = Page(Figure(), None)
-        _section(page, section, slides)
+        draw_section(page, section, slides)
     return page.figure
 
 
@@ -71,31 +71,22 @@ def save_sliding(motion: Motion, ky: float, path: Path) -> None:
     save(page.figure, path)
 
 
-def save_study(results: Sequence[tuple[ScenarioResult, Outcomes]], motion: Motion | None, path: Path) -> None:
-    """The governing scenario; and the first scenario's sliding block and distribution, if it has them."""
+def save_study(results: Sequence[tuple[ScenarioResult, Sequence[StudyResult]]], path: Path) -> None:
+    """The governing scenario, and the studies of the first scenario that has any to draw."""
     worst, page = next(result for result, _ in results if result.governing), Page(Figure(), None)
     slide = SlipRecord.of_scenario(worst, ", ".join(filter(None, (worst.name, worst.load_case))))
     with plain_text():
-        _section(page, worst.solution.section, [slide])
-        for result, found in [pair for pair in results if pair[1].displacements or pair[1].reliability][:1]:
-            if motion and found.yielding and found.displacements:
-                draw_sliding(page, motion, found.yielding.ky)
-            if found.reliability:
-                draw_distribution(page, found.reliability, result.name)
+        draw_section(page, worst.solution.section, [slide])
+        for result, studies in results:
+            if draw_studies(page, studies, result.name):
+                break
     save(page.figure, path)
-
-
-def _section(page: Page, section: Section, slides: Sequence[SlipRecord]) -> Axes:
-    (ax,) = page.row(*section_size(section, slides))
-    draw_section(ax, section, slides)
-    return ax
 
 
 def _solution(page: Page, solution: Solution, names: Sequence[str]) -> Axes:
     panels, slides = chosen_panels(solution, names), [SlipRecord.of(solution)]
     grid = solution.factor_map if "grid" in panels else None
-    (ax,) = page.row(*section_size(solution.section, slides, grid))
-    draw_section(ax, solution.section, slides, grid)
+    ax = draw_section(page, solution.section, slides, grid)
     for name, draw in panels.items():
         draw(page if name in OVERLAYS else page.require_room(name), ax)
     return ax

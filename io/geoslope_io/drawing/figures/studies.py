@@ -2,13 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from geoslope.studies.reliability.probability import Reliability
-from geoslope.studies.seismic.sliding_block import Motion
+from geoslope.studies.motion import Motion
+from geoslope.studies.reliability.probability import ProbabilityResult
+from geoslope.studies.reliability.statistics import Reliability
+from geoslope.studies.seismic.displacement import NewmarkResult
+from geoslope.studies.seismic.sliding_block import history
+from geoslope.studies.study import StudyResult
 from geoslope_io.drawing.figures.page import Page
 from geoslope_io.drawing.figures.section import printable
 from geoslope_io.drawing.palette import BANDS, LINE_COLOURS
+
+
+def draw_studies(page: Page, results: Sequence[StudyResult], scenario: str) -> bool:
+    """Returns whether any of them has a figure."""
+    is_drawn = False
+    for result in results:
+        if isinstance(result, NewmarkResult) and result.motion:
+            draw_sliding(page, result.motion, result.measures["ky"])
+            is_drawn = True
+        elif isinstance(result, ProbabilityResult):
+            _draw_distribution(page, result.found, scenario)
+            is_drawn = True
+    return is_drawn
 
 
 def draw_sliding(page: Page, motion: Motion, ky: float) -> None:
@@ -17,7 +36,7 @@ def draw_sliding(page: Page, motion: Motion, ky: float) -> None:
     for name, own, level, colour in zip(
         ("As given", "Inverted"), (motion, motion.inverse), (ky, -ky), LINE_COLOURS, strict=False
     ):
-        time, velocity, displacement = own.history(ky)
+        time, velocity, displacement = history(own, ky)
         ground.axhline(level, color=colour, linewidth=0.9, dashes=(5, 3))
         speed.plot(time, velocity, color=colour, linewidth=0.8)
         distance.plot(time, displacement, color=colour, label=f"{name}: {displacement[-1]:.4f} m")
@@ -29,7 +48,7 @@ def draw_sliding(page: Page, motion: Motion, ky: float) -> None:
     distance.legend(loc="lower right")
 
 
-def draw_distribution(page: Page, result: Reliability, scenario: str) -> None:
+def _draw_distribution(page: Page, result: Reliability, scenario: str) -> None:
     spread, shares = page.row(2.2, columns=2)
     factors = result.factors[np.isfinite(result.factors)]
     step = max(float(np.ptp(np.quantile(factors, [0.001, 0.999]))) / 50, 1e-3)

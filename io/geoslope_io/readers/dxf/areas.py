@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 from shapely import LineString, MultiPolygon, Polygon
 
+from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
 from geoslope.model.partition import below, outline, polygons_of
 from geoslope.model.schema import Array
@@ -35,21 +36,20 @@ class Areas:
     labels: Sequence[Label]
     materials: Sequence[str]
     bottom: float | None
-    shop: RepairLog
+    repairs: RepairLog
     notices: list[Notice]
 
-    def section_keys(self) -> dict[str, Any]:
-        """`ground`, `bottom` and `regions`."""
+    def section_keys(self) -> GroundKeys:
         shapes, open_lines = self._shapes()
-        lines = distinct([*self.boundaries, *open_lines], self.shop, "a boundary")
+        lines = distinct([*self.boundaries, *open_lines], self.repairs, "a boundary")
         domain, is_open_below = self._domain(shapes, lines)
         edges = [
-            *closed_up(lines, domain, self.shop, "a boundary"),
+            *closed_up(lines, domain, self.repairs, "a boundary"),
             domain.boundary,
             *(shape.boundary for _, shape in shapes),
         ]
         faces = _faces(edges)
-        faces = faces[shapely.contains(domain.buffer(self.shop.noise), shapely.point_on_surface(faces))]
+        faces = faces[shapely.contains(domain.buffer(self.repairs.noise), shapely.point_on_surface(faces))]
         names = [self._material_of(face, shapes) for face in faces]
         self._adopt_stray_labels(faces, names, domain)
         self._absorb_slivers(faces, names)
@@ -79,9 +79,9 @@ class Areas:
         shapes, loose, open_lines = [], defaultdict(list), []
         for stroke in self.regions:
             gap = np.hypot(*(stroke.points[0] - stroke.points[-1]))
-            if len(stroke.points) > 3 and gap <= self.shop.tolerance:
-                if gap > self.shop.noise:
-                    self.shop.repaired(
+            if len(stroke.points) > 3 and gap <= self.repairs.tolerance:
+                if gap > self.repairs.noise:
+                    self.repairs.repaired(
                         stroke.points[0], f"A gap of {gap:.2g} in the outline of {stroke.layer} was closed"
                     )
                 loops = [self._filled(loop, stroke.layer) for loop in (stroke.points, *stroke.loops) if len(loop) > 3]
@@ -89,20 +89,22 @@ class Areas:
             else:
                 loose[stroke.layer].append(stroke.points)
         for name, pieces in loose.items():
-            lines = distinct(pieces, self.shop, f"the outline of {name}")
-            closed = polygons_of(shapely.union_all(_faces(closed_up(lines, None, self.shop, f"the outline of {name}"))))
+            lines = distinct(pieces, self.repairs, f"the outline of {name}")
+            closed = polygons_of(
+                shapely.union_all(_faces(closed_up(lines, None, self.repairs, f"the outline of {name}")))
+            )
             shapes.append((name, self._without_loops(closed)))
-            covered = closed.buffer(self.shop.extend)
+            covered = closed.buffer(self.repairs.extend)
             open_lines += [shapely.get_coordinates(line) for line in lines if not covered.covers(line)]
         kept: list[tuple[str, MultiPolygon]] = []
         for name, shape in sorted(shapes, key=lambda pair: -pair[1].area):
             if any(
                 name == other
-                and twin.area - shape.area < self.shop.tolerance * shape.length
-                and twin.buffer(self.shop.tolerance).covers(shape)
+                and twin.area - shape.area < self.repairs.tolerance * shape.length
+                and twin.buffer(self.repairs.tolerance).covers(shape)
                 for other, twin in kept
             ):
-                self.shop.repaired(
+                self.repairs.repaired(
                     shape.representative_point().coords[0], f"A duplicate of the region of {name} was merged"
                 )
             elif not shape.is_empty:
@@ -113,7 +115,7 @@ class Areas:
         polygon = Polygon(ring)
         if not polygon.is_valid:
             place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
-            self.shop.repaired(
+            self.repairs.repaired(
                 [float(word) for word in place] or ring[0], f"A self-crossing of the outline of {name} was undone"
             )
         return self._without_loops(polygons_of(shapely.make_valid(polygon)))
@@ -122,15 +124,15 @@ class Areas:
         """The little loop where an outline overshoots its own corner is no soil."""
         parts = list(shape.geoms)
         largest = max((part.area for part in parts), default=0)
-        return MultiPolygon([part for part in parts if part.area == largest or part.length > 4 * self.shop.extend])
+        return MultiPolygon([part for part in parts if part.area == largest or part.length > 4 * self.repairs.extend])
 
     def _domain(self, shapes: list[tuple[str, MultiPolygon]], lines: list[LineString]) -> tuple[MultiPolygon, bool]:
         """All between the ground and the bottom; and whether that bottom was only assumed."""
-        ground, reach = self.ground, self.shop.tolerance
+        ground, reach = self.ground, self.repairs.tolerance
         if ground is None:
             union = shapely.union_all([shape for _, shape in shapes])
             if not shapes:
-                raise self.shop.fault(
+                raise self.repairs.fault(
                     lines[0].coords[0] if lines else (0, 0),
                     "There is no ground line and no closed region",
                     "Close the regions, or name the ground's layer as drawing.ground.",
@@ -139,7 +141,9 @@ class Areas:
                 -reach, join_style="mitre", mitre_limit=50
             )
             whole = [
-                polygons_of(union if isinstance(union, Polygon) and (sealed - union).area < self.shop.noise else sealed)
+                polygons_of(
+                    union if isinstance(union, Polygon) and (sealed - union).area < self.repairs.noise else sealed
+                )
             ]
             ground, floor = (self._outline([_shadow(whole[0], upper)], upper) for upper in (True, False))
             deep = floor[:, 1].min() - 1
@@ -155,9 +159,9 @@ class Areas:
 
     def _outline(self, whole: list[MultiPolygon], upper: bool) -> Array:
         def refuse(at: Array, what: str, mend: str) -> InputError:
-            return self.shop.fault(at, what.capitalize(), f"{mend.capitalize()}.")
+            return self.repairs.fault(at, what.capitalize(), f"{mend.capitalize()}.")
 
-        return outline(whole, upper, self.shop.tolerance, refuse)
+        return outline(whole, upper, self.repairs.tolerance, refuse)
 
     def _material_of(self, face: Polygon, shapes: list[tuple[str, MultiPolygon]]) -> str | None:
         """By the smallest shape that covers the face, or else by its label. None if that does not settle it."""
@@ -165,20 +169,20 @@ class Areas:
         covering = [(name, shape) for name, shape in shapes if shape.contains(inside)]
         if len({name for name, _ in covering}) > 1:
             (other, outer), (name, inner) = covering[-2:]
-            is_lens = inner.area < 0.9 * outer.area and outer.buffer(self.shop.tolerance).covers(inner)
+            is_lens = inner.area < 0.9 * outer.area and outer.buffer(self.repairs.tolerance).covers(inner)
             if not is_lens and not self._is_sliver(face):
-                raise self.shop.fault(
+                raise self.repairs.fault(
                     inside.coords[0], f"{name} and {other} overlap", "Trim one of them, or raise drawing.tolerance."
                 )
             if not is_lens:
-                self.shop.repaired(inside.coords[0], f"An overlap of {name} and {other} was given to {name}")
+                self.repairs.repaired(inside.coords[0], f"An overlap of {name} and {other} was given to {name}")
         if covering:
             return covering[-1][0]
         spelt = self._spelt
         found = {spelt[plain(label.text)]: label for label in self._labels_in(face) if plain(label.text) in spelt}
         if len(found) > 1:
             first, second, *_ = found
-            raise self.shop.fault(
+            raise self.repairs.fault(
                 found[second].at,
                 f"One area has the labels {first} and {second}",
                 "Draw the boundary between them, or name its layer as drawing.boundaries.",
@@ -191,9 +195,9 @@ class Areas:
             name, at = self._spelt.get(plain(label.text)), shapely.Point(label.at)
             if name is not None and not domain.intersects(at):
                 away = shapely.distance(faces, at)
-                if away.min() <= max(self.shop.extend, 2 * label.height) and names[away.argmin()] is None:
+                if away.min() <= max(self.repairs.extend, 2 * label.height) and names[away.argmin()] is None:
                     names[away.argmin()] = name
-                    self.shop.repaired(
+                    self.repairs.repaired(
                         label.at, f"The label {name}, just outside the section, was given to the nearest area"
                     )
 
@@ -206,7 +210,9 @@ class Areas:
 
     def _is_sliver(self, face: Polygon) -> bool:
         # A wedge is half as thick on average as at its thickest.
-        return bool(face.area < self.shop.tolerance * face.length and face.buffer(-0.6 * self.shop.tolerance).is_empty)
+        return bool(
+            face.area < self.repairs.tolerance * face.length and face.buffer(-0.6 * self.repairs.tolerance).is_empty
+        )
 
     def _absorb_slivers(self, faces: Any, names: list[str | None]) -> None:
         slivers = [index for index, name in enumerate(names) if name is None and self._is_sliver(faces[index])]
@@ -220,8 +226,8 @@ class Areas:
                     left.append(index)
                     continue
                 names[index] = names[shared.argmax()]
-                if faces[index].area > self.shop.noise * faces[index].length:
-                    self.shop.repaired(
+                if faces[index].area > self.repairs.noise * faces[index].length:
+                    self.repairs.repaired(
                         faces[index].representative_point().coords[0], f"A sliver was given to {names[index]}"
                     )
             slivers = left if len(left) < len(slivers) else []
@@ -233,10 +239,12 @@ class Areas:
         lowest = int(np.argmin(shapely.bounds(faces)[:, 1]))
         assert self.ground is not None
         left, right = self.ground[[0, -1], 0]
-        sides = shapely.MultiLineString([[(x, -1e9), (x, 1e9)] for x in (left, right)]).buffer(self.shop.tolerance)
-        framed = any((line & sides).length > 4 * self.shop.extend for line in lines)
+        sides = shapely.MultiLineString([[(x, -1e9), (x, 1e9)] for x in (left, right)]).buffer(self.repairs.tolerance)
+        framed = any((line & sides).length > 4 * self.repairs.extend for line in lines)
         is_base = bool(shapes) or framed or set(names) >= set(self.materials)
-        outcrops = (faces[lowest].boundary & LineString(self.ground).buffer(self.shop.noise)).length > self.shop.extend
+        outcrops = (
+            faces[lowest].boundary & LineString(self.ground).buffer(self.repairs.noise)
+        ).length > self.repairs.extend
         if names[lowest] is None and is_base and not outcrops:
             if not shapes and not framed:
                 self.notices.append(
@@ -255,7 +263,7 @@ class Areas:
         stray = [label.text for label in self._labels_in(face)]
         hint = f"Its text '{stray[0]}' is none of {', '.join(self.materials)}. " if stray else ""
         top = face & shapely.box(-1e15, face.bounds[3] - 0.2 * (face.bounds[2] - face.bounds[0]), 1e15, 1e15)
-        return self.shop.fault(
+        return self.repairs.fault(
             top.representative_point().coords[0],
             "An area has no material",
             f"{hint}Label it with a material's name, or draw it closed on that material's layer.",

@@ -15,19 +15,21 @@ from geoslope_io.readers.dxf.repairs import RepairLog
 coordinates = shapely.get_coordinates
 
 
-def distinct(pieces: Sequence[Array], shop: RepairLog, name: str) -> list[LineString]:
+def distinct(pieces: Sequence[Array], repairs: RepairLog, name: str) -> list[LineString]:
     """The pieces as lines, without those that only repeat longer ones."""
     kept: list[LineString] = []
     for line in sorted((LineString(points) for points in pieces), key=lambda line: -line.length):
-        if line.length <= shop.noise:
+        if line.length <= repairs.noise:
             continue
-        near = [other for other, close in zip(kept, shapely.dwithin(kept, line, shop.tolerance), strict=True) if close]
+        near = [
+            other for other, close in zip(kept, shapely.dwithin(kept, line, repairs.tolerance), strict=True) if close
+        ]
         if (
             near
-            and line.length > 3 * shop.tolerance
-            and _lies_along(line, shapely.MultiLineString(near), shop.tolerance)
+            and line.length > 3 * repairs.tolerance
+            and _lies_along(line, shapely.MultiLineString(near), repairs.tolerance)
         ):
-            shop.repaired(line.interpolate(0.5, normalized=True).coords[0], f"A duplicate of {name} was merged")
+            repairs.repaired(line.interpolate(0.5, normalized=True).coords[0], f"A duplicate of {name} was merged")
         else:
             kept.append(shapely.remove_repeated_points(line))
     return kept
@@ -38,15 +40,15 @@ def _lies_along(line: LineString, other: shapely.Geometry, tolerance: float) -> 
     return bool(shapely.dwithin(probes, other, tolerance).all())
 
 
-def one_line(pieces: Sequence[Array], shop: RepairLog, name: str) -> Array:
+def one_line(pieces: Sequence[Array], repairs: RepairLog, name: str) -> Array:
     """Loose pieces joined into one line that runs left to right."""
-    waiting = distinct(pieces, shop, name)
+    waiting = distinct(pieces, repairs, name)
     if not waiting:
-        raise shop.fault(pieces[0][0], f"{name.capitalize()} has no length", "Redraw it.")
+        raise repairs.fault(pieces[0][0], f"{name.capitalize()} has no length", "Redraw it.")
     first = min(waiting, key=lambda line: line.bounds[0] + 1e-6 * line.bounds[2])
     waiting.remove(first)
     chain = coordinates(first)
-    if len(waiting) and abs(chain[0, 0] - chain[-1, 0]) <= shop.tolerance:
+    if len(waiting) and abs(chain[0, 0] - chain[-1, 0]) <= repairs.tolerance:
         backward = shapely.distance(Point(chain[0]), waiting).min() < shapely.distance(Point(chain[-1]), waiting).min()
     else:
         backward = chain[0, 0] > chain[-1, 0]
@@ -55,63 +57,65 @@ def one_line(pieces: Sequence[Array], shop: RepairLog, name: str) -> Array:
         distances = shapely.distance(Point(chain[-1]), waiting)
         # Of pieces that are about as near, a short one lies between; of none, the nearest is next.
         piece = waiting.pop(int(np.argmin(distances + 1e-9 * shapely.length(waiting))))
-        if distances.min() > shop.extend:
-            if piece.bounds[0] < chain[-1, 0] - shop.tolerance:
-                raise shop.fault(
+        if distances.min() > repairs.extend:
+            if piece.bounds[0] < chain[-1, 0] - repairs.tolerance:
+                raise repairs.fault(
                     piece.coords[0],
                     f"There is a second line for {name}",
                     "Keep one, or put them on two layers and name the one that counts first.",
                 )
-            raise shop.fault(
+            raise repairs.fault(
                 chain[-1], f"There is a gap of {distances.min():.3g} in {name}", "Close it, or raise drawing.extend."
             )
-        chain = _joined(chain, piece, shop, name)
-    return _left_to_right(chain, shop, name)
+        chain = _joined(chain, piece, repairs, name)
+    return _left_to_right(chain, repairs, name)
 
 
-def _joined(chain: Array, piece: LineString, shop: RepairLog, name: str) -> Array:
+def _joined(chain: Array, piece: LineString, repairs: RepairLog, name: str) -> Array:
     end, along = Point(chain[-1]), piece.project(Point(chain[-1]))
     run = piece.coords[-1][0] - piece.coords[0][0]
-    if run < -shop.tolerance or (run <= shop.tolerance and along > piece.length / 2):
+    if run < -repairs.tolerance or (run <= repairs.tolerance and along > piece.length / 2):
         piece, along = piece.reverse(), piece.length - along
     gap = end.distance(Point(piece.coords[0]))
-    if gap <= shop.noise:
+    if gap <= repairs.noise:
         return np.vstack([chain, coordinates(piece)[1:]])
     line = LineString(chain)
-    crossings = [point for point in shapely.points(coordinates(line & piece)) if point.distance(end) <= shop.extend]
+    crossings = [point for point in shapely.points(coordinates(line & piece)) if point.distance(end) <= repairs.extend]
     if crossings:
         corner = min(crossings, key=end.distance)
         chain, along = coordinates(substring(line, 0, line.project(corner))), piece.project(corner)
-    if along > shop.extend and not _lies_along(substring(piece, 0, along), line, shop.tolerance):
-        raise shop.fault(chain[-1], f"{name.capitalize()} branches", "Delete the branch that does not count.")
-    shop.repaired(
+    if along > repairs.extend and not _lies_along(substring(piece, 0, along), line, repairs.tolerance):
+        raise repairs.fault(chain[-1], f"{name.capitalize()} branches", "Delete the branch that does not count.")
+    repairs.repaired(
         chain[-1], f"An overshoot of {name} was trimmed" if along > 0 else f"A gap of {gap:.2g} in {name} was closed"
     )
     return np.vstack([chain, coordinates(substring(piece, along, piece.length))])
 
 
-def _left_to_right(chain: Array, shop: RepairLog, name: str) -> Array:
+def _left_to_right(chain: Array, repairs: RepairLog, name: str) -> Array:
     reached = np.maximum.accumulate(chain[:, 0])
     back = reached - chain[:, 0]
     # A small loop where the line crosses itself goes as a small overhang does.
-    if back.max() > (shop.tolerance if LineString(chain).is_simple else shop.extend):
-        raise shop.fault(
+    if back.max() > (repairs.tolerance if LineString(chain).is_simple else repairs.extend):
+        raise repairs.fault(
             chain[back.argmax()], f"{name.capitalize()} turns back on itself", "Redraw it with no overhang."
         )
-    if back.max() > shop.noise:
-        for index in np.flatnonzero(np.diff(back > shop.noise, prepend=False) & (back > shop.noise)):
-            shop.repaired(chain[index], f"A backward step of {name} was straightened")
+    if back.max() > repairs.noise:
+        for index in np.flatnonzero(np.diff(back > repairs.noise, prepend=False) & (back > repairs.noise)):
+            repairs.repaired(chain[index], f"A backward step of {name} was straightened")
     chain = np.column_stack([reached, chain[:, 1]])
     chain = chain[np.concatenate([[True], np.abs(np.diff(chain, axis=0)).max(axis=1) > 1e-9])]
     # Of the points on one vertical, only the first and the last can be ground.
     upright = np.diff(chain[:, 0]) == 0
     chain = chain[np.concatenate([[True], ~(upright[:-1] & upright[1:]), [True]])]
-    if chain[-1, 0] - chain[0, 0] <= shop.tolerance:
-        raise shop.fault(chain[0], f"{name.capitalize()} has no width", "Check its layer.")
+    if chain[-1, 0] - chain[0, 0] <= repairs.tolerance:
+        raise repairs.fault(chain[0], f"{name.capitalize()} has no width", "Check its layer.")
     return chain
 
 
-def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: RepairLog, name: str) -> list[LineString]:
+def closed_up(
+    lines: list[LineString], domain: shapely.Geometry | None, repairs: RepairLog, name: str
+) -> list[LineString]:
     """The lines, with links that bring each free end to another line or to the domain's edge.
 
     Overshoots are left on: making faces drops them. With a domain, an end that still hangs is refused.
@@ -122,17 +126,17 @@ def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: Re
         for oriented in () if line.is_closed else (line, line.reverse()):
             end = Point(oriented.coords[-1])
             # A line may close on its own beginning.
-            own = [substring(oriented, 0, line.length / 2)] if line.length > 4 * shop.extend else []
+            own = [substring(oriented, 0, line.length / 2)] if line.length > 4 * repairs.extend else []
             others = np.array([*lines[:index], *lines[index + 1 :], *edge, *own, *links], object)
             if domain is not None and not domain.intersects(end):
-                if shop.noise < domain.distance(end) <= shop.extend and domain.intersects(line):
-                    shop.repaired(end.coords[0], f"An overshoot of {name} was trimmed")
+                if repairs.noise < domain.distance(end) <= repairs.extend and domain.intersects(line):
+                    repairs.repaired(end.coords[0], f"An overshoot of {name} was trimmed")
             elif not shapely.dwithin(others, end, 1e-7).any():
-                near = shapely.GeometryCollection(list(others[shapely.dwithin(others, end, shop.extend)]))
+                near = shapely.GeometryCollection(list(others[shapely.dwithin(others, end, repairs.extend)]))
                 if not near.is_empty:
-                    links += _link(oriented, near, shop, name)
+                    links += _link(oriented, near, repairs, name)
                 elif domain is not None:
-                    raise shop.fault(
+                    raise repairs.fault(
                         end.coords[0],
                         f"{name.capitalize()} hangs free",
                         "Extend it to the next line, or raise drawing.extend.",
@@ -140,24 +144,24 @@ def closed_up(lines: list[LineString], domain: shapely.Geometry | None, shop: Re
     return lines + links
 
 
-def _link(line: LineString, near: shapely.Geometry, shop: RepairLog, name: str) -> list[LineString]:
+def _link(line: LineString, near: shapely.Geometry, repairs: RepairLog, name: str) -> list[LineString]:
     before, end = coordinates(line)[-2:]
     free_ends = np.vstack([coordinates(part)[[0, -1]] for part in shapely.get_parts(shapely.get_parts(near))])
     target = free_ends[np.hypot(*(free_ends - end).T).argmin()]
-    if np.hypot(*(target - end)) > shop.tolerance:
-        tail = substring(line, max(line.length - shop.extend, 0.5 * line.length), line.length)
+    if np.hypot(*(target - end)) > repairs.tolerance:
+        tail = substring(line, max(line.length - repairs.extend, 0.5 * line.length), line.length)
         if tail.intersects(near):
-            shop.repaired(end, f"An overshoot of {name} was trimmed")
+            repairs.repaired(end, f"An overshoot of {name} was trimmed")
             return []
-        ahead = coordinates(LineString([end, end + (end - before) * shop.extend / np.hypot(*(end - before))]) & near)
+        ahead = coordinates(LineString([end, end + (end - before) * repairs.extend / np.hypot(*(end - before))]) & near)
         nearest = coordinates(shapely.shortest_line(Point(end), near))[1]
         target = min(ahead, key=lambda point: np.hypot(*(point - end)), default=nearest)
     gap = float(np.hypot(*(target - end)))
-    if gap > shop.noise:
-        shop.repaired(
+    if gap > repairs.noise:
+        repairs.repaired(
             end,
             f"A gap of {gap:.2g} in {name} was closed"
-            if gap <= shop.tolerance
+            if gap <= repairs.tolerance
             else f"{name.capitalize()} was extended by {gap:.2g}",
         )
     # A hair past the target, so that the two are sure to cross.

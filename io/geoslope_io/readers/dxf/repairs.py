@@ -17,13 +17,14 @@ class Mark(NamedTuple):
 
     at: tuple[float, float]
     notice: Notice
+    what: str  # the notice without its place and its mend
 
 
 class DrawingFault(InputError):
     def __init__(self, at: ArrayLike, what: str, mend: str) -> None:
         x, y = np.asarray(at, float).tolist()
         super().__init__(f"{what} at ({x:.3f}, {y:.3f}). {mend}")
-        self.mark = Mark((x, y), Notice("refused", str(self)))
+        self.mark = Mark((x, y), Notice("refused", str(self)), what)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class RepairLog:
 
     def repaired(self, at: ArrayLike, what: str) -> None:
         x, y = self.placement.to_drawing(at).tolist()
-        self.marks.append(Mark((x, y), Notice("repair", f"{what} at ({x:.3f}, {y:.3f}).")))
+        self.marks.append(Mark((x, y), Notice("repair", f"{what} at ({x:.3f}, {y:.3f})."), what))
 
     def fault(self, at: ArrayLike, what: str, mend: str) -> DrawingFault:
         return DrawingFault(self.placement.to_drawing(at), what, mend)

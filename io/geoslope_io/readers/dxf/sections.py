@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
+from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.units import UNITS
@@ -42,7 +42,7 @@ class DrawnSection:
     ground: Array | None = None
     original_ground: Array | None = None
     water: Array | None = None
-    strata: dict[str, Any] | None = None
+    strata: GroundKeys | None = None
     marks: list[Mark] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     fault: InputError | None = None
@@ -114,18 +114,18 @@ class DrawingReader:
                 "1] if the size is right.",
             )
         tolerance = self.keys.tolerance or _TOLERANCE / units.metres
-        shop = RepairLog(
+        repairs = RepairLog(
             placement, tolerance, max(self.keys.extend or _EXTEND_PER_TOLERANCE * tolerance, tolerance), drawn.marks
         )
 
         def placed(strokes: Sequence[Stroke]) -> list[Array]:
             return [placement.to_section(stroke.points) for stroke in strokes]
 
-        grounds = [one_line(placed(rank), shop, "the ground") for rank in roles.grounds if rank]
+        grounds = [one_line(placed(rank), repairs, "the ground") for rank in roles.grounds if rank]
         if grounds:
             drawn.ground, drawn.original_ground = _overlaid(grounds), grounds[-1] if len(grounds) > 1 else None
         if roles.water:
-            drawn.water = one_line(placed(roles.water), shop, "the water table")
+            drawn.water = one_line(placed(roles.water), repairs, "the water table")
         labels = [
             label._replace(at=placement.to_section(label.at), height=label.height * placement.scale[1])
             for label in roles.labels
@@ -143,7 +143,7 @@ class DrawingReader:
                 labels,
                 self.materials,
                 self.bottom,
-                shop,
+                repairs,
                 drawn.notices,
             ).section_keys()
             drawn.ground = drawn.strata["ground"]

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from geoslope.model.schema import Array, problem_at
+from geoslope.errors import InputError
+from geoslope.model.schema import Array, InputModel, NonNegative, Number, Positive, problem_at
+from geoslope.model.section import Section
+
+Batter = Annotated[Number, Field(ge=0.01, le=20)]
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,46 @@ class Formation:
         return np.vstack(
             [np.column_stack([x, design])[:index], crest_point, np.column_stack([x, natural])[index:]]
         ), True
+
+
+@dataclass(frozen=True, eq=False)
+class Cutting:
+    """A section before it is cut, the water tables that its scenarios bring, and the template."""
+
+    existing: Section
+    formation: Formation
+    water_tables: Mapping[str, Array] = field(default_factory=dict)
+
+    def is_cut(self, sign: int) -> bool:
+        return self.formation.is_cut(self.existing.geometry.ground, sign)
+
+
+class CutKeys(InputModel):
+    """A template about x = 0 in one section."""
+
+    width: Positive
+    formation_level: Number
+    fill_batter: Batter = 2.0
+    bench_height: Annotated[Number, Field(ge=0.5)] | None = None
+    bench_width: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _has_whole_benches(self) -> Self:
+        check_bench(self.bench_height, self.bench_width)
+        return self
+
+    def cutting(self, section: Section, batter: float) -> Cutting:
+        ground, edge = section.geometry.ground, self.width / 2
+        if not section.layers or not ground[0, 0] < -edge < edge < ground[-1, 0]:
+            raise InputError(f"A cut needs [[layers]], and ground beyond x = {-edge:g} and {edge:g}.")
+        if min(zone.shape.bounds[1] for zone in section.geometry.zones) >= self.formation_level:
+            raise InputError("formation_level is not above the section's bottom. Lower `bottom`.")
+        formation = Formation(
+            self.formation_level, self.width, batter, self.fill_batter, self.bench_height, self.bench_width or 0.0
+        )
+        if not any(formation.is_cut(ground, sign) for sign in (-1, 1)):
+            raise InputError("formation_level is above the ground at both edges, so nothing is cut. Lower it.")
+        return Cutting(section, formation)
 
 
 def check_bench(height: float | None, width: float | None) -> None:

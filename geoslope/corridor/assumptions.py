@@ -1,0 +1,11 @@
+"""What holds for every run along a road, whatever its inputs. Each report states it."""
+
+STANDING_ASSUMPTIONS = (
+    "Each section is analysed in two dimensions by limit equilibrium, with no reinforcement, seepage forces "
+    "or suction.",
+    "Pore pressure is hydrostatic below the water table, unless a material has ru.",
+    "An earthquake is a pseudo-static load on the soil's weight.",
+    "A slide across the centreline belongs to the side of the road that holds most of its fall.",
+    "A row is unproven if it meets its target by less than the doubt that one of its warnings leaves.",
+    "The search finds the lowest factor among the surfaces that it tries; it cannot prove that none is lower.",
+)

@@ -1,0 +1,74 @@
+"""The `[studies]` table, which lists every study."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import get_args
+
+from pydantic import StrictBool
+
+from geoslope.errors import InputError
+from geoslope.fields import ResultField
+from geoslope.model.materials import Material
+from geoslope.model.schema import InputModel, Names, problem_at, suggest
+from geoslope.studies.back_analysis import BackAnalysisStudy
+from geoslope.studies.design.batter import BatterStudy
+from geoslope.studies.reliability.probability import ProbabilityStudy
+from geoslope.studies.scenarios import Scenario
+from geoslope.studies.seismic.displacement import NewmarkStudy
+from geoslope.studies.seismic.yield_acceleration import YieldStudy
+from geoslope.studies.study import DesignStudy, ScenarioStudy, Study
+
+
+class Studies(InputModel):
+    """The studies run in this order, which is also that of their fields. Add a new one at the end."""
+
+    scenarios: Names | None = None
+    yield_acceleration: StrictBool = False
+    newmark: NewmarkStudy | None = None
+    probability: ProbabilityStudy | None = None
+    back_analysis: BackAnalysisStudy | None = None
+    batter: BatterStudy | None = None
+
+    def asked(self) -> list[Study]:
+        # The yield acceleration has no keys, so it is a switch and not a table. Newmark's block needs it.
+        first = [YieldStudy()] if self.yield_acceleration or self.newmark else []
+        return [study for study in (*first, *dict(self).values()) if isinstance(study, Study)]
+
+    def of_scenarios(self) -> list[ScenarioStudy]:
+        return [study for study in self.asked() if isinstance(study, ScenarioStudy)]
+
+    def of_design(self) -> list[DesignStudy]:
+        return [study for study in self.asked() if isinstance(study, DesignStudy)]
+
+    def asked_fields(self) -> list[ResultField]:
+        return [each for study in self.asked() for each in study.asked_fields()]
+
+    def applies_to(self, scenario: Scenario) -> bool:
+        """Whether the scenario studies run in it. They are of the ground as it is, so design values do not suit."""
+        return not scenario.is_factored and (self.scenarios is None or scenario.name in self.scenarios)
+
+    def check(self, scenarios: Sequence[Scenario], materials: Mapping[str, Material]) -> None:
+        plain = [scenario.name for scenario in scenarios if not scenario.is_factored]
+        for name in self.scenarios or ():
+            if name not in plain:
+                text = f"'{name}' is no scenario without partial factors; {suggest(name, plain)}"
+                raise problem_at(("studies", "scenarios"), text)
+        if not plain and self.of_scenarios():
+            raise problem_at(("studies",), "need a scenario without partial factors; add one")
+        for scenario in filter(self.applies_to, scenarios):
+            for key, study in self:
+                try:
+                    if isinstance(study, ScenarioStudy):
+                        study.check(scenario.changed_materials(materials))
+                except InputError as error:
+                    raise problem_at(("studies", key), str(error)) from None
+
+
+STUDY_TABLES: dict[str, type[Study]] = {
+    key: kind
+    for key, declared in Studies.model_fields.items()
+    for kind in get_args(declared.annotation)
+    if isinstance(kind, type) and issubclass(kind, Study)
+}
+STUDY_FIELDS = (*YieldStudy.result_fields, *(each for study in STUDY_TABLES.values() for each in study.result_fields))

@@ -1,0 +1,85 @@
+"""What `geoslope study` does: the tables of a project's studies, on one section file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from geoslope.errors import GeoslopeError, InputError
+from geoslope.model.units import UNITS, Units
+from geoslope.studies.registry import STUDY_TABLES, Studies
+from geoslope.studies.runner import StudyOutcomes, StudyRunner
+from geoslope.studies.scenario_search import ScenarioResult, scenario_results
+from geoslope.studies.study import DesignResult, ScenarioStudy, Slope, StudyResult
+from geoslope.verdicts import VERDICT_WORDS
+from geoslope_io.cli.summary import finding_lines, solution_object
+from geoslope_io.files import require_picture
+from geoslope_io.project.studied_section import read_studied_section
+
+
+@dataclass(frozen=True)
+class Studied:
+    designs: Sequence[DesignResult]
+    scenarios: Sequence[tuple[ScenarioResult, StudyOutcomes]]
+    units: Units
+
+    def lines(self) -> Iterator[str]:
+        for design in self.designs:
+            yield from design.lines(self.units)
+        for result, studies in self.scenarios:
+            verdict, governs = VERDICT_WORDS[result.verdict], result.governing and len(self.scenarios) > 1
+            case = f" ({result.load_case})" * bool(result.load_case) + ", and governs" * governs
+            symbol = "overdesign factor" if result.is_overdesign else "F ="
+            yield f"{result.name}: {symbol} {result.fos:.3f} {verdict} the target of {result.target_fos:g}{case}"
+            yield from (f"  {line}" for each in studies.results for line in each.lines(self.units))
+            yield from finding_lines(dict.fromkeys((*result.solution.warnings, *studies.notices)))
+
+    def as_json(self) -> Mapping[str, object]:
+        scenarios = [_scenario_object(*pair) for pair in self.scenarios]
+        return {"design": None, **_merged(self.designs), "scenarios": scenarios}
+
+
+def _scenario_object(result: ScenarioResult, studies: StudyOutcomes) -> Mapping[str, object]:
+    """A study that did not run is null."""
+    return {
+        **{name: getattr(result, name) for name in ("name", "target_fos", "load_case", "governing", "verdict")},
+        **solution_object(result.solution, studies.notices),
+        **dict.fromkeys(key for key, kind in STUDY_TABLES.items() if issubclass(kind, ScenarioStudy)),
+        **_merged(studies.results),
+    }
+
+
+def _merged(results: Sequence[StudyResult]) -> dict[str, object]:
+    return {key: value for result in results for key, value in result.as_json().items()}
+
+
+def study_file(path: Path, plot: Path | None) -> Studied:
+    require_picture(plot)
+    studies, slope = read_studied_section(path)
+    try:
+        studied = _study(studies, slope)
+    except GeoslopeError as error:
+        raise InputError(f"{path}: {error}") from None
+    if plot is not None:
+        from geoslope_io.drawing.figures import save_study
+
+        save_study([(result, outcomes.results) for result, outcomes in studied.scenarios], plot)
+    return studied
+
+
+def _study(studies: Studies, slope: Slope) -> Studied:
+    """On one section a study with no answer is an error, and the scenarios are those of the slope as designed."""
+    designed = StudyRunner(studies, slope).design()
+    for fault in designed.faults:
+        raise fault
+    for design in designed.designs:
+        slope = replace(slope, section=design.section)
+    runner, scenarios = StudyRunner(studies, slope), []
+    searches = list(runner.search())
+    for search, result in zip(searches, scenario_results(searches, slope.target_fos), strict=True):
+        outcomes = runner.study(search)
+        for fault in outcomes.faults:
+            raise InputError(f"scenario {result.name}: {fault}")
+        scenarios.append((result, outcomes))
+    return Studied(designed.designs, scenarios, UNITS[slope.section.units])

@@ -1,0 +1,61 @@
+"""The critical surface anywhere on a line that the user drew, with the project's ground model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from geoslope.corridor.earthworks import Template
+from geoslope.corridor.slip_record import SlipRecord
+from geoslope.corridor.stationing import Station, drawn_station
+from geoslope.errors import InputError, Notice
+from geoslope.model.schema import Array
+from geoslope.model.section import Section
+from geoslope.studies.scenario_search import scenario_results, search_scenarios
+from geoslope_io.project.on_terrain import TerrainProject
+
+# In the project's unit. A longer line is in another coordinate system.
+_LONGEST_LINE = 1e5
+
+
+class QuickSection(NamedTuple):
+    station: Station
+    is_on_road: bool
+    section: Section
+    slide: SlipRecord
+
+
+def quick_section(project: TerrainProject, ends: Array, scenario_name: str | None) -> QuickSection:
+    """`ends` are in plan coordinates. With no scenario of that name, the first is used."""
+    keys, design, notices = project.keys, project.design, list[Notice]()
+    station, is_on_road = _station(project, ends)
+    scenario = next((each for each in keys.scenarios if each.name == scenario_name), keys.scenarios[0])
+    if not is_on_road and (scenario.traffic or isinstance(design, Template)):
+        notices.append(Notice("assumption", "The line does not cross the road, so it has no template and no traffic."))
+        scenario, design = scenario.replace(traffic=None), None if isinstance(design, Template) else design
+    model = project.station_model(station, design)
+    if not isinstance(model.section, Section):
+        raise InputError(f"{model.section} Draw the line on the DEM.")
+    searches = search_scenarios(model.section, [scenario], keys.analysis.searcher(), model.water_tables)
+    (result,) = scenario_results(searches, keys.analysis.target_fos)
+    slide = SlipRecord.of_scenario(result, scenario.name)
+    notices += [notice for *_, notice in model.notices]
+    slide = slide.against(result.target_fos, [*notices, *slide.warnings])
+    return QuickSection(station, is_on_road, result.solution.section, slide)
+
+
+def _station(project: TerrainProject, ends: Array) -> tuple[Station, bool]:
+    """And whether the line crosses the road. If not, it takes the nearest station's chainage for its zones."""
+    length = float(np.hypot(*(ends[1] - ends[0])))
+    if not 2 * project.least_width < length < _LONGEST_LINE:
+        raise InputError("The line is under four cells of the DEM long, or lies far off it. Draw it again.")
+    for route in project.routes.values():
+        if station := drawn_station(ends, route, project.keys.units):
+            return station, True
+    middle = ends.mean(axis=0)
+    nearest = min(project.stations, key=lambda station: float(np.hypot(*(station.centre - middle))))
+    return replace(
+        nearest, centre=middle, rightward=(ends[1] - ends[0]) / length, extent=(-length / 2, length / 2)
+    ), False
