@@ -8,15 +8,51 @@ from geoslope.verdicts import Rank, rank_of
 
 
 class GeoslopeError(Exception):
-    """Base of every error that geoslope raises on purpose."""
+    """The base of every error that geoslope raises on purpose.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> issubclass(geoslope.InputError, geoslope.GeoslopeError)
+    True
+    """
 
 
 class InputError(GeoslopeError, ValueError):
-    """The input cannot be used. The message names the place and the mend."""
+    """The input cannot be used. The message names the place and the mend.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> try:
+    ...     geoslope.Material(unit_weight=20, cohesoin=5)
+    ... except geoslope.InputError as error:
+    ...     print(error)
+    cohesoin: unknown key; did you mean 'cohesion'?
+    """
 
 
 class NoSolutionError(GeoslopeError):
-    """The input is valid but has no factor of safety. `outcome` names the reason."""
+    """The input is valid, but it has no factor of safety.
+
+    Parameters
+    ----------
+    outcome : str
+        A fixed name for the reason, such as "flat" or "no_convergence". It is kept as an attribute.
+    message : str
+        The reason in words.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> clay = {"clay": {"unit_weight": 20, "cohesion": 10}}
+    >>> level = geoslope.Section(ground=[[0, 0], [50, 0]], bottom=-10, materials=clay, layers=[{"material": "clay"}])
+    >>> try:
+    ...     geoslope.search(level)
+    ... except geoslope.NoSolutionError as error:
+    ...     print(error.outcome)
+    flat
+    """
 
     def __init__(self, outcome: str, message: str) -> None:
         super().__init__(outcome, message)
@@ -35,7 +71,22 @@ class InternalError(GeoslopeError):
 
 
 class Notice(str):
-    """A warning in plain words. `kind` is a fixed name to filter and group by."""
+    """A warning in plain words. It is a string, with a kind.
+
+    Parameters
+    ----------
+    kind : str
+        A fixed name to filter and group by. It is kept as an attribute.
+    text : str
+        The warning.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> notice = geoslope.Notice("edge", "The surface reaches the edge of the section.")
+    >>> notice.kind, notice.rank
+    ('edge', 'too_high')
+    """
 
     kind: str
 

@@ -75,9 +75,8 @@ def drawing(model: Mapping[str, Any], slides: Sequence[Mapping[str, Any]], logs:
     for slide in slides:
         x = (slide["points"][0][0] + slide["points"][-1][0]) / 2
         clear = max(_level(ground, x + shift * size) for shift in (-3, 0, 3))
-        symbol = "ODF" if slide.get("is_overdesign") else "F"
         shapes.append(Shape("slip", [slide["points"]], slide["label"], band_colour(slide)))
-        shapes.append(Shape("factor", [[(x, clear + size)]], f"{symbol} = {slide['fos']:.3f}"))
+        shapes.append(Shape("factor", [[(x, clear + size)]], f"{slide['fos']:.3f}"))
     used = {zone["material"] for zone in zones}
     notes = [f"{key} = {value:g}" for key, value in model.get("seismic", {}).items() if value]
     return Drawing(box, shapes, _STYLES, [pair for pair in colours.items() if pair[0] in used], notes)

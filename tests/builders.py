@@ -1,5 +1,8 @@
 """Made-up sections and projects for tests."""
 
+import sqlite3
+from contextlib import closing
+
 import geopandas
 import numpy as np
 import rasterio
@@ -7,6 +10,7 @@ import shapely
 import tomli_w
 
 from geoslope import Circle, Polyline, Section
+from geoslope_io.drawing.section import screen_drawing
 
 SOIL = {"unit_weight": 19, "cohesion": 8, "friction_angle": 27}
 CIRCLE = Circle(6, 22, 23.5)
@@ -20,6 +24,21 @@ def slope(soil=SOIL, **keys):
     return Section(
         **{"ground": ground, "bottom": -15, "materials": {"soil": soil}, "layers": [{"material": "soil"}], **keys}
     )
+
+
+def loaded_slope():
+    """With a pond, a line load on the face, and a surcharge that runs off the edge."""
+    return slope(
+        surcharges=[{"x": [26, 60], "pressure": [0, 34]}],
+        line_loads=[{"x": 10, "force": 55, "angle": -135}],
+        water={"table": [[-30, 2], [50, 2]]},
+    )
+
+
+def draw_instead(geopackage, section):
+    """No key of a project gives a line load yet, so a test puts this section's shapes into a run's results."""
+    with closing(sqlite3.connect(geopackage)) as database, database:
+        database.execute("UPDATE models SET drawing = ?", (screen_drawing(section, []).to_json(),))
 
 
 def random_keys(seed):

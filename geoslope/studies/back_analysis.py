@@ -59,10 +59,21 @@ class BackAnalysisStudy(ScenarioStudy):
 
 @dataclass(frozen=True, eq=False)
 class BackAnalysis:
+    """What `back_analyse` found.
+
+    Attributes
+    ----------
+    parameter : str
+        The path that was given.
+    value : float
+        In the parameter's own unit.
+    solution : Solution
+        The critical surface at that value. Its `section` holds the value.
+    """
+
     parameter: str
     value: float
     solution: Solution
-    """The critical surface at that value. Its `section` holds the value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +100,46 @@ def back_analyse(
     between: tuple[float, float] | None = None,
     **options: Any,
 ) -> BackAnalysis:
-    """Find the value of `parameter`, such as "materials.clay.cohesion", with a new search at each value.
+    """Find the value of one parameter at which the critical surface has a target factor.
 
-    Raises `NoSolutionError` if no value `between` the limits gives the target. The options are those of `search`.
+    Each value that is tried has a search of its own.
+
+    Parameters
+    ----------
+    section : Section
+        The slope.
+    parameter : str
+        Its path, such as "materials.clay.cohesion", "water.rise" or "seismic.kh".
+    target_fos : float
+        The factor of safety to reach. It is 1 for a slope that has failed.
+    method : str
+        The method of slices, as for `solve`.
+    between : tuple of float, optional
+        The lowest and the highest value to try, in the parameter's own unit. The default suits the parameter.
+    **options
+        As for `search`, such as `min_depth` and `seed`.
+
+    Returns
+    -------
+    BackAnalysis
+
+    Raises
+    ------
+    NoSolutionError
+        If no value in the range gives the target.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> found = geoslope.back_analyse(section, "materials.clay.cohesion", surface="circular")
+    >>> round(found.solution.fos, 2), 0 < found.value < 1
+    (1.0, True)
     """
     keys = BackAnalysisStudy(parameter=parameter, target_fos=target_fos, between=between)
     return search_value(section, keys, Searcher.of(method, options))

@@ -17,15 +17,30 @@ from geoslope.verdicts import Verdict, urgency, verdict_of
 
 @dataclass(frozen=True, eq=False)
 class ScenarioResult:
+    """One scenario of `solve_scenarios`.
+
+    Attributes
+    ----------
+    name : str
+        The scenario's name.
+    target_fos : float
+        The factor that it must reach.
+    load_case : str
+        Which of a design code's cases is the lowest. It is empty without a code.
+    solution : Solution
+        The critical surface in that case.
+    governing : bool
+        Whether this scenario is the nearest to its target, or the farthest below it.
+    is_overdesign : bool
+        Whether it has partial factors, so that `fos` is an overdesign factor.
+    """
+
     name: str
     target_fos: float
     load_case: str
-    """Which of a code's cases is the lowest; empty without a code."""
     solution: Solution
     governing: bool = False
-    """Whether this scenario is the nearest to its target, or the farthest below it."""
     is_overdesign: bool = False
-    """Whether the scenario has partial factors, so that `fos` is an overdesign factor."""
 
     @property
     def fos(self) -> float:
@@ -55,9 +70,38 @@ class _Scenarios(InputModel):
 def solve_scenarios(
     section: Section, scenarios: Iterable[Any], method: str = "spencer", *, target_fos: float = 1.5, **options: Any
 ) -> list[ScenarioResult]:
-    """Search the section in each scenario, given as the keys of a `[[scenarios]]` table.
+    """Search a section in each of several scenarios, and find the one that governs.
 
-    `target_fos` is for those that have none. The other options are those of `search`.
+    Parameters
+    ----------
+    section : Section
+        The slope.
+    scenarios : iterable of mapping
+        The keys of each `[[scenarios]]` table, in the section's units.
+    method : str
+        The method of slices, as for `solve`.
+    target_fos : float
+        For the scenarios that have no target of their own. With partial factors the default is 1 instead.
+    **options
+        As for `search`, such as `min_depth` and `seed`.
+
+    Returns
+    -------
+    list of ScenarioResult
+        In the order given.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> scenarios = [{"name": "static"}, {"name": "quake", "seismic": {"kh": 0.3}, "target_fos": 1.1}]
+    >>> [(each.name, each.verdict, each.governing) for each in geoslope.solve_scenarios(section, scenarios)]
+    [('static', 'meets', False), ('quake', 'below', True)]
     """
     searches = search_scenarios(section, as_scenarios(scenarios, section), Searcher.of(method, options))
     return scenario_results(searches, target_fos)

@@ -6,7 +6,7 @@ import tomli_w
 from builders import EAST, NORTH, SOIL, project, random_keys, slope
 from drawings import soils
 from fuzzing import faults, good_files
-from geoslope.corridor.boreholes import Field, bounded_field
+from geoslope.corridor.boreholes import KrigedSurface, bounded_field
 from geoslope_io.readers import vector
 
 
@@ -63,7 +63,7 @@ def test_thousands_of_holes_are_honoured_and_predicted():
     draw = np.random.default_rng(0)
     places = np.column_stack([50.0 * np.arange(2000), draw.uniform(-10, 10, 2000)])
     depths = 5 + np.sin(places[:, 0] / 400)
-    assert np.abs(Field(places, depths).leave_one_out()[1:-1]).max() < 0.02
+    assert np.abs(KrigedSurface(places, depths).leave_one_out()[1:-1]).max() < 0.02
     stopped = draw.random(2000) < 0.3
     least = depths + draw.uniform(-1, 1, 2000)
     found = bounded_field(places, np.where(stopped, np.nan, depths), least)(places)

@@ -11,11 +11,22 @@ from pypdf import PdfReader
 
 import geoslope
 import geoslope_io
-from builders import CIRCLE, growing_cut, named_everywhere, project, random_keys, slope
+from builders import (
+    CIRCLE,
+    SOIL,
+    draw_instead,
+    growing_cut,
+    loaded_slope,
+    named_everywhere,
+    project,
+    random_keys,
+    slope,
+)
 from conftest import require
 from geoslope_io.drawing.figures.free_body import slice_forces
 
 AWKWARD = "=黏土 </script><img src=x> \"a\" 'b' $x_1$ &amp;"
+BOUNDS = "path => { const { x, y, width, height } = path.getBBox(); return [x, y, x + width, y + height]; }"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -107,6 +118,32 @@ def test_the_page_fits_a_phone_and_names_stay_text(page):
     expect(page.locator("h1")).to_have_text(AWKWARD)
     expect(page.locator("#strata")).to_contain_text(AWKWARD)
     assert page.locator("img").count() == 0
+
+
+def test_the_page_draws_loads_and_ponds(browser, results, tmp_path):
+    draw_instead(shutil.copy(results.folder / "results.gpkg", tmp_path), loaded_slope())
+    page = browser.new_page()
+    page.goto(geoslope_io.write_report(tmp_path, tmp_path / "loaded.html")[0].as_uri())
+    expect(page.locator("#section .load_label")).to_have_text(["0 to 34 kPa", "55 kN/m"])
+    ground, line_load, pond = (
+        page.locator(f"#section .{role}").last.evaluate(BOUNDS) for role in ("ground", "load", "pond")
+    )
+    scale = (ground[2] - ground[0]) / 80
+    assert (line_load[0] - ground[0], ground[3] - line_load[3]) == pytest.approx((40 * scale, 5 * scale), abs=0.5)
+    assert (pond[2] - pond[0], pond[3] - pond[1]) == pytest.approx((34 * scale, 2 * scale), abs=0.5)
+    page.close()
+
+
+def test_a_warning_stays_whole_whatever_its_text(browser, tmp_path):
+    """The layer's field joins the warnings with this mark."""
+    name = "clay | silt"
+    keys = {"materials": {"soil": SOIL, name: SOIL | {"unit_weight": 2}}, "sections": {"spacing": 100}}
+    results = geoslope_io.run(project(tmp_path, **keys))
+    whole = f"Material {name}: a unit weight of 2 kN/m3 is unusual; check the units."
+    page = browser.new_page()
+    page.goto((results.folder / "report.html").as_uri())
+    expect(page.locator("#sides li").filter(has_text="unusual")).to_have_text([whole])
+    page.close()
 
 
 def test_the_workbook_holds_the_rows_and_no_formula(results):

@@ -235,7 +235,7 @@ def test_a_quick_section_in_another_system_gives_the_runs_factor(plugin):
     ((fos,),) = stored(ROAD, "SELECT min(fos) FROM sections WHERE section_id = '1+860'")
     assert plugin.viewer.dock.title.text() == "Quick section"
     (label,) = (shape.label for shape in plugin.viewer.dock.view.drawing.shapes if shape.role == "factor")
-    assert float(label.removeprefix("F = ")) == pytest.approx(fos, rel=0.02)
+    assert float(label) == pytest.approx(fos, rel=0.02)
     screenshot("quick")
     plugin.viewer.quick_section([[0, 0], [80, 0]])
     settle(plugin)
@@ -353,6 +353,34 @@ def test_the_first_formats_results_load_and_other_files_are_refused(plugin, monk
     assert "Left: no data" in plugin.viewer.dock.words.toPlainText()
     assert iface.mapCanvas().extent().height() == pytest.approx(80, rel=0.5)
     screenshot("no-data")
+
+
+def painted(view, x, z):
+    """The darkest pixel near a point of the section, and the colour of the one at it."""
+    picture, at = view.grab().toImage(), view._axes(*view.drawing.box).at(x, z).toPoint()
+    near = [picture.pixelColor(at.x() + a, at.y() + b) for a in (-1, 0, 1) for b in (-1, 0, 1)]
+    return min(colour.lightness() for colour in near), near[4]
+
+
+def test_older_results_are_drawn_with_no_stored_shapes(plugin):
+    layer_named("Sections").selectByExpression("section_id = '0+040'")
+    view = plugin.viewer.dock.view
+    assert {"stratum", "ground", "slip", "factor"} <= {shape.role for shape in view.drawing.shapes}
+    x, z = next(shape for shape in view.drawing.shapes if shape.role == "ground").parts[0][-1]
+    assert painted(view, x - 5, z - 2)[1].name() != "#ffffff" == painted(view, x - 5, z + 2)[1].name()
+    screenshot("older")
+
+
+def test_loads_and_ponds_are_drawn(plugin):
+    QgsProject.instance().clear()
+    plugin.viewer.load(WORK / "loaded")
+    settle(plugin)
+    view = plugin.viewer.dock.view
+    on_line_load, beside_it, on_surcharge = (painted(view, *at)[0] for at in ((12, 7), (5, 9), (50, 11.5)))
+    assert max(on_line_load, on_surcharge) < 200 < beside_it
+    pond = painted(view, -15, 1)[1]
+    assert pond.blue() > pond.red() + 20
+    screenshot("loads")
 
 
 def test_unloading_in_mid_run_leaves_nothing_behind(plugin):

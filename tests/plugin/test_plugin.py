@@ -7,6 +7,7 @@ from pathlib import Path
 
 import geoslope
 import geoslope_io
+from builders import draw_instead, loaded_slope, project
 from conftest import require
 from desktop import IS_PRESENT, ROOT, run_in_desktop
 from geoslope.equilibrium.methods import METHODS
@@ -16,6 +17,8 @@ from geoslope_io.drawing import palette
 def test_the_built_zip_in_the_real_desktop(tmp_path):
     require(IS_PRESENT, "the QGIS desktop or xvfb is not installed")
     geoslope_io.example(tmp_path / "côte road")
+    loaded = geoslope_io.run(project(tmp_path, sections={"spacing": 100}), tmp_path / "loaded")
+    draw_instead(loaded.folder / "results.gpkg", loaded_slope())
     status, printed = run_in_desktop(Path(__file__).with_name("in_desktop.py"), tmp_path)
     assert status == 0, printed
     assert " passed" in printed

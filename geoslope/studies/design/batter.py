@@ -51,12 +51,23 @@ class BatterStudy(DesignStudy):
 
 @dataclass(frozen=True, eq=False)
 class BatterDesign:
+    """What `design_batter` found.
+
+    Attributes
+    ----------
+    batter : float
+        Run per unit of rise, to two decimals.
+    cut_area : float
+        From the centreline out, on the sides that are in cut, in m2 or ft2.
+    section : Section
+        As cut.
+    governing : ScenarioResult
+        The scenario that is nearest to its target.
+    """
+
     batter: float
-    """Run per unit of rise, to two decimals."""
     cut_area: float
-    """From the centreline out, on the sides that are in cut."""
     section: Section
-    """As cut."""
     governing: ScenarioResult
 
 
@@ -99,9 +110,49 @@ def design_batter(
     flattest: float = 4.0,
     **options: Any,
 ) -> BatterDesign:
-    """Cut a road about x = 0 into the section, with one batter on both sides. `design` holds the template's keys.
+    """Cut a road about x = 0 into the section, at the steepest batter that meets every target.
 
-    Raises `NoSolutionError` if no batter in the range meets every target. The options are those of `search`.
+    Both sides take the same batter.
+
+    Parameters
+    ----------
+    section : Section
+        The ground before it is cut. It must have `layers`.
+    design : mapping
+        The template: `width` and `formation_level`, and optionally `bench_height` and `bench_width`, in m or ft; and
+        optionally `fill_batter`, as run per unit of rise.
+    scenarios : iterable of mapping
+        The keys of each `[[scenarios]]` table. With none, the slope is static.
+    method : str
+        The method of slices, as for `solve`.
+    target_fos : float
+        For the scenarios that have no target of their own.
+    steepest, flattest : float
+        The range of batters to try, as run per unit of rise.
+    **options
+        As for `search`, such as `min_depth` and `seed`.
+
+    Returns
+    -------
+    BatterDesign
+
+    Raises
+    ------
+    NoSolutionError
+        If no batter in the range meets every target.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> ground = geoslope.Section(
+    ...     ground=[[-50, 8], [50, 8]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> found = geoslope.design_batter(ground, {"width": 10, "formation_level": 0}, surface="circular")
+    >>> 1.5 < found.batter < 1.8, round(found.governing.fos, 1)
+    (True, 1.5)
     """
     limits, checked = BatterStudy(steepest=steepest, flattest=flattest), as_scenarios(scenarios, section)
     keys, searcher = CutKeys(**design), Searcher.of(method, options)

@@ -121,9 +121,43 @@ def reliability(
     search_each: bool = False,
     **options: Any,
 ) -> Reliability:
-    """Sample the `variables`, given as in a file, on the section's modes or with a search for each sample.
+    """Estimate the probability of failure by Latin hypercube sampling.
 
-    The other options are those of `search`, whose `seed` also draws the samples.
+    Parameters
+    ----------
+    section : Section
+        The slope.
+    variables : iterable of mapping
+        For each uncertain input, its `parameter` and `distribution`, with `mean`, `sd`, `cov`, `min`, `max` or `mode`
+        as that needs. Values are in the parameter's own unit.
+    method : str
+        The method of slices, as for `solve`.
+    correlations : iterable of mapping
+        For each pair of inputs, `between` and `coefficient`.
+    samples : int
+        From 20 to 1,000,000.
+    search_each : bool
+        Search anew for each sample, which is slow. Otherwise they are solved on the critical surface and its modes.
+    **options
+        As for `search`. Its `seed` also draws the samples.
+
+    Returns
+    -------
+    Reliability
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> cohesion = {"parameter": "materials.clay.cohesion", "distribution": "lognormal", "cov": 0.3}
+    >>> found = geoslope.reliability(section, [cohesion], samples=1000)
+    >>> found.probability, round(found.mean_fos, 1)
+    (0.0, 1.6)
     """
     keys = ProbabilityStudy(
         variables=tuple(variables), correlations=tuple(correlations), samples=samples, search_each=search_each

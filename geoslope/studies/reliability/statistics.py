@@ -20,20 +20,37 @@ _FEWEST_FAILURES = 10
 
 @dataclass(frozen=True, eq=False)
 class Reliability:
+    """What `reliability` found.
+
+    Attributes
+    ----------
+    probability : float
+        The share of the samples with F below 1.
+    interval : tuple of float
+        Its 95% confidence interval (Clopper and Pearson).
+    index : float
+        The reliability index: from the probability if enough samples fail, else from a lognormal fit of F.
+    mean_fos, sd_fos : float
+        The mean and the standard deviation of F.
+    importance : dict of str to float
+        Each parameter's share of the variation of F, the largest first.
+    warnings : tuple of Notice
+        What qualifies the result.
+    factors : ndarray
+        F in each sample, or NaN where there is none.
+    solution : Solution
+        The critical surface at the mean values, with its modes.
+    """
+
     probability: float
-    """The share of the samples with F below 1."""
     interval: tuple[float, float]
-    """Its 95% confidence interval (Clopper and Pearson)."""
     index: float
-    """The reliability index: from the probability if enough samples fail, else from a lognormal fit of F."""
     mean_fos: float
     sd_fos: float
     importance: dict[str, float]
-    """Each parameter's share of the variation of F, the largest first."""
     warnings: tuple[Notice, ...]
     factors: Array = field(repr=False)
     solution: Solution = field(repr=False)
-    """The critical surface at the mean values, with its modes."""
 
 
 def reliability_of(factors: Array, samples: Samples, central: Solution, notices: list[Notice]) -> Reliability:

@@ -10,7 +10,19 @@ from geoslope.errors import InputError, Notice
 
 
 class Estimate(NamedTuple):
-    """A median displacement in metres, and the standard deviation of its logarithm to base 10."""
+    """A displacement by one regression.
+
+    Attributes
+    ----------
+    name : str
+        The regression's name.
+    displacement : float
+        The median, in metres.
+    sigma : float
+        The standard deviation of its logarithm to base 10.
+    warnings : tuple of Notice
+        One for each input that is outside the regression's range.
+    """
 
     name: str
     displacement: float
@@ -19,11 +31,12 @@ class Estimate(NamedTuple):
 
     @property
     def low(self) -> float:
-        """One standard deviation below the median."""
+        """One standard deviation below the median, in metres."""
         return self.displacement / 10**self.sigma
 
     @property
     def high(self) -> float:
+        """One standard deviation above the median, in metres."""
         return self.displacement * 10**self.sigma
 
 
@@ -64,7 +77,31 @@ _POSSIBLE = {"ky": 5.0, "pga": 10.0, "arias": 200.0, "magnitude": 10.0}
 def newmark_regressions(
     ky: float, *, pga: float | None = None, arias: float | None = None, magnitude: float | None = None
 ) -> dict[str, Estimate]:
-    """Every regression whose inputs are given. `ky` and `pga` are in g, and `arias` in m/s."""
+    """Estimate a sliding block's displacement by every regression whose inputs are given.
+
+    Parameters
+    ----------
+    ky : float
+        The yield acceleration, in g.
+    pga : float, optional
+        The peak ground acceleration, in g. Give this or `arias`, or both.
+    arias : float, optional
+        The Arias intensity, in m/s.
+    magnitude : float, optional
+        The moment magnitude.
+
+    Returns
+    -------
+    dict of str to Estimate
+        By the regression's name. The displacement is zero where `ky` is not below `pga`.
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> estimates = geoslope.newmark_regressions(0.1, pga=0.4)
+    >>> round(estimates["ambraseys-menu-1988"].displacement, 3)
+    0.174
+    """
     measures = {"ky": ky, "pga": pga, "arias": arias, "magnitude": magnitude}
     given = {name: value for name, value in measures.items() if value is not None}
     for name, value in given.items():

@@ -13,7 +13,30 @@ from geoslope.studies.motion import GRAVITY, Motion, running_integral
 
 
 def newmark(acceleration_in_g: ArrayLike, dt: float, ky: float) -> float:
-    """The block's displacement in metres. It slides when the acceleration is positive and above `ky`."""
+    """The displacement of Newmark's rigid block, which slides downhill only.
+
+    Parameters
+    ----------
+    acceleration_in_g : array_like
+        The ground's acceleration at each step, in g. The block slides when it is positive and above `ky`.
+    dt : float
+        The time step, in seconds.
+    ky : float
+        The yield acceleration, in g. It must be above zero.
+
+    Returns
+    -------
+    float
+        The displacement, in metres.
+
+    Examples
+    --------
+    A pulse of A for a time t gives g t^2 A (A - ky) / (2 ky), which here is 1.47 m.
+
+    >>> import geoslope
+    >>> round(geoslope.newmark([0.4] * 501, 0.001, ky=0.1), 2)
+    1.47
+    """
     return displacement(Motion(_samples(acceleration_in_g), dt), ky)
 
 

@@ -29,18 +29,54 @@ KY = ResultField("ky", float, "Yield acceleration", "The least kh at which any s
 
 @dataclass(frozen=True, eq=False)
 class Yield:
+    """What `yield_acceleration` found.
+
+    Attributes
+    ----------
+    ky : float
+        In g. It is zero if the slope fails statically.
+    fails_statically : bool
+        Whether the factor is below 1 with no earthquake.
+    solution : Solution
+        The critical surface at kh = ky; or one that fails statically.
+    warnings : tuple of Notice
+        What qualifies the result.
+    """
+
     ky: float
-    """In g. Zero if the slope fails statically."""
     fails_statically: bool
     solution: Solution
-    """The critical surface at kh = ky; or one that fails statically."""
     warnings: tuple[Notice, ...]
 
 
 def yield_acceleration(section: Section, method: str = "spencer", **options: Any) -> Yield:
-    """Search for the surface with the lowest yield acceleration. The options are those of `search`.
+    """Search for the least horizontal acceleration at which any surface has a factor of 1.
 
-    The section's own `seismic` is left out.
+    Parameters
+    ----------
+    section : Section
+        The slope. Its own `seismic` is left out.
+    method : str
+        The method of slices, as for `solve`.
+    **options
+        As for `search`, such as `min_depth` and `seed`.
+
+    Returns
+    -------
+    Yield
+
+    Examples
+    --------
+    >>> import geoslope
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> found = geoslope.yield_acceleration(section)
+    >>> round(found.ky, 1), round(found.solution.fos, 2)
+    (0.2, 1.0)
     """
     return search_yield(section, Searcher.of(method, options))
 

@@ -158,7 +158,7 @@ def _slide(slide: SlipRecord, ground: Array, text: float) -> Iterator[Shape]:
         f"GS_SLIP_{band.name.upper()}",
         arc and Arc(*arc),
     )
-    words = f"{slide.symbol} = {slide.fos:.3f}"
+    words = f"{slide.fos:.3f}"
     x, reach = sum(slide.span) / 2, 0.5 * _LETTER_WIDTH * len(words) * text
     clear = levels(ground, x + np.linspace(-reach, reach, 7)).max()
     yield _text("factor", x, clear + 2 * _GAP * text, words)

@@ -25,7 +25,17 @@ _OTHERS_NAMED = 12
 
 @dataclass(frozen=True)
 class Checked:
-    """What `check` found in an input that can be run. `repairs` is the drawing that rings them, if there are any."""
+    """What `check` found in an input that can be run.
+
+    Attributes
+    ----------
+    stations, boreholes : int
+        How many there are.
+    findings : tuple of Notice
+        Every assumption and repair.
+    repairs : Path or None
+        The drawing that rings the repairs, if there are any.
+    """
 
     stations: int
     boreholes: int
@@ -34,9 +44,32 @@ class Checked:
 
 
 def check(project: PathLike, *, materials: PathLike | None = None, out: PathLike | None = None) -> Checked:
-    """Read a project, or one drawing with its `materials`, and build every section. Raises `InputError` on bad input.
+    """Read a project and build every section, but solve nothing.
 
-    Repairs to a drawing are ringed in `repairs.dxf` in `out`, by default `results` beside the input.
+    Parameters
+    ----------
+    project : str or path
+        A project file, or one DXF drawing.
+    materials : str or path, optional
+        For a drawing, the TOML file of its soils.
+    out : str or path, optional
+        The folder for `repairs.dxf`, in which the repairs to a drawing are ringed. The default is `results`, beside
+        the input.
+
+    Returns
+    -------
+    Checked
+
+    Raises
+    ------
+    InputError
+        If the input cannot be run. The message lists every fault that was found.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> geoslope_io.check(geoslope_io.example("road")).stations
+    210
     """
     rings = (Path(project).parent / "results" if out is None else Path(out)) / "repairs.dxf"
     if is_drawing(project):

@@ -11,7 +11,24 @@ from geoslope_io.files import PathLike, staged
 
 
 def example(folder: PathLike) -> Path:
-    """Copy the sample project into `folder`, and return the path of its project file. No edit is overwritten."""
+    """Copy the sample project, which is made up, into a folder. No edit is overwritten.
+
+    Parameters
+    ----------
+    folder : str or path
+        It is made if need be.
+
+    Returns
+    -------
+    Path
+        The project file.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> geoslope_io.example("road").as_posix()
+    'road/project.toml'
+    """
     here, folder = Path(__file__).parents[1], Path(folder)
     # The wheel holds a copy; a checkout has the original.
     source = here / "sample" if (here / "sample").is_dir() else here.parents[1] / "sample_data" / "road"

@@ -68,9 +68,39 @@ def init(
     crs: str | None = None,
     layer: str | None = None,
 ) -> Path:
-    """Write a commented project. It holds no strength, so it cannot be run until they are filled in.
+    """Inspect your files, and write a commented project.
 
-    `crs` is for a DEM that has none, and `layer` picks the alignment's layer.
+    It holds no strength, so it cannot be run until they are filled in. Its units are those of the DEM's levels.
+
+    Parameters
+    ----------
+    dem : str or path
+        The ground as a raster.
+    alignment : str or path
+        The road's centreline.
+    boreholes : str or path, optional
+        The holes, with their logs or with only their collars.
+    intervals : str or path, optional
+        The logs, if `boreholes` holds only collars.
+    to : str or path
+        The project file to write. It must not exist yet.
+    crs : str, optional
+        The coordinate system of a DEM that has none, such as "EPSG:32633".
+    layer : str, optional
+        The alignment's layer, if its file has several.
+
+    Returns
+    -------
+    Path
+        The project file.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> _ = geoslope_io.example("road")
+    >>> project = geoslope_io.init("road/dem.tif", "road/centreline.shp", to="mine.toml")
+    >>> 'dem = "road/dem.tif"' in project.read_text()
+    True
     """
     to = Path(to)
     if to.exists():

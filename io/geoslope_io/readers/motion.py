@@ -33,7 +33,34 @@ _FORTRAN_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 def read_record(
     path: PathLike, units: str | None = None, *, scale: float | None = None, scale_to_pga: float | None = None
 ) -> tuple[Array, float]:
-    """The accelerations in g, and the time step. `units` is needed unless the file's header states them."""
+    """Read an earthquake record, for `geoslope.newmark`.
+
+    Parameters
+    ----------
+    path : str or path
+        Two columns of time in seconds and acceleration, or a PEER AT2 file.
+    units : str, optional
+        "g", "m/s2", "cm/s2", "ft/s2" or "in/s2". It is needed unless the file's header states them.
+    scale : float, optional
+        A factor on the accelerations.
+    scale_to_pga : float, optional
+        The peak to scale them to, in g, in place of `scale`.
+
+    Returns
+    -------
+    acceleration : ndarray
+        In g.
+    dt : float
+        The time step, in seconds.
+
+    Examples
+    --------
+    >>> import pathlib, geoslope_io
+    >>> _ = pathlib.Path("quake.csv").write_text("0, 0\\n0.25, 0.1\\n0.5, -0.2")
+    >>> acceleration, dt = geoslope_io.read_record("quake.csv", "g", scale_to_pga=0.4)
+    >>> acceleration.round(3).tolist(), dt
+    ([0.0, 0.2, -0.4], 0.25)
+    """
     keys: dict[str, Any] = {"record": str(path), "units": units, "scale": scale, "scale_to_pga": scale_to_pga}
     motion = read_motion(Path(path), NewmarkStudy(**keys), [])
     return motion.acceleration, motion.dt

@@ -36,7 +36,33 @@ def is_drawing(path: PathLike) -> bool:
 
 
 def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
-    """Read a section file, or a DXF drawing with its file of `materials`. Repairs are in the section's `warnings`."""
+    """Read a section file, or a DXF drawing of one section.
+
+    Parameters
+    ----------
+    path : str or path
+        The .toml or .dxf file.
+    materials : str or path, optional
+        For a drawing, the TOML file of its soils.
+
+    Returns
+    -------
+    Section
+        Its `warnings` hold every repair and assumption.
+
+    Examples
+    --------
+    >>> import geoslope, geoslope_io
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> geoslope_io.write_section(section, "slope.toml")
+    >>> geoslope_io.read_section("slope.toml").materials["clay"].cohesion
+    10.0
+    """
     if is_drawing(path) or materials is not None:
         return SingleDrawing(Path(path), materials).section()
     notices: list[Notice] = []

@@ -17,9 +17,32 @@ _USUAL = ("report.html", "results.xlsx", "calculation.pdf")
 def write_report(
     results: PathLike, to: PathLike | None = None, *, sections: Sequence[str] = (), scenario: str | None = None
 ) -> list[Path]:
-    """Write the file `to`, a .html, .xlsx or .pdf; or all three beside the results. Returns their paths.
+    """Write the report, the workbook and the calculation from a run's GeoPackage alone.
 
-    The PDF holds the calculation of `sections`, by default the worst of each reach, in one or every `scenario`.
+    Parameters
+    ----------
+    results : str or path
+        The folder of a run, or its GeoPackage.
+    to : str or path, optional
+        Only this .html, .xlsx or .pdf file. By default all three are written beside the results.
+    sections : sequence of str
+        The ids of the sections in the calculation. The default is the worst of each reach.
+    scenario : str, optional
+        The one scenario in the calculation. The default is every one.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> project = geoslope_io.example("road")
+    >>> _ = project.write_text(project.read_text().replace("spacing = 10", "chainages = [420]"))
+    >>> results = geoslope_io.run(project)
+    >>> [path.name for path in geoslope_io.write_report(results.folder)]
+    ['report.html', 'results.xlsx', 'calculation.pdf']
     """
     suffix, ids = to and Path(to).suffix.lower(), [sections] if isinstance(sections, str) else list(sections)
     if to is not None and suffix not in (".html", ".xlsx", ".pdf"):

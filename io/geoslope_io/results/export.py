@@ -14,9 +14,28 @@ from geoslope_io.writers.section_file import write_section
 
 
 def export(results: PathLike, section_id: str | Sequence[str], to: PathLike, *, scenario: str | None = None) -> None:
-    """Write a section as a section file (.toml), a drawing (.dxf) or a figure (.png, .svg, .pdf).
+    """Write sections of a run as a section file, a drawing or a figure. x is the offset from the centreline.
 
-    x is the offset from the centreline. Several sections go on sheets in one drawing.
+    Parameters
+    ----------
+    results : str or path
+        The folder of a run, or its GeoPackage.
+    section_id : str or sequence of str
+        Such as "0+420". Several go on sheets in one drawing.
+    to : str or path
+        A section file (.toml), a drawing (.dxf) or a figure (.png, .svg or .pdf).
+    scenario : str, optional
+        The default is the first.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> project = geoslope_io.example("road")
+    >>> _ = project.write_text(project.read_text().replace("spacing = 10", "chainages = [420]"))
+    >>> results = geoslope_io.run(project)
+    >>> geoslope_io.export(results.folder, "0+420", "cut.toml")
+    >>> geoslope_io.read_section("cut.toml").name
+    '0+420'
     """
     suffix, ids = Path(to).suffix.lower(), [section_id] if isinstance(section_id, str) else list(section_id)
     if suffix not in (".toml", ".dxf", *PICTURES):

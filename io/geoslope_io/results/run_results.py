@@ -19,7 +19,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """The layers of `results.gpkg`. docs/results.md lists their fields."""
+    """The layers of a run's `results.gpkg`, from `run` or `read_results`.
+
+    docs/results.md lists their fields. Lengths are in the project's unit, m or ft.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the files are.
+    sections : GeoDataFrame
+        One row for each section, side and scenario.
+    critical_surfaces : GeoDataFrame
+        The slip surface of each row that has a factor, in three dimensions.
+    reaches : GeoDataFrame
+        The unbroken stretches that are below their target, the worst first.
+    modes : GeoDataFrame
+        The other local minima of each row.
+    findings : tuple of Notice
+        The assumptions and repairs made in reading the project.
+    batters : GeoDataFrame or None
+        The batter of each stretch of cut, if the run designed them.
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> project = geoslope_io.example("road")
+    >>> _ = project.write_text(project.read_text().replace("spacing = 10", "chainages = [420]"))
+    >>> results = geoslope_io.run(project)
+    >>> lowest = results.sections["fos"].min()
+    >>> bool(abs(results.solution("0+420").fos - lowest) < 1e-6)
+    True
+    """
 
     folder: Path
     sections: GeoDataFrame
@@ -27,25 +57,59 @@ class Results:
     reaches: GeoDataFrame
     modes: GeoDataFrame
     findings: tuple[Notice, ...]
-    """Assumptions and repairs made in reading the project."""
     batters: GeoDataFrame | None
-    """Only if the run designed them."""
     _length: str
     _path: Path
     _headline: str = ""
 
     def section(self, section_id: str, scenario: str | None = None) -> Section:
-        """The model of one section, with x as the offset from the centreline."""
+        """The model of one section, with x as the offset from the centreline.
+
+        Parameters
+        ----------
+        section_id : str
+            Such as "0+420".
+        scenario : str, optional
+            The default is the first.
+
+        Returns
+        -------
+        Section
+        """
         with open_results(self._path) as reader:
             return reader.stored(section_id, scenario).section()
 
     def solution(self, section_id: str, side: str | None = None, scenario: str | None = None) -> Solution:
-        """The critical surface of one side, by default the lower, with its slices and its plot."""
+        """The critical surface of one side, with its slices and its plot.
+
+        Parameters
+        ----------
+        section_id : str
+            Such as "0+420".
+        side : str, optional
+            "left" or "right". The default is the one with the lower factor.
+        scenario : str, optional
+            The default is the first.
+
+        Returns
+        -------
+        Solution
+        """
         with open_results(self._path) as reader:
             return reader.solution(section_id, side, scenario)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the factor against chainage, and return the matplotlib axes."""
+        """Draw the factor against chainage.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Your own axes. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         from geoslope_io.drawing.figures import plot_factors
 
         return plot_factors(self.sections, self._length, ax)
@@ -55,7 +119,26 @@ class Results:
 
 
 def read_results(folder: PathLike) -> Results:
-    """Open the results of a run, given their folder or their GeoPackage."""
+    """Open the results of an earlier run, of this release or of an older one.
+
+    Parameters
+    ----------
+    folder : str or path
+        The folder of the run, or its GeoPackage.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> project = geoslope_io.example("road")
+    >>> _ = project.write_text(project.read_text().replace("spacing = 10", "chainages = [420]"))
+    >>> results = geoslope_io.run(project)
+    >>> geoslope_io.read_results("road/results").reaches["worst_section_id"].tolist()
+    ['0+420']
+    """
     import geopandas
 
     with open_results(folder) as reader:

@@ -40,11 +40,36 @@ def run(
     progress: Progress | None = None,
     scheduler: str | None = None,
 ) -> Results:
-    """Search every section and write the results to `out`, by default `results` beside the project file.
+    """Search both sides of every section of a project, and write the results.
 
-    `progress` is called with the number of sections done and their total. `scheduler` is the address of
-    a dask cluster. Sections that an earlier run into `out` finished are not solved again, and its results
-    are replaced only once the new ones are complete.
+    Sections that an earlier run into `out` finished are not solved again. Its files are replaced only once the new ones
+    are complete.
+
+    Parameters
+    ----------
+    project : str or path
+        The project file.
+    out : str or path, optional
+        The folder of the results. The default is `results`, beside the project file.
+    workers : int, optional
+        How many sections to solve at once. The default is the number of cores. No result depends on it.
+    progress : callable, optional
+        It is called with the number of sections done and their total.
+    scheduler : str, optional
+        The address of a dask cluster to solve on, in place of `workers`.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import geoslope_io
+    >>> project = geoslope_io.example("road")
+    >>> _ = project.write_text(project.read_text().replace("spacing = 10", "chainages = [420]"))
+    >>> results = geoslope_io.run(project)
+    >>> results.sections.query("verdict == 'below'")[["section_id", "side"]].values.tolist()
+    [['0+420', 'left']]
     """
     return read_results(run_to_files(project, out, workers, progress or (lambda done, total: None), scheduler).folder)
 

@@ -134,7 +134,10 @@ class SectionDrafter:
             if shape.arc is not None:
                 self.space.arc(shape.arc.centre + shift, *shape.arc[1:], layer)
             for part in parts[shape.arc is not None :]:
-                self.space.polyline(part, layer, close=style.form == "area")
+                if len(part) == 2:
+                    self.space.line(part[0], part[1], layer)
+                else:
+                    self.space.polyline(part, layer, close=style.form == "area")
 
     def _hatch(self, material: str, rings: list[Array]) -> None:
         _, layer, pattern = self.styles[material]

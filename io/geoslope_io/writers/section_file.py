@@ -17,7 +17,28 @@ def section_keys(section: Section) -> dict[str, Any]:
 
 
 def write_section(section: Section, path: PathLike) -> None:
-    """Write a section file that reads back as the same section."""
+    """Write a section file that reads back as the same section.
+
+    Parameters
+    ----------
+    section : Section
+        The section, in its own units.
+    path : str or path
+        The .toml file. An earlier one is replaced only once the new one is complete.
+
+    Examples
+    --------
+    >>> import geoslope, geoslope_io
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> geoslope_io.write_section(section, "slope.toml")
+    >>> geoslope_io.read_section("slope.toml") == section
+    True
+    """
     with replacing(path) as scratch:
         scratch.write_text(_table({"format": FORMAT} | section_keys(section), ""), encoding="utf-8")
 

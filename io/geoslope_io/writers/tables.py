@@ -31,7 +31,31 @@ def _cell(value: Any) -> Any:
 
 
 def write_slices(slices: Slices, path: PathLike) -> None:
-    """One row for each slice from the toe up, with the interface on its upper side. docs/methods.md has the sums."""
+    """Write a table with one row for each slice, from the toe up.
+
+    A row holds the interface on its slice's upper side. docs/methods.md has the sums that they satisfy.
+
+    Parameters
+    ----------
+    slices : Slices
+        From `Solution.slices`, in the section's units.
+    path : str or path
+        The .csv file.
+
+    Examples
+    --------
+    >>> import pathlib, geoslope, geoslope_io
+    >>> section = geoslope.Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-10,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> solution = geoslope.solve(section, geoslope.Circle(6, 22, 23))
+    >>> geoslope_io.write_slices(solution.slices(), "slices.csv")
+    >>> pathlib.Path("slices.csv").read_text().split(",")[:4]
+    ['slice', 'x', 'z', 'width']
+    """
     count = len(slices.x)
     columns: dict[str, Any] = {"slice": range(1, count + 1)}
     for field in fields(slices):
