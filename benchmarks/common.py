@@ -14,10 +14,10 @@ from playwright.sync_api import sync_playwright
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 import reference
 
-if not reference.CHECKS:
-    sys.exit(f"The reference cases are not in {reference.CASES}. Set GEOSLOPE_SHARED to the folder that holds them.")
+if not reference.SHARED.is_dir():
+    print(f"The real files are not in {reference.SHARED}. Set GEOSLOPE_SHARED if this needs them.", file=sys.stderr)
 
-YALCIN = [check for check in reference.SEARCHED if check["case"].startswith("yalcin")]
+YALCIN = list(reference.YALCIN.values())
 
 
 def timed(function, *arguments, **options):

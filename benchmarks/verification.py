@@ -8,7 +8,7 @@ from common import reference, table
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "verification.md"
 INTRODUCTION = """# Verification
 
-`python benchmarks/verification.py` writes this page, and the tests hold the same cases.
+`python benchmarks/verification.py` writes this page from the cases in `tests/published`, and the tests check it.
 [Methods](methods.md#how-each-is-proved) lists what proves the methods and features that have no row here.
 
 Values credited to the Slide2 verification manual, and the geometry of the cases not named `yalcin_*` or `lidar_*`, were
@@ -43,7 +43,7 @@ def main():
         print(SEARCHES)
         table(
             header,
-            (row(check, reference.run_search(check).fos) for check in reference.SEARCHED if "published" in check),
+            (row(check, reference.run_search(check).fos) for check in reference.PUBLISHED_SEARCHES),
         )
 
 

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from geoslope_io.cli import app
-from reference import SHARED
+from reference import LIDAR, LIDAR_SEARCHES, PUBLISHED_SEARCHES, SHARED, label
 
 
 def require(present, reason):
@@ -23,7 +23,16 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def shared():
-    require(SHARED.is_dir(), f"the reference files are not in {SHARED}")
+    require(SHARED.is_dir(), f"needs the real DEMs, logs, drawings and records, which are not in {SHARED}")
+
+
+@pytest.fixture(params=[*PUBLISHED_SEARCHES, *LIDAR], ids=lambda each: each if each in LIDAR else label(each))
+def searched(request):
+    """Each reference search in turn. Only those on real lidar need the shared files."""
+    if request.param not in LIDAR:
+        return request.param
+    request.getfixturevalue("shared")
+    return LIDAR_SEARCHES[request.param]
 
 
 @pytest.fixture(scope="session")

@@ -4,14 +4,11 @@ import reference
 from geoslope import solve
 from geoslope.slip_search.registry import SEARCHES
 from plain_slices import PlainSlices
-from reference import SEARCHED, label
-
-pytestmark = pytest.mark.usefixtures("shared")
+from reference import YALCIN
 
 
-@pytest.mark.parametrize("check", SEARCHED, ids=label)
-def test_the_default_finds_the_best_known(check):
-    section = reference.case(check["case"])
+def test_the_default_finds_the_best_known(searched):
+    check, section = searched, reference.case(searched["case"])
     runs = [reference.run_search(check, seed=seed) for seed in range(5)]
     assert max(found.fos for found in runs) <= 1.005 * check["best_known"]
     for found in runs:
@@ -27,7 +24,7 @@ def test_the_default_finds_the_best_known(check):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_each_named_search_comes_near_on_a_plain_slope(name):
-    check = next(check for check in SEARCHED if check["case"] == "yalcin_1")
+    check = YALCIN["yalcin_1"]
     found = reference.run_search(check, surface=name)
     # No circle is within 0.7% of the best general surface.
     assert 0.999 < found.fos / check["best_known"] < 1.01
@@ -36,6 +33,6 @@ def test_each_named_search_comes_near_on_a_plain_slope(name):
     assert right >= 42 - 1e-6
 
 
-@pytest.mark.parametrize("check", [check for check in SEARCHED if "published_median" in check], ids=label)
+@pytest.mark.parametrize("check", YALCIN.values(), ids=YALCIN)
 def test_scaled_quadratic_splines_match_the_thesis(check):
     assert reference.run_search(check, surface="sqs").fos <= 1.005 * check["published_median"]

@@ -11,13 +11,13 @@ each_cut = pytest.mark.parametrize("check", reference.CUTS, ids=lambda check: ch
 
 
 @each_cut
-def test_with_no_crack_the_factor_is_near_its_bounds(shared, check):
+def test_with_no_crack_the_factor_is_near_its_bounds(check):
     for seed in range(3):
         assert 0.88 * check["lower"] < search(reference.cut(check["case"]), seed=seed).fos < 1.03 * check["upper"]
 
 
 @each_cut
-def test_a_searched_crack_finds_the_lowest_known(shared, check):
+def test_a_searched_crack_finds_the_lowest_known(check):
     section = reference.cut(check["case"]).replace(tension_crack={"depth": "auto"})
     for seed in range(3):
         found = search(section, min_depth=1, seed=seed)

@@ -9,7 +9,7 @@ import geoslope
 import geoslope_io
 from builders import SOIL, moved, random_keys, slope
 from geoslope import InputError, Section, newmark, newmark_regressions, search, yield_acceleration
-from reference import DATA, case
+from reference import DATA, LIDAR, case
 
 G = 9.80665
 MOTIONS = DATA / "motions"
@@ -23,7 +23,9 @@ def test_a_search_at_ky_gives_one(method):
 
 
 @pytest.mark.parametrize("name", ["yalcin_1", "acads_3a", "lidar_oso_valley_000", "lidar_oso_valley_400"])
-def test_a_search_at_ky_gives_one_on_the_reference_cases(shared, name):
+def test_a_search_at_ky_gives_one_on_the_reference_cases(request, name):
+    if name in LIDAR:
+        request.getfixturevalue("shared")
     ky = yield_acceleration(case(name), min_depth=1).ky
     assert search(case(name).replace(seismic={"kh": ky}), min_depth=1).fos == pytest.approx(1, abs=0.005)
 
