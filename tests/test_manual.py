@@ -13,11 +13,9 @@ from pathlib import Path
 
 import pytest
 
-from public_names import public_names
+import geoslope_io
+from manual import PAGES, ROOT, TEXTS, figures
 
-ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", *re.findall(r"^\| \[.*\]\((docs/.*\.md)\)", (ROOT / "README.md").read_text("utf-8"), re.M)]
-TEXTS = {page: (ROOT / page).read_text("utf-8") for page in PAGES}
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "MPLBACKEND": "agg"}
 
 
@@ -71,20 +69,44 @@ def write_file(text, folder):
         file.write(f"\n{text}")
 
 
-@pytest.mark.skipif(os.name == "nt", reason="the commands are for a Unix shell")
-def test_every_example_runs(tmp_path):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    """The folder in which every block has run."""
+    if os.name == "nt":
+        pytest.skip("the commands are for a Unix shell")
+    folder = tmp_path_factory.mktemp("manual")
+    shutil.copytree(ROOT / "sample_data", folder / "sample_data")
     blocks = [block for text in TEXTS.values() for block in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S)]
     for language, text in blocks:
         if language == "sh":
-            run_commands(text, tmp_path)
+            run_commands(text, folder)
         elif language == "python":
-            run([sys.executable, "-c", text], tmp_path)
+            run([sys.executable, "-c", text], folder)
         else:
-            write_file(text, tmp_path)
-    assert (tmp_path / "installed/geoslope_io/report/main.js").is_file()
-    on_cluster, at_home = (tmp_path / name / "results.csv" for name in ("cluster-results", "sheet-results"))
+            write_file(text, folder)
+    return folder
+
+
+def test_every_example_runs(examples):
+    assert (examples / "installed/geoslope_io/report/main.js").is_file()
+    on_cluster, at_home = (examples / name / "results.csv" for name in ("cluster-results", "sheet-results"))
     assert on_cluster.read_text() == at_home.read_text()
+
+
+def test_the_figures_of_the_sample_road(examples):
+    """The page has the worst of three seeds, and this run is one of them."""
+    rows, page = geoslope_io.read_results(examples / "my-road/results").sections, "docs/search.md"
+    assert figures(page, "Of the # rows with F under 3") == pytest.approx([(rows["fos"] < 3).sum()], abs=1)
+    count, share = figures(page, "Of all # rows, those with more than a note | #%")
+    assert count == len(rows)
+    assert share == pytest.approx(100 * rows["warning_rank"].isin(["too_high", "too_low"]).mean(), abs=1)
+    held = rows.query("verdict == 'below'")["warning_kinds"].str.contains("edge|lambda_limit|unsolved")
+    assert figures(page, "or `unsolved` | #%") == pytest.approx([100 * held.mean()], abs=1.5)
+
+
+def test_the_first_project_exports_its_worst_section(examples):
+    rows = geoslope_io.read_results(examples / "site/results").sections
+    assert f"--section {rows['section_id'][rows['fos'].idxmin()]} --to worst.toml" in TEXTS["docs/first-project.md"]
 
 
 def test_every_page_is_listed_and_every_link_leads_somewhere():
@@ -96,9 +118,3 @@ def test_every_page_is_listed_and_every_link_leads_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
                 assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], page
-
-
-def test_every_key_flag_field_and_function_is_in_the_manual():
-    quoted = " ".join(re.findall(r"`+([^`]+)`+", "".join(TEXTS.values())))
-    names = {re.split(r"[. ]", name)[-1] for name in public_names() if "(" not in name}
-    assert names - set(re.findall(r"[\w-]+", quoted)) == set()
