@@ -80,7 +80,7 @@ def test_the_shared_open_lines(shared, cli, tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("name", CASES)
-def test_an_untidy_transformed_drawing_gives_the_clean_factor(shared, tmp_path, name, style, seed):
+def test_an_untidy_transformed_drawing_gives_the_clean_factor(tmp_path, name, style, seed):
     section, (xc, zc, radius) = reference.case(name), CASES[name]
     drawing, sign, far = ezdxf.new(), (-1) ** seed, np.array([4e5, 6e6]) * (seed > 1)
     # In a small block inside a block that may mirror it, in millimetres, with five times the height.
