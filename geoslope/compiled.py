@@ -29,20 +29,23 @@ _OPTIONS: dict[str, Any] = {
 _INTERNAL_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def _cache_folder() -> str:
-    """A folder named after the kernel's source, as numba misses a change in a callee's file."""
+def source_digest(package: Path = _PACKAGE) -> str:
+    """A hash of every Python file of the package, the same whatever the system's line ends and path order."""
     digest = hashlib.sha256()
-    for folder in ("equilibrium/kernel", "slip_search"):
-        for path in sorted((_PACKAGE / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
-    digest.update(Path(__file__).read_bytes())
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        digest.update(name.encode() + b"\0" + (package / name).read_bytes().replace(b"\r\n", b"\n") + b"\0")
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder() -> str:
+    """A folder named after the whole source: numba misses a change to a callee or a constant in another file."""
     if _CONFIG.CACHE_DIR:
         root = Path(_CONFIG.CACHE_DIR)
     elif os.access(_PACKAGE, os.W_OK):
         root = _PACKAGE / "__pycache__"
     else:
         root = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "geoslope"
-    return str(root / f"kernel-{digest.hexdigest()[:16]}")
+    return str(root / f"kernel-{source_digest()}")
 
 
 _CACHE_FOLDER = _cache_folder()
