@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config
 _PACKAGE = Path(__file__).parent
+_PAIR = numba.types.UniTuple(numba.float64, 2)
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
@@ -62,32 +63,37 @@ def compiled(function: Function) -> Function:
         _CONFIG.CACHE_DIR = previous
 
 
-def address_of(function: Callable[..., Any], *arguments: Any) -> int:
-    """Compile a `compiled` function that returns a float for arguments like these, for `call_at`."""
-    signature = numba.float64(*map(numba.typeof, arguments))
+def address_of(function: Callable[..., Any], *arguments: Any, pair: bool = False) -> int:
+    """Compile a `compiled` function for arguments like these: for `call_at`, or with `pair` for `call_pair_at`."""
+    signature = (_PAIR if pair else numba.float64)(*map(numba.typeof, arguments))
     dispatcher = cast(Any, function)
     dispatcher.compile(signature)
     result = dispatcher.overloads[signature.args]
     return result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name)
 
 
-def _call_at(_typing: Any, address: Any, arguments: Any) -> Any:
+def _caller(result: Any) -> Any:
     """In the kernel: call the function at an address from `address_of` with a tuple of such arguments.
 
-    Numba cannot cache a function that takes a compiled function, and it optimises a callee again
-    inside every caller. A call by address has neither fault, so generators and optimisers are each
+    Numba cannot cache a function that takes a compiled function, and it optimises a callee again inside every
+    caller. A call by address has neither fault, so generators, optimisers and strength envelopes are each
     compiled once, when first needed, and combine freely.
     """
 
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        target = ir.FunctionType(ir.DoubleType(), [context.get_value_type(kind) for kind in arguments])
-        function = builder.inttoptr(values[0], target.as_pointer())
-        return builder.call(function, [builder.extract_value(values[1], n) for n in range(len(arguments))])
+    def call(_typing: Any, address: Any, arguments: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            kinds = [context.get_value_type(kind) for kind in arguments]
+            target = ir.FunctionType(context.get_value_type(result), kinds)
+            function = builder.inttoptr(values[0], target.as_pointer())
+            return builder.call(function, [builder.extract_value(values[1], n) for n in range(len(arguments))])
 
-    return numba.float64(address, arguments), emit
+        return result(address, arguments), emit
+
+    return intrinsic(call)
 
 
-call_at = cast(Callable[[int, tuple[Any, ...]], float], intrinsic(_call_at))
+call_at = cast(Callable[[int, tuple[Any, ...]], float], _caller(numba.float64))
+call_pair_at = cast(Callable[[int, tuple[Any, ...]], tuple[float, float]], _caller(_PAIR))
 
 
 def internal(function: Function) -> Function:

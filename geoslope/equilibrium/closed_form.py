@@ -18,6 +18,7 @@ from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.outcomes import CONVERGED
 from geoslope.errors import InputError
 from geoslope.model.schema import Array
+from geoslope.model.strength.registry import STRENGTH_MODELS
 from geoslope.model.surfaces import Circle, Spline
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
@@ -29,9 +30,10 @@ _LOAD_ROWS = [lay.NET_COHESION, lay.VERTICAL, lay.HORIZONTAL]
 
 def solve_in_closed_form(mass: Mass) -> Mass:
     """Solve a prepared mass. A circle is first redrawn as parabolas, so the result may be a new mass."""
-    if mass.settings["assumption"] > lay.BASE or mass.model.site["has_rock"][0]:
+    if mass.settings["assumption"] > lay.BASE or mass.model.site["has_curved_strength"][0]:
+        curved = ", ".join(model.curved_title for model in STRENGTH_MODELS.values() if model.curved_title)
         raise InputError(
-            "No closed form exists for Hoek-Brown rock, or for interslice forces that change direction "
+            f"No closed form exists for {curved}, or for interslice forces that change direction "
             "along the slope. Use gauss-3, which is as exact for all practical purposes."
         )
     if isinstance(mass.surface, Circle):

@@ -6,20 +6,19 @@ import math
 
 import numpy as np
 
+from geoslope.equilibrium.cell_strength import set_strength
 from geoslope.equilibrium.ground_loads import concentrated_loads, ground_pressures
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.buoyancy import NO_POND
-from geoslope.equilibrium.kernel.hoek_brown import rock_tangent
 from geoslope.equilibrium.kernel.layout import Model, Records
 from geoslope.equilibrium.local_frame import LocalFrame
-from geoslope.model.materials import Material, hoek_brown_constants
+from geoslope.model.materials import pore_pressure_ratio
 from geoslope.model.partition import NOISE
-from geoslope.model.schema import Array, problem_at
+from geoslope.model.schema import Array
 from geoslope.model.section import water_unit_weight
 from geoslope.model.trapezoids import Trapezoids
 
 _FAR = 1e30
-_KINDS = {"mohr-coulomb": lay.SOIL, "undrained": lay.SOIL, "hoek-brown": lay.ROCK, "impenetrable": lay.IMPENETRABLE}
 
 
 def kernel_model(frame: LocalFrame) -> Model:
@@ -33,7 +32,8 @@ def kernel_model(frame: LocalFrame) -> Model:
     columns["pond_level"] = np.where(ponded, frame.table.mean(axis=1), NO_POND)
 
     packed = np.zeros(air[-1], lay.CELL)
-    packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = _soil_cells(frame)
+    soil, constants = _soil_cells(frame)
+    packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = soil
     packed["column"] = np.repeat(np.arange(count), np.diff(air))
     packed["x0"] = cells.x[packed["column"]]
     above, below = air[:-1], air[1:] - 1
@@ -50,8 +50,8 @@ def kernel_model(frame: LocalFrame) -> Model:
         site["crack_water_depth"] = section.tension_crack.water_depth
         site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
     site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
-    site["has_rock"] = (packed["kind"] == lay.ROCK).any()
-    return Model(columns, packed, concentrated_loads(frame), site)
+    site["has_curved_strength"] = (packed["kind"] == lay.CURVED).any()
+    return Model(columns, packed, concentrated_loads(frame), site, constants)
 
 
 def _value_and_slope(edges: Array, width: Array) -> tuple[Array, Array]:
@@ -64,8 +64,11 @@ def _sum_above(cells: Trapezoids, values: Array) -> Array:
     return running - running[np.searchsorted(cells.column, cells.column)]
 
 
-def _soil_cells(frame: LocalFrame) -> Records:
-    """Fields are built as three columns: at the top's left end, at its right end, and per depth."""
+def _soil_cells(frame: LocalFrame) -> tuple[Records, Array]:
+    """The cells, and the constants of their curved envelopes.
+
+    Fields are built as three columns: at the top's left end, at its right end, and per depth.
+    """
     section, cells = frame.section, frame.cells
     names = [zone.material for zone in section.geometry.zones]
     materials = [section.materials[name] for name in names]
@@ -83,7 +86,7 @@ def _soil_cells(frame: LocalFrame) -> Records:
     )
     overburden = np.column_stack([_sum_above(cells, unit_weight[:, None] * (cells.top - cells.base)), unit_weight])
     hydrostatic = water * wet[:, None] * np.column_stack([table - cells.top, np.ones(len(wet))])
-    ru = of_cells([0.0 if m.strength == "undrained" else math.nan if m.ru is None else m.ru for m in materials])
+    ru = of_cells([math.nan if ratio is None else ratio for ratio in map(pore_pressure_ratio, materials)])
     pore = np.where(np.isnan(ru)[:, None], hydrostatic, ru[:, None] * overburden)
     down, out = (np.pad(load[cells.column], ((0, 0), (0, 1))) for load in ground_pressures(frame))
     vertical, horizontal = (1 + seismic.kv) * overburden + down, seismic.kh * overburden + out
@@ -93,18 +96,11 @@ def _soil_cells(frame: LocalFrame) -> Records:
         vertical, pore = vertical - hydrostatic, pore - hydrostatic
 
     soil = np.zeros(len(cells.zone), lay.CELL)
-    soil["kind"] = of_cells([_KINDS[m.strength] for m in materials])
     soil["zone"] = cells.zone
     soil["material"] = of_cells([list(section.materials).index(name) for name in names])
     soil["top"], soil["top_slope"] = _value_and_slope(cells.top, width)
     soil["base"], soil["base_slope"] = _value_and_slope(cells.base, width)
-    soil["friction"] = of_cells([math.tan(math.radians(m.friction_angle)) for m in materials])
-    soil["reduction"] = of_cells([m.strength_reduction for m in materials])
-    soil["friction"] /= soil["reduction"]
-    cohesion = _cohesion(frame, materials, names) / soil["reduction"][:, None]
-    for zone, material in enumerate(materials):
-        if material.strength == "hoek-brown":
-            _set_rock(soil, cohesion, cells, zone, material, vertical - pore)
+    cohesion, constants = set_strength(frame, soil, vertical - pore)
     net_cohesion = cohesion - soil["friction"][:, None] * pore
     fields = {
         "weight": overburden,
@@ -119,38 +115,7 @@ def _soil_cells(frame: LocalFrame) -> Records:
         soil[name]["per_depth"] = field[:, 2]
     soil["moment"], soil["moment_per_x"], soil["moment_per_x2"] = _moments(cells, horizontal, width).T
     soil["inertia_moment"] = _moments(cells, inertia, width)
-    return soil
-
-
-def _cohesion(frame: LocalFrame, materials: list[Material], names: list[str]) -> Array:
-    cells = frame.cells
-    cohesion = np.zeros((len(cells.zone), 3))
-    for zone, material in enumerate(materials):
-        chosen = np.flatnonzero(cells.zone == zone)
-        cohesion[chosen, :2] = material.cohesion
-        if not material.cohesion_gradient:
-            continue
-        top, base, column = cells.top[chosen], cells.base[chosen], cells.column[chosen]
-        if material.cohesion_datum is None:
-            datum = top[np.searchsorted(column, column)]
-        else:
-            datum = np.full_like(top, material.cohesion_datum - frame.origin[1])
-        gradient = material.cohesion_gradient * ((2 * datum - top - base).sum(axis=1) > 0)
-        cohesion[chosen] += gradient[:, None] * np.column_stack([datum - top, np.ones(len(top))])
-        if (material.cohesion + gradient[:, None] * (datum - base) < -1e-9).any():
-            path = ("materials", names[zone], "cohesion_gradient")
-            raise problem_at(path, "takes the strength below zero within the section; use a milder one")
-    return cohesion
-
-
-def _set_rock(soil: Records, cohesion: Array, cells: Trapezoids, zone: int, rock: Material, stress: Array) -> None:
-    """Beside the constants, the tangent at each cell's mid-depth: Sarma's interfaces use it."""
-    chosen = cells.zone == zone
-    for name, value in zip(("ucs", "mb", "s", "a"), hoek_brown_constants(rock), strict=True):
-        soil[name][chosen] = value
-    middle = stress[:, :2].mean(axis=1) + 0.5 * stress[:, 2] * (cells.top - cells.base).mean(axis=1)
-    for index in np.flatnonzero(chosen):
-        cohesion[index, :2], soil["friction"][index] = rock_tangent(soil[index], middle[index])
+    return soil, constants
 
 
 def _moments(cells: Trapezoids, horizontal: Array, width: Array) -> Array:

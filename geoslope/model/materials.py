@@ -1,67 +1,70 @@
-"""Soils and rocks."""
+"""Soils and rocks. What depends on the strength model is in `strength/`."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from geoslope.errors import Notice
-from geoslope.model.schema import InputModel, KeyProblems, NonNegative, Number, Positive, problem_at
+from geoslope.model.schema import KeyProblems, Number, problem_at
+from geoslope.model.strength.base import CurvedEnvelope, StraightEnvelope, StrengthModel
+from geoslope.model.strength.registry import STRENGTH_MODELS, StrengthKeys
 from geoslope.model.units import UNITS, Units
 
-# For each strength model: the keys it needs, and those it may have.
-_STRENGTH_KEYS: dict[str, tuple[set[str], set[str]]] = {
-    "mohr-coulomb": (set(), {"cohesion", "friction_angle", "ru"}),
-    "undrained": ({"cohesion"}, {"cohesion_gradient", "cohesion_datum"}),
-    "hoek-brown": ({"ucs", "gsi", "mi"}, {"disturbance", "ru"}),
-    "impenetrable": (set(), set()),
-}
+if TYPE_CHECKING:
+    StrengthName = str
+else:
+    StrengthName = Literal[tuple(STRENGTH_MODELS)]
+
 _COMMON_KEYS = {"strength", "unit_weight", "saturated_unit_weight", "strength_reduction"}
+# A friction angle below this many degrees was probably meant as radians, or as a tangent.
+_LEAST_USUAL_ANGLE = 1.5
 
 
-class Material(InputModel):
+class Material(StrengthKeys):
     """A `[materials.*]` table."""
 
-    strength: Literal["mohr-coulomb", "undrained", "hoek-brown", "impenetrable"] = "mohr-coulomb"
-    unit_weight: Positive
-    saturated_unit_weight: Positive | None = None
-    cohesion: NonNegative = 0.0
-    friction_angle: Annotated[Number, Field(ge=0, lt=90)] = 0.0
-    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
-    cohesion_gradient: Number = 0.0
-    cohesion_datum: Number | None = None
-    ucs: Positive | None = None
-    gsi: Annotated[Number, Field(gt=0, le=100)] | None = None
-    mi: Positive | None = None
-    disturbance: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    strength: StrengthName = "mohr-coulomb"
     strength_reduction: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
 
     @model_validator(mode="after")
     def _keys_suit_strength(self) -> Self:
-        needed, allowed = _STRENGTH_KEYS[self.strength]
+        model = strength_model(self)
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
-        unused = {key for key in given - needed - allowed - _COMMON_KEYS if getattr(self, key) != 0}
+        missing = set(model.required) - given
+        unused = {key for key in given - effective_keys(self) if getattr(self, key) != 0}
         where = f'strength = "{self.strength}"'
-        if needed - given or unused:
+        if missing or unused:
             raise KeyProblems(
-                [((key,), f"is missing; {where} needs it") for key in sorted(needed - given)]
+                [((key,), f"is missing; {where} needs it") for key in sorted(missing)]
                 + [((key,), f"has no effect with {where}; remove it or change that") for key in sorted(unused)]
             )
-        if self.strength == "mohr-coulomb" and not given & {"cohesion", "friction_angle"}:
-            raise problem_at((), "has no strength; give cohesion, friction_angle or both")
+        if fault := model.fault(self):
+            raise problem_at((), fault)
         return self
 
 
-def hoek_brown_constants(rock: Material) -> tuple[float, float, float, float]:
-    """The intact strength and mb, s and a (Hoek, Carranza-Torres and Corkum 2002)."""
-    assert rock.ucs is not None and rock.gsi is not None and rock.mi is not None
-    mb = rock.mi * math.exp((rock.gsi - 100) / (28 - 14 * rock.disturbance))
-    s = math.exp((rock.gsi - 100) / (9 - 3 * rock.disturbance))
-    a = 0.5 + (math.exp(-rock.gsi / 15) - math.exp(-20 / 3)) / 6
-    return rock.ucs, mb, s, a
+def strength_model(material: Material) -> StrengthModel[Any]:
+    return STRENGTH_MODELS[material.strength]
+
+
+def envelope_of(material: Material) -> StraightEnvelope | CurvedEnvelope | None:
+    """Before `strength_reduction`. None if no slip surface may enter the material."""
+    return strength_model(material).envelope(material)
+
+
+def effective_keys(material: Material) -> set[str]:
+    """The keys that have an effect with its strength model."""
+    model = strength_model(material)
+    return {*_COMMON_KEYS, *model.required, *model.optional}
+
+
+def pore_pressure_ratio(material: Material) -> float | None:
+    """The ru that applies in it, or None where the water table gives the pore pressure."""
+    return material.ru if strength_model(material).takes_pore_pressure else 0.0
 
 
 def doubtful_values(materials: Mapping[str, Material], system: str) -> list[Notice]:
@@ -72,12 +75,11 @@ def doubtful_values(materials: Mapping[str, Material], system: str) -> list[Noti
     for name, material in materials.items():
         if not lightest <= material.unit_weight <= heaviest:
             doubts.append(f"{name}: a unit weight of {material.unit_weight:g} {units.unit_weight} is unusual")
-        if 0 < material.friction_angle < 1.5:
+        if 0 < material.friction_angle < _LEAST_USUAL_ANGLE:
             doubts.append(f"{name}: friction_angle {material.friction_angle:g} is read as degrees")
         if (material.saturated_unit_weight or math.inf) < material.unit_weight:
             doubts.append(f"{name}: saturated_unit_weight is below unit_weight")
-        if material.ucs is not None and material.ucs < 20 * material.unit_weight / units.metres:
-            doubts.append(f"{name}: ucs {material.ucs:g} is read as {units.stress}, which is very weak rock")
+        doubts += [f"{name}: {doubt}" for doubt in strength_model(material).doubts(material, units)]
     return [Notice("doubtful_value", f"Material {doubt}; check the units.") for doubt in doubts]
 
 
@@ -85,21 +87,7 @@ def describe(material: Material, units: Units) -> str:
     """The material's values in one line, for a legend."""
     saturated = f" ({material.saturated_unit_weight:g} saturated)" if material.saturated_unit_weight else ""
     words = [f"{material.unit_weight:g}{saturated} {units.unit_weight}"]
-    if material.strength == "mohr-coulomb":
-        words += [f"c {material.cohesion:.5g} {units.stress}", f"phi {material.friction_angle:.4g} deg"]
-    elif material.strength == "undrained":
-        gradient = f" {material.cohesion_gradient:+g} per {units.length}" if material.cohesion_gradient else ""
-        datum = "" if material.cohesion_datum is None else f" below level {material.cohesion_datum:g}"
-        words.append(f"undrained {material.cohesion:.5g} {units.stress}{gradient}{datum * bool(gradient)}")
-    elif material.strength == "hoek-brown":
-        words += [
-            f"UCS {material.ucs:g} {units.stress}",
-            f"GSI {material.gsi:g}",
-            f"mi {material.mi:g}",
-            f"D {material.disturbance:g}",
-        ]
-    else:
-        words.append("impenetrable")
+    words += strength_model(material).describe(material, units)
     if material.strength_reduction != 1:
         words.append(f"strength divided by {material.strength_reduction:g}")
     return ", ".join(words + ([] if material.ru is None else [f"ru {material.ru:g}"]))

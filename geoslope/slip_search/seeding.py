@@ -86,7 +86,7 @@ def weak_zones(problem: Problem) -> list[int]:
     upper, lower = cells[:-1], cells[1:]
     stress = lower["vertical"]["value"]
     strengths = [
-        np.where(side["kind"] <= lay.ROCK, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
+        np.where(side["kind"] <= lay.CURVED, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
         for side in (upper, lower)
     ]
     boundary = (upper["zone"] != lower["zone"]) & (upper["zone"] >= 0) & (lower["zone"] >= 0)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from geoslope.model.loads import Action, LineLoad, Seismic, Surcharge
-from geoslope.model.materials import Material
+from geoslope.model.materials import Material, strength_model
 from geoslope.model.schema import InputModel, Number
 from geoslope.model.section import Section, water_unit_weight
 
@@ -68,20 +67,9 @@ class PartialFactors(InputModel):
         changes: dict[str, Any] = {"unit_weight": self.permanent * material.unit_weight}
         if material.saturated_unit_weight:
             changes["saturated_unit_weight"] = self.permanent * material.saturated_unit_weight
-        reduction = material.strength_reduction * self.resistance
-        if material.strength == "hoek-brown":
-            reduction *= max(self.friction, self.cohesion)
-        elif material.friction_angle:
-            friction = math.tan(math.radians(material.friction_angle)) / self.friction
-            changes |= {
-                "cohesion": material.cohesion / self.cohesion,
-                "friction_angle": math.degrees(math.atan(friction)),
-            }
-        elif material.strength != "impenetrable":
-            # A soil with no friction is undrained, whatever it is called.
-            changes["cohesion"] = material.cohesion / self.undrained
-            changes["cohesion_gradient"] = material.cohesion_gradient / self.undrained
-        return material.replace(**changes, strength_reduction=reduction)
+        design = strength_model(material).factored(material, self)
+        reduction = material.strength_reduction * self.resistance * design.reduction
+        return material.replace(**changes, **design.keys, strength_reduction=reduction)
 
 
 _A1, _A2 = {"permanent": 1.35, "variable": 1.5}, {"permanent": 1.0, "variable": 1.3}

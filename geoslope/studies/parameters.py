@@ -12,24 +12,12 @@ import numpy as np
 
 from geoslope.errors import InputError
 from geoslope.model.lines import under
-from geoslope.model.materials import Material
+from geoslope.model.materials import Material, effective_keys
 from geoslope.model.schema import suggest
 from geoslope.model.section import Section
+from geoslope.model.strength.registry import KEY_BOUNDS
 
-_TINY = 1e-6
-# The values that each key can take.
-_MATERIAL_KEYS = {
-    "cohesion": (0.0, math.inf),
-    "friction_angle": (0.0, 89.0),
-    "unit_weight": (_TINY, math.inf),
-    "saturated_unit_weight": (_TINY, math.inf),
-    "ru": (0.0, 0.99),
-    "cohesion_gradient": (0.0, math.inf),
-    "ucs": (_TINY, math.inf),
-    "gsi": (1.0, 100.0),
-    "mi": (_TINY, math.inf),
-    "disturbance": (0.0, 1.0),
-}
+# The values that each key outside the materials can take.
 _OTHER_KEYS = {
     "water.rise": (-math.inf, math.inf),
     "seismic.kh": (0.0, 3.0),
@@ -50,20 +38,15 @@ class Parameter:
         if path in _OTHER_KEYS:
             return cls(path, None, path, _OTHER_KEYS[path])
         match = re.fullmatch(r"materials\.(.+)\.(\w+)", path, re.DOTALL)
-        if match is None or match[1] not in materials or match[2] not in _MATERIAL_KEYS:
+        if match is None or match[1] not in materials or match[2] not in KEY_BOUNDS:
             known = [f"materials.{name}.{key}" for name in materials for key in ("cohesion", "friction_angle")]
-            known += (
-                [f"materials.{match[1]}.{key}" for key in _MATERIAL_KEYS] if match and match[1] in materials else []
-            )
+            if match and match[1] in materials:
+                known += [f"materials.{match[1]}.{key}" for key in KEY_BOUNDS]
             raise InputError(f"'{path}' is not a parameter; {suggest(path, [*known, *_OTHER_KEYS])}")
         name, key = match.groups()
-        try:
-            materials[name].replace(**{key: _MATERIAL_KEYS[key][0] + 0.5})
-        except InputError:
-            raise InputError(
-                f"'{path}' has no effect, as {name} is {materials[name].strength}; choose another"
-            ) from None
-        return cls(path, name, key, _MATERIAL_KEYS[key])
+        if key not in effective_keys(materials[name]):
+            raise InputError(f"'{path}' has no effect, as {name} is {materials[name].strength}; choose another")
+        return cls(path, name, key, KEY_BOUNDS[key])
 
     def value_in(self, materials: Mapping[str, Material]) -> float:
         assert self.material is not None

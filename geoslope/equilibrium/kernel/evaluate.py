@@ -7,7 +7,7 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import judge_forces
 from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
-from geoslope.equilibrium.kernel.hoek_brown import update_rock_strength
+from geoslope.equilibrium.kernel.curved_strength import update_tangents
 from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
@@ -38,8 +38,8 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     _place_centre(work)
     if work.settings[0].yielding:
         sample_inertia(model, work)
-    if model.site[0].has_rock:
-        update_rock_strength(model, work, True)
+    if model.site[0].has_curved_strength:
+        update_tangents(model, work, True)
     return Outcome.OK
 
 
@@ -74,7 +74,7 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
     if not state.resumed:
         state.scale = _first_scale(work)
 
-    refined = model.site[0].has_rock or settings.assumption == lay.THRUST_LINE
+    refined = model.site[0].has_curved_strength or settings.assumption == lay.THRUST_LINE
     for _ in range(_MOST_REFINEMENTS):
         outcome = shake_to_yield(work, weight) if settings.yielding else newton(work, weight)
         if outcome != Outcome.OK:
@@ -113,7 +113,7 @@ def _first_scale(work: Work) -> float:
 @internal
 def _refine(model: Model, work: Work) -> float:
     """Update what depends on the forces themselves. Returns the relative change."""
-    change = update_rock_strength(model, work, False) if model.site[0].has_rock else 0.0
+    change = update_tangents(model, work, False) if model.site[0].has_curved_strength else 0.0
     if work.settings[0].assumption == lay.THRUST_LINE:
         change = max(change, update_thrust_shear(work))
     return change

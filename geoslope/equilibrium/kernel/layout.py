@@ -25,12 +25,14 @@ LINEAR = record("value per_x per_depth")
 COLUMN = record("x0 x1 ground ground_slope pond_level", "first_cell")
 
 # Each column holds an AIR cell, its soil from the top down, and a BELOW_BOTTOM cell.
-SOIL, ROCK, IMPENETRABLE, AIR, BELOW_BOTTOM = range(5)
+# A surface may run in the first two kinds, which are named after their strength envelopes.
+STRAIGHT, CURVED, IMPENETRABLE, AIR, BELOW_BOTTOM = range(5)
 CELL = record(
     # `moment` is that of the horizontal load about the cell's top, a quadratic in x.
-    # `reduction` divides the strength of rock; that of soil is divided already.
-    "x0 top top_slope base base_slope friction moment moment_per_x moment_per_x2 ucs mb s a reduction",
-    "kind column zone material",
+    # `reduction` divides a curved envelope; a straight one is divided already.
+    "x0 top top_slope base base_slope friction moment moment_per_x moment_per_x2 least_stress reduction",
+    # A curved envelope is the function at the address `tangent`, with its stretch of `Model.constants`.
+    "kind column zone material tangent first_constant last_constant",
     weight=LINEAR,
     vertical=LINEAR,
     horizontal=LINEAR,
@@ -77,7 +79,7 @@ STATE = record(
     G2,
     THRUST_STEP,  # the change of E across the strip
     SHEAR_STEP,  # the change of T
-    ROCK_STRESS,
+    TANGENT_STRESS,  # where the point's tangent touches a curved envelope
     INERTIA,  # HORIZONTAL and MOMENT for each unit of kh
     INERTIA_MOMENT,
     SHAKEN_MOMENT,  # MOMENT, RESISTING and DRIVING with one more unit of kh
@@ -123,7 +125,7 @@ SETTINGS = record(
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.
-SITE = record("size crack_water_depth crack_water_fill water_unit_weight", "has_horizontal_loads has_rock")
+SITE = record("size crack_water_depth crack_water_fill water_unit_weight", "has_horizontal_loads has_curved_strength")
 
 
 class Model(NamedTuple):
@@ -133,6 +135,7 @@ class Model(NamedTuple):
     cells: Records
     loads: Records
     site: Records
+    constants: Array  # of the curved envelopes, end to end
 
 
 class Work(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.curved_strength import tangent_at
 from geoslope.equilibrium.kernel.geometry import (
     base_of,
     cell_at,
@@ -18,8 +19,8 @@ from geoslope.equilibrium.kernel.geometry import (
     top_of,
     unsigned,
 )
-from geoslope.equilibrium.kernel.hoek_brown import rock_tangent
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work
+from geoslope.model.schema import Array
 
 # Shares of the section's size: a part too short to count, and a step too small to break a surface.
 _SHORTEST_PART = 1e-9
@@ -49,10 +50,10 @@ def split(model: Model, work: Work) -> Outcome:
             part = parts[unsigned(count)]
             _cut_part(cells, columns[unsigned(column)].first_cell, piece, x, z, end, shortest, part)
             x, z = part.x1, part.z1
-            if contact > 0 or cells[part.cell].kind > lay.ROCK:
+            if contact > 0 or cells[part.cell].kind > lay.CURVED:
                 own = cells[part.cell]
-                part.cell = _weakest_in_contact(cells, part, max(contact, shortest))
-                state.switched += own.kind <= lay.ROCK and own.material != cells[part.cell].material
+                part.cell = _weakest_in_contact(cells, model.constants, part, max(contact, shortest))
+                state.switched += own.kind <= lay.CURVED and own.material != cells[part.cell].material
                 outcome = _keep_in_soil(cells, part)
                 if outcome != Outcome.OK:
                     return outcome
@@ -92,7 +93,7 @@ def _cut_part(
 
 
 @internal
-def _weakest_in_contact(cells: Records, part: Record, contact: float) -> int:
+def _weakest_in_contact(cells: Records, constants: Array, part: Record, contact: float) -> int:
     """The weakest cell that the part runs in or along."""
     x = 0.5 * (part.x0 + part.x1)
     z = level(part, x)
@@ -104,13 +105,13 @@ def _weakest_in_contact(cells: Records, part: Record, contact: float) -> int:
     weakest, least = part.cell, 1e300
     for index in range(highest, lowest + 1):
         cell = cells[index]
-        if cell.kind <= lay.ROCK:
+        if cell.kind <= lay.CURVED:
             dx, depth = x - cell.x0, top_of(cell, x) - z
             stress = linear(cell.vertical, dx, depth) / (1 + slope(part, x, z) ** 2)
             strength = linear(cell.net_cohesion, dx, depth) + cell.friction * stress
-            if cell.kind == lay.ROCK:
+            if cell.kind == lay.CURVED:
                 stress -= linear(cell.pore_pressure, dx, depth)
-                cohesion, friction = rock_tangent(cell, stress)
+                cohesion, friction = tangent_at(constants, cell, stress)
                 strength = cohesion + friction * stress
             if strength < least:
                 weakest, least = index, strength
@@ -127,7 +128,7 @@ def _runs_along_top(cell: Record, part: Record, x: float, z: float, contact: flo
 def _keep_in_soil(cells: Records, part: Record) -> Outcome:
     """Lift an arc onto the top of impenetrable material; refuse any other part that is not in soil."""
     kind = cells[part.cell].kind
-    if kind <= lay.ROCK:
+    if kind <= lay.CURVED:
         return Outcome.OK
     if kind == lay.AIR:
         return Outcome.ABOVE_GROUND

@@ -16,6 +16,7 @@ from geoslope.equilibrium.solution import Solution, prepared_mass, sign_of, solv
 from geoslope.equilibrium.solver import Solver
 from geoslope.errors import NoSolutionError
 from geoslope.model.lines import levels
+from geoslope.model.materials import pore_pressure_ratio
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.parameters import Parameter, has_pond, with_values
@@ -28,6 +29,8 @@ _IN_KERNEL = {
 # Samples that the kernel's quick start misses are solved one by one, up to this many.
 _MOST_RETRIED = 20
 _BATCH = 20_000
+# In place of an ru, where the water table gives the pore pressure.
+_BY_TABLE = -1.0
 
 
 def estimated_factors(solution: Solution, section: Section, samples: Samples) -> Array:
@@ -69,7 +72,7 @@ def _suits_kernel(solution: Solution, section: Section, samples: Samples) -> boo
     mass = prepared_mass(solution, solution.analysis.exact())
     return not (
         keys - _IN_KERNEL
-        or (mass.cells["kind"] == lay.ROCK).any()
+        or (mass.cells["kind"] == lay.CURVED).any()
         or solution.analysis.recipe.assumption == lay.STRENGTH
         or ("water.rise" in keys and has_pond(section))
     )
@@ -101,9 +104,11 @@ def _soils(section: Section, columns: Samples, count: int) -> Records:
         soil["friction"] = np.tan(np.radians(values["friction_angle"])) / material.strength_reduction
         soil["unit_weight"] = values["unit_weight"]
         soil["saturated_unit_weight"] = values["unit_weight"] if saturated is None else saturated
-        soil["ru"] = 0.0 if material.strength == "undrained" else -1.0 if ru is None else ru
-        if material.ru is None and material.strength != "undrained":
-            soil["ru"][0] = -1.0
+        own_ru = pore_pressure_ratio(material)
+        soil["ru"] = _BY_TABLE if own_ru is None else own_ru
+        if np.ndim(ru):
+            # The first sample stays as it was solved, which may be with the water table.
+            soil["ru"][1:] = ru[1:]
     return soils
 
 

@@ -1,0 +1,114 @@
+"""What a strength model must say about itself. The rest of the package knows a model only through this."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from pydantic import Field
+
+from geoslope.model.schema import Array, InputModel, NonNegative, Number, Positive
+from geoslope.model.units import Units
+
+Bounds = tuple[float, float]
+ABOVE_ZERO: Bounds = (1e-6, math.inf)
+
+
+class SharedKeys(InputModel):
+    """The keys of a material that several models use. A model declares its own in a subclass, each with a default."""
+
+    strength: str
+    unit_weight: Positive
+    saturated_unit_weight: Positive | None = None
+    cohesion: NonNegative = 0.0
+    friction_angle: Annotated[Number, Field(ge=0, lt=90)] = 0.0
+    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
+
+
+SHARED_BOUNDS: Mapping[str, Bounds] = {
+    "cohesion": (0.0, math.inf),
+    "friction_angle": (0.0, 89.0),
+    "unit_weight": ABOVE_ZERO,
+    "saturated_unit_weight": ABOVE_ZERO,
+    "ru": (0.0, 0.99),
+}
+
+Keys = TypeVar("Keys", bound=SharedKeys)
+
+
+class StraightEnvelope(NamedTuple):
+    """tau = cohesion + friction * sigma', where `friction` is tan(phi).
+
+    The cohesion grows by `gradient` for each unit of depth below the level `datum`, or else below the zone's top.
+    """
+
+    cohesion: float = 0.0
+    friction: float = 0.0
+    gradient: float = 0.0
+    datum: float | None = None
+
+
+class CurvedEnvelope(NamedTuple):
+    """Any other relation of shear strength to effective normal stress. The solver iterates on its tangents."""
+
+    tangent: Callable[[Array, float], tuple[float, float]]
+    """A `compiled` function of `constants` and a stress, which gives the tangent's cohesion and tan(phi).
+
+    Both must be finite at any stress, tension included. The solver applies `strength_reduction`.
+    """
+    constants: Sequence[float]
+    least_stress: float = 0.0
+    """Where the envelope ends in tension. The iteration nears it from above."""
+
+
+class StrengthFactors(Protocol):
+    """A design code's divisors of tan(phi), effective cohesion and undrained strength."""
+
+    @property
+    def friction(self) -> float: ...
+    @property
+    def cohesion(self) -> float: ...
+    @property
+    def undrained(self) -> float: ...
+
+
+class DesignStrength(NamedTuple):
+    """The keys that partial factors change, and a divisor of the whole envelope."""
+
+    keys: Mapping[str, float]
+    reduction: float = 1.0
+
+
+class StrengthModel(ABC, Generic[Keys]):
+    """One value of a material's `strength`. Its methods are given the material."""
+
+    name: ClassVar[str]
+    required: ClassVar[tuple[str, ...]] = ()
+    optional: ClassVar[tuple[str, ...]] = ()
+    bounds: ClassVar[Mapping[str, Bounds]] = {}
+    """Those of its own keys that a study may vary, and how far."""
+    takes_pore_pressure: ClassVar[bool] = True
+    curved_title: ClassVar[str | None] = None
+    """For a curved envelope: what messages call such a material."""
+
+    @abstractmethod
+    def envelope(self, material: Keys) -> StraightEnvelope | CurvedEnvelope | None:
+        """None for a material that no slip surface may enter."""
+
+    @abstractmethod
+    def describe(self, material: Keys, units: Units) -> list[str]:
+        """Its values in a few words each, for a legend."""
+
+    def factored(self, material: Keys, factors: StrengthFactors) -> DesignStrength:
+        """A model with no cohesion and friction to factor apart takes the greater factor on its whole strength."""
+        return DesignStrength({}, max(factors.friction, factors.cohesion))
+
+    def fault(self, material: Keys) -> str | None:
+        """Why keys that are each valid cannot be used together."""
+        return None
+
+    def doubts(self, material: Keys, units: Units) -> list[str]:
+        """Values that are legal but look like a slip of units."""
+        return []

@@ -1,0 +1,82 @@
+"""Rock mass by the generalised Hoek-Brown criterion: sigma1 = sigma3 + ucs (mb sigma3 / ucs + s)^a."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from geoslope.compiled import compiled
+from geoslope.model.schema import Array, Number, Positive
+from geoslope.model.strength.base import ABOVE_ZERO, Bounds, CurvedEnvelope, SharedKeys, StrengthModel
+from geoslope.model.units import Units
+
+# Rock that its own weight would crush at this depth, in metres, probably has its `ucs` in MPa.
+_CRUSHING_DEPTH = 20
+# The envelope is vertical at its tensile end, so a tangent is taken no nearer than this share of s.
+_NEAREST_TO_END = 1e-6
+# Each pass cuts the error sevenfold, and a tangent's error is the square of it.
+_PASSES = 5
+
+
+class HoekBrownKeys(SharedKeys):
+    ucs: Positive | None = None
+    gsi: Annotated[Number, Field(gt=0, le=100)] | None = None
+    mi: Positive | None = None
+    disturbance: Annotated[Number, Field(ge=0, le=1)] = 0.0
+
+
+class HoekBrown(StrengthModel[HoekBrownKeys]):
+    name = "hoek-brown"
+    curved_title = "Hoek-Brown rock"
+    required = ("ucs", "gsi", "mi")
+    optional = ("disturbance", "ru")
+    bounds: ClassVar[Mapping[str, Bounds]] = {
+        "ucs": ABOVE_ZERO,
+        "gsi": (1.0, 100.0),
+        "mi": ABOVE_ZERO,
+        "disturbance": (0.0, 1.0),
+    }
+
+    def envelope(self, material: HoekBrownKeys) -> CurvedEnvelope:
+        """With mb, s and a from Hoek, Carranza-Torres and Corkum (2002)."""
+        ucs, gsi, mi, disturbance = material.ucs, material.gsi, material.mi, material.disturbance
+        assert ucs is not None and gsi is not None and mi is not None
+        mb = mi * math.exp((gsi - 100) / (28 - 14 * disturbance))
+        s = math.exp((gsi - 100) / (9 - 3 * disturbance))
+        a = 0.5 + (math.exp(-gsi / 15) - math.exp(-20 / 3)) / 6
+        return CurvedEnvelope(_tangent, (ucs, mb, s, a), least_stress=-s * ucs / mb)
+
+    def describe(self, material: HoekBrownKeys, units: Units) -> list[str]:
+        return [
+            f"UCS {material.ucs:g} {units.stress}",
+            f"GSI {material.gsi:g}",
+            f"mi {material.mi:g}",
+            f"D {material.disturbance:g}",
+        ]
+
+    def doubts(self, material: HoekBrownKeys, units: Units) -> list[str]:
+        if material.ucs is not None and material.ucs < _CRUSHING_DEPTH * material.unit_weight / units.metres:
+            return [f"ucs {material.ucs:g} is read as {units.stress}, which is very weak rock"]
+        return []
+
+
+@compiled
+def _tangent(constants: Array, stress: float) -> tuple[float, float]:
+    """Cohesion and tan(phi) of the envelope's tangent at an effective normal stress.
+
+    With y = mb sigma3 / ucs + s and d = d sigma1 / d sigma3, Balmer's relations give
+    sigma = sigma3 + ucs y^a / (d + 1) and tau = ucs y^a sqrt(d) / (d + 1).
+    """
+    ucs, mb, s, a = constants[0], constants[1], constants[2], constants[3]
+    target = max(mb * stress / ucs + s, _NEAREST_TO_END * s)
+    y = target
+    for _ in range(_PASSES):
+        y = target / (1 + mb / (2 * y ** (1 - a) + a * mb))
+    power = y**a
+    d = 1 + a * mb * power / y
+    normal = ucs * ((y - s) / mb + power / (d + 1))
+    friction = (d - 1) / (2 * math.sqrt(d))
+    return ucs * power * math.sqrt(d) / (d + 1) - friction * normal, friction

@@ -1,0 +1,33 @@
+"""Drained soil: tau = c + sigma' tan(phi)."""
+
+from __future__ import annotations
+
+import math
+from typing import cast
+
+from geoslope.model.strength.base import DesignStrength, SharedKeys, StraightEnvelope, StrengthFactors, StrengthModel
+from geoslope.model.strength.undrained import Undrained, UndrainedKeys
+from geoslope.model.units import Units
+
+
+class MohrCoulomb(StrengthModel[SharedKeys]):
+    name = "mohr-coulomb"
+    optional = ("cohesion", "friction_angle", "ru")
+
+    def envelope(self, material: SharedKeys) -> StraightEnvelope:
+        return StraightEnvelope(material.cohesion, math.tan(math.radians(material.friction_angle)))
+
+    def describe(self, material: SharedKeys, units: Units) -> list[str]:
+        return [f"c {material.cohesion:.5g} {units.stress}", f"phi {material.friction_angle:.4g} deg"]
+
+    def factored(self, material: SharedKeys, factors: StrengthFactors) -> DesignStrength:
+        if not material.friction_angle:
+            # A soil with no friction is undrained, whatever it is called.
+            return Undrained().factored(cast(UndrainedKeys, material), factors)
+        angle = math.degrees(math.atan(self.envelope(material).friction / factors.friction))
+        return DesignStrength({"cohesion": material.cohesion / factors.cohesion, "friction_angle": angle})
+
+    def fault(self, material: SharedKeys) -> str | None:
+        if material.model_fields_set & {"cohesion", "friction_angle"}:
+            return None
+        return "has no strength; give cohesion, friction_angle or both"

@@ -1,0 +1,50 @@
+"""Clay in total stress: a strength that may grow with depth, with no friction and no pore pressure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import ClassVar
+
+from geoslope.model.schema import Number
+from geoslope.model.strength.base import (
+    Bounds,
+    DesignStrength,
+    SharedKeys,
+    StraightEnvelope,
+    StrengthFactors,
+    StrengthModel,
+)
+from geoslope.model.units import Units
+
+
+class UndrainedKeys(SharedKeys):
+    cohesion_gradient: Number = 0.0
+    cohesion_datum: Number | None = None
+
+
+class Undrained(StrengthModel[UndrainedKeys]):
+    name = "undrained"
+    required = ("cohesion",)
+    optional = ("cohesion_gradient", "cohesion_datum")
+    bounds: ClassVar[Mapping[str, Bounds]] = {"cohesion_gradient": (0.0, math.inf)}
+    takes_pore_pressure = False
+
+    def envelope(self, material: UndrainedKeys) -> StraightEnvelope:
+        return StraightEnvelope(material.cohesion, gradient=material.cohesion_gradient, datum=material.cohesion_datum)
+
+    def describe(self, material: UndrainedKeys, units: Units) -> list[str]:
+        words = f"undrained {material.cohesion:.5g} {units.stress}"
+        if material.cohesion_gradient:
+            words += f" {material.cohesion_gradient:+g} per {units.length}"
+            if material.cohesion_datum is not None:
+                words += f" below level {material.cohesion_datum:g}"
+        return [words]
+
+    def factored(self, material: UndrainedKeys, factors: StrengthFactors) -> DesignStrength:
+        return DesignStrength(
+            {
+                "cohesion": material.cohesion / factors.undrained,
+                "cohesion_gradient": material.cohesion_gradient / factors.undrained,
+            }
+        )
