@@ -74,7 +74,7 @@ class Mass:
         along = self.row(lay.HORIZONTAL) + self.row(lay.THRUST_STEP)
         return (up - s * along) / np.hypot(1, s), (along + s * up) / np.hypot(1, s)
 
-    def drive(self) -> float:
+    def driving_force(self) -> float:
         """The sum of the loads' push along the base, per unit of base slope."""
         return float((self.row(lay.HORIZONTAL) + self.row(lay.VERTICAL) * self.row(lay.SLOPE)).sum())
 

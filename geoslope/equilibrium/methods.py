@@ -118,7 +118,7 @@ class Analysis:
         """With the default rule of integration."""
         return replace(self, integration="gauss-3", divisions=None)
 
-    def spell(self, score: float) -> str:
+    def format_score(self, score: float) -> str:
         return f"ky = {yield_of(score):.3f}" if self.yielding else f"{score:.3f}"
 
     def shape(self) -> Array:

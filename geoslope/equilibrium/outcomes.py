@@ -36,7 +36,7 @@ def failure(outcome: Outcome, method: str) -> GeoslopeError:
     return NoSolutionError(outcome.name.lower(), _UNSOLVED[outcome].format(method=method))
 
 
-def doubts(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: float) -> list[Notice]:
+def solution_warnings(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: float) -> list[Notice]:
     """What makes a converged solution less than trustworthy."""
     notices = []
     if outcome == Outcome.NEGATIVE_LAMBDA:

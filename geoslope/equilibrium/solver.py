@@ -17,7 +17,7 @@ from geoslope.equilibrium.kernel_input import kernel_model
 from geoslope.equilibrium.local_frame import local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import Analysis, Interslice
-from geoslope.equilibrium.outcomes import CONVERGED, doubts, failure
+from geoslope.equilibrium.outcomes import CONVERGED, failure, solution_warnings
 from geoslope.equilibrium.placement import place
 from geoslope.equilibrium.solution import Solution, YieldSolution
 from geoslope.errors import InputError, Notice
@@ -79,8 +79,8 @@ class Solver:
                 faults.append(fault)
         if not placed:
             raise faults[0]
-        mass, notices = max(placed, key=lambda pair: pair[0].drive())
-        if faults and mass.drive() <= 0:
+        mass, notices = max(placed, key=lambda pair: pair[0].driving_force())
+        if faults and mass.driving_force() <= 0:
             raise faults[0]
         least, most = self.section.tension_crack.depth_range
         if least < most and (cracked := CrackDepths(mass, most).most_harmful()):
@@ -108,7 +108,7 @@ class Solver:
             raise failure(mass.outcome, self.analysis.method)
         state, equations = mass.state, self.analysis.recipe.equations
         notices = [*self.section.warnings, *notices]
-        notices += doubts(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
+        notices += solution_warnings(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
         centre = None
         if equations == lay.CENTRE_MOMENT:
             x, z = mass.frame.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()

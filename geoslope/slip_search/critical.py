@@ -25,7 +25,7 @@ from geoslope.slip_search.unsolved import SimplerSearches
 from geoslope.slip_search.workspace import TRIAL, TRIAL_POINTS
 
 _MOST_TRIALS_KEPT = 250_000
-_PLAN_OPTIONS = ("surface", "optimiser", "effort", "centres")
+_SETTINGS_OPTIONS = ("surface", "optimiser", "effort", "centres")
 _LIMIT_OPTIONS = ("left", "right", "min_depth", "max_depth")
 
 
@@ -74,9 +74,9 @@ class Searcher:
     @classmethod
     def of(cls, method: str, options: Mapping[str, Any]) -> Searcher:
         """From the arguments of `search`."""
-        settings = {key: options[key] for key in _PLAN_OPTIONS if key in options}
+        settings = {key: options[key] for key in _SETTINGS_OPTIONS if key in options}
         limits = {key: options[key] for key in _LIMIT_OPTIONS if key in options}
-        known = (*_PLAN_OPTIONS, *_LIMIT_OPTIONS, "interslice", "seed")
+        known = (*_SETTINGS_OPTIONS, *_LIMIT_OPTIONS, "interslice", "seed")
         for key in options.keys() - known:
             raise InputError(f"Unknown argument {key!r}; {suggest(key, known)}")
         return cls(

@@ -25,9 +25,11 @@ class EntryExitSampler:
         self.problem = problem
         side = problem.control["side"]
         start, end = problem.ranges[int(side > 0)] if side else problem.ranges.diagonal()
-        self.distance = np.concatenate([[start], np.clip(problem.track["distance"], start, end), [end]])
+        self.distance = np.concatenate([[start], np.clip(problem.ground_path["distance"], start, end), [end]])
         length = np.diff(self.distance)
-        rise = np.maximum(np.diff(np.interp(self.distance, problem.track["distance"], problem.track["z"])), 0)
+        rise = np.maximum(
+            np.diff(np.interp(self.distance, problem.ground_path["distance"], problem.ground_path["z"])), 0
+        )
         steepness = rise**2 / np.maximum(length, 1e-300)
         weight = sum(share * part / max(part.sum(), 1e-300) for share, part in ((1, length), (2, rise), (2, steepness)))
         self.attention = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
@@ -94,23 +96,23 @@ class EntryExitSampler:
         if section.surcharges or section.line_loads:
             return shares
         low, high = problem.ranges.T
-        toe, head = np.interp(low + shares * (high - low), problem.track["distance"], problem.track["z"]).T
+        toe, head = np.interp(low + shares * (high - low), problem.ground_path["distance"], problem.ground_path["z"]).T
         return shares[(head >= toe) | (np.arange(len(shares)) % 20 == 0)]
 
 
 def _landmarks(problem: Problem) -> tuple[Array, Array]:
     """Distances to outcrops and the edges of loads; and to hollows, where the ground steepens markedly."""
-    track, model, frame = problem.track, problem.workspace.model, problem.frame
+    ground_path, model, frame = problem.ground_path, problem.workspace.model, problem.frame
     at_surface = model.cells["material"][model.columns["first_cell"] + 1]
     outcrops = model.columns["x0"][1:][np.diff(at_surface) != 0]
     edges = [frame.local_x(x) for load in frame.section.surcharges for x in load.x]
-    sharp = np.interp(np.concatenate([outcrops, edges, model.loads["x"]]), track["x"], track["distance"])
+    sharp = np.interp(np.concatenate([outcrops, edges, model.loads["x"]]), ground_path["x"], ground_path["distance"])
     on_faces = [
-        track["distance"][index] + model.cells["base"][cell] - track["z"][index]
-        for index in np.flatnonzero((np.diff(track["x"]) == 0) & (np.diff(track["z"]) > 0))
-        for cell in np.flatnonzero(np.isclose(model.cells["x0"], track["x"][index]))
-        if track["z"][index] < model.cells["base"][cell] < track["z"][index + 1]
+        ground_path["distance"][index] + model.cells["base"][cell] - ground_path["z"][index]
+        for index in np.flatnonzero((np.diff(ground_path["x"]) == 0) & (np.diff(ground_path["z"]) > 0))
+        for cell in np.flatnonzero(np.isclose(model.cells["x0"], ground_path["x"][index]))
+        if ground_path["z"][index] < model.cells["base"][cell] < ground_path["z"][index + 1]
     ]
-    bend = np.diff(np.arctan2(np.diff(track["z"]), np.diff(track["x"])))
-    hollows = track["distance"][1:-1][bend > max(0.3 * bend.max(initial=0), 1e-3)]
+    bend = np.diff(np.arctan2(np.diff(ground_path["z"]), np.diff(ground_path["x"])))
+    hollows = ground_path["distance"][1:-1][bend > max(0.3 * bend.max(initial=0), 1e-3)]
     return np.concatenate([sharp, on_faces]), hollows

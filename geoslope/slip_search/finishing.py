@@ -33,8 +33,10 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
     solved, lost = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda c: c.score))
     solved += _polished_near(lost, solved) if lost else []
     solved += simpler.unsolved_below(min((score_of(solution) for _, solution in solved), default=np.inf))
-    tally = np.sum([problem.workspace.tally for problem in problems], axis=0)
-    rejected = {outcome.name.lower(): int(tally[outcome]) for outcome in Outcome if outcome and tally[outcome]}
+    outcome_counts = np.sum([problem.workspace.outcome_counts for problem in problems], axis=0)
+    rejected = {
+        outcome.name.lower(): int(outcome_counts[outcome]) for outcome in Outcome if outcome and outcome_counts[outcome]
+    }
     if not solved:
         raise _nothing_found(rejected)
     if min(score_of(solution) for _, solution in solved) > _LEVEL_GROUND_FACTOR:
@@ -51,7 +53,7 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
         best,
         warnings=(*best.warnings, *rival_warnings(best, modes), *lost_root_warnings(best, lost)),
         modes=tuple(modes),
-        trials=int(np.sum(tally)),
+        trials=int(np.sum(outcome_counts)),
         rejected=rejected,
         factor_map=best.factor_map or solved[0][1].factor_map,
     )
@@ -73,7 +75,7 @@ def _solved(ranked: list[Candidate]) -> tuple[list[Solved], Candidate | None]:
             if not any(other.is_circle == candidate.is_circle and alike(candidate, other, 0.05) for other in known):
                 confirmed = _confirmed(candidate)
                 solved += confirmed
-                if not (confirmed or lost or candidate.borrowed or candidate.is_circle):
+                if not (confirmed or lost or candidate.from_other_method or candidate.is_circle):
                     lost = candidate
         elif candidate.score < _MODES_WITHIN * lowest and len(solved) <= _MOST_MODES:
             mode = _as_new_mode(candidate, known)
@@ -111,7 +113,7 @@ def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | No
 def _confirmed(candidate: Candidate) -> list[Solved]:
     """Solve exactly. If that contradicts the quick rule, go on improving with the exact one."""
     found = _exact(candidate)
-    if candidate.borrowed or (found and abs(score_of(found[0][1]) / candidate.score - 1) < _AGREEMENT):
+    if candidate.from_other_method or (found and abs(score_of(found[0][1]) / candidate.score - 1) < _AGREEMENT):
         return found
     with candidate.problem.exactly():
         stale = replace(candidate, score=np.inf)

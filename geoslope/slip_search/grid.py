@@ -17,7 +17,7 @@ _CENTRES, _SIZES, _STRETCHES = 21, 16, 4
 _ZOOMS = 3
 
 
-def aim_centres(circle: Candidate, centres: tuple[Range, Range] | None) -> None:
+def set_centre_box(circle: Candidate, centres: tuple[Range, Range] | None) -> None:
     """Set the box of centres: the user's, or one around this circle's centre, as wide as its chord."""
     problem, arc = circle.problem, circle.pieces[0]
     if centres is None:

@@ -11,7 +11,7 @@ from geoslope.model.schema import Array
 from geoslope.slip_search.optimisers.nodes import COLUMNS, CRACK, DISTANCE, X, Z, score_nodes
 from geoslope.slip_search.optimisers.polish import MOVES, polish
 from geoslope.slip_search.problem import MOST_PIECES, Candidate
-from geoslope.slip_search.workspace import HOPELESS, SearchWorkspace, score_pieces
+from geoslope.slip_search.workspace import INVALID, SearchWorkspace, score_pieces
 from geoslope.slip_search.zones import CLEARANCE, zone_at
 
 # Shares of the surface's width.
@@ -45,7 +45,7 @@ def polished(candidate: Candidate, segments: int, sweeps: int, least_gain: float
 
 @compiled
 def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, nodes: Array) -> int:
-    if score_pieces(workspace, pieces) >= HOPELESS:
+    if score_pieces(workspace, pieces) >= INVALID:
         return 0
     parts, cells, count = workspace.work.parts, workspace.model.cells, 1
     last = parts[workspace.work.state[0].parts - 1]

@@ -1,4 +1,4 @@
-"""One direction of one search, from the Python side: sets up an arena and runs the compiled parts on it."""
+"""One direction of one search, from the Python side: sets up a workspace and runs the compiled parts on it."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from geoslope.slip_search.generators import seam
 from geoslope.slip_search.limits import Limits, Range
 from geoslope.slip_search.optimisers.evolution import evolve
 from geoslope.slip_search.optimisers.sweep import sweep
-from geoslope.slip_search.workspace import BAND, CONTROL, TRACK, TRIAL, SearchWorkspace, score, score_vector
+from geoslope.slip_search.workspace import BAND, CONTROL, GROUND_PATH, TRIAL, SearchWorkspace, score, score_vector
 from geoslope.slip_search.zones import band_of
 
 MOST_PIECES = 64
@@ -52,13 +52,13 @@ class Candidate:
     zone: int = -1
     factor_map: FactorMap | None = None
     settled: bool = False  # a circle that has been evolved to the end
-    borrowed: bool = False  # shaped by another method
+    from_other_method: bool = False  # shaped by another method, and only scored by this one
 
     @property
     def crack(self) -> float:
         """How far the surface ends below the head's place on the ground."""
-        track, control = self.problem.track, self.problem.control
-        depth = float(np.interp(self.ends[1], track["distance"], track["z"]) - self.pieces["z1"][-1])
+        ground_path, control = self.problem.ground_path, self.problem.control
+        depth = float(np.interp(self.ends[1], ground_path["distance"], ground_path["z"]) - self.pieces["z1"][-1])
         return min(max(depth, control["least_crack"]), control["most_crack"])
 
     @property
@@ -111,9 +111,9 @@ class Problem:
         model, section = solver.model(sign), solver.section
         ground = self.frame.to_local(section.geometry.ground)[::sign]
         ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
-        self.track = np.zeros(len(ground), TRACK)
-        self.track["x"], self.track["z"] = ground.T
-        self.track["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
+        self.ground_path = np.zeros(len(ground), GROUND_PATH)
+        self.ground_path["x"], self.ground_path["z"] = ground.T
+        self.ground_path["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
         self.random = np.random.default_rng(seed)
 
         control = np.zeros(1, CONTROL)
@@ -138,7 +138,9 @@ class Problem:
         self.control["random"] = self.random.integers(2**63)
         work = solver.analysis.quick_work(model, MOST_PIECES)
         band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
-        self.workspace = SearchWorkspace(model, work, self.track, band, control, np.zeros(len(Outcome), np.int64), log)
+        self.workspace = SearchWorkspace(
+            model, work, self.ground_path, band, control, np.zeros(len(Outcome), np.int64), log
+        )
         if score not in _addresses:
             _addresses[score] = address_of(score, self.workspace)
         self.control["scorer"] = _addresses[score]
@@ -148,7 +150,7 @@ class Problem:
         return low, high
 
     def _set_ranges(self, limits: Limits) -> None:
-        x = self.track["x"]
+        x = self.ground_path["x"]
         for end, side in zip(("toe", "head"), ("left", "right")[:: self.sign], strict=True):
             low, high = self._local(limits.range_of(side))
             if high < x[0] or low > x[-1]:
@@ -165,11 +167,11 @@ class Problem:
 
     def distance_at(self, x: float, first: bool) -> float:
         """The distance along the ground to `x`: on a vertical face, to its first or its last point."""
-        track = self.track
-        at = np.flatnonzero(np.abs(track["x"] - x) <= 1e-12 * track["distance"][-1])
+        ground_path = self.ground_path
+        at = np.flatnonzero(np.abs(ground_path["x"] - x) <= 1e-12 * ground_path["distance"][-1])
         if at.size:
-            return float(track["distance"][at[0 if first else -1]])
-        return float(np.interp(x, track["x"], track["distance"]))
+            return float(ground_path["distance"][at[0 if first else -1]])
+        return float(np.interp(x, ground_path["x"], ground_path["distance"]))
 
     def shares(self, ends: Array) -> Array:
         """Distances of toe and head as the first two numbers of a vector."""
@@ -190,25 +192,25 @@ class Problem:
         """Another method's candidate, scored by this one."""
         work = self.workspace.work
         work.pieces[: len(candidate.pieces)], work.state["pieces"] = candidate.pieces, len(candidate.pieces)
-        return replace(candidate, problem=self, score=score(self.workspace), borrowed=True)
+        return replace(candidate, problem=self, score=score(self.workspace), from_other_method=True)
 
     def has_ends_of(self, surface: Surface) -> bool:
         """Whether the x of both ends are within their ranges."""
-        ends, slack = np.sort([self.frame.local_x(x) for x in surface.span]), 1e-9 * self.track["distance"][-1]
-        low, high = np.interp(self.ranges.T, self.track["distance"], self.track["x"])
+        ends, slack = np.sort([self.frame.local_x(x) for x in surface.span]), 1e-9 * self.ground_path["distance"][-1]
+        low, high = np.interp(self.ranges.T, self.ground_path["distance"], self.ground_path["x"])
         return bool(((low - slack <= ends) & (ends <= high + slack)).all())
 
     def retry(self, surface: Surface, crack: float) -> Candidate | None:
         """A surface from an earlier search of the same ground, if it is within this problem's ranges."""
-        slack = 1e-6 * self.track["distance"][-1]
+        slack = 1e-6 * self.ground_path["distance"][-1]
         if not self.control["least_crack"] - slack <= crack <= self.control["most_crack"] + slack:
             return None
         pieces = pieces_of(self.frame, surface)
         toe, head = (pieces["x0"][0], pieces["z0"][0]), (pieces["x1"][-1], pieces["z1"][-1] + crack)
         ends = shapely.line_locate_point(
-            shapely.linestrings(self.track["x"], self.track["z"]), shapely.points([toe, head])
+            shapely.linestrings(self.ground_path["x"], self.ground_path["z"]), shapely.points([toe, head])
         )
-        if (np.abs(ends.clip(*self.ranges.T) - ends) > 1e-9 * self.track["distance"][-1]).any():
+        if (np.abs(ends.clip(*self.ranges.T) - ends) > 1e-9 * self.ground_path["distance"][-1]).any():
             return None
         self.workspace.work.pieces[: len(pieces)], self.workspace.work.state["pieces"] = pieces, len(pieces)
         return self.capture(score(self.workspace), ends)

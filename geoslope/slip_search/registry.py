@@ -24,12 +24,12 @@ from geoslope.slip_search.generators import (
     sqs,
     sun,
 )
-from geoslope.slip_search.grid import aim_centres, search_grid
+from geoslope.slip_search.grid import search_grid, set_centre_box
 from geoslope.slip_search.limits import Range
-from geoslope.slip_search.optimisers.avlg import alternate
-from geoslope.slip_search.optimisers.genetic import breed
+from geoslope.slip_search.optimisers.avlg import descend_by_nodes
+from geoslope.slip_search.optimisers.genetic import genetic_minimum
 from geoslope.slip_search.optimisers.nodes import DISTANCE, score_nodes
-from geoslope.slip_search.optimisers.simplex import descend
+from geoslope.slip_search.optimisers.simplex import simplex_minimum
 from geoslope.slip_search.polishing import as_nodes
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.strategy import Strategy
@@ -43,18 +43,20 @@ def _by_evolution(problem: Problem, ranked: Array, effort: float) -> Candidate:
 
 
 def _by_simplex(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    return problem.candidate(descend(problem.workspace, ranked[0], math.ceil(400 * ranked.shape[1] * effort)))
+    return problem.candidate(simplex_minimum(problem.workspace, ranked[0], math.ceil(400 * ranked.shape[1] * effort)))
 
 
-def _by_breeding(problem: Problem, ranked: Array, effort: float) -> Candidate:
+def _by_genetic_algorithm(problem: Problem, ranked: Array, effort: float) -> Candidate:
     population, generations = ranked[: 4 * _POPULATION], math.ceil(300 * effort)
-    return problem.candidate(breed(lambda vectors: problem.sweep(vectors)[0], population, generations, problem.random))
+    return problem.candidate(
+        genetic_minimum(lambda vectors: problem.sweep(vectors)[0], population, generations, problem.random)
+    )
 
 
 OPTIMISERS: dict[str, Callable[[Problem, Array, float], Candidate]] = {
     "de": _by_evolution,
     "simplex": _by_simplex,
-    "genetic": _by_breeding,
+    "genetic": _by_genetic_algorithm,
 }
 
 # A generator and its usual optimiser.
@@ -118,7 +120,7 @@ class SearchSettings:
         circles = strategy.circular() if self.surface == "general" else []
         owners = {problem.by("spencer"): problem for problem in strategy.problems}
         inherited = [
-            replace(other.adopt(candidate), borrowed=False)
+            replace(other.adopt(candidate), from_other_method=False)
             for candidate in strategy.inherited
             for other, owner in owners.items()
             if owner is candidate.problem
@@ -133,9 +135,9 @@ class SearchSettings:
             nodes = as_nodes(circle, 14)
             if not len(nodes):
                 return []
-            alternate(problem.workspace, nodes, np.empty_like(nodes), math.ceil(200 * self.effort))
+            descend_by_nodes(problem.workspace, nodes, np.empty_like(nodes), math.ceil(200 * self.effort))
             return [problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])]
-        aim_centres(circle, self.centres)
+        set_centre_box(circle, self.centres)
         if self.surface in _GRIDS:
             return [search_grid(problem, _GRIDS[self.surface], self.effort)]
         generator, usual = _PAIRS[self.surface]

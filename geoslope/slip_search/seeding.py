@@ -15,7 +15,7 @@ from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import circle
 from geoslope.slip_search.optimisers.sweep import local_minima
 from geoslope.slip_search.problem import Candidate, Problem
-from geoslope.slip_search.workspace import HOPELESS, REJECTED, crack_room
+from geoslope.slip_search.workspace import INVALID, REJECTED, deepest_crack
 
 # A start this many times the best of its sweep is not worth keeping.
 _OUT_OF_RUNNING = 3.0
@@ -26,7 +26,7 @@ _USUAL_CRACK = 0.5
 def starts(
     sampler: EntryExitSampler, generator: ModuleType, share: float, most: int, zone: int = -1
 ) -> list[Candidate]:
-    """Sweep a share of the prospects, and keep the best of each neighbourhood."""
+    """Sweep a share of the sampler's ends, and keep the best of each neighbourhood."""
     problem = sampler.problem
     problem.use(generator, zone)
     ends = sampler.some(share)
@@ -40,7 +40,7 @@ def starts(
     ]
     found = np.empty(most, np.int64)
     chosen = order[found[: local_minima(extents[order], 0.3, found)]]
-    return [problem.candidate(vectors[index]) for index in chosen if scores[index] < HOPELESS]
+    return [problem.candidate(vectors[index]) for index in chosen if scores[index] < INVALID]
 
 
 def evolved(start: Candidate, size: int, generations: int, spread: float, reach: float = 0.15) -> Candidate:
@@ -63,7 +63,7 @@ def as_free_circle(candidate: Candidate) -> Candidate:
     opening = math.tan(0.5 * math.asin(min(0.5 * chord / arc["radius"], 1.0))) * (chord + abs(rise)) / run
     vector = np.append(problem.shares(np.array(candidate.ends)), opening)
     if problem.searches_crack:
-        room = min(problem.control["most_crack"], crack_room(run, rise + candidate.crack))
+        room = min(problem.control["most_crack"], deepest_crack(run, rise + candidate.crack))
         vector = np.append(vector, min(math.sqrt(candidate.crack / room), 1.0))
     return replace(candidate, generator=circle, vector=vector, zone=-1)
 

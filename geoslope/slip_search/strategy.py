@@ -75,7 +75,7 @@ class Strategy:
 
     def __post_init__(self) -> None:
         # Rough ground has more local minima.
-        vertices = max((len(problem.track) for problem in self.problems), default=0)
+        vertices = max((len(problem.ground_path) for problem in self.problems), default=0)
         self.scale = self.effort * min(max(vertices / 20, 1.0), 2.5)
         self.breadth = math.sqrt(self.scale)
         self.samplers = [EntryExitSampler(problem, math.ceil(_SWEEP * self.scale)) for problem in self.problems]

@@ -65,7 +65,7 @@ class SimplerSearches:
 
     def _by_method(self, candidate: Candidate) -> Candidate | None:
         problem = self._owners[candidate.problem]
-        own: Candidate | None = replace(problem.adopt(candidate), borrowed=False)
+        own: Candidate | None = replace(problem.adopt(candidate), from_other_method=False)
         if own and own.score >= REJECTED and problem.searches_crack:
             cracked = _least_cracked(problem, candidate, problem.control["most_crack"])
             own = problem.retry(cracked.surface, cracked.crack_depth) if cracked else None
@@ -131,7 +131,7 @@ def _with_least_crack(problem: Problem, candidate: Candidate) -> Solved | None:
         return None
     text = (
         f"{found.method} has no solution on the critical surface, for which {_method_of(candidate)} gives "
-        f"{found.analysis.spell(candidate.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the "
+        f"{found.analysis.format_score(candidate.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the "
         f"least at which there is one. Others nearby could not be solved either, so the factor may be too high. {_MEND}"
     )
     warnings = (*found.warnings, *[Notice("unsolved", text)] * bool(found.crack_depth))

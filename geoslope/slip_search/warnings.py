@@ -68,7 +68,7 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
         yield _no_root_nearby(candidate, "Lambda is held near zero. Surfaces nearby have no solution")
     if solution.section.tension_crack.depth_range[0] > 0 and not candidate.problem.control["least_crack"]:
         yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
-    if candidate.borrowed:
+    if candidate.from_other_method:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > 0.499).any():
         yield Notice("limit", "The lowest centre is on the border of the grid; move or widen it.")
@@ -79,7 +79,7 @@ def rival_warnings(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice
     for kind, boundary, mend in (("edge", "edge", "wider section"), ("bottom", "bottom", "deeper model")):
         held = [mode for mode in (best, *modes) if any(notice.kind == kind for notice in mode.warnings)]
         if held and held[0] is not best and score_of(held[0]) < CLOSE_RIVAL * score_of(best):
-            text = f"Another slide, which gives {best.analysis.spell(score_of(held[0]))}, reaches the {boundary} of "
+            text = f"Another slide, which gives {best.analysis.format_score(score_of(held[0]))}, reaches the {boundary} of "
             yield Notice(kind, f"{text}the section; a {mend} may give a lower factor.")
 
 
@@ -88,7 +88,7 @@ def lost_root_warnings(best: Solution, lost: Candidate | None) -> Iterator[Notic
     is_said = any(notice.kind in ("lambda_limit", "unsolved") for notice in best.warnings)
     if lost and lost.score < _NOTABLY_LOWER * score_of(best) and not is_said:
         yield _no_root_nearby(
-            lost, f"A surface that gives about {best.analysis.spell(lost.score)} has no exact solution"
+            lost, f"A surface that gives about {best.analysis.format_score(lost.score)} has no exact solution"
         )
 
 

@@ -11,22 +11,22 @@ from geoslope.equilibrium.kernel.admissibility import (
     LEAST_LAMBDA,
     LEAST_M_ALPHA,
     SEARCH_MARGIN,
-    judge_shape,
-    judge_thickness,
+    check_shape,
+    check_thickness,
 )
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
 from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work, record
 from geoslope.model.schema import Array
 
-# The ground as a track, so that an end can also lie on a vertical face.
-TRACK = record("distance x z")
+# The ground by distance along it, so that an end can also lie on a vertical face.
+GROUND_PATH = record("distance x z")
 
 # The levels between which a surface that follows a layer must pass, at each edge of a column.
 BAND = record("x base top", "present")
 
 CONTROL = record(
-    # The toe and head ranges are distances along the track.
+    # The toe and head ranges are distances along the ground.
     # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
     "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level",
     # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
@@ -44,7 +44,7 @@ TRIAL = record("score x0 x1", "number sign", z=np.dtype(("f8", TRIAL_POINTS)))
 # Scores from here up are rejections. A near miss scores lower, which leads an optimiser back in.
 REJECTED = 1e6
 _WRONG_DEPTH = 1e7
-HOPELESS = 1e9
+INVALID = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
@@ -56,10 +56,10 @@ _CRACK_PER_RUN = 0.25
 class SearchWorkspace(NamedTuple):
     model: Model
     work: Work
-    track: Records
+    ground_path: Records
     band: Records
     control: Records
-    tally: np.ndarray  # trials by outcome
+    outcome_counts: np.ndarray  # trials by outcome
     log: Records  # the admissible trials; empty unless they are to be kept
 
 
@@ -67,12 +67,12 @@ class SearchWorkspace(NamedTuple):
 def score(workspace: SearchWorkspace) -> float:
     """The factor of safety of the surface in `workspace.work.pieces`, or a rejection."""
     work, control, state = workspace.work, workspace.control[0], workspace.work.state[0]
-    outcome = judge_shape(work) if state.pieces > 0 else Outcome.BAD_SHAPE
-    value = HOPELESS
+    outcome = check_shape(work) if state.pieces > 0 else Outcome.BAD_SHAPE
+    value = INVALID
     if outcome == Outcome.OK and control.side != 0:
-        trespass = _trespass(workspace)
-        if trespass > 0:
-            outcome, value = Outcome.OTHER_SIDE, _WRONG_DEPTH + trespass
+        excess = _other_side_excess(workspace)
+        if excess > 0:
+            outcome, value = Outcome.OTHER_SIDE, _WRONG_DEPTH + excess
     if outcome == Outcome.OK:
         outcome = prepare(workspace.model, work, control.least_depth, control.most_depth)
         if outcome == Outcome.WRONG_DEPTH:
@@ -84,21 +84,21 @@ def score(workspace: SearchWorkspace) -> float:
         if ground_of(column, last.x1) - last.z1 < control.least_crack * (1 - 1e-6):
             outcome = Outcome.BAD_SHAPE
     if outcome == Outcome.OK and state.pieces > 1:
-        outcome = judge_thickness(workspace.model, work)
+        outcome = check_thickness(workspace.model, work)
     if outcome == Outcome.OK:
         outcome = equilibrate(workspace.model, work, SEARCH_MARGIN)
         if outcome == Outcome.OK:
             value = state.score
         elif outcome in (Outcome.NEGATIVE_LAMBDA, Outcome.SMALL_M_ALPHA):
             value = REJECTED + 1 + max(LEAST_LAMBDA - state.scale, LEAST_M_ALPHA - state.least_m_alpha)
-    workspace.tally[outcome.value] += 1
+    workspace.outcome_counts[outcome.value] += 1
     if len(workspace.log):
         _log_trial(workspace, value)
     return value
 
 
 @internal
-def _trespass(workspace: SearchWorkspace) -> float:
+def _other_side_excess(workspace: SearchWorkspace) -> float:
     """By how much a surface across the centreline belongs to the other side. See `Limits.side`."""
     control, columns = workspace.control[0], workspace.model.columns
     toe, head = workspace.work.pieces[0], workspace.work.pieces[workspace.work.state[0].pieces - 1]
@@ -163,11 +163,11 @@ def pick(workspace: SearchWorkspace, count: int) -> int:
 
 
 @internal
-def vertex_before(track: Records, distance: float) -> int:
-    low, high = 0, len(track) - 2
+def vertex_before(ground_path: Records, distance: float) -> int:
+    low, high = 0, len(ground_path) - 2
     while low < high:
         middle = (low + high + 1) // 2
-        if track[middle].distance <= distance:
+        if ground_path[middle].distance <= distance:
             low = middle
         else:
             high = middle - 1
@@ -175,9 +175,9 @@ def vertex_before(track: Records, distance: float) -> int:
 
 
 @internal
-def on_track(track: Records, distance: float) -> tuple[float, float]:
-    index = vertex_before(track, distance)
-    start, end = track[index], track[index + 1]
+def on_ground_path(ground_path: Records, distance: float) -> tuple[float, float]:
+    index = vertex_before(ground_path, distance)
+    start, end = ground_path[index], ground_path[index + 1]
     share = (distance - start.distance) / (end.distance - start.distance)
     return start.x + share * (end.x - start.x), start.z + share * (end.z - start.z)
 
@@ -192,14 +192,14 @@ def ends(workspace: SearchWorkspace, vector: Array) -> tuple[float, float, float
         _keep_to_side(workspace, vector)
     x0, z0 = _end_at(workspace, 0, vector[0])
     x1, z1 = _end_at(workspace, 1, vector[1])
-    return x0, z0, x1, z1 - crack_of(workspace, vector, crack_room(x1 - x0, z1 - z0))
+    return x0, z0, x1, z1 - crack_of(workspace, vector, deepest_crack(x1 - x0, z1 - z0))
 
 
 @internal
 def _end_at(workspace: SearchWorkspace, end: int, share: float) -> tuple[float, float]:
     control = workspace.control[0]
     low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
-    return on_track(workspace.track, low + share * (high - low))
+    return on_ground_path(workspace.ground_path, low + share * (high - low))
 
 
 @internal
@@ -227,7 +227,7 @@ def _is_other_side(workspace: SearchWorkspace, vector: Array) -> bool:
 
 
 @compiled
-def crack_room(run: float, rise: float) -> float:
+def deepest_crack(run: float, rise: float) -> float:
     return max(rise, 0.0) + _CRACK_PER_RUN * abs(run)
 
 

@@ -35,7 +35,7 @@ def _signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) ->
 
 
 @internal
-def judge_forces(work: Work, margin: float) -> Outcome:
+def check_forces(work: Work, margin: float) -> Outcome:
     """Test a converged solution, and note its least m-alpha if that is too small."""
     points, state, settings = work.points, work.state[0], work.settings[0]
     k = 1 / state.fos
@@ -68,7 +68,7 @@ def flattest_after(steepest: float) -> float:
 
 
 @internal
-def judge_shape(work: Work) -> Outcome:
+def check_shape(work: Work) -> Outcome:
     """Test that the pieces run left to right and bend backward no more than a mass can follow."""
     steepest = -1e9
     for index in range(work.state[0].pieces):
@@ -84,7 +84,7 @@ def judge_shape(work: Work) -> Outcome:
 
 
 @internal
-def judge_thickness(model: Model, work: Work) -> Outcome:
+def check_thickness(model: Model, work: Work) -> Outcome:
     """Test that a split surface has no long, thin tail or neck."""
     state, tail = work.state[0], 0.0
     for index in range(state.parts):

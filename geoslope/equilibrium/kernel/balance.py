@@ -19,7 +19,7 @@ from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Outcome, Work
 
 MOST_ITERATIONS = 40
-MOST_RETREATS = 12
+MOST_BACKTRACKS = 12
 LARGEST_LAMBDA_STEP = 0.5
 
 
@@ -117,7 +117,7 @@ def _marched_residuals(work: Work, k: float, scale: float, loads: Any) -> Residu
 
 @inlined
 def residuals(work: Work, k: float, scale: float, loads: int) -> Residuals:
-    """`loads` is the first of three rows: MOMENT, or SHAKEN_MOMENT."""
+    """`loads` is the first of three rows: MOMENT, or UNIT_KH_MOMENT."""
     if work.settings[0].assumption <= lay.BASE:
         return _inclined_residuals(work, k, scale, np.int64(loads))
     return _marched_residuals(work, k, scale, np.int64(loads))
@@ -145,12 +145,12 @@ def newton(work: Work, weight: float) -> Outcome:
     free = settings.equations == lay.FORCE_AND_MOMENT
     k, scale = 1 / state.fos, state.scale
     # No strip locks at k = 0 and lambda = 0, so that is the first place to retreat toward.
-    safe_k, safe_scale, retreats = 0.0, (0.0 if free else scale), 0
+    safe_k, safe_scale, backtracks = 0.0, (0.0 if free else scale), 0
     for _ in range(MOST_ITERATIONS):
         r = residuals(work, k, scale, lay.MOMENT)
         if r.locked:
-            retreats += 1
-            if retreats > MOST_RETREATS:
+            backtracks += 1
+            if backtracks > MOST_BACKTRACKS:
                 return Outcome.NO_ADMISSIBLE_ROOT
             k, scale = 0.5 * (k + safe_k), 0.5 * (scale + safe_scale)
             continue

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from geoslope.compiled import compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.admissibility import judge_forces
+from geoslope.equilibrium.kernel.admissibility import check_forces
 from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
 from geoslope.equilibrium.kernel.curved_strength import update_tangents
-from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
+from geoslope.equilibrium.kernel.interslice import place_thrust_line, set_interslice_assumption, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
 from geoslope.equilibrium.kernel.quadrature import sample
-from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, shake_to_yield, yield_score
+from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, solve_for_kh, yield_score
 
 _MOST_REFINEMENTS = 200
 # A mass whose first estimate of F is above this is taken to stand on level ground.
@@ -34,7 +34,7 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
         return outcome
     if work.settings[0].assumption == lay.THRUST_LINE:
         place_thrust_line(model, work)
-    assume(model, work)
+    set_interslice_assumption(model, work)
     _place_centre(work)
     if work.settings[0].yielding:
         sample_inertia(model, work)
@@ -76,13 +76,13 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
 
     refined = model.site[0].has_curved_strength or settings.assumption == lay.THRUST_LINE
     for _ in range(_MOST_REFINEMENTS):
-        outcome = shake_to_yield(work, weight) if settings.yielding else newton(work, weight)
+        outcome = solve_for_kh(work, weight) if settings.yielding else newton(work, weight)
         if outcome != Outcome.OK:
             return outcome
         if refined or settings.keep_forces:
             record_forces(work)
         if not refined or _refine(model, work) <= settings.tolerance:
-            outcome = judge_forces(work, margin)
+            outcome = check_forces(work, margin)
             state.correction = janbu_correction(model, work) if settings.corrected else 1.0
             state.score = yield_score(state.kh) if settings.yielding else state.fos * state.correction
             return outcome

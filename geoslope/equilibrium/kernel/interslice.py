@@ -16,7 +16,7 @@ _RELAXATION = 0.5
 
 
 @internal
-def assume(model: Model, work: Work) -> None:
+def set_interslice_assumption(model: Model, work: Work) -> None:
     """Fill the rows G1 and G2."""
     points, count, assumption = work.points, work.state[0].points, work.settings[0].assumption
     first, last = work.parts[0], work.parts[work.state[0].parts - 1]

@@ -82,9 +82,9 @@ STATE = record(
     TANGENT_STRESS,  # where the point's tangent touches a curved envelope
     INERTIA,  # HORIZONTAL and MOMENT for each unit of kh
     INERTIA_MOMENT,
-    SHAKEN_MOMENT,  # MOMENT, RESISTING and DRIVING with one more unit of kh
-    SHAKEN_RESISTING,
-    SHAKEN_DRIVING,
+    UNIT_KH_MOMENT,  # MOMENT, RESISTING and DRIVING with one more unit of kh
+    UNIT_KH_RESISTING,
+    UNIT_KH_DRIVING,
     ROW_COUNT,
 ) = range(23)
 

@@ -9,7 +9,7 @@ import math
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.balance import LARGEST_LAMBDA_STEP, MOST_ITERATIONS, MOST_RETREATS, residuals
+from geoslope.equilibrium.kernel.balance import LARGEST_LAMBDA_STEP, MOST_BACKTRACKS, MOST_ITERATIONS, residuals
 from geoslope.equilibrium.kernel.geometry import linear, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 
@@ -40,36 +40,36 @@ def sample_inertia(model: Model, work: Work) -> None:
 
 
 @internal
-def shake_to_yield(work: Work, weight: float) -> Outcome:
+def solve_for_kh(work: Work, weight: float) -> Outcome:
     """Solve for kh and, where the method leaves it free, `state.scale`. The loads are left at that kh."""
     points, state, settings = work.points, work.state[0], work.settings[0]
     for i in range(state.points):
         inertia, drag = points[lay.INERTIA, i], points[lay.FRICTION, i] * points[lay.SLOPE, i]
-        points[lay.SHAKEN_MOMENT, i] = points[lay.MOMENT, i] + points[lay.INERTIA_MOMENT, i]
-        points[lay.SHAKEN_RESISTING, i] = points[lay.RESISTING, i] - drag * inertia
-        points[lay.SHAKEN_DRIVING, i] = points[lay.DRIVING, i] + inertia
+        points[lay.UNIT_KH_MOMENT, i] = points[lay.MOMENT, i] + points[lay.INERTIA_MOMENT, i]
+        points[lay.UNIT_KH_RESISTING, i] = points[lay.RESISTING, i] - drag * inertia
+        points[lay.UNIT_KH_DRIVING, i] = points[lay.DRIVING, i] + inertia
     width = work.parts[state.parts - 1].x1 - work.parts[0].x0
     free = settings.equations == lay.FORCE_AND_MOMENT
-    k, scale, safe_scale, retreats = 1 / state.fos, state.scale, 0.0, 0
+    k, scale, safe_scale, backtracks = 1 / state.fos, state.scale, 0.0, 0
     for _ in range(MOST_ITERATIONS):
-        still = residuals(work, k, scale, lay.MOMENT)
-        if still.locked:
-            retreats += 1
-            if retreats > MOST_RETREATS or not free:
+        static = residuals(work, k, scale, lay.MOMENT)
+        if static.locked:
+            backtracks += 1
+            if backtracks > MOST_BACKTRACKS or not free:
                 return Outcome.NO_ADMISSIBLE_ROOT
             scale = 0.5 * (scale + safe_scale)
             continue
-        safe_scale, shaken = scale, residuals(work, k, scale, lay.SHAKEN_MOMENT)
-        force_by_kh, moment_by_kh = shaken.force - still.force, shaken.moment - still.moment
+        safe_scale, seismic = scale, residuals(work, k, scale, lay.UNIT_KH_MOMENT)
+        force_by_kh, moment_by_kh = seismic.force - static.force, seismic.moment - static.moment
         by_moment = settings.equations == lay.CENTRE_MOMENT
         if not (moment_by_kh if by_moment else force_by_kh) < 0:
             return Outcome.NO_DRIVING_FORCE
-        kh = -still.moment / moment_by_kh if by_moment else -still.force / force_by_kh
-        moment, step = still.moment + kh * moment_by_kh, 0.0
+        kh = -static.moment / moment_by_kh if by_moment else -static.force / force_by_kh
+        moment, step = static.moment + kh * moment_by_kh, 0.0
         state.moment_residual = moment / (weight * width)
         if free and abs(state.moment_residual) > 1e-13:
-            kh_by_scale = -(still.force_by_scale + kh * (shaken.force_by_scale - still.force_by_scale)) / force_by_kh
-            moment_by_scale = still.moment_by_scale + kh * (shaken.moment_by_scale - still.moment_by_scale)
+            kh_by_scale = -(static.force_by_scale + kh * (seismic.force_by_scale - static.force_by_scale)) / force_by_kh
+            moment_by_scale = static.moment_by_scale + kh * (seismic.moment_by_scale - static.moment_by_scale)
             step = -moment / (moment_by_scale + kh_by_scale * moment_by_kh)
             if not abs(step) < 1e30:
                 break
@@ -80,13 +80,13 @@ def shake_to_yield(work: Work, weight: float) -> Outcome:
             if not state.kh + kh < _LARGEST_YIELD:
                 return Outcome.NO_DRIVING_FORCE
             state.scale = scale
-            _add_shaking(work, kh)
+            _add_kh(work, kh)
             return Outcome.OK
     return Outcome.NO_CONVERGENCE
 
 
 @internal
-def _add_shaking(work: Work, kh: float) -> None:
+def _add_kh(work: Work, kh: float) -> None:
     points = work.points
     work.state[0].kh += kh
     for i in range(work.state[0].points):

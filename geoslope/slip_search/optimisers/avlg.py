@@ -15,7 +15,7 @@ _PROBE, _LONGEST_STEP, _SHORTEST_STEP = 1e-4, 0.1, 1e-4
 
 
 @compiled
-def alternate(workspace: SearchWorkspace, nodes: Array, trial: Array, most_cycles: int) -> None:
+def descend_by_nodes(workspace: SearchWorkspace, nodes: Array, trial: Array, most_cycles: int) -> None:
     """Improve `nodes` in place until a cycle gains less than 1e-5."""
     best, last = score_nodes(workspace, nodes), len(nodes) - 1
     searches_crack = workspace.control[0].most_crack > workspace.control[0].least_crack

@@ -13,7 +13,9 @@ _CROSSOVER, _MUTATION = 0.8, 0.008
 _PLACES = 2 ** np.arange(_BITS)[::-1]
 
 
-def breed(score: Callable[[Array], Array], population: Array, generations: int, random: np.random.Generator) -> Array:
+def genetic_minimum(
+    score: Callable[[Array], Array], population: Array, generations: int, random: np.random.Generator
+) -> Array:
     """Each generation, the better half stays and its children replace the rest. Returns the best vector."""
 
     def decode(strings: np.ndarray) -> Array:

@@ -9,7 +9,7 @@ from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, score_vector
 
 
-def descend(workspace: SearchWorkspace, start: Array, trials: int) -> Array:
+def simplex_minimum(workspace: SearchWorkspace, start: Array, trials: int) -> Array:
     """A simplex collapses on a ridge, so it is restarted at ever smaller sizes."""
     sizes = (0.15, 0.05, 0.02, 0.005)
     for size in sizes:
