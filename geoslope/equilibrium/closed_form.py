@@ -3,6 +3,7 @@
 On one parabolic part every integrand is a polynomial of degree six or less over the divisor D,
 which is linear in x. Seven samples fix the polynomial, and each power of x over D integrates to
 a logarithm plus a polynomial. So there are exact weights for the seven samples, given F and lambda.
+Yalcin (2018, chapter 4) writes the integrals out; here they are derived afresh, in local coordinates.
 """
 
 from __future__ import annotations
@@ -23,7 +24,11 @@ from geoslope.model.surfaces import Circle, Spline
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 _FROM_MOMENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
-_POWER_INTEGRALS = np.array([2 / (n + 1) * (n % 2 == 0) for n in range(70)])
+# The recurrence divides by rho, so below this it gives way to a series, whose last term is then under 1e-17.
+_SERIES_BELOW, _SERIES_TERMS = 0.5, 60
+_POWER_INTEGRALS = np.array([2 / (n + 1) * (n % 2 == 0) for n in range(_SERIES_TERMS + len(_NODES))])
+# The weights depend on F, so the two are found in turn until F settles to rounding.
+_MOST_ROUNDS, _SETTLED = 20, 1e-13
 _PARABOLAS_PER_CIRCLE = 128
 _LOAD_ROWS = [lay.NET_COHESION, lay.VERTICAL, lay.HORIZONTAL]
 
@@ -46,12 +51,12 @@ def solve_in_closed_form(mass: Mass) -> Mass:
         return mass
     strips = np.flatnonzero(mass.row(lay.WIDTH) > 0).reshape(-1, len(_NODES))
     plain = mass.work.points[_LOAD_ROWS].copy()
-    for _ in range(20):
+    for _ in range(_MOST_ROUNDS):
         fos, scale = mass.state["fos"], mass.state["scale"]
         for row, loads in zip(_LOAD_ROWS, plain, strict=True):
             mass.work.points[row, strips] = loads[strips] * _weight_ratios(mass, strips)
         mass.outcome = mass.equilibrate((fos, scale))
-        if mass.outcome not in CONVERGED or abs(mass.state["fos"] - fos) < 1e-13 * fos:
+        if mass.outcome not in CONVERGED or abs(mass.state["fos"] - fos) < _SETTLED * fos:
             break
     return mass
 
@@ -69,14 +74,16 @@ def _weight_ratios(mass: Mass, strips: NDArray[np.intp]) -> Array:
 
 
 def _moments(rho: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """The integrals of t^n / (1 + rho t) from -1 to 1, for n up to 6."""
+    """The integrals of t^n / (1 + rho t) from -1 to 1, for n up to 6.
+
+    I(0) = ln((1 + rho) / (1 - rho)) / rho, and I(n + 1) = (the integral of t^n - I(n)) / rho.
+    """
     moments = np.empty((len(rho), 7), complex)
-    # The recurrence divides by rho, so nearly straight parts take the series.
-    flat = np.abs(rho) < 0.5
-    powers = np.vander(-rho[flat], 60, increasing=True)
+    flat = np.abs(rho) < _SERIES_BELOW
+    powers = np.vander(-rho[flat], _SERIES_TERMS, increasing=True)
     curved = rho[~flat]
     moment = (np.log(1 + curved) - np.log(1 - curved)) / curved
     for n in range(7):
-        moments[flat, n], moments[~flat, n] = powers @ _POWER_INTEGRALS[n : n + 60], moment
+        moments[flat, n], moments[~flat, n] = powers @ _POWER_INTEGRALS[n : n + _SERIES_TERMS], moment
         moment = (_POWER_INTEGRALS[n] - moment) / curved
     return moments

@@ -15,6 +15,8 @@ def corrected_factor(mass: Mass) -> float:
 
     The three equations are linear in (first, last, 1), with coefficients linear in 1 / F:
     F is a generalised eigenvalue. Of the three, the one nearest the method's own is taken.
+    With N = (first (1 - x) + last x) N0 and S = (c l + (N - u l) tan(phi)) / F, they are the balance of the whole
+    mass along x, along z, and in moment (Zhu, Lee and Jiang 2003).
     """
     s, friction = mass.row(lay.SLOPE), mass.row(lay.FRICTION)
     parts = mass.work.parts[: mass.state["parts"]]

@@ -15,7 +15,12 @@ from geoslope.equilibrium.mass import Mass
 from geoslope.model.lines import levels
 from geoslope.model.surfaces import Surface, trimmed
 
-_PROFILE_POINTS, _DEPTHS_SCANNED, _HALVINGS = 400, 24, 10
+# Points at which the surface's depth is measured.
+_PROFILE_POINTS = 400
+# The factor may have several minima with depth, so a scan comes before the local search.
+_DEPTHS_SCANNED = 24
+# The worst depth is then found to this share of the surface's, and the least with a root by bisection.
+_DEPTH_TOLERANCE, _HALVINGS = 1e-4, 10
 # A surface that ends in a crack already, as from a search, keeps it unless another lowers the factor by this share.
 _LEAST_GAIN = 1e-3
 _UNSOLVED = 1e6
@@ -47,7 +52,7 @@ class CrackDepths:
         scores = [self._score(depth) for depth in self._scanned]
         best = int(np.argmin(scores))
         bounds = self._scanned[[max(best - 1, 0), min(best + 1, _DEPTHS_SCANNED - 1)]]
-        closer = minimize_scalar(self._score, bounds=bounds, options={"xatol": 1e-4 * self._reached[-1]})
+        closer = minimize_scalar(self._score, bounds=bounds, options={"xatol": _DEPTH_TOLERANCE * self._reached[-1]})
         score, depth = min((scores[best], self._scanned[best]), (closer.fun, closer.x))
         return self._surface(depth) if score < scores[0] * (1 - (_LEAST_GAIN if self._own else 1e-9)) else None
 

@@ -17,6 +17,11 @@ from geoslope.model.schema import Array
 
 __all__ = ["culmann", "infinite_slope", "log_spiral", "swedish_circle"]
 
+# Sides in a quarter of the polygon that stands for a circle, which makes its area right to better than 1e-7.
+_QUARTER_SIDES = 4096
+# The grid on which the worst spiral is first sought: chords as shares of the slope's angle, and openings in radians.
+_CHORD_SHARES, _OPENINGS = np.linspace(0.02, 0.98, 25), np.linspace(0.05, 2.6, 25)
+
 
 def infinite_slope(
     *,
@@ -57,7 +62,7 @@ def swedish_circle(
     xc, zc, radius = circle
     far, crest = abs(xc) + abs(zc) + 2 * abs(radius) + height / math.tan(slope), height / math.tan(slope)
     soil = shapely.Polygon([(-far, 0), (0, 0), (crest, height), (far, height), (far, -far), (-far, -far)])
-    disc = shapely.Point(xc, zc).buffer(radius, quad_segs=4096)
+    disc = shapely.Point(xc, zc).buffer(radius, quad_segs=_QUARTER_SIDES)
     mass = soil & disc
     if mass.is_empty or mass.centroid.x <= xc + 1e-9 * radius:
         raise InputError("The circle cuts no mass that would slide toward the toe; check its centre and radius.")
@@ -86,6 +91,7 @@ def log_spiral(
         cohesion=cohesion,
         friction_angle=friction_angle,
     )
+    # A plane is the flattest spiral, so its factor bounds this one.
     return brentq(spare_cohesion, max(friction / math.tan(slope), 1e-3 * plane), 1.001 * plane, rtol=1e-8)
 
 
@@ -93,7 +99,7 @@ def _stability_number(slope: float, friction: float) -> float:
     """The greatest c / (unit weight * height) that any spiral needs."""
     if friction >= math.tan(slope) * (1 - 1e-9):
         return 0.0
-    chords, openings = np.meshgrid(np.linspace(0.02, 0.98, 25) * slope, np.linspace(0.05, 2.6, 25))
+    chords, openings = np.meshgrid(_CHORD_SHARES * slope, _OPENINGS)
     start = max(zip(chords.flat, openings.flat, strict=True), key=lambda pair: _needed(pair, slope, friction))
     options = {"xatol": 1e-7, "fatol": 1e-12}
     found = minimize(lambda pair: -_needed(pair, slope, friction), start, method="Nelder-Mead", options=options)

@@ -16,10 +16,12 @@ from geoslope.equilibrium.outcomes import CONVERGED
 from geoslope.model.schema import Array
 from geoslope.model.surfaces import Circle, RestingCircle, Surface
 
-# Where roots are looked for when Newton's method misses from its usual start.
+# Where roots are looked for when Newton's method misses from its usual start: every 3 degrees of interslice angle.
 _SCANNED_SCALES = np.concatenate(
     [np.tan(np.radians(np.arange(0, 85, 3.0))), -np.tan(np.radians(np.arange(3, 46, 3.0)))]
 )
+# Correia's lambda is a share of the whole weight, and so is far smaller.
+_SHEAR_SHAPE_SCALE = 0.1
 
 
 @dataclass(eq=False)
@@ -113,7 +115,9 @@ class Mass:
         return self.equilibrate(start)
 
     def _bracketed_roots(self) -> list[tuple[float, float]]:
-        scales = np.sort(_SCANNED_SCALES) * (0.1 if self.settings["assumption"] == lay.SHEAR_SHAPE else 1.0)
+        scales = np.sort(_SCANNED_SCALES) * (
+            _SHEAR_SHAPE_SCALE if self.settings["assumption"] == lay.SHEAR_SHAPE else 1.0
+        )
         fos, moment = np.array([(self.at_scale(s, lay.FORCE), self.state["moment_residual"]) for s in scales]).T
         crossed = np.flatnonzero((moment[:-1] * moment[1:] <= 0) & np.isfinite(fos[:-1] + fos[1:]))
         roots = [(fos[i : i + 2].mean(), scales[i : i + 2].mean()) for i in crossed]

@@ -35,21 +35,21 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, 1.0, ranks_shapes=False),
-    "ordinary-force": Method(lay.FORCE, lay.BASE, 1.0, ranks_shapes=False),
-    "bishop": Method(lay.CENTRE_MOMENT, lay.PARALLEL, 0.0),
-    "janbu": Method(lay.FORCE, lay.PARALLEL, 0.0),
-    "janbu-corrected": Method(lay.FORCE, lay.PARALLEL, 0.0, corrected=True),
-    "janbu-rigorous": Method(lay.FORCE_AND_MOMENT, lay.THRUST_LINE, 0.5, ranks_shapes=False),
-    "corps-1": Method(lay.FORCE, lay.CHORD, 1.0),
-    "corps-2": Method(lay.FORCE, lay.GROUND, 1.0, ranks_shapes=False),
-    "lowe-karafiath": Method(lay.FORCE, lay.GROUND_AND_BASE, 1.0, ranks_shapes=False),
-    "spencer": Method(lay.FORCE_AND_MOMENT, lay.PARALLEL, 0.0),
-    "morgenstern-price": Method(lay.FORCE_AND_MOMENT, lay.SHAPE, 0.0, "half-sine"),
-    "sarma-1": Method(lay.FORCE, lay.STRENGTH, 1.0),
-    "sarma-2": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, 0.5),
-    "sarma-3": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, 0.5, "half-sine"),
-    "correia": Method(lay.FORCE_AND_MOMENT, lay.SHEAR_SHAPE, 0.05, "half-sine"),
+    "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, scale=1.0, ranks_shapes=False),
+    "ordinary-force": Method(lay.FORCE, lay.BASE, scale=1.0, ranks_shapes=False),
+    "bishop": Method(lay.CENTRE_MOMENT, lay.PARALLEL, scale=0.0),
+    "janbu": Method(lay.FORCE, lay.PARALLEL, scale=0.0),
+    "janbu-corrected": Method(lay.FORCE, lay.PARALLEL, scale=0.0, corrected=True),
+    "janbu-rigorous": Method(lay.FORCE_AND_MOMENT, lay.THRUST_LINE, scale=0.5, ranks_shapes=False),
+    "corps-1": Method(lay.FORCE, lay.CHORD, scale=1.0),
+    "corps-2": Method(lay.FORCE, lay.GROUND, scale=1.0, ranks_shapes=False),
+    "lowe-karafiath": Method(lay.FORCE, lay.GROUND_AND_BASE, scale=1.0, ranks_shapes=False),
+    "spencer": Method(lay.FORCE_AND_MOMENT, lay.PARALLEL, scale=0.0),
+    "morgenstern-price": Method(lay.FORCE_AND_MOMENT, lay.SHAPE, scale=0.0, function="half-sine"),
+    "sarma-1": Method(lay.FORCE, lay.STRENGTH, scale=1.0),
+    "sarma-2": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, scale=0.5),
+    "sarma-3": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, scale=0.5, function="half-sine"),
+    "correia": Method(lay.FORCE_AND_MOMENT, lay.SHEAR_SHAPE, scale=0.05, function="half-sine"),
 }
 
 # Each rule's code, and the intervals across a surface that it uses unless told.
@@ -65,6 +65,14 @@ INTEGRATION = {
 # Where forces pass from strip to strip the error falls only with the square of their width.
 _MARCHING_DIVISIONS = 400
 _MOST_DIVISIONS = 100_000
+_QUICK_MARCHING_DIVISIONS = 16
+# These bound Newton's last step; the error after it is about its square.
+_EXACT_TOLERANCE, _QUICK_TOLERANCE = 1e-10, 2e-3
+# The adaptive rule takes up to this many points in an interval.
+_QUICK_ORDER = 3
+# Scratch space: a piece may cross cells again, and a turning surface takes more intervals than `divisions`.
+# A surface that needs still more is refused as too intricate.
+_HEADROOM, _SPARE = 4, 32
 
 _SHARES = np.linspace(0, 1, 2001)
 _FUNCTIONS = {
@@ -144,15 +152,15 @@ class Analysis:
         if self.recipe.assumption > lay.BASE and rule != lay.SLICES:
             divisions = max(divisions, _MARCHING_DIVISIONS)
         work = self._work(model, pieces, rule, self.divisions or divisions, int(ORDERS[rule]))
-        work.settings["tolerance"], work.settings["keep_forces"] = 1e-10, True
+        work.settings["tolerance"], work.settings["keep_forces"] = _EXACT_TOLERANCE, True
         work.settings["contact"] = self.contact * model.site["size"]
         return work
 
     def quick_work(self, model: Model, pieces: int) -> Work:
         """Scratch space for trial surfaces: fewer points, and an error near 0.01%."""
-        work = self._work(model, pieces, lay.ADAPTIVE, 1 if self.recipe.assumption <= lay.BASE else 16, 3)
-        # This bounds Newton's last step; the error after it is about its square.
-        work.settings["tolerance"] = 2e-3
+        divisions = 1 if self.recipe.assumption <= lay.BASE else _QUICK_MARCHING_DIVISIONS
+        work = self._work(model, pieces, lay.ADAPTIVE, divisions, _QUICK_ORDER)
+        work.settings["tolerance"] = _QUICK_TOLERANCE
         return work
 
     def _work(self, model: Model, pieces: int, rule: int, divisions: int, order: int) -> Work:
@@ -160,8 +168,8 @@ class Analysis:
         for name in ("equations", "assumption", "scale", "corrected", "buoyant"):
             settings[name] = getattr(self.recipe, name)
         settings["rule"], settings["divisions"], settings["yielding"] = rule, divisions, self.yielding
-        parts = len(model.cells) + 4 * pieces + 32
-        points = order * (parts + 4 * divisions + 32) + parts + len(model.loads) + 1
+        parts = len(model.cells) + _HEADROOM * pieces + _SPARE
+        points = order * (parts + _HEADROOM * divisions + _SPARE) + parts + len(model.loads) + 1
         return Work(
             settings,
             self.shape(),

@@ -24,6 +24,7 @@ from geoslope.slip_search.strategy import Strategy
 from geoslope.slip_search.unsolved import SimplerSearches
 from geoslope.slip_search.workspace import TRIAL, TRIAL_POINTS
 
+# About 60 MB.
 _MOST_TRIALS_KEPT = 250_000
 _SETTINGS_OPTIONS = ("surface", "optimiser", "effort", "centres")
 _LIMIT_OPTIONS = ("left", "right", "min_depth", "max_depth")

@@ -1,4 +1,8 @@
-"""Where along the ground a sweep puts the ends of its trial surfaces."""
+"""Where along the ground a sweep puts the ends of its trial surfaces.
+
+Slides tend to start or end at a feature of the ground. That is a contact, where a layer crops out or a load
+begins; or the toe of a slope. The shares here were found by trial on the reference cases.
+"""
 
 from __future__ import annotations
 
@@ -10,35 +14,56 @@ import numpy as np
 from geoslope.model.schema import Array
 from geoslope.slip_search.problem import Problem
 
-# The narrowest mass away from a landmark, as a share of the widest. Evolution goes on from there.
+# The narrowest mass away from a feature, as a share of the widest. Evolution goes on from there.
 _NARROWEST = 0.02
 # A small mass is no wider than this share of the ground, or this many times the least depth.
 _SMALL, _SMALL_WIDTHS = 0.1, 6
+# The share of the small masses that straddle their contact. The rest have their toe on it.
+_SMALL_STRADDLING = 0.4
+# How much a stretch of ground draws trials by its length, by its rise, and by its steepness.
+_BY_LENGTH, _BY_RISE, _BY_STEEPNESS = 1, 2, 2
+# Widths are spread evenly in their logarithm, but for this power, which favours the wide.
+_WIDTH_BIAS = 0.7
+# A mass lies across a chosen point, with this least share of its width on each side, and the rest drawn.
+_LEAST_LEAD, _LEAD_RANGE = 0.1, 0.8
+# Shares of all trials: those placed at a contact, and those of them that straddle it.
+_AT_CONTACT, _STRADDLING = 0.25, 0.12
+# Draws above this run from one contact to another, missing each by about this share of the width.
+_BETWEEN_CONTACTS_ABOVE, _CONTACT_SCATTER = 0.9, 0.01
+# The chances that a toe and a head move to a feature, if one is within this share of the width.
+_SNAP_CHANCES, _SNAP_REACH = (0.5, 0.2), 0.3
+# This share of the ends that fall outside their range start anywhere in it; the rest stay on its edge.
+_REDRAWN = 0.7
+# One uphill mass in this many is kept, so that a sweep is never left empty.
+_UPHILL_KEPT = 20
+# The toe of a slope bends upward by this share of the sharpest bend, and by more radians than rounding gives.
+_TOE_BEND, _LEAST_BEND = 0.3, 1e-3
+# With more toes than this the ground is merely rough, and they mark nothing.
+_MOST_TOES = 6
 # Steps of this size cover the ground evenly, however early they stop.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class EntryExitSampler:
-    """Masses of every width, more of them on steep ground, and many that start or end at a landmark."""
+    """Masses of every width, more of them on steep ground, and many that start or end at a feature."""
 
     def __init__(self, problem: Problem, count: int) -> None:
         self.problem = problem
         side = problem.control["side"]
         start, end = problem.ranges[int(side > 0)] if side else problem.ranges.diagonal()
-        self.distance = np.concatenate([[start], np.clip(problem.ground_path["distance"], start, end), [end]])
+        self.distance = np.concatenate([[start], np.clip(problem.profile["distance"], start, end), [end]])
         length = np.diff(self.distance)
-        rise = np.maximum(
-            np.diff(np.interp(self.distance, problem.ground_path["distance"], problem.ground_path["z"])), 0
-        )
+        rise = np.maximum(np.diff(np.interp(self.distance, problem.profile["distance"], problem.profile["z"])), 0)
         steepness = rise**2 / np.maximum(length, 1e-300)
-        weight = sum(share * part / max(part.sum(), 1e-300) for share, part in ((1, length), (2, rise), (2, steepness)))
-        self.attention = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
-        sharp, hollows = _landmarks(problem)
-        self._sites = problem.random.permutation(sharp[(sharp >= start) & (sharp <= end)])
-        self.landmarks = np.union1d(sharp, hollows)
-        # On rough ground hollows are everywhere, and mark nothing.
-        sharp = self.landmarks if len(hollows) <= 6 else sharp
-        self.sharp = sharp[(sharp >= start) & (sharp <= end)]
+        measures = ((_BY_LENGTH, length), (_BY_RISE, rise), (_BY_STEEPNESS, steepness))
+        weight = sum(share * part / max(part.sum(), 1e-300) for share, part in measures)
+        self.cumulative_weight = np.concatenate([[0], np.cumsum(weight) / max(np.sum(weight), 1e-300)])
+        contacts, toes = _features_of(problem)
+        self._small_sites = problem.random.permutation(contacts[(contacts >= start) & (contacts <= end)])
+        self.features = np.union1d(contacts, toes)
+        # A few toes are tried as often as contacts are.
+        contacts = self.features if len(toes) <= _MOST_TOES else contacts
+        self.contacts = contacts[(contacts >= start) & (contacts <= end)]
         self.ends = self._drawn(count)
 
     def some(self, share: float) -> Array:
@@ -47,14 +72,14 @@ class EntryExitSampler:
 
     def small(self, count: int) -> EntryExitSampler | None:
         """Only small masses, at outcrops and the edges of loads. Among large ones they would seldom be tried."""
-        if not self._sites.size:
+        if not self._small_sites.size:
             return None
         problem, other = self.problem, copy.copy(self)
         smallest = max(problem.control["least_depth"], 1e-9)
         largest = max(_SMALL * problem.spans.max(), _SMALL_WIDTHS * smallest)
         draw = problem.random.random((3, count))
         width = smallest * (largest / smallest) ** draw[0]
-        toe = np.resize(self._sites, count) - width * draw[1] * (draw[2] < 0.4)
+        toe = np.resize(self._small_sites, count) - width * draw[1] * (draw[2] < _SMALL_STRADDLING)
         other.ends = problem.shares(np.column_stack([toe, toe + width]))
         return other
 
@@ -65,28 +90,27 @@ class EntryExitSampler:
         smallest = min(max(2 * problem.control["least_depth"], head_low - toe_high), 0.5 * widest)
         narrowest = max(_NARROWEST * widest, smallest)
         draw = problem.random.random((7, count))
-        width = narrowest * (widest / narrowest) ** (draw[0] ** 0.7)
-        pivot = np.interp((draw[1, 0] + _GOLDEN * np.arange(count)) % 1, self.attention, self.distance)
-        lead = 0.1 + 0.8 * draw[2]
-        if self.sharp.size:
+        width = narrowest * (widest / narrowest) ** (draw[0] ** _WIDTH_BIAS)
+        pivot = np.interp((draw[1, 0] + _GOLDEN * np.arange(count)) % 1, self.cumulative_weight, self.distance)
+        lead = _LEAST_LEAD + _LEAD_RANGE * draw[2]
+        if self.contacts.size:
             # An outcrop or the edge of a load can fail on any scale.
-            chosen = draw[3] < 0.25
-            pivot[chosen] = problem.random.choice(self.sharp, chosen.sum())
+            chosen = draw[3] < _AT_CONTACT
+            pivot[chosen] = problem.random.choice(self.contacts, chosen.sum())
             width[chosen] = smallest * (widest / smallest) ** draw[0, chosen]
-            lead[chosen] *= draw[3, chosen] < 0.12
+            lead[chosen] *= draw[3, chosen] < _STRADDLING
         ends = (pivot - lead * width)[:, None] + np.outer(width, (0, 1))
-        if self.landmarks.size:
-            nearest = self.landmarks[np.searchsorted(0.5 * (self.landmarks[1:] + self.landmarks[:-1]), ends)]
-            snapped = (draw[4:6].T < (0.5, 0.2)) & (np.abs(nearest - ends) < 0.3 * width[:, None])
+        if self.features.size:
+            nearest = self.features[np.searchsorted(0.5 * (self.features[1:] + self.features[:-1]), ends)]
+            snapped = (draw[4:6].T < _SNAP_CHANCES) & (np.abs(nearest - ends) < _SNAP_REACH * width[:, None])
             ends = np.where(snapped, nearest, ends)
-        if self.sharp.size > 1:
+        if self.contacts.size > 1:
             # A seam may run from outcrop to outcrop.
-            chosen = draw[3] > 0.9
-            pairs = np.sort(problem.random.choice(self.sharp, (chosen.sum(), 2)), axis=1)
-            ends[chosen] = pairs + 0.01 * np.diff(pairs) * problem.random.standard_normal(pairs.shape) ** 3
+            chosen = draw[3] > _BETWEEN_CONTACTS_ABOVE
+            pairs = np.sort(problem.random.choice(self.contacts, (chosen.sum(), 2)), axis=1)
+            ends[chosen] = pairs + _CONTACT_SCATTER * np.diff(pairs) * problem.random.standard_normal(pairs.shape) ** 3
         shares = problem.shares(ends)
-        # Most ends that fall outside their range start anywhere in it; the rest stay on its edge.
-        outside = (np.abs(shares - 0.5) == 0.5) & (draw[6] < 0.7)[:, None]
+        outside = (np.abs(shares - 0.5) == 0.5) & (draw[6] < _REDRAWN)[:, None]
         shares = np.where(outside, problem.random.random((count, 2)), shares)
         return self._downhill(shares)
 
@@ -96,23 +120,23 @@ class EntryExitSampler:
         if section.surcharges or section.line_loads:
             return shares
         low, high = problem.ranges.T
-        toe, head = np.interp(low + shares * (high - low), problem.ground_path["distance"], problem.ground_path["z"]).T
-        return shares[(head >= toe) | (np.arange(len(shares)) % 20 == 0)]
+        toe, head = np.interp(low + shares * (high - low), problem.profile["distance"], problem.profile["z"]).T
+        return shares[(head >= toe) | (np.arange(len(shares)) % _UPHILL_KEPT == 0)]
 
 
-def _landmarks(problem: Problem) -> tuple[Array, Array]:
-    """Distances to outcrops and the edges of loads; and to hollows, where the ground steepens markedly."""
-    ground_path, model, frame = problem.ground_path, problem.workspace.model, problem.frame
+def _features_of(problem: Problem) -> tuple[Array, Array]:
+    """Distances to outcrops and the edges of loads; and to toes, where the ground steepens markedly."""
+    profile, model, frame = problem.profile, problem.workspace.model, problem.frame
     at_surface = model.cells["material"][model.columns["first_cell"] + 1]
     outcrops = model.columns["x0"][1:][np.diff(at_surface) != 0]
     edges = [frame.local_x(x) for load in frame.section.surcharges for x in load.x]
-    sharp = np.interp(np.concatenate([outcrops, edges, model.loads["x"]]), ground_path["x"], ground_path["distance"])
+    contacts = np.interp(np.concatenate([outcrops, edges, model.loads["x"]]), profile["x"], profile["distance"])
     on_faces = [
-        ground_path["distance"][index] + model.cells["base"][cell] - ground_path["z"][index]
-        for index in np.flatnonzero((np.diff(ground_path["x"]) == 0) & (np.diff(ground_path["z"]) > 0))
-        for cell in np.flatnonzero(np.isclose(model.cells["x0"], ground_path["x"][index]))
-        if ground_path["z"][index] < model.cells["base"][cell] < ground_path["z"][index + 1]
+        profile["distance"][index] + model.cells["base"][cell] - profile["z"][index]
+        for index in np.flatnonzero((np.diff(profile["x"]) == 0) & (np.diff(profile["z"]) > 0))
+        for cell in np.flatnonzero(np.isclose(model.cells["x0"], profile["x"][index]))
+        if profile["z"][index] < model.cells["base"][cell] < profile["z"][index + 1]
     ]
-    bend = np.diff(np.arctan2(np.diff(ground_path["z"]), np.diff(ground_path["x"])))
-    hollows = ground_path["distance"][1:-1][bend > max(0.3 * bend.max(initial=0), 1e-3)]
-    return np.concatenate([sharp, on_faces]), hollows
+    bend = np.diff(np.arctan2(np.diff(profile["z"]), np.diff(profile["x"])))
+    toes = profile["distance"][1:-1][bend > max(_TOE_BEND * bend.max(initial=0), _LEAST_BEND)]
+    return np.concatenate([contacts, on_faces]), toes

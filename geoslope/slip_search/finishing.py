@@ -14,7 +14,8 @@ from geoslope.slip_search.generators import circle, tangent
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, evolved
-from geoslope.slip_search.strategy import STAGES, alike
+from geoslope.slip_search.strategy import alike
+from geoslope.slip_search.tuning import STAGES, Evolution, Polish
 from geoslope.slip_search.unsolved import SimplerSearches, Solved
 from geoslope.slip_search.warnings import limit_warnings, lost_root_warnings, rival_warnings
 from geoslope.slip_search.workspace import REJECTED
@@ -25,6 +26,16 @@ _MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
 _AGREEMENT = 1e-3
 # A minimum above this belongs to ground that is level but for rounding.
 _LEVEL_GROUND_FACTOR = 500.0
+# So is ground on which trials with nothing to drive them outnumber those with no solution by this much.
+_LEVEL_GROUND_ODDS = 5
+# Candidates that differ by less than this share are one surface, and only the lower is solved.
+_SAME_SURFACE = 0.05
+# A rough circle is followed in short bursts, so that little is spent once it nears a known minimum.
+_FOLLOWING, _MOST_BURSTS = Evolution(members=10, generations=10, spread=1e-3), 8
+# The exact rule is slow and starts near its minimum, so its steps are few and small. A polyline keeps its own sides.
+_EXACT_EVOLUTION = Evolution(members=12, generations=25, spread=1e-4, reach=0.02)
+_EXACT_POLISH = Polish(segments=0, sweeps=12, least_gain=1e-4, first_step=0.005)
+_EXACT_STAGES = STAGES[:2]
 _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 
@@ -72,7 +83,9 @@ def _solved(ranked: list[Candidate]) -> tuple[list[Solved], Candidate | None]:
             [other for other, _ in solved],
         )
         if candidate.score < lowest * (1 + _AGREEMENT):
-            if not any(other.is_circle == candidate.is_circle and alike(candidate, other, 0.05) for other in known):
+            if not any(
+                other.is_circle == candidate.is_circle and alike(candidate, other, _SAME_SURFACE) for other in known
+            ):
                 confirmed = _confirmed(candidate)
                 solved += confirmed
                 if not (confirmed or lost or candidate.from_other_method or candidate.is_circle):
@@ -92,20 +105,20 @@ def _polished_near(lost: Candidate, solved: list[Solved]) -> list[Solved]:
         return []
     better = replace(start, score=np.inf)
     with start.problem.exactly():
-        for stage in STAGES[:2]:
-            better = polished(better, stage.segments, stage.sweeps, stage.least_gain, stage.first_step)
+        for stage in _EXACT_STAGES:
+            better = polished(better, stage.polish)
     return _exact(better) if better.score < REJECTED else []
 
 
 def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | None:
     """A rough circle may only be on its way to a known minimum, so it is followed until it stops or arrives."""
     moving = not candidate.settled and candidate.generator in (circle, tangent)
-    for _ in range(8):
+    for _ in range(_MOST_BURSTS):
         if any(alike(candidate, other, _MODES_DIFFER) for other in known):
             return None
         if not moving:
             break
-        start, candidate = candidate, evolved(as_free_circle(candidate), 10, 10, 1e-3, 0.15)
+        start, candidate = candidate, evolved(as_free_circle(candidate), _FOLLOWING)
         moving = candidate.score < start.score * (1 - _AGREEMENT)
     return candidate
 
@@ -118,9 +131,9 @@ def _confirmed(candidate: Candidate) -> list[Solved]:
     with candidate.problem.exactly():
         stale = replace(candidate, score=np.inf)
         if candidate.generator is None:
-            better = polished(stale, len(candidate.pieces), 12, 1e-4, 0.005)
+            better = polished(stale, _EXACT_POLISH._replace(segments=len(candidate.pieces)))
         else:
-            better = evolved(stale, 12, 25, 1e-4, 0.02)
+            better = evolved(stale, _EXACT_EVOLUTION)
     better.factor_map = candidate.factor_map
     return found + (_exact(better) if better.score < REJECTED else [])
 
@@ -138,7 +151,7 @@ def _level_ground() -> NoSolutionError:
 
 def _nothing_found(rejected: dict[str, int]) -> NoSolutionError:
     unsolved = {"no_strength", "no_convergence", "no_admissible_root", "negative_lambda", "small_m_alpha"}
-    if rejected.get("no_driving_force", 0) > 5 * sum(rejected.get(reason, 0) for reason in unsolved):
+    if rejected.get("no_driving_force", 0) > _LEVEL_GROUND_ODDS * sum(rejected.get(reason, 0) for reason in unsolved):
         return _level_ground()
     reasons = ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in rejected.items())
     return NoSolutionError(

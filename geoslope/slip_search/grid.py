@@ -13,8 +13,12 @@ from geoslope.slip_search.limits import Range
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.workspace import REJECTED
 
-_CENTRES, _SIZES, _STRETCHES = 21, 16, 4
-_ZOOMS = 3
+# Centres along each side of the box: usually, and at the least effort.
+_CENTRES, _FEWEST_CENTRES = 21, 5
+# At each centre: the sizes and the ellipses' stretches tried first, and the rounds that halve the step between them.
+_SIZES, _STRETCHES, _HALVINGS = 16, 4, 8
+# Each zoom spans the neighbours of the best centre, at this many times the last grid's resolution.
+_ZOOMS, _MAGNIFICATION = 3, 3
 
 
 def set_centre_box(circle: Candidate, centres: tuple[Range, Range] | None) -> None:
@@ -31,14 +35,15 @@ def set_centre_box(circle: Candidate, centres: tuple[Range, Range] | None) -> No
 def search_grid(problem: Problem, generator: ModuleType, effort: float) -> Candidate:
     """Map the whole box, then map ever smaller boxes around the lowest centre."""
     problem.use(generator)
-    shares = np.linspace(0, 1, max(5, round(_CENTRES * effort**0.5)))
+    shares = np.linspace(0, 1, max(_FEWEST_CENTRES, round(_CENTRES * effort**0.5)))
     x0, x1, z0, z1 = problem.control["centres"]
     scores, best = _best_at_centres(problem, generator, shares, shares)
     fos = np.where(scores < REJECTED, scores, np.nan).reshape(len(shares), -1).T[:, :: problem.sign]
     x, z = problem.frame.to_section(np.column_stack([x0 + shares * (x1 - x0), z0 + shares * (z1 - z0)])).T
     found = problem.candidate(best)
     for zoom in range(_ZOOMS):
-        around = np.clip(found.vector[:2, None] + np.linspace(-1, 1, 7) * shares[1] / 3**zoom, 0, 1)
+        offsets = np.linspace(-1, 1, 2 * _MAGNIFICATION + 1) * shares[1] / _MAGNIFICATION**zoom
+        around = np.clip(found.vector[:2, None] + offsets, 0, 1)
         closer = problem.candidate(_best_at_centres(problem, generator, *around)[1])
         found = min(found, closer, key=lambda candidate: candidate.score)
     found.factor_map = FactorMap(x[:: problem.sign], z, fos)
@@ -56,7 +61,7 @@ def _best_at_centres(problem: Problem, generator: ModuleType, across: Array, up:
     steps = np.zeros((2 * len(axes) - 3, len(axes)))
     spacings = np.diag([axis[1] - axis[0] for axis in axes[2:]])
     steps[1:, 2:] = np.vstack([spacings, -spacings])
-    for halving in range(1, 9):
+    for halving in range(1, _HALVINGS + 1):
         scores = problem.sweep(vectors.reshape(-1, len(axes)))[0].reshape(len(vectors), -1)
         best = vectors[centre, scores.argmin(axis=1)]
         vectors = np.clip(best[:, None] + steps / 2**halving, 0, 1)

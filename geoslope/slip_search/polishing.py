@@ -11,11 +11,16 @@ from geoslope.model.schema import Array
 from geoslope.slip_search.optimisers.nodes import COLUMNS, CRACK, DISTANCE, X, Z, score_nodes
 from geoslope.slip_search.optimisers.polish import MOVES, polish
 from geoslope.slip_search.problem import MOST_PIECES, Candidate
+from geoslope.slip_search.tuning import Polish
 from geoslope.slip_search.workspace import INVALID, SearchWorkspace, score_pieces
 from geoslope.slip_search.zones import CLEARANCE, zone_at
 
-# Shares of the surface's width.
+# As a share of the surface's width. Nearer nodes would make a side too short to have a useful slope.
 _CLOSEST_NODES = 0.004
+# A turn of more than this many radians is a kink, and not rounding.
+_LEAST_KINK = 2e-3
+# In radians: the turn credited to every side, so that a long straight one is halved too; and to an end.
+_BASE_TURN, _END_TURN = 0.25, 0.3
 
 
 def as_nodes(candidate: Candidate, segments: int) -> Array:
@@ -32,13 +37,14 @@ def as_nodes(candidate: Candidate, segments: int) -> Array:
     return nodes
 
 
-def polished(candidate: Candidate, segments: int, sweeps: int, least_gain: float, step: float) -> Candidate:
+def polished(candidate: Candidate, settings: Polish) -> Candidate:
     """The better of the candidate and its polished polyline."""
     problem = candidate.problem
-    nodes = as_nodes(candidate, segments)
+    nodes = as_nodes(candidate, settings.segments)
     if not len(nodes):
         return candidate
-    polish(problem.workspace, nodes, np.empty_like(nodes), np.full((len(nodes), MOVES), step), sweeps, least_gain)
+    steps = np.full((len(nodes), MOVES), settings.first_step)
+    polish(problem.workspace, nodes, np.empty_like(nodes), steps, settings.sweeps, settings.least_gain)
     found = problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])
     return found if found.score < candidate.score else candidate
 
@@ -56,7 +62,7 @@ def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, nodes: 
         turn = np.arctan(slope(part, part.x0, part.z0)) - np.arctan(slope(before, before.x1, before.z1))
         crossing = cells[part.cell].material != cells[before.cell].material
         roomy = min(part.x0 - nodes[count - 1, X], last.x1 - part.x0) > closest
-        if (crossing or abs(turn) > 2e-3) and roomy and count < len(nodes) - 1:
+        if (crossing or abs(turn) > _LEAST_KINK) and roomy and count < len(nodes) - 1:
             nodes[count, X], nodes[count, Z] = part.x0, part.z0
             if crossing:
                 # On the boundary itself a node belongs to neither layer; put it just inside the weaker.
@@ -87,14 +93,14 @@ def _halve_coarsest(workspace: SearchWorkspace, nodes: Array, count: int) -> Non
     coarsest, worst = 0, -1.0
     for i in range(count - 1):
         run, rise = nodes[i + 1, X] - nodes[i, X], nodes[i + 1, Z] - nodes[i, Z]
-        turning = 0.25
+        turning = _BASE_TURN
         for j in (i - 1, i + 1):
             if 0 <= j < count - 1:
                 turning += abs(
                     np.arctan(rise / run) - np.arctan2(nodes[j + 1, Z] - nodes[j, Z], nodes[j + 1, X] - nodes[j, X])
                 )
             else:
-                turning += 0.3
+                turning += _END_TURN
         need = (run * run + rise * rise) * turning
         if need > worst:
             coarsest, worst = i, need

@@ -24,10 +24,14 @@ from geoslope.slip_search.generators import seam
 from geoslope.slip_search.limits import Limits, Range
 from geoslope.slip_search.optimisers.evolution import evolve
 from geoslope.slip_search.optimisers.sweep import sweep
-from geoslope.slip_search.workspace import BAND, CONTROL, GROUND_PATH, TRIAL, SearchWorkspace, score, score_vector
+from geoslope.slip_search.workspace import BAND, CONTROL, PROFILE, TRIAL, SearchWorkspace, score, score_vector
 from geoslope.slip_search.zones import band_of
 
 MOST_PIECES = 64
+# For a generator that follows no layer.
+NO_ZONE = -1
+# Level ground counts as having this share of the section's size for its relief.
+_LEAST_RELIEF = 0.02
 # With no `min_depth`, the thinnest mass tried, as a share of the ground's relief.
 _THINNEST = 2e-3
 # A slide with no crack stays this share of the crack's depth, so that `solve` does not cut it either.
@@ -49,7 +53,7 @@ class Candidate:
     ends: tuple[float, float]  # distances along the ground
     generator: ModuleType | None = None
     vector: Array = field(default_factory=lambda: np.empty(0))
-    zone: int = -1
+    zone: int = NO_ZONE
     factor_map: FactorMap | None = None
     settled: bool = False  # a circle that has been evolved to the end
     from_other_method: bool = False  # shaped by another method, and only scored by this one
@@ -57,8 +61,8 @@ class Candidate:
     @property
     def crack(self) -> float:
         """How far the surface ends below the head's place on the ground."""
-        ground_path, control = self.problem.ground_path, self.problem.control
-        depth = float(np.interp(self.ends[1], ground_path["distance"], ground_path["z"]) - self.pieces["z1"][-1])
+        profile, control = self.problem.profile, self.problem.control
+        depth = float(np.interp(self.ends[1], profile["distance"], profile["z"]) - self.pieces["z1"][-1])
         return min(max(depth, control["least_crack"]), control["most_crack"])
 
     @property
@@ -111,16 +115,16 @@ class Problem:
         model, section = solver.model(sign), solver.section
         ground = self.frame.to_local(section.geometry.ground)[::sign]
         ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
-        self.ground_path = np.zeros(len(ground), GROUND_PATH)
-        self.ground_path["x"], self.ground_path["z"] = ground.T
-        self.ground_path["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
+        self.profile = np.zeros(len(ground), PROFILE)
+        self.profile["x"], self.profile["z"] = ground.T
+        self.profile["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
         self.random = np.random.default_rng(seed)
 
         control = np.zeros(1, CONTROL)
         self.control = control[0]
         self.limits = limits
         self._set_ranges(limits)
-        self.relief = max(float(np.ptp(ground[:, 1])), 0.02 * section.geometry.size)
+        self.relief = max(float(np.ptp(ground[:, 1])), _LEAST_RELIEF * section.geometry.size)
         self.control["most_depth"] = np.inf if limits.max_depth is None else limits.max_depth
         if above_crack:
             self.control["most_depth"] = min(
@@ -139,7 +143,7 @@ class Problem:
         work = solver.analysis.quick_work(model, MOST_PIECES)
         band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
         self.workspace = SearchWorkspace(
-            model, work, self.ground_path, band, control, np.zeros(len(Outcome), np.int64), log
+            model, work, self.profile, band, control, np.zeros(len(Outcome), np.int64), log
         )
         if score not in _addresses:
             _addresses[score] = address_of(score, self.workspace)
@@ -150,7 +154,7 @@ class Problem:
         return low, high
 
     def _set_ranges(self, limits: Limits) -> None:
-        x = self.ground_path["x"]
+        x = self.profile["x"]
         for end, side in zip(("toe", "head"), ("left", "right")[:: self.sign], strict=True):
             low, high = self._local(limits.range_of(side))
             if high < x[0] or low > x[-1]:
@@ -167,11 +171,11 @@ class Problem:
 
     def distance_at(self, x: float, first: bool) -> float:
         """The distance along the ground to `x`: on a vertical face, to its first or its last point."""
-        ground_path = self.ground_path
-        at = np.flatnonzero(np.abs(ground_path["x"] - x) <= 1e-12 * ground_path["distance"][-1])
+        profile = self.profile
+        at = np.flatnonzero(np.abs(profile["x"] - x) <= 1e-12 * profile["distance"][-1])
         if at.size:
-            return float(ground_path["distance"][at[0 if first else -1]])
-        return float(np.interp(x, ground_path["x"], ground_path["distance"]))
+            return float(profile["distance"][at[0 if first else -1]])
+        return float(np.interp(x, profile["x"], profile["distance"]))
 
     def shares(self, ends: Array) -> Array:
         """Distances of toe and head as the first two numbers of a vector."""
@@ -196,21 +200,21 @@ class Problem:
 
     def has_ends_of(self, surface: Surface) -> bool:
         """Whether the x of both ends are within their ranges."""
-        ends, slack = np.sort([self.frame.local_x(x) for x in surface.span]), 1e-9 * self.ground_path["distance"][-1]
-        low, high = np.interp(self.ranges.T, self.ground_path["distance"], self.ground_path["x"])
+        ends, slack = np.sort([self.frame.local_x(x) for x in surface.span]), 1e-9 * self.profile["distance"][-1]
+        low, high = np.interp(self.ranges.T, self.profile["distance"], self.profile["x"])
         return bool(((low - slack <= ends) & (ends <= high + slack)).all())
 
     def retry(self, surface: Surface, crack: float) -> Candidate | None:
         """A surface from an earlier search of the same ground, if it is within this problem's ranges."""
-        slack = 1e-6 * self.ground_path["distance"][-1]
+        slack = 1e-6 * self.profile["distance"][-1]
         if not self.control["least_crack"] - slack <= crack <= self.control["most_crack"] + slack:
             return None
         pieces = pieces_of(self.frame, surface)
         toe, head = (pieces["x0"][0], pieces["z0"][0]), (pieces["x1"][-1], pieces["z1"][-1] + crack)
         ends = shapely.line_locate_point(
-            shapely.linestrings(self.ground_path["x"], self.ground_path["z"]), shapely.points([toe, head])
+            shapely.linestrings(self.profile["x"], self.profile["z"]), shapely.points([toe, head])
         )
-        if (np.abs(ends.clip(*self.ranges.T) - ends) > 1e-9 * self.ground_path["distance"][-1]).any():
+        if (np.abs(ends.clip(*self.ranges.T) - ends) > 1e-9 * self.profile["distance"][-1]).any():
             return None
         self.workspace.work.pieces[: len(pieces)], self.workspace.work.state["pieces"] = pieces, len(pieces)
         return self.capture(score(self.workspace), ends)
@@ -226,7 +230,7 @@ class Problem:
         finally:
             self.workspace = quick
 
-    def use(self, generator: ModuleType, zone: int = -1) -> None:
+    def use(self, generator: ModuleType, zone: int = NO_ZONE) -> None:
         if generator not in _addresses:
             _addresses[generator] = address_of(generator.generate, self.workspace, np.empty(1))
         self.control["generator"], self.control["zone"] = _addresses[generator], zone

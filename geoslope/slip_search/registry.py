@@ -33,21 +33,37 @@ from geoslope.slip_search.optimisers.simplex import simplex_minimum
 from geoslope.slip_search.polishing import as_nodes
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.strategy import Strategy
+from geoslope.slip_search.tuning import Shortlist
 
-_POPULATION = 50
+# Members and generations of differential evolution, as in Yalcin (2018). It stops sooner only if all agree.
+_POPULATION, _GENERATIONS, _SPREAD = 50, 1000, 1e-6
+# The other values here were found by trial on the reference cases.
+_SWEEP = 40 * _POPULATION
+# The very best of a sweep all lie in one basin, so evolution takes only one in this many.
+_THINNING = 8
+_SIMPLEX_TRIALS_PER_VARIABLE = 400
+_GENETIC_POPULATION, _GENETIC_GENERATIONS = 4 * _POPULATION, 300
+_AVLG_SIDES, _AVLG_CYCLES = 14, 200
+# Each published search starts from, or around, the lowest few circles: far apart, so that each is another mode.
+_STARTING_CIRCLES = Shortlist(most=3, within=1.3, apart=0.3)
+# The standard deviation of a sweep's ends around the circle's, as a share of the distance between them.
+_END_SCATTER = 0.1
+# Wide, as a method may rank Spencer's shapes in another order.
+_GUIDED_SHAPES = Shortlist(most=4, within=2, apart=0.1)
 
 
 def _by_evolution(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    # The very best of a sweep all lie in one basin.
-    return problem.evolve(ranked[::8][:_POPULATION].copy(), math.ceil(1000 * effort), 0.0, 1e-6)
+    population = ranked[::_THINNING][:_POPULATION].copy()
+    return problem.evolve(population, math.ceil(_GENERATIONS * effort), greed=0.0, spread=_SPREAD)
 
 
 def _by_simplex(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    return problem.candidate(simplex_minimum(problem.workspace, ranked[0], math.ceil(400 * ranked.shape[1] * effort)))
+    trials = math.ceil(_SIMPLEX_TRIALS_PER_VARIABLE * ranked.shape[1] * effort)
+    return problem.candidate(simplex_minimum(problem.workspace, ranked[0], trials))
 
 
 def _by_genetic_algorithm(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    population, generations = ranked[: 4 * _POPULATION], math.ceil(300 * effort)
+    population, generations = ranked[:_GENETIC_POPULATION], math.ceil(_GENETIC_GENERATIONS * effort)
     return problem.candidate(
         genetic_minimum(lambda vectors: problem.sweep(vectors)[0], population, generations, problem.random)
     )
@@ -113,8 +129,8 @@ class SearchSettings:
         circles = strategy.circular()
         if self.surface == "circular":
             return circles
-        # Each published search starts from, or around, the lowest few circles.
-        return [found for circle in strategy.leaders(circles, 3, 1.3, 0.3) for found in self._from_circle(circle)]
+        lowest = strategy.shortlisted(circles, _STARTING_CIRCLES)
+        return [found for circle in lowest for found in self._from_circle(circle)]
 
     def _guided_by_spencer(self, strategy: Strategy) -> list[Candidate]:
         circles = strategy.circular() if self.surface == "general" else []
@@ -126,25 +142,26 @@ class SearchSettings:
             if owner is candidate.problem
         ]
         guide = replace(strategy, problems=list(owners), inherited=inherited)
-        shaped = guide.leaders(replace(self, analysis=self.analysis.by("spencer")).run(guide), 4, 2, 0.1)
+        shaped = guide.shortlisted(replace(self, analysis=self.analysis.by("spencer")).run(guide), _GUIDED_SHAPES)
         return circles + [owners[candidate.problem].adopt(candidate) for candidate in shaped]
 
     def _from_circle(self, circle: Candidate) -> list[Candidate]:
         problem = circle.problem
         if self.surface == "avlg":
-            nodes = as_nodes(circle, 14)
+            nodes = as_nodes(circle, _AVLG_SIDES)
             if not len(nodes):
                 return []
-            descend_by_nodes(problem.workspace, nodes, np.empty_like(nodes), math.ceil(200 * self.effort))
+            descend_by_nodes(problem.workspace, nodes, np.empty_like(nodes), math.ceil(_AVLG_CYCLES * self.effort))
             return [problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])]
         set_centre_box(circle, self.centres)
         if self.surface in _GRIDS:
             return [search_grid(problem, _GRIDS[self.surface], self.effort)]
         generator, usual = _PAIRS[self.surface]
         problem.use(generator)
-        vectors = problem.random.random((40 * _POPULATION, problem.dimensions(generator)))
+        vectors = problem.random.random((_SWEEP, problem.dimensions(generator)))
         if generator not in _GRIDS.values():
-            scatter = 0.1 * (circle.ends[1] - circle.ends[0]) * problem.random.standard_normal((len(vectors), 2))
+            deviation = _END_SCATTER * (circle.ends[1] - circle.ends[0])
+            scatter = deviation * problem.random.standard_normal((len(vectors), 2))
             vectors[:, :2] = problem.shares(circle.ends + scatter)
             elsewhere = EntryExitSampler(problem, len(vectors) // 2).some(1.0)
             vectors[: len(elsewhere), :2] = elsewhere

@@ -14,22 +14,27 @@ from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import circle
 from geoslope.slip_search.optimisers.sweep import local_minima
-from geoslope.slip_search.problem import Candidate, Problem
+from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
+from geoslope.slip_search.tuning import Evolution, Sweep
 from geoslope.slip_search.workspace import INVALID, REJECTED, deepest_crack
 
 # A start this many times the best of its sweep is not worth keeping.
 _OUT_OF_RUNNING = 3.0
 # Three in four of a sweep's cracks keep to this share of their range.
 _USUAL_CRACK = 0.5
+# Masses that differ by less than this share, in place and in depth, are taken to lead to one minimum.
+_NEIGHBOURHOOD = 0.3
+# Each start has its own evolution, so it may be greedy: this is the chance that a child moves toward the best.
+_GREED = 0.6
+# Any wider, and most of a cloud would be clipped to the faces of the unit cube.
+_WIDEST_SCATTER = 0.5
 
 
-def starts(
-    sampler: EntryExitSampler, generator: ModuleType, share: float, most: int, zone: int = -1
-) -> list[Candidate]:
+def starts(sampler: EntryExitSampler, generator: ModuleType, sweep: Sweep, zone: int) -> list[Candidate]:
     """Sweep a share of the sampler's ends, and keep the best of each neighbourhood."""
     problem = sampler.problem
     problem.use(generator, zone)
-    ends = sampler.some(share)
+    ends = sampler.some(sweep.share)
     vectors = np.hstack([ends, problem.random.random((len(ends), problem.dimensions(generator) - 2))])
     if problem.searches_crack:
         vectors[:, -1] *= np.where(np.arange(len(vectors)) % 4, _USUAL_CRACK, 1.0)
@@ -38,21 +43,22 @@ def starts(
     order = np.argsort(scores, kind="stable")[
         : max(np.count_nonzero(scores < min(REJECTED, _OUT_OF_RUNNING * scores.min())), 1)
     ]
-    found = np.empty(most, np.int64)
-    chosen = order[found[: local_minima(extents[order], 0.3, found)]]
+    found = np.empty(sweep.starts, np.int64)
+    chosen = order[found[: local_minima(extents[order], _NEIGHBOURHOOD, found)]]
     return [problem.candidate(vectors[index]) for index in chosen if scores[index] < INVALID]
 
 
-def evolved(start: Candidate, size: int, generations: int, spread: float, reach: float = 0.15) -> Candidate:
-    """Differential evolution from a cloud around a start. `reach` is the cloud's size."""
+def evolved(start: Candidate, evolution: Evolution) -> Candidate:
+    """Differential evolution from a cloud around a start."""
     problem = start.problem
     assert start.generator is not None
     problem.use(start.generator, start.zone)
-    scatter = np.full(len(start.vector), reach)
+    scatter = np.full(len(start.vector), evolution.reach)
     scatter[:2] *= abs(start.ends[1] - start.ends[0]) / problem.spans
-    population = start.vector + np.minimum(scatter, 0.5) * problem.random.standard_normal((size, len(scatter)))
+    draws = problem.random.standard_normal((evolution.members, len(scatter)))
+    population = start.vector + np.minimum(scatter, _WIDEST_SCATTER) * draws
     population[0] = start.vector
-    return problem.evolve(population.clip(0, 1), generations, 0.6, spread)
+    return problem.evolve(population.clip(0, 1), evolution.generations, _GREED, evolution.spread)
 
 
 def as_free_circle(candidate: Candidate) -> Candidate:
@@ -65,7 +71,7 @@ def as_free_circle(candidate: Candidate) -> Candidate:
     if problem.searches_crack:
         room = min(problem.control["most_crack"], deepest_crack(run, rise + candidate.crack))
         vector = np.append(vector, min(math.sqrt(candidate.crack / room), 1.0))
-    return replace(candidate, generator=circle, vector=vector, zone=-1)
+    return replace(candidate, generator=circle, vector=vector, zone=NO_ZONE)
 
 
 def retried(problems: Sequence[Problem], earlier: Sequence[Solution]) -> list[Candidate]:

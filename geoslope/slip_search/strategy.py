@@ -7,35 +7,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
-from typing import NamedTuple
 
+from geoslope.slip_search import tuning
 from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import circle, seam, tangent
 from geoslope.slip_search.polishing import polished
-from geoslope.slip_search.problem import Candidate, Problem
+from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, evolved, starts, weak_zones
+from geoslope.slip_search.tuning import Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
-
-
-class Stage(NamedTuple):
-    """One round of polishing: who takes part, and how fine it is."""
-
-    most: float
-    within: float
-    apart: float
-    segments: int
-    sweeps: int
-    least_gain: float
-    first_step: float
-
-
-_SWEEP, _SMALL_SWEEP = 1200, 200
-_ROUGH = Stage(12, 2.0, 0.0, 7, 10, 1e-3, 0.04)
-STAGES = (
-    Stage(5, 1.12, 0.06, 12, 20, 3e-4, 0.03),
-    Stage(2, 1.03, 0.02, 18, 25, 1e-4, 0.015),
-    Stage(1, 1.005, 0.02, 26, 30, 5e-5, 0.005),
-)
 
 
 def alike(first: Candidate, second: Candidate, reach: float) -> bool:
@@ -48,13 +28,13 @@ def alike(first: Candidate, second: Candidate, reach: float) -> bool:
     )
 
 
-def leaders(candidates: Sequence[Candidate], most: float, within: float, reach: float) -> list[Candidate]:
+def shortlisted(candidates: Sequence[Candidate], rule: Shortlist) -> list[Candidate]:
     """The lowest candidates that are unlike one another and within a factor of the best."""
     kept: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda candidate: candidate.score):
-        if len(kept) >= most or (kept and not candidate.score <= min(within * kept[0].score, REJECTED)):
+        if len(kept) >= rule.most or (kept and not candidate.score <= min(rule.within * kept[0].score, REJECTED)):
             break
-        if not any(alike(candidate, other, reach) for other in kept):
+        if not any(alike(candidate, other, rule.apart) for other in kept):
             kept.append(candidate)
     return kept
 
@@ -74,62 +54,68 @@ class Strategy:
     inherited: Sequence[Candidate] = ()
 
     def __post_init__(self) -> None:
-        # Rough ground has more local minima.
-        vertices = max((len(problem.ground_path) for problem in self.problems), default=0)
-        self.scale = self.effort * min(max(vertices / 20, 1.0), 2.5)
+        vertices = max((len(problem.profile) for problem in self.problems), default=0)
+        self.scale = self.effort * min(max(vertices / tuning.SMOOTH_VERTICES, 1.0), tuning.MOST_FOR_ROUGHNESS)
+        # More candidates and more work on each multiply, so each grows by the square root.
         self.breadth = math.sqrt(self.scale)
-        self.samplers = [EntryExitSampler(problem, math.ceil(_SWEEP * self.scale)) for problem in self.problems]
+        self.samplers = [EntryExitSampler(problem, math.ceil(tuning.ENDS * self.scale)) for problem in self.problems]
         self.layers = [(sampler, zone) for sampler in self.samplers for zone in weak_zones(sampler.problem)]
-        self.small = [small for each in self.samplers if (small := each.small(self._more(_SMALL_SWEEP)))]
+        self.small = [small for each in self.samplers if (small := each.small(self._more(tuning.SMALL_ENDS)))]
         self.small_layers = [(small, zone) for small in self.small for zone in weak_zones(small.problem)]
 
     def circular(self) -> list[Candidate]:
-        found = [start for each in self.samplers for start in self._starts(each, circle, 1.0, 12)]
-        resting = [start for each, zone in self.layers for start in self._starts(each, tangent, 0.2, 3, zone)]
-        small = [start for each in self.small for start in self._starts(each, circle, 1.0, 3)]
-        found = self.leaders(found, 12, 3, 0) + self.leaders(resting, 4, 2, 0) + self.leaders(small, 2, 2, 0)
-        found = [evolved(start, 10, 12, 1e-3) for start in found] + [c for c in self.inherited if c.is_circle]
-        found = self.leaders(found, 10, 2.5, 0.05)
+        anywhere, small = ([(each, NO_ZONE) for each in samplers] for samplers in (self.samplers, self.small))
+        found = self._starts(anywhere, circle, tuning.CIRCLE_SWEEP, tuning.CIRCLE_STARTS)
+        found += self._starts(self.layers, tangent, tuning.TANGENT_SWEEP, tuning.TANGENT_STARTS)
+        found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
+        found = [evolved(start, tuning.ROUGH_CIRCLE) for start in found] + [c for c in self.inherited if c.is_circle]
+        found = self.shortlisted(found, tuning.KEPT_CIRCLES)
+        best = tuning.BEST_CIRCLES._replace(apart=tuning.BEST_CIRCLES.apart / self.scale)
+        fine = tuning.FINE_CIRCLE._replace(members=self._more(tuning.FINE_CIRCLE.members))
 
         def settle(candidate: Candidate) -> Candidate:
-            return replace(evolved(as_free_circle(candidate), self._more(16), 60, 1e-4, 0.1), settled=True)
+            return replace(evolved(as_free_circle(candidate), fine), settled=True)
 
-        return _improved(found, self.leaders(found, 3, 1.1, 0.15 / self.scale), settle)
+        return _improved(found, self.shortlisted(found, best), settle)
 
     def blocks(self) -> list[Candidate]:
         """Surfaces that follow a weak layer."""
-        found = [start for each, zone in self.layers for start in self._starts(each, seam, 0.5, 4, zone)]
-        small = [start for each, zone in self.small_layers for start in self._starts(each, seam, 1.0, 2, zone)]
-        found = [evolved(start, 14, 20, 1e-3) for start in self.leaders(found, 8, 3, 0) + self.leaders(small, 2, 2, 0)]
-        return _improved(found, self.leaders(found, 2, 1.2, 0.1), lambda block: evolved(block, 16, 40, 3e-4, 0.2))
+        found = self._starts(self.layers, seam, tuning.BLOCK_SWEEP, tuning.BLOCK_STARTS)
+        found += self._starts(self.small_layers, seam, tuning.SMALL_BLOCK_SWEEP, tuning.SMALL_STARTS)
+        found = [evolved(start, tuning.ROUGH_BLOCK) for start in found]
+        best = self.shortlisted(found, tuning.BEST_BLOCKS)
+        return _improved(found, best, lambda block: evolved(block, tuning.FINE_BLOCK))
 
     def general(self) -> list[Candidate]:
         circles = self.circular()
-        found = self.leaders(circles, 6, 2, 0.1) + self.leaders(self.blocks(), 6, 2, 0.1)
+        found = self.shortlisted(circles, tuning.TO_POLISH) + self.shortlisted(self.blocks(), tuning.TO_POLISH)
         # The best circles stay in the running, so the result is never above theirs.
-        return self.refined(found) + leaders(circles, 3, 1.002, 0)
+        return self.refined(found) + shortlisted(circles, tuning.TIED_CIRCLES)
 
     def refined(self, found: list[Candidate]) -> list[Candidate]:
         """Polished as polylines, the lowest most finely."""
-        found = [self._polished(c, _ROUGH) for c in self.leaders(found, _ROUGH.most, _ROUGH.within, _ROUGH.apart)]
+        rule, polish = tuning.ROUGH_STAGE
+        found = [self._polished(candidate, polish) for candidate in self.shortlisted(found, rule)]
         found += self.inherited
-        for stage in STAGES:
-            chosen = self.leaders(found, stage.most, stage.within, stage.apart / self.effort**0.5)
-            found = _improved(found, chosen, partial(self._polished, stage=stage))
+        for rule, polish in tuning.STAGES:
+            chosen = self.shortlisted(found, rule._replace(apart=rule.apart / self.effort**0.5))
+            found = _improved(found, chosen, partial(self._polished, polish=polish))
         return found
 
-    def leaders(self, candidates: Sequence[Candidate], most: float, within: float, reach: float) -> list[Candidate]:
-        return leaders(candidates, most * self.breadth, within, reach)
+    def shortlisted(self, candidates: Sequence[Candidate], rule: Shortlist) -> list[Candidate]:
+        return shortlisted(candidates, rule._replace(most=rule.most * self.breadth))
 
     def _starts(
-        self, sampler: EntryExitSampler, generator: ModuleType, share: float, most: int, zone: int = -1
+        self, places: Sequence[tuple[EntryExitSampler, int]], generator: ModuleType, sweep: Sweep, rule: Shortlist
     ) -> list[Candidate]:
-        return starts(sampler, generator, share, self._more(most), zone)
+        """Sweep with each sampler, on its zone, and shortlist all that they find."""
+        sweep = sweep._replace(starts=self._more(sweep.starts))
+        found = [start for sampler, zone in places for start in starts(sampler, generator, sweep, zone)]
+        return self.shortlisted(found, rule)
 
-    def _polished(self, candidate: Candidate, stage: Stage) -> Candidate:
-        return polished(
-            candidate, stage.segments, self._more(stage.sweeps), stage.least_gain / self.breadth, stage.first_step
-        )
+    def _polished(self, candidate: Candidate, polish: Polish) -> Candidate:
+        scaled = polish._replace(sweeps=self._more(polish.sweeps), least_gain=polish.least_gain / self.breadth)
+        return polished(candidate, scaled)
 
     def _more(self, count: int) -> int:
         return max(count // 2, round(count * self.breadth))

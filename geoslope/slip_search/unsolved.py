@@ -18,10 +18,13 @@ from geoslope.model.surfaces import keeping_crack
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.registry import SearchSettings
 from geoslope.slip_search.seeding import as_free_circle
-from geoslope.slip_search.strategy import Strategy, leaders
+from geoslope.slip_search.strategy import Strategy, shortlisted
+from geoslope.slip_search.tuning import Shortlist
 from geoslope.slip_search.workspace import REJECTED
 
+# These searches need only find the critical surface and a close rival, not the other modes.
 _SIMPLER_EFFORT = 0.4
+_CRITICAL = Shortlist(most=2, within=1.05, apart=0.15)
 # A crack or a polish lowers a factor by some percent, so one that is higher than this cannot come first.
 _WITHIN_REACH = 1.15
 # The simpler method's factor stands in only if it is lower than this share of the method's own.
@@ -101,7 +104,7 @@ class SimplerSearches:
 
 
 def _best(candidates: list[Candidate]) -> list[Candidate]:
-    return [candidate for candidate in leaders(candidates, 2, 1.05, 0.15) if candidate.score < REJECTED]
+    return [candidate for candidate in shortlisted(candidates, _CRITICAL) if candidate.score < REJECTED]
 
 
 def _is_far_root(solution: Solution, simpler: Candidate) -> bool:

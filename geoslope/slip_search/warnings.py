@@ -25,6 +25,10 @@ _NOTABLY_LOWER = 0.995
 CLOSE_RIVAL = 1.25
 # Ground of this gradient or more is a slope. At an edge it is taken over a share of the surface's width.
 STEEP_GROUND, _EDGE_STRETCH = 0.25, 0.2
+# A centre this far from the middle of the grid, as a share of its side, is on the border.
+_GRID_BORDER = 0.499
+# Points along a surface, beside its vertices, at which its height above the bottom is measured.
+_BOTTOM_PROBES = 60
 
 
 def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
@@ -70,7 +74,7 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
         yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
     if candidate.from_other_method:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
-    if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > 0.499).any():
+    if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > _GRID_BORDER).any():
         yield Notice("limit", "The lowest centre is on the border of the grid; move or widen it.")
 
 
@@ -79,8 +83,9 @@ def rival_warnings(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice
     for kind, boundary, mend in (("edge", "edge", "wider section"), ("bottom", "bottom", "deeper model")):
         held = [mode for mode in (best, *modes) if any(notice.kind == kind for notice in mode.warnings)]
         if held and held[0] is not best and score_of(held[0]) < CLOSE_RIVAL * score_of(best):
-            text = f"Another slide, which gives {best.analysis.format_score(score_of(held[0]))}, reaches the {boundary} of "
-            yield Notice(kind, f"{text}the section; a {mend} may give a lower factor.")
+            gives = best.analysis.format_score(score_of(held[0]))
+            text = f"Another slide, which gives {gives}, reaches the {boundary} of the section; "
+            yield Notice(kind, f"{text}a {mend} may give a lower factor.")
 
 
 def lost_root_warnings(best: Solution, lost: Candidate | None) -> Iterator[Notice]:
@@ -123,7 +128,7 @@ def _touches_bottom(candidate: Candidate, solution: Solution) -> bool:
     model = candidate.problem.workspace.model
     across = np.concatenate(
         [
-            np.linspace(*solution.surface.span, 60)[1:-1],
+            np.linspace(*solution.surface.span, _BOTTOM_PROBES)[1:-1],
             candidate.problem.frame.origin[0] + candidate.problem.sign * candidate.pieces["x0"][1:],
         ]
     )

@@ -20,7 +20,7 @@ from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, 
 from geoslope.model.schema import Array
 
 # The ground by distance along it, so that an end can also lie on a vertical face.
-GROUND_PATH = record("distance x z")
+PROFILE = record("distance x z")
 
 # The levels between which a surface that follows a layer must pass, at each edge of a column.
 BAND = record("x base top", "present")
@@ -48,6 +48,7 @@ INVALID = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
+# These place an end to about a ten-thousandth of its range.
 _BISECTIONS = 13
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
@@ -56,7 +57,7 @@ _CRACK_PER_RUN = 0.25
 class SearchWorkspace(NamedTuple):
     model: Model
     work: Work
-    ground_path: Records
+    profile: Records
     band: Records
     control: Records
     outcome_counts: np.ndarray  # trials by outcome
@@ -163,11 +164,11 @@ def pick(workspace: SearchWorkspace, count: int) -> int:
 
 
 @internal
-def vertex_before(ground_path: Records, distance: float) -> int:
-    low, high = 0, len(ground_path) - 2
+def vertex_before(profile: Records, distance: float) -> int:
+    low, high = 0, len(profile) - 2
     while low < high:
         middle = (low + high + 1) // 2
-        if ground_path[middle].distance <= distance:
+        if profile[middle].distance <= distance:
             low = middle
         else:
             high = middle - 1
@@ -175,9 +176,9 @@ def vertex_before(ground_path: Records, distance: float) -> int:
 
 
 @internal
-def on_ground_path(ground_path: Records, distance: float) -> tuple[float, float]:
-    index = vertex_before(ground_path, distance)
-    start, end = ground_path[index], ground_path[index + 1]
+def on_profile(profile: Records, distance: float) -> tuple[float, float]:
+    index = vertex_before(profile, distance)
+    start, end = profile[index], profile[index + 1]
     share = (distance - start.distance) / (end.distance - start.distance)
     return start.x + share * (end.x - start.x), start.z + share * (end.z - start.z)
 
@@ -199,7 +200,7 @@ def ends(workspace: SearchWorkspace, vector: Array) -> tuple[float, float, float
 def _end_at(workspace: SearchWorkspace, end: int, share: float) -> tuple[float, float]:
     control = workspace.control[0]
     low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
-    return on_ground_path(workspace.ground_path, low + share * (high - low))
+    return on_profile(workspace.profile, low + share * (high - low))
 
 
 @internal

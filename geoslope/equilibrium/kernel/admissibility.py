@@ -25,6 +25,8 @@ _WIDEST_TAIL, _THIN = 0.12, 0.04
 
 # A search keeps this far inside the limits, so that its result still meets them when solved exactly.
 SEARCH_MARGIN = 0.002
+# A generator bends a surface by this share of the limit, so that rounding cannot take it over.
+_BEND_USED = 0.999
 
 
 @inlined
@@ -63,7 +65,7 @@ def check_forces(work: Work, margin: float) -> Outcome:
 @inlined
 def flattest_after(steepest: float) -> float:
     """The least slope that may follow a stretch of this slope, with a little to spare."""
-    bend = 0.999 * _BEND_TANGENT
+    bend = _BEND_USED * _BEND_TANGENT
     return (steepest - bend) / (1 + steepest * bend) if steepest * bend > -1 else -1e9
 
 

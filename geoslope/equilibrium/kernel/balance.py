@@ -5,6 +5,7 @@ With k = 1 / F, base slope s and friction f, the two force equations of a strip 
     (1 + k f s) dE + (s - k f) dT = k RESISTING - DRIVING.
 
 The whole mass is in balance when the sum of dE, and that of x dT - z dE + MOMENT, are zero.
+Each method is a choice of dT, and of which sums to satisfy (Zhu, Lee and Jiang 2003).
 """
 
 from __future__ import annotations
@@ -18,9 +19,17 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Outcome, Work
 
+# Newton's method needs only a few, so these limits just end a hopeless case.
 MOST_ITERATIONS = 40
 MOST_BACKTRACKS = 12
+# One step changes lambda by no more than the first, and F by no more than a factor of the second.
+# A longer one could land on another root.
 LARGEST_LAMBDA_STEP = 0.5
+_LARGEST_RATIO = 4
+# F depends only weakly on lambda, which may be settled this many times less closely.
+LAMBDA_SLACK = 3
+# A residual below this share of the weight is rounding.
+BALANCED = 1e-13
 
 
 class Residuals(NamedTuple):
@@ -37,7 +46,10 @@ class Residuals(NamedTuple):
 
 @internal
 def sum_loads(work: Work) -> tuple[float, float, float]:
-    """Fill the rows RESISTING and DRIVING. Returns their sums and that of the vertical load."""
+    """Fill the rows RESISTING and DRIVING. Returns their sums and that of the vertical load.
+
+    For a strip of width b with loads V and H: RESISTING = (c - u f) b (1 + s^2) + f (V - H s), DRIVING = H + V s.
+    """
     points = work.points
     resisting = driving = weight = 0.0
     for i in range(work.state[0].points):
@@ -53,7 +65,10 @@ def sum_loads(work: Work) -> tuple[float, float, float]:
 
 @internal
 def _inclined_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
-    """Where dT = lambda G1 dE, the strips are independent of one another."""
+    """Where dT = lambda G1 dE, the strips are independent of one another.
+
+    With t = lambda G1, dE = (k RESISTING - DRIVING) / (1 + k f s + t (s - k f)).
+    """
     points, state = work.points, work.state[0]
     centre_x, centre_z = state.centre_x, state.centre_z
     turning, resisting, driving = unsigned(loads), unsigned(loads + 1), unsigned(loads + 2)
@@ -81,7 +96,11 @@ def _inclined_residuals(work: Work, k: float, scale: float, loads: Any) -> Resid
 
 @internal
 def _marched_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
-    """Where T = lambda (G1 E + G2), each strip passes its forces on to the next."""
+    """Where T = lambda (G1 E + G2), each strip passes its forces on to the next.
+
+    With t = lambda G1, and E and T from the strip before, let gap = t E + lambda G2 - T. Then
+    dE = (k RESISTING - DRIVING - (s - k f) gap) / (1 + k f s + t (s - k f)), and dT = gap + t dE.
+    """
     points, state = work.points, work.state[0]
     # Sarma's interfaces mobilise their strength to the same degree as the base.
     mobilised = work.settings[0].assumption == lay.STRENGTH
@@ -139,12 +158,16 @@ def record_forces(work: Work) -> None:
 
 @internal
 def newton(work: Work, weight: float) -> Outcome:
-    """Solve for `state.fos` and, where the method leaves it free, `state.scale`, starting from both."""
+    """Solve for `state.fos` and, where the method leaves it free, `state.scale`, starting from both.
+
+    Each step solves J (dk, d lambda) = -(force, moment), with the exact Jacobian J. A method with one equation
+    uses that row alone. Where a strip locks, the step is halved toward the last point at which none did.
+    """
     state, settings = work.state[0], work.settings[0]
     width = work.parts[state.parts - 1].x1 - work.parts[0].x0
     free = settings.equations == lay.FORCE_AND_MOMENT
     k, scale = 1 / state.fos, state.scale
-    # No strip locks at k = 0 and lambda = 0, so that is the first place to retreat toward.
+    # No strip locks at k = 0 and lambda = 0, so that is the first place to backtrack toward.
     safe_k, safe_scale, backtracks = 0.0, (0.0 if free else scale), 0
     for _ in range(MOST_ITERATIONS):
         r = residuals(work, k, scale, lay.MOMENT)
@@ -156,7 +179,7 @@ def newton(work: Work, weight: float) -> Outcome:
             continue
         safe_k, safe_scale = k, scale
         state.force_residual, state.moment_residual = r.force / weight, r.moment / (weight * width)
-        if abs(state.force_residual) + abs(state.moment_residual) < 1e-13:
+        if abs(state.force_residual) + abs(state.moment_residual) < BALANCED:
             # Already balanced. On a plane in sand any lambda is, and the Jacobian is singular.
             step_k = step_scale = 0.0
         elif free:
@@ -170,8 +193,8 @@ def newton(work: Work, weight: float) -> Outcome:
             step_k, step_scale = -r.moment / r.moment_by_k, 0.0
         if not abs(step_k) < 1e30:
             break
-        settled = abs(step_k) <= settings.tolerance * k and abs(step_scale) <= 3 * settings.tolerance
-        k, scale = min(max(k + step_k, 0.25 * k), 4 * k), scale + step_scale
+        settled = abs(step_k) <= settings.tolerance * k and abs(step_scale) <= LAMBDA_SLACK * settings.tolerance
+        k, scale = min(max(k + step_k, k / _LARGEST_RATIO), _LARGEST_RATIO * k), scale + step_scale
         if settled:
             state.fos, state.scale = 1 / k, scale
             return Outcome.OK

@@ -31,7 +31,10 @@ def still_level(model: Model, work: Work) -> float:
 
 @internal
 def still_water_on(model: Model, level: float, base: float, low: float, high: float) -> tuple[float, float]:
-    """The force of still water on a vertical from `low` to `high`, and its moment about the level `base`."""
+    """The force of still water on a vertical from `low` to `high`, and its moment about the level `base`.
+
+    Between the depths d1 and d2 below `level`, the force is gamma_w (d2^2 - d1^2) / 2.
+    """
     if low >= min(high, level):
         return 0.0, 0.0
     deep, shallow, water = level - low, max(level - high, 0.0), model.site[0].water_unit_weight

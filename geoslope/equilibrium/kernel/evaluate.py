@@ -14,7 +14,10 @@ from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, spli
 from geoslope.equilibrium.kernel.quadrature import sample
 from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, solve_for_kh, yield_score
 
+# Rounds of updating curved envelopes or the thrust line. The latter converges only linearly.
 _MOST_REFINEMENTS = 200
+# Where lambda is a slope, its first guess is this share of the chord's (Zhu's guess), and stays clear of zero.
+_CHORD_SHARE, _LEAST_CHORD_SLOPE = 0.7, 0.1
 # A mass whose first estimate of F is above this is taken to stand on level ground.
 _LARGEST_FACTOR = 1e4
 
@@ -59,7 +62,10 @@ def _place_centre(work: Work) -> None:
 
 @compiled
 def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
-    """Solve a prepared surface and judge the solution. `state.fos` is set if Newton's method converged."""
+    """Solve a prepared surface and check the solution. `state.fos` is set if Newton's method converged.
+
+    The first guess is sum(RESISTING) / sum(DRIVING), which needs no interslice forces.
+    """
     state, settings = work.state[0], work.settings[0]
     resisting, driving, weight = sum_loads(work)
     if settings.yielding:
@@ -105,8 +111,7 @@ def _first_scale(work: Work) -> float:
     if settings.equations != lay.FORCE_AND_MOMENT:
         return settings.scale
     first, last = work.parts[0], work.parts[work.state[0].parts - 1]
-    # Zhu's guess, 0.7 of the chord's slope, where lambda is a slope.
-    guess = 0.7 * max((last.z1 - first.z0) / (last.x1 - first.x0), 0.1)
+    guess = _CHORD_SHARE * max((last.z1 - first.z0) / (last.x1 - first.x0), _LEAST_CHORD_SLOPE)
     return guess if settings.assumption in (lay.PARALLEL, lay.SHAPE) else settings.scale
 
 

@@ -12,12 +12,18 @@ from geoslope.model.schema import Array
 
 # Rigorous Janbu differentiates E, which diverges unless E is first smoothed to a few sine terms.
 _SMOOTHING_TERMS = 3
+# The share of each update of G2 that is taken, which damps the iteration.
 _RELAXATION = 0.5
 
 
 @internal
 def set_interslice_assumption(model: Model, work: Work) -> None:
-    """Fill the rows G1 and G2."""
+    """Fill the rows G1 and G2. G2 is zero unless given here, and f(x) is the interslice function.
+
+    PARALLEL: G1 = 1. SHAPE: G1 = f(x). CHORD, BASE, GROUND: G1 is that slope, or for GROUND_AND_BASE their mean.
+    STRENGTH: G1 = f(x) tan(phi) and G2 = f(x) (C - U tan(phi)), from `interface_strength`.
+    SHEAR_SHAPE: G1 = 0 and G2 = f(x) W. THRUST_LINE: G1 is that line's slope, and `update_thrust_shear` gives G2.
+    """
     points, count, assumption = work.points, work.state[0].points, work.settings[0].assumption
     first, last = work.parts[0], work.parts[work.state[0].parts - 1]
     if assumption <= lay.BASE:
@@ -70,7 +76,10 @@ def _base_beside(points: Array, i: int, x: float) -> float:
 
 @compiled
 def interface_strength(model: Model, points: Array, i: int, x: float) -> tuple[float, float, float]:
-    """Mean tan(phi), cohesive force and water force on the vertical at `x`, beside point `i`."""
+    """Mean tan(phi), cohesive force and water force on the vertical at `x`, beside point `i`.
+
+    Over layers of thickness h, they are sum(h tan(phi)) / sum(h), C = sum(h c) and U = sum(h u).
+    """
     lowest, z = int(points[lay.CELL_INDEX, i]), _base_beside(points, i, x)
     height = friction = cohesion = water = 0.0
     for index in range(model.columns[model.cells[lowest].column].first_cell + 1, lowest + 1):

@@ -94,7 +94,7 @@ def _cut_part(
 
 @internal
 def _weakest_in_contact(cells: Records, constants: Array, part: Record, contact: float) -> int:
-    """The weakest cell that the part runs in or along."""
+    """The weakest cell that the part runs in or along, at the ordinary method's normal stress, V / (1 + s^2)."""
     x = 0.5 * (part.x0 + part.x1)
     z = level(part, x)
     highest = lowest = part.cell

@@ -34,12 +34,20 @@ NODES, WEIGHTS = (np.array([np.resize(_RULES[rule][item], ORDERS.max()) for rule
 # The adaptive rule: one point on a part below these shares of the surface's width and of a
 # radian of turn, two points up to the larger turn, and otherwise three for every two thirds of a radian.
 _NARROW, _SLIGHT_TURN, _MILD_TURN = 1 / 20, 0.06, 0.2
+_INTERVALS_PER_RADIAN, _MOST_FOR_TURN = 1.5, 8.0
+# With a fixed rule, a radian of turn gets as many intervals as this share of the width, so a steep end has enough.
+_WIDTH_PER_RADIAN = 0.25
+# Keeps an arc's slope finite where it turns vertical.
 _STEEPEST_HALF_TANGENT = 1 - 1e-6
 
 
 @internal
 def sample(model: Model, work: Work) -> Outcome:
-    """Fill `work.points` from `work.parts`."""
+    """Fill `work.points` from `work.parts`.
+
+    A point stands for a strip whose width is its quadrature weight, so sums over the strips are the integrals
+    along the surface, with no slices (Yalcin 2018, chapter 4).
+    """
     parts, points, state, settings = work.parts, work.points, work.state[0], work.settings[0]
     left, right = parts[0].x0, parts[state.parts - 1].x1
     per_width, near = 1 / (right - left), 1e-9 * model.site[0].size
@@ -109,10 +117,10 @@ def sample(model: Model, work: Work) -> Outcome:
 @inlined
 def _choose_rule(settings: Record, share: float, turn: float) -> tuple[int, int]:
     if settings.rule != lay.ADAPTIVE:
-        return settings.rule, max(1, math.ceil(settings.divisions * max(share, 0.25 * turn) - 1e-6))
+        return settings.rule, max(1, math.ceil(settings.divisions * max(share, _WIDTH_PER_RADIAN * turn) - 1e-6))
     if share < _NARROW and turn < _SLIGHT_TURN:
         return lay.MIDPOINT, 1
-    intervals = 1 + int(max(min(1.5 * turn, 8.0), (settings.divisions - 1) * share))
+    intervals = 1 + int(max(min(_INTERVALS_PER_RADIAN * turn, _MOST_FOR_TURN), (settings.divisions - 1) * share))
     return (lay.GAUSS_2 if turn < _MILD_TURN else lay.GAUSS_3), intervals
 
 
@@ -124,7 +132,10 @@ def _half_tangent(arc: Record, x: float, z: float) -> float:
 
 @inlined
 def _on_arc(arc: Record, t: float, dt: float) -> tuple[float, float, float, float]:
-    """x, z, slope and the width that `dt` stands for."""
+    """x, z, slope and the width that `dt` stands for.
+
+    With t = tan(alpha / 2): x = xc + 2 R t / (1 + t^2), and z = zc - R (1 - t^2) / (1 + t^2).
+    """
     plus, minus = 1 + t * t, 1 - t * t
     both = 1 / (plus * minus)
     reach = arc.radius * minus * both

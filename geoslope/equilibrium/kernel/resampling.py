@@ -1,4 +1,7 @@
-"""One prepared surface, solved again for many sets of soil values and water levels."""
+"""One prepared surface, solved again for many sets of soil values and water levels.
+
+This repeats what `kernel_input.py` works out, so `studies/reliability/fast_path.py` lists where it may be used.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,10 @@ POINT = record("table ground cohesion pore vertical horizontal moment", "materia
 
 @inlined
 def _strip(point: Records, bands: Records, soils: Records, rise: float, water: float) -> tuple[float, float, float]:
-    """Per unit of width: the soil's weight, its moment for a unit kh, and the pore pressure."""
+    """Per unit of width: the soil's weight, its moment for a unit kh, and the pore pressure.
+
+    W = sum(gamma h) over the bands, saturated below the table. u = ru W, or else gamma_w times the table's height.
+    """
     table = min(point.table + rise, max(point.ground, point.table))
     weight = moment = 0.0
     for index in range(point.first_band, point.last_band):

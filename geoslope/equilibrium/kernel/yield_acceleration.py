@@ -9,12 +9,20 @@ import math
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.balance import LARGEST_LAMBDA_STEP, MOST_BACKTRACKS, MOST_ITERATIONS, residuals
+from geoslope.equilibrium.kernel.balance import (
+    BALANCED,
+    LAMBDA_SLACK,
+    LARGEST_LAMBDA_STEP,
+    MOST_BACKTRACKS,
+    MOST_ITERATIONS,
+    residuals,
+)
 from geoslope.equilibrium.kernel.geometry import linear, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 
 # A factor of safety grows about this fast with ky, so the search's ratios and tolerances suit both.
 _GROWTH = 2.5
+# In g. No earthquake comes near it, so a mass that needs more is taken as not driven.
 _LARGEST_YIELD = 5.0
 
 
@@ -29,7 +37,7 @@ def yield_of(score: float) -> float:
 
 @internal
 def sample_inertia(model: Model, work: Work) -> None:
-    """Fill the rows INERTIA and INERTIA_MOMENT."""
+    """Fill the rows INERTIA and INERTIA_MOMENT: the soil's weight, and that times its centroid's height."""
     points = work.points
     work.state[0].kh = 0.0
     for i in range(work.state[0].points):
@@ -41,7 +49,11 @@ def sample_inertia(model: Model, work: Work) -> None:
 
 @internal
 def solve_for_kh(work: Work, weight: float) -> Outcome:
-    """Solve for kh and, where the method leaves it free, `state.scale`. The loads are left at that kh."""
+    """Solve for kh and, where the method leaves it free, `state.scale`. The loads are left at that kh.
+
+    For the method's residual R, kh = -R(0) / (R(1) - R(0)). With two equations, force gives kh and Newton's
+    method on the moment gives lambda.
+    """
     points, state, settings = work.points, work.state[0], work.settings[0]
     for i in range(state.points):
         inertia, drag = points[lay.INERTIA, i], points[lay.FRICTION, i] * points[lay.SLOPE, i]
@@ -67,7 +79,7 @@ def solve_for_kh(work: Work, weight: float) -> Outcome:
         kh = -static.moment / moment_by_kh if by_moment else -static.force / force_by_kh
         moment, step = static.moment + kh * moment_by_kh, 0.0
         state.moment_residual = moment / (weight * width)
-        if free and abs(state.moment_residual) > 1e-13:
+        if free and abs(state.moment_residual) > BALANCED:
             kh_by_scale = -(static.force_by_scale + kh * (seismic.force_by_scale - static.force_by_scale)) / force_by_kh
             moment_by_scale = static.moment_by_scale + kh * (seismic.moment_by_scale - static.moment_by_scale)
             step = -moment / (moment_by_scale + kh_by_scale * moment_by_kh)
@@ -76,7 +88,7 @@ def solve_for_kh(work: Work, weight: float) -> Outcome:
             step = min(max(step, -LARGEST_LAMBDA_STEP), LARGEST_LAMBDA_STEP)
             kh += kh_by_scale * step
         scale += step
-        if abs(step) <= 3 * settings.tolerance:
+        if abs(step) <= LAMBDA_SLACK * settings.tolerance:
             if not state.kh + kh < _LARGEST_YIELD:
                 return Outcome.NO_DRIVING_FORCE
             state.scale = scale

@@ -16,6 +16,10 @@ from geoslope.slip_search.workspace import SearchWorkspace, ends
 _SIDES = 16
 DIMENSIONS = 2 + _SIDES
 _SHARPEST_TURN = math.radians(35)
+# In degrees: the head's side dips at 30 to 75, around the angle of an active wedge.
+_FLATTEST_HEAD, _HEAD_RANGE = 30, 45
+# In radians: no side rises toward the toe more steeply.
+_LEAST_ANGLE = -1.0
 
 
 @compiled
@@ -24,12 +28,12 @@ def generate(workspace: SearchWorkspace, vector: Array) -> float:
     width, pieces = (x_head - x_toe) / _SIDES, workspace.work.pieces
     if width <= 0:
         return 0
-    angle, shear = math.radians(30 + 45 * vector[2]), (z - z_toe) / (x_head - x_toe)
+    angle, shear = math.radians(_FLATTEST_HEAD + _HEAD_RANGE * vector[2]), (z - z_toe) / (x_head - x_toe)
     for side in range(_SIDES - 1, -1, -1):
         pieces[side].slope = math.tan(angle)
         shear -= pieces[side].slope / _SIDES
         # Mostly gentle turns, so that straight runs are common.
-        angle = max(angle - _SHARPEST_TURN * vector[2 + side] ** 4, -1.0)
+        angle = max(angle - _SHARPEST_TURN * vector[2 + side] ** 4, _LEAST_ANGLE)
     z = z_toe
     for side in range(_SIDES):
         z_next = z + (pieces[side].slope + shear) * width

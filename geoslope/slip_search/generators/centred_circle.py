@@ -6,7 +6,7 @@ import math
 
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
-from geoslope.slip_search.workspace import SearchWorkspace, crack_of, on_ground_path
+from geoslope.slip_search.workspace import SearchWorkspace, crack_of, on_profile
 
 DIMENSIONS = 3
 
@@ -19,10 +19,10 @@ def generate(workspace: SearchWorkspace, vector: Array) -> float:
 @internal
 def cut_arc(workspace: SearchWorkspace, vector: Array, stretch: float) -> int:
     """Set the first piece to the highest arc below ground, with x shrunk about the centre by `stretch`."""
-    box, ground_path = workspace.control[0].centres, workspace.ground_path
+    box, profile = workspace.control[0].centres, workspace.profile
     xc, zc = box[0] + vector[0] * (box[1] - box[0]), box[2] + vector[1] * (box[3] - box[2])
     nearest = 1e300
-    for i in range(len(ground_path) - 1):
+    for i in range(len(profile) - 1):
         x, z, run, rise = _segment(workspace, i, xc, zc, stretch)
         share = min(max(-(x * run + z * rise) / (run * run + rise * rise), 0.0), 1.0)
         nearest = min(nearest, math.hypot(x + share * run, z + share * rise))
@@ -31,10 +31,10 @@ def cut_arc(workspace: SearchWorkspace, vector: Array, stretch: float) -> int:
     if control.toe_low == control.toe_high or control.head_low == control.head_high:
         # Only one size passes through a fixed end.
         at_toe = control.toe_low == control.toe_high
-        x, z = on_ground_path(ground_path, control.toe_low if at_toe else control.head_low)
+        x, z = on_profile(profile, control.toe_low if at_toe else control.head_low)
         radius = math.hypot((x - xc) / stretch, z - zc - (0.0 if at_toe else crack))
     arc, has_head = workspace.work.pieces[0], False
-    for i in range(len(ground_path) - 2, -1, -1):
+    for i in range(len(profile) - 2, -1, -1):
         x, z, run, rise = _segment(workspace, i, xc, zc, stretch)
         if not has_head:
             share = _crossing(x, z - crack, run, rise, radius, 1.0)
@@ -51,14 +51,12 @@ def cut_arc(workspace: SearchWorkspace, vector: Array, stretch: float) -> int:
 
 @internal
 def _within_ranges(workspace: SearchWorkspace, toe: float, head: float) -> bool:
-    control, ground_path, slack = workspace.control[0], workspace.ground_path, 1e-9 * workspace.model.site[0].size
+    control, profile, slack = workspace.control[0], workspace.profile, 1e-9 * workspace.model.site[0].size
     return (
-        on_ground_path(ground_path, control.toe_low)[0] - slack
-        <= toe
-        <= on_ground_path(ground_path, control.toe_high)[0] + slack
-        and on_ground_path(ground_path, control.head_low)[0] - slack
+        on_profile(profile, control.toe_low)[0] - slack <= toe <= on_profile(profile, control.toe_high)[0] + slack
+        and on_profile(profile, control.head_low)[0] - slack
         <= head
-        <= on_ground_path(ground_path, control.head_high)[0] + slack
+        <= on_profile(profile, control.head_high)[0] + slack
     )
 
 
@@ -66,7 +64,7 @@ def _within_ranges(workspace: SearchWorkspace, toe: float, head: float) -> bool:
 def _segment(
     workspace: SearchWorkspace, i: int, xc: float, zc: float, stretch: float
 ) -> tuple[float, float, float, float]:
-    start, end = workspace.ground_path[i], workspace.ground_path[i + 1]
+    start, end = workspace.profile[i], workspace.profile[i + 1]
     return (start.x - xc) / stretch, start.z - zc, (end.x - start.x) / stretch, end.z - start.z
 
 

@@ -11,6 +11,8 @@ from geoslope.slip_search.workspace import SearchWorkspace, ends
 
 SIDES = 16
 DIMENSIONS = SIDES + 1
+# The first side dips from the toe no more steeply than this.
+_LEAST_ANGLE = -math.pi / 3
 
 
 @compiled
@@ -23,7 +25,7 @@ def lay_sides(workspace: SearchWorkspace, vector: Array, variable: bool) -> int:
     x, z, x_head, z_head = ends(workspace, vector)
     if x_head <= x:
         return 0
-    columns, angle = workspace.model.columns, -math.pi / 3
+    columns, angle = workspace.model.columns, _LEAST_ANGLE
     for side in range(SIDES - 1):
         # The thesis scales the mean width, which can overrun the head; the mean of what is left cannot.
         width = (x_head - x) / (SIDES - side) * (0.5 + vector[SIDES + 1 + side] if variable else 1.0)

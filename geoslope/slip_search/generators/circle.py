@@ -10,6 +10,7 @@ from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
 
 DIMENSIONS = 3
+# The least opening, which keeps the radius finite.
 _FLATTEST = 1e-3
 
 

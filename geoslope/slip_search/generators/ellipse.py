@@ -11,12 +11,14 @@ from geoslope.slip_search.generators.centred_circle import cut_arc
 from geoslope.slip_search.workspace import SearchWorkspace
 
 DIMENSIONS = 4
+# The kernel integrates parabolas, so the arc is drawn as this many.
 _PARABOLAS = 10
+_LEAST_STRETCH, _STRETCH_RATIO = 0.5, 8
 
 
 @compiled
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
-    stretch = 0.5 * 8 ** vector[3]
+    stretch = _LEAST_STRETCH * _STRETCH_RATIO ** vector[3]
     if not cut_arc(workspace, vector, stretch):
         return 0
     arc = workspace.work.pieces[0]

@@ -15,6 +15,10 @@ from geoslope.slip_search.workspace import SearchWorkspace, ends
 
 _SIDES = 10
 DIMENSIONS = 2 * _SIDES
+# No side may vanish, or its slope would be rounding error. So each takes from 1% to 90% of what is left.
+_LEAST_SHARE, _SHARE_RANGE = 0.01, 0.89
+# As a share of 45 degrees: the head's line stops short of the vertical.
+_OFF_VERTICAL = 0.01
 
 
 @compiled
@@ -27,7 +31,7 @@ def lay_sides(workspace: SearchWorkspace, vector: Array, sides: int) -> int:
     """Use the vector's first 2 * `sides` numbers."""
     x, z, x_head, z_head = ends(workspace, vector)
     toe_slope = math.tan(0.25 * math.pi * (vector[2] - 1))
-    head_slope = math.tan(0.25 * math.pi * (2 - max(vector[3], 0.01)))
+    head_slope = math.tan(0.25 * math.pi * (2 - max(vector[3], _OFF_VERTICAL)))
     x_aim = (z_head - z + toe_slope * x - head_slope * x_head) / (toe_slope - head_slope)
     if not x < x_aim < x_head:
         return 0
@@ -45,5 +49,4 @@ def lay_sides(workspace: SearchWorkspace, vector: Array, sides: int) -> int:
 
 @internal
 def _inside(share: float) -> float:
-    """No side may vanish, or its slope would be rounding error."""
-    return 0.01 + 0.89 * share
+    return _LEAST_SHARE + _SHARE_RANGE * share

@@ -11,7 +11,10 @@ from geoslope.slip_search.workspace import SearchWorkspace, ends
 from geoslope.slip_search.zones import zone_limits
 
 DIMENSIONS = 3
+# Points of the base that are tried: across the whole width, and then again around the nearest.
 _PROBES = 8
+# The third number flattens the arc by up to this share. Its square keeps most arcs near the base.
+_MOST_LIFT = 0.3
 
 
 @compiled
@@ -34,5 +37,5 @@ def generate(workspace: SearchWorkspace, vector: Array) -> float:
             return 0
         low, high = max(nearest - step, x0), min(nearest + step, x1)
     opening = flattest * (math.hypot(x1 - x0, z1 - z0) + abs(z1 - z0)) / (x1 - x0)
-    set_arc(workspace.work.pieces[0], x0, z0, x1, z1, min(opening * (1 - 0.3 * vector[2] ** 2), 1.0))
+    set_arc(workspace.work.pieces[0], x0, z0, x1, z1, min(opening * (1 - _MOST_LIFT * vector[2] ** 2), 1.0))
     return 1

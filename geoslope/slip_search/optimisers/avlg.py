@@ -9,14 +9,15 @@ from geoslope.model.schema import Array
 from geoslope.slip_search.optimisers.nodes import X, Z, copy_nodes, score_nodes, set_head_level, slide_end
 from geoslope.slip_search.workspace import REJECTED, SearchWorkspace
 
+# Of the factor, in one cycle over the nodes.
 _LEAST_GAIN = 1e-5
-# Shares of the surface's width.
+# Shares of the surface's width: the step that measures a gradient, and the range of those that follow it.
 _PROBE, _LONGEST_STEP, _SHORTEST_STEP = 1e-4, 0.1, 1e-4
 
 
 @compiled
 def descend_by_nodes(workspace: SearchWorkspace, nodes: Array, trial: Array, most_cycles: int) -> None:
-    """Improve `nodes` in place until a cycle gains less than 1e-5."""
+    """Improve `nodes` in place until a cycle gains next to nothing."""
     best, last = score_nodes(workspace, nodes), len(nodes) - 1
     searches_crack = workspace.control[0].most_crack > workspace.control[0].least_crack
     for _ in range(most_cycles):

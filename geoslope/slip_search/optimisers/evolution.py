@@ -6,7 +6,10 @@ from geoslope.compiled import compiled
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import REJECTED, SearchWorkspace, pick, score_vector, uniform
 
-_CROSSOVER = 0.9
+# As in Yalcin (2018).
+_CROSSOVER, _MUTATION = 0.9, 0.5
+# A greedy search draws its mutation factor from a range, so that a small population has varied steps.
+_LEAST_MUTATION, _MUTATION_RANGE = 0.4, 0.5
 
 
 @compiled
@@ -34,7 +37,7 @@ def evolve(
         for i in range(size):
             a, b = pick(workspace, size), pick(workspace, size)
             c = (b + 1 + pick(workspace, size - 1)) % size
-            factor = 0.5 if greed == 0 else 0.4 + 0.5 * uniform(workspace)
+            factor = _MUTATION if greed == 0 else _LEAST_MUTATION + _MUTATION_RANGE * uniform(workspace)
             greedy, certain = uniform(workspace) < greed, pick(workspace, dimensions)
             for d in range(dimensions):
                 value = population[i, d]

@@ -8,7 +8,9 @@ import numpy as np
 
 from geoslope.model.schema import Array
 
+# For each variable: a thousandth of its range.
 _BITS = 10
+# The chances that a child mixes its parents, and that a bit flips.
 _CROSSOVER, _MUTATION = 0.8, 0.008
 _PLACES = 2 ** np.arange(_BITS)[::-1]
 

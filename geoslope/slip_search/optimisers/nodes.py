@@ -8,7 +8,7 @@ from geoslope.compiled import compiled, internal
 from geoslope.equilibrium.kernel.admissibility import flattest_after
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
-from geoslope.slip_search.workspace import SearchWorkspace, on_ground_path, score_pieces, vertex_before
+from geoslope.slip_search.workspace import SearchWorkspace, on_profile, score_pieces, vertex_before
 from geoslope.slip_search.zones import CLEARANCE, zone_at, zone_limits
 
 # Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
@@ -32,17 +32,17 @@ def copy_nodes(source: Array, target: Array) -> None:
 @internal
 def slide_end(workspace: SearchWorkspace, nodes: Array, i: int, step: float, to_vertex: bool) -> None:
     """Move the toe or the head along the ground, within its limits, and onto the nearest vertex if told."""
-    control, ground_path = workspace.control[0], workspace.ground_path
+    control, profile = workspace.control[0], workspace.profile
     distance = nodes[i, DISTANCE] + step
     if to_vertex:
-        index = vertex_before(ground_path, distance)
-        before, after = ground_path[index].distance, ground_path[index + 1].distance
+        index = vertex_before(profile, distance)
+        before, after = profile[index].distance, profile[index + 1].distance
         nearest = before if distance - before < after - distance else after
         if abs(nearest - distance) < abs(step):
             distance = nearest
     low, high = (control.toe_low, control.toe_high) if i == 0 else (control.head_low, control.head_high)
     nodes[i, DISTANCE] = min(max(distance, low), high)
-    x, z = on_ground_path(ground_path, nodes[i, DISTANCE])
+    x, z = on_profile(profile, nodes[i, DISTANCE])
     nodes[i, X], nodes[i, Z] = x, z - nodes[i, CRACK]
 
 

@@ -25,8 +25,23 @@ DEEPEN, SHORTEN, WIDE_DEEPEN, MOVES = range(4, 8)
 
 # Steps, as shares of the surface's length.
 _SMALLEST_STEP, _LARGEST_STEP = 2e-4, 0.25
+# A step grows when its move gains and shrinks when it does not. These and the rest were found by trial.
 _GROWTH, _SHRINKAGE = 1.6, 0.55
+# Moves are random, so one idle sweep does not show a minimum.
 _IDLE_SWEEPS = 3
+# Wide moves overlap, so only about this many inner nodes try each kind in a sweep.
+_WIDE_MOVERS = 5
+# Gains are measured against no more than this score, so that a rejected surface's small gains still count.
+_LARGEST_SCORE = 100.0
+# The chance that a move stops at a layer's edge, or at a vertex of the ground, where minima often lie.
+_CONFINED = 0.7
+# Real ground is rough, so an end also tries long jumps, of up to this share of the width.
+_LONGEST_JUMP = 0.3
+# A jumping end takes its neighbours along as a block, which keeps the shape of the scarp or the toe.
+# They move up to this many times more than their share.
+_EXTRA_STIFFNESS = 5
+# A move that a limit cut to less than this share of its step is not worth scoring.
+_LEAST_MOVE = 1e-3
 
 
 @compiled
@@ -41,14 +56,13 @@ def polish(
         length = math.hypot(nodes[last, X] - nodes[0, X], nodes[last, Z] - nodes[0, Z])
         for i in range(last + 1):
             for move in range(MOVES if i == last and searches_crack else DEEPEN):
-                # Wide moves overlap, so on a fine polyline few nodes need one.
-                if move >= WIDE_ACROSS and 0 < i < last and uniform(workspace) * last > 5:
+                if move >= WIDE_ACROSS and 0 < i < last and uniform(workspace) * last > _WIDE_MOVERS:
                     continue
                 found = _try_move(workspace, nodes, trial, i, move, steps[i, move] * length, best)
                 factor = _GROWTH if found < best else _SHRINKAGE
                 steps[i, move] = min(max(steps[i, move] * factor, _SMALLEST_STEP), _LARGEST_STEP)
                 best = found
-        idle = idle + 1 if before - best <= least_gain * min(best, 100.0) else 0
+        idle = idle + 1 if before - best <= least_gain * min(best, _LARGEST_SCORE) else 0
         if idle == _IDLE_SWEEPS:
             break
     return best
@@ -64,10 +78,9 @@ def _try_move(
     if move in (WIDE_ACROSS, WIDE_ALONG, WIDE_DEEPEN):
         first_fixed, last_fixed = pick(workspace, i), last - pick(workspace, last - i)
     step *= (0.5 + uniform(workspace)) * (1 if uniform(workspace) < 0.5 else -1)
-    is_end, confined = i in (0, last), uniform(workspace) < 0.7
+    is_end, confined = i in (0, last), uniform(workspace) < _CONFINED
     if is_end and move in (ACROSS, WIDE_ACROSS):
-        # Real ground is rough, so an end also tries long jumps.
-        step = math.copysign(0.3 * uniform(workspace) ** 2 * (nodes[last, X] - nodes[0, X]), step)
+        step = math.copysign(_LONGEST_JUMP * uniform(workspace) ** 2 * (nodes[last, X] - nodes[0, X]), step)
     dx = dz = 0.0
     if not is_end:
         # Along the segment before, the one after, or the line between the neighbours.
@@ -76,8 +89,7 @@ def _try_move(
         dx, dz = nodes[end, X] - nodes[start, X], nodes[end, Z] - nodes[start, Z]
         scale = 1 / math.sqrt(dx * dx + dz * dz)
         dx, dz = (dx * scale, dz * scale) if move in (ALONG, WIDE_ALONG) else (-dz * scale, dx * scale)
-    # A jumping end takes its neighbours along as a block, which keeps the shape of the scarp or the toe.
-    stiffness = 1 + 5 * uniform(workspace) if is_end and move == WIDE_ACROSS else 1.0
+    stiffness = 1 + _EXTRA_STIFFNESS * uniform(workspace) if is_end and move == WIDE_ACROSS else 1.0
     gliding = is_end or move in (ALONG, WIDE_ALONG)
 
     for _ in range(2):
@@ -93,7 +105,7 @@ def _try_move(
         else:
             shift_node(workspace, trial, i, step * dx, step * dz, confined, gliding)
         moved_x, moved_z = trial[i, X] - nodes[i, X], trial[i, Z] - nodes[i, Z]
-        if abs(moved_x) + abs(moved_z) > 1e-3 * abs(step):
+        if abs(moved_x) + abs(moved_z) > _LEAST_MOVE * abs(step):
             for j in range(max(first_fixed + 1, 1), min(last_fixed, last)):
                 if j != i:
                     anchor = nodes[first_fixed if j < i else last_fixed, X]
