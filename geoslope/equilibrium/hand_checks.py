@@ -33,7 +33,46 @@ def infinite_slope(
     pore_pressure: float = 0.0,
     kh: float = 0.0,
 ) -> float:
-    """A plane parallel to the ground, at a vertical `depth` below it."""
+    """The factor of safety on a plane parallel to an endless slope.
+
+    With w = unit_weight * depth * cos(b), on a slope of angle b,
+    F = (c + (w (cos(b) - kh sin(b)) - u) tan(phi)) / (w (sin(b) + kh cos(b))). Tension gives no friction.
+
+    Parameters
+    ----------
+    slope_angle : float
+        In degrees, above 0 and up to 90.
+    depth : float
+        Of the plane, measured vertically, in m or ft.
+    unit_weight : float
+        In kN/m3 or pcf.
+    cohesion : float
+        In kPa or psf.
+    friction_angle : float
+        In degrees, below 90.
+    pore_pressure : float, default 0
+        On the plane, in kPa or psf.
+    kh : float, default 0
+        The horizontal acceleration out of the slope, in g.
+
+    Returns
+    -------
+    float
+        The factor of safety.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+
+    Examples
+    --------
+    In dry sand F is tan(phi) / tan(b), at any depth.
+
+    >>> from geoslope import hand_checks
+    >>> round(hand_checks.infinite_slope(slope_angle=30, depth=2, unit_weight=20, cohesion=0, friction_angle=45), 3)
+    1.732
+    """
     slope, friction = _checked(slope_angle, friction_angle, cohesion, depth=depth, unit_weight=unit_weight)
     load = unit_weight * depth * math.cos(slope)
     normal = load * (math.cos(slope) - kh * math.sin(slope)) - pore_pressure
@@ -41,7 +80,42 @@ def infinite_slope(
 
 
 def culmann(*, height: float, slope_angle: float, unit_weight: float, cohesion: float, friction_angle: float) -> float:
-    """The worst plane through the toe of a dry simple slope."""
+    """The factor of safety on the worst plane through the toe of a dry simple slope.
+
+    It solves c / F = unit_weight * height * (1 - cos(b - m)) / (4 sin(b) cos(m)), for a slope of angle b and
+    tan(m) = tan(phi) / F.
+
+    Parameters
+    ----------
+    height : float
+        From the toe to the crest, in m or ft.
+    slope_angle : float
+        In degrees, above 0 and up to 90.
+    unit_weight : float
+        In kN/m3 or pcf.
+    cohesion : float
+        In kPa or psf.
+    friction_angle : float
+        In degrees, below 90.
+
+    Returns
+    -------
+    float
+        The factor of safety.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+
+    Examples
+    --------
+    On a plane, a vertical cut with no friction stands to a height of 4 c / unit_weight.
+
+    >>> from geoslope import hand_checks
+    >>> round(hand_checks.culmann(height=4, slope_angle=90, unit_weight=20, cohesion=20, friction_angle=0), 3)
+    1.0
+    """
     slope, friction = _checked(slope_angle, friction_angle, cohesion, height=height, unit_weight=unit_weight)
     if cohesion == 0:
         return friction / math.tan(slope)
@@ -57,7 +131,42 @@ def culmann(*, height: float, slope_angle: float, unit_weight: float, cohesion: 
 def swedish_circle(
     *, height: float, slope_angle: float, unit_weight: float, cohesion: float, circle: tuple[float, float, float]
 ) -> float:
-    """The circle (xc, zc, radius) in a simple slope with no friction: c L R over the weight's moment."""
+    """The factor of safety on a given circle in a simple slope with no friction.
+
+    F = c L R / (W d), for an arc of length L and radius R, under a weight W whose lever about the centre is d.
+
+    Parameters
+    ----------
+    height : float
+        From the toe to the crest, in m or ft.
+    slope_angle : float
+        In degrees, above 0 and up to 90.
+    unit_weight : float
+        In kN/m3 or pcf.
+    cohesion : float
+        In kPa or psf.
+    circle : (float, float, float)
+        Its centre's x and z, and its radius, in m or ft. The toe is at (0, 0), and the slope rises to the right.
+
+    Returns
+    -------
+    float
+        The factor of safety.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the circle cuts no mass that would slide toward the toe.
+
+    Examples
+    --------
+    For a quarter circle about the top of a vertical cut, F = 1.5 pi c / (unit_weight * height).
+
+    >>> from geoslope import hand_checks
+    >>> cut = {"height": 5, "slope_angle": 90, "unit_weight": 20, "cohesion": 100}
+    >>> round(hand_checks.swedish_circle(**cut, circle=(0, 5, 5)), 2)
+    4.71
+    """
     slope, _ = _checked(slope_angle, 0.0, cohesion, height=height, unit_weight=unit_weight)
     xc, zc, radius = circle
     far, crest = abs(xc) + abs(zc) + 2 * abs(radius) + height / math.tan(slope), height / math.tan(slope)
@@ -72,10 +181,41 @@ def swedish_circle(
 def log_spiral(
     *, height: float, slope_angle: float, unit_weight: float, cohesion: float, friction_angle: float
 ) -> float:
-    """The worst logarithmic spiral through the toe of a dry simple slope.
+    """The factor of safety on the worst logarithmic spiral through the toe of a dry simple slope.
 
     Its friction and normal force have no moment about the pole, so moments alone give the cohesion
     needed. With little friction on a slope flatter than 53 degrees, deeper surfaces are worse.
+
+    Parameters
+    ----------
+    height : float
+        From the toe to the crest, in m or ft.
+    slope_angle : float
+        In degrees, above 0 and up to 90.
+    unit_weight : float
+        In kN/m3 or pcf.
+    cohesion : float
+        In kPa or psf.
+    friction_angle : float
+        In degrees, below 90.
+
+    Returns
+    -------
+    float
+        The factor of safety.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+
+    Examples
+    --------
+    With no friction the spiral is a circle, and a vertical cut stands to a height of 3.83 c / unit_weight.
+
+    >>> from geoslope import hand_checks
+    >>> round(hand_checks.log_spiral(height=3.83, slope_angle=90, unit_weight=20, cohesion=20, friction_angle=0), 2)
+    1.0
     """
     slope, friction = _checked(slope_angle, friction_angle, cohesion, height=height, unit_weight=unit_weight)
     if cohesion == 0:

@@ -17,13 +17,71 @@ _NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Slices:
-    """Classical slices from the toe to the upper end. docs/methods.md gives the signs.
+    """Classical slices from the toe to the upper end, from `Solution.slices`. docs/methods.md gives the signs.
 
-    A line load, or water pressing on a vertical face, is a slice of no width.
+    A line load, or water pressing on a vertical face, is a slice of no width. Lengths are in m or ft, stresses in
+    kPa or psf, and forces in kN/m or lb/ft. Arrays have a value for each slice; from `interface_x` on, they have one
+    for each interface, the two ends included.
+
+    Attributes
+    ----------
+    fos : float
+        The factor that these slices give, before Janbu's correction.
+    lambda_ : float
+        The scale of the interslice shear.
+    x, z : numpy.ndarray
+        The middle of the base.
+    width, base_length : numpy.ndarray
+        Of the base: level, and along it.
+    base_angle : numpy.ndarray
+        In degrees, positive where the base rises away from the toe.
+    material : tuple of str
+        The name of that on the base.
+    cohesion, friction_angle : numpy.ndarray
+        On the base; the angle in degrees. For a curved envelope, those of its tangent.
+    weight : numpy.ndarray
+        Of the soil.
+    vertical_load : numpy.ndarray
+        The rest of the downward force: surcharges, ponds and kv.
+    horizontal_load, load_moment : numpy.ndarray
+        The force out of the slope, and its moment about the base, in kN m/m or lb ft/ft.
+    pore_pressure : numpy.ndarray
+        On the base.
+    normal_force, shear_force : numpy.ndarray
+        On the base: the total normal force, and the mobilised shear.
+    normal_stress, shear_stress : numpy.ndarray
+        The same, over the base's length. NaN for a slice of no width.
+    interface_x : numpy.ndarray
+        Where each interface is.
+    interslice_normal, interslice_shear : numpy.ndarray
+        E, positive in compression; and T, positive where the toe side holds the upper side up.
+    thrust_line : numpy.ndarray
+        The level at which E acts, or NaN where there is none.
+    interface_fos : numpy.ndarray
+        The interface's strength over its shear, or NaN where it has no shear.
+    admissibility : dict of str to bool
+        Zhu's four tests: "base_in_compression", "thrust_inside_mass", "interfaces_in_compression" and
+        "interfaces_not_weaker". They are stricter than practice, and most cohesive slopes fail one.
+
+    Examples
+    --------
+    A wedge of 50 m2 weighs 1000 kN/m. On its plane, at 1 in 3, the shear is a third of the normal force.
+
+    >>> from geoslope import Polyline, Section, solve
+    >>> section = Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-15,
+    ...     materials={"sand": {"unit_weight": 20, "friction_angle": 30}},
+    ...     layers=[{"material": "sand"}],
+    ... )
+    >>> slices = solve(section, Polyline([(0, 0), (30, 10)])).slices()
+    >>> round(float(slices.weight.sum()))
+    1000
+    >>> round(float(slices.shear_force.sum() / slices.normal_force.sum()), 3)
+    0.333
     """
 
     fos: float
-    """The factor that these slices give, before Janbu's correction."""
     lambda_: float
 
     # One value for each slice.
@@ -53,7 +111,6 @@ class Slices:
     interface_fos: Array
 
     admissibility: dict[str, bool]
-    """Zhu's four tests."""
 
     def __repr__(self) -> str:
         return f"<Slices: {len(self.x)} slices, F = {self.fos:.4f}>"

@@ -51,48 +51,148 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """A factor of safety, the surface it belongs to, and what qualifies it."""
+    """A factor of safety, the surface it belongs to, and what qualifies it. `solve` and `search` return one.
+
+    Attributes
+    ----------
+    fos : float
+        The factor of safety.
+    method : str
+        The method that gave it. From a search, this may be a simpler one, with the warning "unsolved".
+    lambda_ : float or None
+        The scale of the interslice shear; None for a method that does not solve for it.
+    surface : Circle, Polyline or Spline
+        Cut to the ground, and to the foot of the tension crack.
+    direction : {"left", "right"}
+        The way that the mass slides.
+    centre : (float, float) or None
+        The point (x, z) that moments were taken about, for the methods that depend on it.
+    depth : float
+        The greatest vertical thickness of the mass, in m or ft.
+    area : float
+        Of the mass, in m2 or ft2.
+    crack_depth : float
+        Of the tension crack above the surface's upper end, in m or ft.
+    warnings : tuple of Notice
+        The section's, and those of this surface.
+    section : Section
+        The slope that was solved.
+    analysis : Analysis
+        The `method`, `interslice`, `integration` and `divisions` that give this factor on this surface.
+    modes : tuple of Solution
+        From a search: the other local minima, lowest first.
+    trials : int
+        From a search: how many surfaces were tried.
+    rejected : mapping of str to int
+        From a search: how many of those were rejected, by reason.
+    factor_map : FactorMap or None
+        From a grid search: the lowest `fos[row, column]` at each centre (`x[column]`, `z[row]`).
+    trace : Trace or None
+        From a search with `keep_trials`: each admissible trial's `number`, its `fos`, and `points` along it.
+
+    Examples
+    --------
+    A wedge of sand, 10 m wide at the crest and 10 m high:
+
+    >>> from geoslope import Polyline, Section, solve
+    >>> section = Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-15,
+    ...     materials={"sand": {"unit_weight": 20, "friction_angle": 30}},
+    ...     layers=[{"material": "sand"}],
+    ... )
+    >>> wedge = solve(section, Polyline([(0, 0), (30, 10)]))
+    >>> round(wedge.fos, 3), round(wedge.area, 3), wedge.direction
+    (1.732, 50.0, 'left')
+    """
 
     fos: float
     method: str
     lambda_: float | None
-    """The scale of the interslice shear; None for a method that does not solve for it."""
     surface: Surface
-    """Cut to the ground, and to the foot of the tension crack."""
     direction: Literal["left", "right"]
     centre: tuple[float, float] | None
-    """What moments were taken about, for the methods that depend on it."""
     depth: float
     area: float
     warnings: tuple[Notice, ...]
     section: Section
     analysis: Analysis
-    """The method and its settings, which give the same factor on the same surface."""
     modes: tuple[Solution, ...] = ()
-    """From a search: the other local minima, lowest first."""
     trials: int = 0
     rejected: Mapping[str, int] = field(default_factory=dict)
-    """From a search: how many of the `trials` were rejected, by reason."""
     factor_map: FactorMap | None = None
     crack_depth: float = field(default=0.0, kw_only=True)
-    """Of the tension crack above the surface's upper end."""
     trace: Trace | None = None
-    """From a search with `keep_trials`."""
 
     def plot(self, ax: Any = None, *, panels: Sequence[str] = ()) -> Any:
-        """Draw the solution, and return the matplotlib axes. See `geoslope_io.plot`."""
+        """Draw the solution. See `geoslope_io.plot`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+        panels : sequence of str, optional
+            More to show, such as "trials", "stresses", "forces" or "lambda"; or "all".
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plotter()(self, ax, panels=panels)
 
     def slices(self, count: int = 50) -> Slices:
-        """Stresses and forces on at least `count` classical slices, solved afresh so that their sums close."""
+        """Stresses and forces on classical slices, solved afresh so that their sums close.
+
+        Parameters
+        ----------
+        count : int, default 50
+            The least number of slices. Each boundary, vertex and edge of a load also starts one.
+
+        Returns
+        -------
+        Slices
+
+        Raises
+        ------
+        InputError
+            If `count` is not from 1 to 100,000.
+        NoSolutionError
+            If the method has no solution on these slices.
+        """
         return slices_of(solved_mass(self, replace(self.analysis, integration="slices", divisions=count)))
 
     def rigorous_fos(self) -> float:
-        """The factor after Zhu's correction, which makes any method satisfy all equilibrium."""
+        """The factor after Zhu's correction, which makes any method satisfy all equilibrium.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        NoSolutionError
+            If no positive factor does so.
+        """
         return corrected_factor(solved_mass(self, self.analysis.exact()))
 
     def lambda_curves(self, lambdas: ArrayLike | None = None) -> LambdaCurves:
-        """Force and moment factors against lambda. They cross at the solution."""
+        """The factors that satisfy force alone and moment alone, against lambda. They cross at the solution.
+
+        Parameters
+        ----------
+        lambdas : array_like, optional
+            By default, 21 values from zero to twice the solution's.
+
+        Returns
+        -------
+        LambdaCurves
+            The arrays `lambda_`, `force` and `moment`, with NaN where there is no factor.
+
+        Raises
+        ------
+        InputError
+            If the method does not solve for lambda.
+        """
         if self.lambda_ is None:
             rigorous = [name for name, method in METHODS.items() if method.equations == lay.FORCE_AND_MOMENT]
             raise InputError(f"{self.method} does not solve for lambda; use one of {', '.join(rigorous)}.")

@@ -35,13 +35,52 @@ def solve(
     integration: str = "gauss-3",
     divisions: int | None = None,
 ) -> Solution:
-    """The factor of safety of the mass above `surface`, sliding the way that it is driven.
+    """The factor of safety of the mass above a given surface, sliding the way that it is driven.
 
-    `centre` is what `bishop` and `ordinary` take moments about: by default the circle's own
-    centre, or that of the best-fit arc. `divisions` is the least number of intervals, or slices,
-    for the `integration` rule.
+    Parameters
+    ----------
+    section : Section
+        The slope.
+    surface : Circle, Polyline or Spline
+        It is cut where it meets the ground and the foot of any tension crack.
+    method : str, default "spencer"
+        Such as "bishop", "janbu" or "morgenstern-price". docs/methods.md lists them all.
+    centre : (float, float), optional
+        The point (x, z), in m or ft, about which "bishop" and "ordinary" take moments. By default, the circle's own
+        centre, or that of the best-fit arc.
+    interslice : str or sequence of (float, float), optional
+        The function f(x) of "morgenstern-price", "sarma-3" and "correia": "half-sine" (the default), "constant",
+        "clipped-sine" or "trapezoid"; or points (position, f), from 0 at the toe to 1 at the upper end.
+    integration : str, default "gauss-3"
+        The rule along the surface. The others are "gauss-2", "simpson", "trapezoid", "midpoint", "slices" and
+        "closed-form".
+    divisions : int, optional
+        The least number of intervals, or slices. Each rule has its own default.
 
-    Raises `InputError` if the surface does not fit the section, and `NoSolutionError` if it has no factor.
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the surface does not fit the section.
+    NoSolutionError
+        If the surface has no factor. Its `outcome` says why.
+
+    Examples
+    --------
+    On a plane in dry sand, F is tan(phi) over the plane's slope: here 3 tan(30), or the root of 3.
+
+    >>> from geoslope import Polyline, Section, solve
+    >>> section = Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-15,
+    ...     materials={"sand": {"unit_weight": 20, "friction_angle": 30}},
+    ...     layers=[{"material": "sand"}],
+    ... )
+    >>> round(solve(section, Polyline([(0, 0), (30, 10)])).fos, 3)
+    1.732
     """
     if not isinstance(surface, Circle | Spline):
         raise InputError(f"The surface must be a Circle, Polyline or Spline, not {type(surface).__name__}.")

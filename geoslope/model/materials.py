@@ -25,7 +25,55 @@ _LEAST_USUAL_ANGLE = 1.5
 
 
 class Material(StrengthKeys):
-    """A `[materials.*]` table."""
+    """A soil or a rock: a `[materials.*]` table of a section file.
+
+    Units are those of the section: kN/m3, kPa and m, or pcf, psf and ft.
+
+    Parameters
+    ----------
+    strength : {"mohr-coulomb", "undrained", "hoek-brown", "impenetrable"}, default "mohr-coulomb"
+        The strength model. A key that it does not use is refused.
+    unit_weight : float
+        In kN/m3 or pcf.
+    saturated_unit_weight : float, optional
+        Used below the water table, in place of `unit_weight`.
+    cohesion : float, default 0
+        In kPa or psf. For "undrained" it is the undrained strength, and is required.
+    friction_angle : float, default 0
+        In degrees, below 90. "mohr-coulomb" needs this, `cohesion`, or both.
+    ru : float, optional
+        The pore pressure as a share of the weight of soil above, in place of the water table's.
+        For "mohr-coulomb" and "hoek-brown".
+    cohesion_gradient : float, default 0
+        For "undrained": the gain in strength with depth, in kPa/m or psf/ft.
+    cohesion_datum : float, optional
+        The level below which that gain starts, in m or ft. By default, the top of the layer or region at each x.
+    ucs : float, optional
+        The intact rock's compressive strength, in kPa or psf, not MPa. "hoek-brown" requires it.
+    gsi, mi : float, optional
+        The geological strength index, up to 100, and the intact rock's constant. "hoek-brown" requires both.
+    disturbance : float, default 0
+        For "hoek-brown": the factor D, from 0 to 1.
+    strength_reduction : float, default 1
+        Divides the shear strength.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, missing, out of range, or of no use to the strength model.
+
+    Examples
+    --------
+    >>> from geoslope import InputError, Material
+    >>> sand = Material(unit_weight=19, friction_angle=33)
+    >>> sand.strength, sand.cohesion
+    ('mohr-coulomb', 0.0)
+    >>> try:
+    ...     Material(strength="undrained", unit_weight=17)
+    ... except InputError as error:
+    ...     print(error)
+    cohesion: is missing; strength = "undrained" needs it
+    """
 
     strength: StrengthName = "mohr-coulomb"
     strength_reduction: Annotated[Number, Field(ge=0.1, le=100)] = 1.0

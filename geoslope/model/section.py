@@ -47,7 +47,60 @@ class Provenance(NamedTuple):
 
 
 class Section(InputModel):
-    """A slope in two dimensions. The arguments are the keys of a section file; tables may be dicts."""
+    """A slope in two dimensions, with x to the right and z up. It may face either way.
+
+    The arguments are the keys of a section file, which docs/section-file.md describes, and tables may be dicts.
+    A section cannot be changed; `replace` makes another.
+
+    Parameters
+    ----------
+    name : str, optional
+        For titles and messages.
+    units : {"SI", "US"}, default "SI"
+        m, kN/m3 and kPa; or ft, pcf and psf.
+    ground : array_like of shape (n, 2), optional
+        Points (x, z) in order of x, in m or ft. A vertical step repeats x. Required with `layers`.
+    bottom : float or array_like of shape (n, 2), optional
+        A level or a line that no surface goes below. By default, the underside of the regions; or, with layers,
+        half the section's width below its lowest point.
+    materials : dict of str to Material or dict
+        By name.
+    layers : sequence of dict, optional
+        From the top down, each with `material` and, but for the first, a line `top`.
+    regions : sequence of dict, optional
+        Each with `material` and `polygon`, drawn over the layers and over earlier regions.
+    water : dict, optional
+        The line `table`, which is a pond where it is above the ground, and water's `unit_weight`.
+    surcharges : sequence of dict, optional
+        Each with `x` as [left, right] and `pressure` in kPa or psf, and optionally `direction` and `action`.
+    line_loads : sequence of dict, optional
+        Each with `x` and `force` in kN/m or lb/ft, and optionally `angle` in degrees and `action`.
+    seismic : dict, optional
+        `kh`, out of the slope, and `kv`, downward, in g.
+    tension_crack : dict, optional
+        `depth` in m or ft, or "auto"; and optionally `max_depth`, and `water_depth` or `water_fill`.
+
+    Raises
+    ------
+    InputError
+        If a key is wrong or the geometry cannot be built. The message names the key.
+
+    Examples
+    --------
+    A slope 10 m high, at 1 in 2:
+
+    >>> from geoslope import Section
+    >>> section = Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-15,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 20}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> section
+    <Section '': x -30 to 50 m, clay>
+    >>> section.replace(seismic={"kh": 0.1}).seismic.kh
+    0.1
+    """
 
     name: str = ""
     units: UnitSystem = "SI"
@@ -103,7 +156,27 @@ class Section(InputModel):
 
     @property
     def geometry(self) -> Geometry:
-        """What the keys work out to: the ground line, and the polygon of each layer and region."""
+        """What the keys work out to, in m or ft.
+
+        Returns
+        -------
+        Geometry
+            Its `ground` is an array of (x, z) from left to right, even if only regions were given. Its `zones` fill
+            the section once: one for each layer or region that shows, with the name of its `material` and its
+            `shape`, a shapely MultiPolygon.
+
+        Examples
+        --------
+        >>> from geoslope import Section
+        >>> section = Section(
+        ...     materials={"fill": {"unit_weight": 20, "friction_angle": 35}},
+        ...     regions=[{"material": "fill", "polygon": [[0, 0], [20, 10], [30, 10], [30, 0]]}],
+        ... )
+        >>> section.geometry.ground.tolist()
+        [[0.0, 0.0], [20.0, 10.0], [30.0, 10.0]]
+        >>> [(zone.material, zone.shape.area) for zone in section.geometry.zones]
+        [('fill', 200.0)]
+        """
         return self._geometry
 
     # Under a public name, pydantic would count the cached value among the keys.
@@ -119,15 +192,46 @@ class Section(InputModel):
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Repairs and assumptions made in building the model, and values that look wrong."""
+        """Repairs and assumptions made in building the model, and values that look wrong.
+
+        Returns
+        -------
+        tuple of Notice
+            Every solution of the section carries them too.
+        """
         return (*self._provenance.notices, *self.geometry.notices, *doubtful_values(self.materials, self.units))
 
     def replace(self, **changes: Any) -> Section:
-        """A validated copy with some keys changed."""
+        """A validated copy with some keys changed.
+
+        Parameters
+        ----------
+        **changes : any
+            Arguments of `Section`. A table or a list is replaced whole, not merged.
+
+        Returns
+        -------
+        Section
+
+        Raises
+        ------
+        InputError
+            If the changed section is not valid.
+        """
         return with_provenance(super().replace(**changes), self._provenance)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the section, and return the matplotlib axes. See `geoslope_io.plot`."""
+        """Draw the section. See `geoslope_io.plot`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plotter()(self, ax)
 
     def __eq__(self, other: object) -> bool:

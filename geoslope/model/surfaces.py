@@ -15,7 +15,32 @@ from geoslope.model.schema import Array
 
 @dataclass(frozen=True)
 class Circle:
-    """The lower half of a circle. `ends` keeps only the arc between two x."""
+    """A slip surface that is the lower half of a circle.
+
+    Parameters
+    ----------
+    xc, zc : float
+        The centre, in the section's coordinates: m or ft.
+    radius : float
+        In m or ft.
+    ends : (float, float), optional
+        Keeps only the arc between these x, left and right. `solve` cuts a circle to the ground by itself.
+
+    Raises
+    ------
+    InputError
+        If a value is not finite, the radius is not positive, or the ends hold no arc.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geoslope import Circle
+    >>> arc = Circle(0.0, 5.0, 5.0, ends=(-3.0, 4.0))
+    >>> arc.span
+    (-3.0, 4.0)
+    >>> arc.levels(np.array([-3.0, 0.0, 4.0])).tolist()
+    [1.0, 0.0, 2.0]
+    """
 
     xc: float
     zc: float
@@ -32,14 +57,44 @@ class Circle:
 
     @property
     def span(self) -> tuple[float, float]:
+        """The least and the greatest x of the surface.
+
+        Returns
+        -------
+        (float, float)
+            In m or ft.
+        """
         left, right = self.ends or (-math.inf, math.inf)
         return max(left, self.xc - self.radius), min(right, self.xc + self.radius)
 
     def levels(self, x: Array) -> Array:
+        """The level of the surface at each x.
+
+        Parameters
+        ----------
+        x : numpy.ndarray
+            In m or ft. Past `ends` the circle goes on, and past its sides the level is the centre's.
+
+        Returns
+        -------
+        numpy.ndarray
+            z, in the shape of `x`.
+        """
         return self.zc - np.sqrt(np.maximum(self.radius**2 - (x - self.xc) ** 2, 0.0))
 
     def points(self, count: int = 100) -> Array:
-        """An array of (x, z), left to right, evenly spaced along the arc."""
+        """Points evenly spaced along the arc.
+
+        Parameters
+        ----------
+        count : int, default 100
+            How many. At least the two ends are given.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n, 2)
+            (x, z) from left to right, in m or ft.
+        """
         first, last = np.arcsin(np.clip((np.array(self.span) - self.xc) / self.radius, -1, 1))
         angle = np.linspace(first, last, max(count, 2))
         return np.column_stack([self.xc + self.radius * np.sin(angle), self.zc - self.radius * np.cos(angle)])
@@ -66,7 +121,33 @@ class RestingCircle(Circle):
 
 
 class Spline:
-    """Parabolas joined at `points`. Each sags below its chord by its entry of `sags`, at mid-span."""
+    """A slip surface of parabolas joined end to end.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, 2)
+        The joints (x, z), in m or ft, in order of x from either end.
+    sags : array_like of shape (n - 1,)
+        How far each parabola lies below its chord at mid-span, in m or ft.
+
+    Attributes
+    ----------
+    vertices, sags : numpy.ndarray
+        The same, from left to right.
+
+    Raises
+    ------
+    InputError
+        If a value is not finite, a sag is missing, or the surface is vertical or turns back.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geoslope import Spline
+    >>> bowl = Spline([(0, 0), (20, 10)], sags=[4])
+    >>> bowl.levels(np.array([0.0, 10.0, 20.0])).tolist()
+    [0.0, 1.0, 10.0]
+    """
 
     _crack_depth = 0.0
 
@@ -87,17 +168,46 @@ class Spline:
 
     @property
     def span(self) -> tuple[float, float]:
+        """The least and the greatest x of the surface.
+
+        Returns
+        -------
+        (float, float)
+            In m or ft.
+        """
         return self.vertices[0, 0], self.vertices[-1, 0]
 
     def levels(self, x: Array) -> Array:
-        """Levels at `x`; past the ends, on the continuation of the end pieces."""
+        """The level of the surface at each x.
+
+        Parameters
+        ----------
+        x : numpy.ndarray
+            In m or ft. One-dimensional. Past the ends, the end pieces go on.
+
+        Returns
+        -------
+        numpy.ndarray
+            z, in the shape of `x`.
+        """
         piece = np.clip(np.searchsorted(self.vertices[:, 0], x) - 1, 0, len(self.sags) - 1)
         (x0, z0), (x1, z1) = self.vertices[piece].T, self.vertices[piece + 1].T
         share = (x - x0) / (x1 - x0)
         return z0 + share * (z1 - z0) - 4 * self.sags[piece] * share * (1 - share)
 
     def points(self, count: int = 100) -> Array:
-        """An array of (x, z), left to right: every vertex, and more between to make up `count`."""
+        """Every vertex, with more points between them.
+
+        Parameters
+        ----------
+        count : int, default 100
+            How many in all, unless there are more vertices.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n, 2)
+            (x, z) from left to right, in m or ft.
+        """
         x = self.vertices[:, 0]
         length = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(self.vertices, axis=0).T))])
         extra = np.diff(np.round(length / length[-1] * max(count - len(x), 0))).astype(int)
@@ -111,7 +221,33 @@ class Spline:
 
 
 class Polyline(Spline):
-    """Straight lines through `points`, given in order of x from either end."""
+    """A slip surface of straight lines.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, 2)
+        The corners (x, z), in m or ft, in order of x from either end. A repeated point is dropped.
+
+    Attributes
+    ----------
+    vertices : numpy.ndarray
+        The same, from left to right.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two finite points, or the surface is vertical or turns back.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from geoslope import Polyline
+    >>> block = Polyline([(26, 10), (16, 0), (0, 0)])
+    >>> block
+    <Polyline: 3 points, (0, 0) to (26, 10)>
+    >>> block.levels(np.array([8.0, 21.0])).tolist()
+    [0.0, 5.0]
+    """
 
     def __init__(self, points: ArrayLike) -> None:
         vertices = _vertices(points)

@@ -48,12 +48,60 @@ def search(
 ) -> Solution:
     """The admissible surface with the lowest factor of safety, sliding either way.
 
-    `surface` names the search. `left` and `right` are ranges of x for the two ends, and the depths
-    bound the mass's greatest vertical thickness. `effort` multiplies the number of trials.
-    `optimiser` and `centres` adjust the published searches; see docs/search.md. `keep_trials`
-    keeps the trial surfaces for the solution's `plot`.
+    Parameters
+    ----------
+    section : Section
+        The slope.
+    surface : str, default "general"
+        The search: "general" for any shape, "circular", or one of the published searches in docs/search.md.
+    method : str, default "spencer"
+        Such as "bishop", "janbu" or "morgenstern-price". docs/methods.md lists them all.
+    left, right : (float, float), optional
+        Ranges of x for the two ends, in m or ft. By default, the whole ground.
+    min_depth : float, default 0
+        The least that the mass's greatest vertical thickness may be, in m or ft.
+    max_depth : float, optional
+        The most that it may be.
+    seed : int, default 0
+        Of the random trials. One seed always gives one answer.
+    effort : float, default 1
+        Multiplies the number of trials. From 0.1 to 1000.
+    interslice : str or sequence of (float, float), optional
+        The function f(x) of "morgenstern-price", "sarma-3" and "correia": "half-sine" (the default), "constant",
+        "clipped-sine" or "trapezoid"; or points (position, f), from 0 at the toe to 1 at the upper end.
+    optimiser : {"de", "simplex", "genetic"}, optional
+        In place of a published search's own.
+    centres : ((float, float), (float, float)), optional
+        Ranges of x and of z for the centre, in m or ft, in the "circle-" and "ellipse-" searches.
+    keep_trials : bool, default False
+        Keep the trial surfaces, as the solution's `trace` and for its `plot`.
 
-    Raises `NoSolutionError` if no trial surface is admissible.
+    Returns
+    -------
+    Solution
+        Its `modes` are the other local minima, and its `warnings` name each limit that it touches.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or a range is off the ground.
+    NoSolutionError
+        If no trial surface is admissible, or the ground is level and unloaded.
+
+    Examples
+    --------
+    The critical circle of a slope 10 m high, at 1 in 2. `hand_checks.log_spiral` gives 1.37.
+
+    >>> from geoslope import Section, search
+    >>> section = Section(
+    ...     ground=[[-30, 0], [0, 0], [20, 10], [50, 10]],
+    ...     bottom=-15,
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 20}},
+    ...     layers=[{"material": "clay"}],
+    ... )
+    >>> critical = search(section, "circular", "bishop")
+    >>> round(critical.fos, 1), critical.direction
+    (1.4, 'left')
     """
     settings = SearchSettings(Analysis(method, interslice), surface, optimiser, effort, centres)
     return Searcher(settings, Limits(left, right, min_depth, max_depth), seed, keep_trials).find(section)
