@@ -39,7 +39,7 @@ def factors_on(solution: Solution, section: Section, samples: Samples) -> Array:
             factors, pending = fast, np.flatnonzero(np.isnan(fast))[:_MOST_RETRIED]
         else:
             logging.getLogger("geoslope").info("The quick sampling failed its check, so each sample is solved in full.")
-    for index in pending:
+    for index in pending.tolist():
         sampled = sampled_section(section, samples, index)
         try:
             factors[index] = _solved(solution, sampled).fos
