@@ -50,10 +50,8 @@ def _cohesion(frame: LocalFrame, chosen: Indices, envelope: StraightEnvelope, na
     if not envelope.gradient:
         return cohesion
     top, base, column = frame.cells.top[chosen], frame.cells.base[chosen], frame.cells.column[chosen]
-    if envelope.datum is None:
-        datum = top[np.searchsorted(column, column)]
-    else:
-        datum = np.full_like(top, envelope.datum - frame.origin[1])
+    level = frame.section.materials[name].cohesion_datum
+    datum = top[np.searchsorted(column, column)] if level is None else np.full_like(top, level - frame.origin[1])
     gradient = envelope.gradient * ((2 * datum - top - base).sum(axis=1) > 0)
     if (envelope.cohesion + gradient[:, None] * (datum - base) < -1e-9).any():
         path = ("materials", name, "cohesion_gradient")

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoslope.model.lines import edge_levels
-from geoslope.model.materials import envelope_of
 from geoslope.model.partition import NOISE
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
-from geoslope.model.strength.base import StraightEnvelope
 from geoslope.model.trapezoids import Trapezoids, trapezoids
 
 
@@ -43,8 +41,7 @@ def local_frames(section: Section) -> dict[int, LocalFrame]:
     """The section from both sides, by sign."""
     ground, noise = section.geometry.ground, NOISE * section.geometry.size
     water = section.geometry.water_table.line if section.geometry.water_table else None
-    envelopes = map(envelope_of, section.materials.values())
-    datums = {each.datum for each in envelopes if isinstance(each, StraightEnvelope) and each.datum is not None}
+    datums = {m.cohesion_datum for m in section.materials.values() if m.cohesion_datum is not None}
     datums.update(section.geometry.water_table.pond_levels if section.geometry.water_table else ())
     dividers = [np.array([[ground[0, 0], datum], [ground[-1, 0], datum]]) for datum in sorted(datums)]
     cuts = [x for surcharge in section.surcharges for x in surcharge.x] + [load.x for load in section.line_loads]

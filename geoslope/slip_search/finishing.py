@@ -83,9 +83,8 @@ def _solved(ranked: list[Candidate]) -> tuple[list[Solved], Candidate | None]:
             [other for other, _ in solved],
         )
         if candidate.score < lowest * (1 + _AGREEMENT):
-            if not any(
-                other.is_circle == candidate.is_circle and alike(candidate, other, _SAME_SURFACE) for other in known
-            ):
+            same_kind = (other for other in known if other.is_circle == candidate.is_circle)
+            if not any(alike(candidate, other, _SAME_SURFACE) for other in same_kind):
                 confirmed = _confirmed(candidate)
                 solved += confirmed
                 if not (confirmed or lost or candidate.from_other_method or candidate.is_circle):

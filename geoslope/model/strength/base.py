@@ -41,13 +41,13 @@ Keys = TypeVar("Keys", bound=SharedKeys)
 class StraightEnvelope(NamedTuple):
     """tau = cohesion + friction * sigma', where `friction` is tan(phi).
 
-    The cohesion grows by `gradient` for each unit of depth below the level `datum`, or else below the zone's top.
+    The cohesion grows by `gradient` for each unit of depth below the material's `cohesion_datum`, where the cells
+    are divided, or else below the top of its zone.
     """
 
     cohesion: float = 0.0
     friction: float = 0.0
     gradient: float = 0.0
-    datum: float | None = None
 
 
 class CurvedEnvelope(NamedTuple):

@@ -31,7 +31,7 @@ class Undrained(StrengthModel[UndrainedKeys]):
     takes_pore_pressure = False
 
     def envelope(self, material: UndrainedKeys) -> StraightEnvelope:
-        return StraightEnvelope(material.cohesion, gradient=material.cohesion_gradient, datum=material.cohesion_datum)
+        return StraightEnvelope(material.cohesion, gradient=material.cohesion_gradient)
 
     def describe(self, material: UndrainedKeys, units: Units) -> list[str]:
         words = f"undrained {material.cohesion:.5g} {units.stress}"
