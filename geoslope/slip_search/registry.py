@@ -24,37 +24,55 @@ from geoslope.slip_search.generators import (
     sqs,
     sun,
 )
-from geoslope.slip_search.grid import aim_centres, search_grid
+from geoslope.slip_search.grid import search_grid, set_centre_box
 from geoslope.slip_search.limits import Range
-from geoslope.slip_search.optimisers.avlg import alternate
-from geoslope.slip_search.optimisers.genetic import breed
+from geoslope.slip_search.optimisers.avlg import descend_by_nodes
+from geoslope.slip_search.optimisers.genetic import genetic_minimum
 from geoslope.slip_search.optimisers.nodes import DISTANCE, score_nodes
-from geoslope.slip_search.optimisers.simplex import descend
+from geoslope.slip_search.optimisers.simplex import simplex_minimum
 from geoslope.slip_search.polishing import as_nodes
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.strategy import Strategy
+from geoslope.slip_search.tuning import Shortlist
 
-_POPULATION = 50
+# Members and generations of differential evolution, as in Yalcin (2018). It stops sooner only if all agree.
+_POPULATION, _GENERATIONS, _SPREAD = 50, 1000, 1e-6
+# The other values here were found by trial on the reference cases.
+_SWEEP = 40 * _POPULATION
+# The very best of a sweep all lie in one basin, so evolution takes only one in this many.
+_THINNING = 8
+_SIMPLEX_TRIALS_PER_VARIABLE = 400
+_GENETIC_POPULATION, _GENETIC_GENERATIONS = 4 * _POPULATION, 300
+_AVLG_SIDES, _AVLG_CYCLES = 14, 200
+# Each published search starts from, or around, the lowest few circles: far apart, so that each is another mode.
+_STARTING_CIRCLES = Shortlist(most=3, within=1.3, apart=0.3)
+# The standard deviation of a sweep's ends around the circle's, as a share of the distance between them.
+_END_SCATTER = 0.1
+# Wide, as a method may rank Spencer's shapes in another order.
+_GUIDED_SHAPES = Shortlist(most=4, within=2, apart=0.1)
 
 
 def _by_evolution(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    # The very best of a sweep all lie in one basin.
-    return problem.evolve(ranked[::8][:_POPULATION].copy(), math.ceil(1000 * effort), 0.0, 1e-6)
+    population = ranked[::_THINNING][:_POPULATION].copy()
+    return problem.evolve(population, math.ceil(_GENERATIONS * effort), greed=0.0, spread=_SPREAD)
 
 
 def _by_simplex(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    return problem.candidate(descend(problem.workspace, ranked[0], math.ceil(400 * ranked.shape[1] * effort)))
+    trials = math.ceil(_SIMPLEX_TRIALS_PER_VARIABLE * ranked.shape[1] * effort)
+    return problem.candidate(simplex_minimum(problem.workspace, ranked[0], trials))
 
 
-def _by_breeding(problem: Problem, ranked: Array, effort: float) -> Candidate:
-    population, generations = ranked[: 4 * _POPULATION], math.ceil(300 * effort)
-    return problem.candidate(breed(lambda vectors: problem.sweep(vectors)[0], population, generations, problem.random))
+def _by_genetic_algorithm(problem: Problem, ranked: Array, effort: float) -> Candidate:
+    population, generations = ranked[:_GENETIC_POPULATION], math.ceil(_GENETIC_GENERATIONS * effort)
+    return problem.candidate(
+        genetic_minimum(lambda vectors: problem.sweep(vectors)[0], population, generations, problem.random)
+    )
 
 
 OPTIMISERS: dict[str, Callable[[Problem, Array, float], Candidate]] = {
     "de": _by_evolution,
     "simplex": _by_simplex,
-    "genetic": _by_breeding,
+    "genetic": _by_genetic_algorithm,
 }
 
 # A generator and its usual optimiser.
@@ -111,38 +129,39 @@ class SearchSettings:
         circles = strategy.circular()
         if self.surface == "circular":
             return circles
-        # Each published search starts from, or around, the lowest few circles.
-        return [found for circle in strategy.leaders(circles, 3, 1.3, 0.3) for found in self._from_circle(circle)]
+        lowest = strategy.shortlisted(circles, _STARTING_CIRCLES)
+        return [found for circle in lowest for found in self._from_circle(circle)]
 
     def _guided_by_spencer(self, strategy: Strategy) -> list[Candidate]:
         circles = strategy.circular() if self.surface == "general" else []
         owners = {problem.by("spencer"): problem for problem in strategy.problems}
         inherited = [
-            replace(other.adopt(candidate), borrowed=False)
+            replace(other.adopt(candidate), from_other_method=False)
             for candidate in strategy.inherited
             for other, owner in owners.items()
             if owner is candidate.problem
         ]
         guide = replace(strategy, problems=list(owners), inherited=inherited)
-        shaped = guide.leaders(replace(self, analysis=self.analysis.by("spencer")).run(guide), 4, 2, 0.1)
+        shaped = guide.shortlisted(replace(self, analysis=self.analysis.by("spencer")).run(guide), _GUIDED_SHAPES)
         return circles + [owners[candidate.problem].adopt(candidate) for candidate in shaped]
 
     def _from_circle(self, circle: Candidate) -> list[Candidate]:
         problem = circle.problem
         if self.surface == "avlg":
-            nodes = as_nodes(circle, 14)
+            nodes = as_nodes(circle, _AVLG_SIDES)
             if not len(nodes):
                 return []
-            alternate(problem.workspace, nodes, np.empty_like(nodes), math.ceil(200 * self.effort))
+            descend_by_nodes(problem.workspace, nodes, np.empty_like(nodes), math.ceil(_AVLG_CYCLES * self.effort))
             return [problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])]
-        aim_centres(circle, self.centres)
+        set_centre_box(circle, self.centres)
         if self.surface in _GRIDS:
             return [search_grid(problem, _GRIDS[self.surface], self.effort)]
         generator, usual = _PAIRS[self.surface]
         problem.use(generator)
-        vectors = problem.random.random((40 * _POPULATION, problem.dimensions(generator)))
+        vectors = problem.random.random((_SWEEP, problem.dimensions(generator)))
         if generator not in _GRIDS.values():
-            scatter = 0.1 * (circle.ends[1] - circle.ends[0]) * problem.random.standard_normal((len(vectors), 2))
+            deviation = _END_SCATTER * (circle.ends[1] - circle.ends[0])
+            scatter = deviation * problem.random.standard_normal((len(vectors), 2))
             vectors[:, :2] = problem.shares(circle.ends + scatter)
             elsewhere = EntryExitSampler(problem, len(vectors) // 2).some(1.0)
             vectors[: len(elsewhere), :2] = elsewhere

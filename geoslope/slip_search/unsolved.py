@@ -18,10 +18,13 @@ from geoslope.model.surfaces import keeping_crack
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.registry import SearchSettings
 from geoslope.slip_search.seeding import as_free_circle
-from geoslope.slip_search.strategy import Strategy, leaders
+from geoslope.slip_search.strategy import Strategy, shortlisted
+from geoslope.slip_search.tuning import Shortlist
 from geoslope.slip_search.workspace import REJECTED
 
+# These searches need only find the critical surface and a close rival, not the other modes.
 _SIMPLER_EFFORT = 0.4
+_CRITICAL = Shortlist(most=2, within=1.05, apart=0.15)
 # A crack or a polish lowers a factor by some percent, so one that is higher than this cannot come first.
 _WITHIN_REACH = 1.15
 # The simpler method's factor stands in only if it is lower than this share of the method's own.
@@ -65,7 +68,7 @@ class SimplerSearches:
 
     def _by_method(self, candidate: Candidate) -> Candidate | None:
         problem = self._owners[candidate.problem]
-        own: Candidate | None = replace(problem.adopt(candidate), borrowed=False)
+        own: Candidate | None = replace(problem.adopt(candidate), from_other_method=False)
         if own and own.score >= REJECTED and problem.searches_crack:
             cracked = _least_cracked(problem, candidate, problem.control["most_crack"])
             own = problem.retry(cracked.surface, cracked.crack_depth) if cracked else None
@@ -101,7 +104,7 @@ class SimplerSearches:
 
 
 def _best(candidates: list[Candidate]) -> list[Candidate]:
-    return [candidate for candidate in leaders(candidates, 2, 1.05, 0.15) if candidate.score < REJECTED]
+    return [candidate for candidate in shortlisted(candidates, _CRITICAL) if candidate.score < REJECTED]
 
 
 def _is_far_root(solution: Solution, simpler: Candidate) -> bool:
@@ -131,7 +134,7 @@ def _with_least_crack(problem: Problem, candidate: Candidate) -> Solved | None:
         return None
     text = (
         f"{found.method} has no solution on the critical surface, for which {_method_of(candidate)} gives "
-        f"{found.analysis.spell(candidate.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the "
+        f"{found.analysis.format_score(candidate.score)}. It was given a dry crack {found.crack_depth:.2g} deep, the "
         f"least at which there is one. Others nearby could not be solved either, so the factor may be too high. {_MEND}"
     )
     warnings = (*found.warnings, *[Notice("unsolved", text)] * bool(found.crack_depth))

@@ -25,6 +25,8 @@ _WIDEST_TAIL, _THIN = 0.12, 0.04
 
 # A search keeps this far inside the limits, so that its result still meets them when solved exactly.
 SEARCH_MARGIN = 0.002
+# A generator bends a surface by this share of the limit, so that rounding cannot take it over.
+_BEND_USED = 0.999
 
 
 @inlined
@@ -35,7 +37,7 @@ def _signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) ->
 
 
 @internal
-def judge_forces(work: Work, margin: float) -> Outcome:
+def check_forces(work: Work, margin: float) -> Outcome:
     """Test a converged solution, and note its least m-alpha if that is too small."""
     points, state, settings = work.points, work.state[0], work.settings[0]
     k = 1 / state.fos
@@ -63,12 +65,12 @@ def judge_forces(work: Work, margin: float) -> Outcome:
 @inlined
 def flattest_after(steepest: float) -> float:
     """The least slope that may follow a stretch of this slope, with a little to spare."""
-    bend = 0.999 * _BEND_TANGENT
+    bend = _BEND_USED * _BEND_TANGENT
     return (steepest - bend) / (1 + steepest * bend) if steepest * bend > -1 else -1e9
 
 
 @internal
-def judge_shape(work: Work) -> Outcome:
+def check_shape(work: Work) -> Outcome:
     """Test that the pieces run left to right and bend backward no more than a mass can follow."""
     steepest = -1e9
     for index in range(work.state[0].pieces):
@@ -84,7 +86,7 @@ def judge_shape(work: Work) -> Outcome:
 
 
 @internal
-def judge_thickness(model: Model, work: Work) -> Outcome:
+def check_thickness(model: Model, work: Work) -> Outcome:
     """Test that a split surface has no long, thin tail or neck."""
     state, tail = work.state[0], 0.0
     for index in range(state.parts):

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from geoslope.compiled import compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.admissibility import judge_forces
+from geoslope.equilibrium.kernel.admissibility import check_forces
 from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
-from geoslope.equilibrium.kernel.hoek_brown import update_rock_strength
-from geoslope.equilibrium.kernel.interslice import assume, place_thrust_line, update_thrust_shear
+from geoslope.equilibrium.kernel.curved_strength import update_tangents
+from geoslope.equilibrium.kernel.interslice import place_thrust_line, set_interslice_assumption, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
 from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
 from geoslope.equilibrium.kernel.quadrature import sample
-from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, shake_to_yield, yield_score
+from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, solve_for_kh, yield_score
 
+# Rounds of updating curved envelopes or the thrust line. The latter converges only linearly.
 _MOST_REFINEMENTS = 200
+# Where lambda is a slope, its first guess is this share of the chord's (Zhu's guess), and stays clear of zero.
+_CHORD_SHARE, _LEAST_CHORD_SLOPE = 0.7, 0.1
 # A mass whose first estimate of F is above this is taken to stand on level ground.
 _LARGEST_FACTOR = 1e4
 
@@ -34,12 +37,12 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
         return outcome
     if work.settings[0].assumption == lay.THRUST_LINE:
         place_thrust_line(model, work)
-    assume(model, work)
+    set_interslice_assumption(model, work)
     _place_centre(work)
     if work.settings[0].yielding:
         sample_inertia(model, work)
-    if model.site[0].has_rock:
-        update_rock_strength(model, work, True)
+    if model.site[0].has_curved_strength:
+        update_tangents(model, work, True)
     return Outcome.OK
 
 
@@ -59,7 +62,10 @@ def _place_centre(work: Work) -> None:
 
 @compiled
 def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
-    """Solve a prepared surface and judge the solution. `state.fos` is set if Newton's method converged."""
+    """Solve a prepared surface and check the solution. `state.fos` is set if Newton's method converged.
+
+    The first guess is sum(RESISTING) / sum(DRIVING), which needs no interslice forces.
+    """
     state, settings = work.state[0], work.settings[0]
     resisting, driving, weight = sum_loads(work)
     if settings.yielding:
@@ -74,15 +80,15 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
     if not state.resumed:
         state.scale = _first_scale(work)
 
-    refined = model.site[0].has_rock or settings.assumption == lay.THRUST_LINE
+    refined = model.site[0].has_curved_strength or settings.assumption == lay.THRUST_LINE
     for _ in range(_MOST_REFINEMENTS):
-        outcome = shake_to_yield(work, weight) if settings.yielding else newton(work, weight)
+        outcome = solve_for_kh(work, weight) if settings.yielding else newton(work, weight)
         if outcome != Outcome.OK:
             return outcome
         if refined or settings.keep_forces:
             record_forces(work)
         if not refined or _refine(model, work) <= settings.tolerance:
-            outcome = judge_forces(work, margin)
+            outcome = check_forces(work, margin)
             state.correction = janbu_correction(model, work) if settings.corrected else 1.0
             state.score = yield_score(state.kh) if settings.yielding else state.fos * state.correction
             return outcome
@@ -105,15 +111,14 @@ def _first_scale(work: Work) -> float:
     if settings.equations != lay.FORCE_AND_MOMENT:
         return settings.scale
     first, last = work.parts[0], work.parts[work.state[0].parts - 1]
-    # Zhu's guess, 0.7 of the chord's slope, where lambda is a slope.
-    guess = 0.7 * max((last.z1 - first.z0) / (last.x1 - first.x0), 0.1)
+    guess = _CHORD_SHARE * max((last.z1 - first.z0) / (last.x1 - first.x0), _LEAST_CHORD_SLOPE)
     return guess if settings.assumption in (lay.PARALLEL, lay.SHAPE) else settings.scale
 
 
 @internal
 def _refine(model: Model, work: Work) -> float:
     """Update what depends on the forces themselves. Returns the relative change."""
-    change = update_rock_strength(model, work, False) if model.site[0].has_rock else 0.0
+    change = update_tangents(model, work, False) if model.site[0].has_curved_strength else 0.0
     if work.settings[0].assumption == lay.THRUST_LINE:
         change = max(change, update_thrust_shear(work))
     return change
