@@ -34,7 +34,7 @@ def _strata(drawing: Drawing | None) -> str:
     if drawing is None:
         return ""
     keys = [_swatch(colour) + escape(name) for name, colour, *_ in drawing.legend]
-    return f"<p>{' &nbsp; '.join([*keys, escape('; '.join(drawing.notes))])}</p>"
+    return _paragraph(" &nbsp; ".join(keys), drawing.notes, ())
 
 
 def section_caption(run: RunData, row: Row, drawing: Drawing | None) -> str:

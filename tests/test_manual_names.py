@@ -96,8 +96,7 @@ def is_in_the_manual(name):
         options = [row for table in manual.tables(USAGE, f"Option of `{kind.split()[1]}`") for row in table]
         return last in re.findall(r"--[\w-]+", " ".join([*own.values(), *(next(iter(r.values())) for r in options)]))
     if kind == "field":
-        # `message` and `mode` are explained in the rows of the field and the layer that they go with.
-        return last in under("docs/results.md", "Field", "status", "modes")
+        return last in under("docs/results.md", "Field")
     if kind == "returned":
         return last in under(USAGE, RETURNED_BY[owners[0]])
     return last in under("docs/methods.md" if owners[-1] == "Slices" else USAGE, owners[-1])

@@ -115,10 +115,10 @@ class Analysis:
             raise InputError(f"divisions must be from 1 to {_MOST_DIVISIONS}, not {self.divisions}.")
 
     @property
-    def recipe(self) -> Method:
+    def definition(self) -> Method:
         return METHODS[self.method]
 
-    def by(self, method: str) -> Analysis:
+    def with_method(self, method: str) -> Analysis:
         """Another method, with its defaults, for the same unknown."""
         return Analysis(method, yielding=self.yielding)
 
@@ -130,7 +130,7 @@ class Analysis:
         return f"ky = {yield_of(score):.3f}" if self.yielding else f"{score:.3f}"
 
     def shape(self) -> Array:
-        function = self.recipe.function or "constant" if self.interslice is None else self.interslice
+        function = self.definition.function or "constant" if self.interslice is None else self.interslice
         if isinstance(function, str):
             return choose("interslice function", function, _FUNCTIONS)
         try:
@@ -149,7 +149,7 @@ class Analysis:
     def exact_work(self, model: Model, pieces: int) -> Work:
         """Scratch space for a reported factor."""
         rule, divisions = INTEGRATION[self.integration]
-        if self.recipe.assumption > lay.BASE and rule != lay.SLICES:
+        if self.definition.assumption > lay.BASE and rule != lay.SLICES:
             divisions = max(divisions, _MARCHING_DIVISIONS)
         work = self._work(model, pieces, rule, self.divisions or divisions, int(ORDERS[rule]))
         work.settings["tolerance"], work.settings["keep_forces"] = _EXACT_TOLERANCE, True
@@ -158,7 +158,7 @@ class Analysis:
 
     def quick_work(self, model: Model, pieces: int) -> Work:
         """Scratch space for trial surfaces: fewer points, and an error near 0.01%."""
-        divisions = 1 if self.recipe.assumption <= lay.BASE else _QUICK_MARCHING_DIVISIONS
+        divisions = 1 if self.definition.assumption <= lay.BASE else _QUICK_MARCHING_DIVISIONS
         work = self._work(model, pieces, lay.ADAPTIVE, divisions, _QUICK_ORDER)
         work.settings["tolerance"] = _QUICK_TOLERANCE
         return work
@@ -166,7 +166,7 @@ class Analysis:
     def _work(self, model: Model, pieces: int, rule: int, divisions: int, order: int) -> Work:
         settings = np.zeros(1, lay.SETTINGS)
         for name in ("equations", "assumption", "scale", "corrected", "buoyant"):
-            settings[name] = getattr(self.recipe, name)
+            settings[name] = getattr(self.definition, name)
         settings["rule"], settings["divisions"], settings["yielding"] = rule, divisions, self.yielding
         parts = len(model.cells) + _HEADROOM * pieces + _SPARE
         points = order * (parts + _HEADROOM * divisions + _SPARE) + parts + len(model.loads) + 1

@@ -233,7 +233,7 @@ def prepared_mass(solution: Solution, analysis: Analysis) -> Mass:
 def solved_mass(solution: Solution, analysis: Analysis) -> Mass:
     """The same, solved from the solution's own root."""
     mass = prepared_mass(solution, analysis)
-    scale = analysis.recipe.scale if solution.lambda_ is None else solution.lambda_
+    scale = analysis.definition.scale if solution.lambda_ is None else solution.lambda_
     if mass.equilibrate((solution.fos, scale)) not in CONVERGED and mass.solve() not in CONVERGED:
         raise failure(mass.outcome, solution.method)
     return mass

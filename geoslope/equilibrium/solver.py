@@ -96,7 +96,7 @@ class Solver:
         self.section, self.analysis, self.frames = section, analysis, local_frames(section)
         self._models: dict[int, Model] = {}
 
-    def by(self, analysis: Analysis) -> Solver:
+    def with_analysis(self, analysis: Analysis) -> Solver:
         """The same section for another method."""
         other = copy.copy(self)
         other.analysis = analysis
@@ -145,7 +145,7 @@ class Solver:
         mass = _solved(mass)
         if mass.outcome not in CONVERGED:
             raise failure(mass.outcome, self.analysis.method)
-        state, equations = mass.state, self.analysis.recipe.equations
+        state, equations = mass.state, self.analysis.definition.equations
         notices = [*self.section.warnings, *notices]
         notices += solution_warnings(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
         centre = None

@@ -98,7 +98,13 @@ class InputModel(BaseModel):
             raise KeyProblems(_problems(error, type(self))) from None
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some keys changed."""
+        """A validated copy with some keys changed.
+
+        Parameters
+        ----------
+        **changes
+            The keys and their new values, as for the constructor.
+        """
         return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

@@ -184,10 +184,10 @@ class Problem:
     def dimensions(self, generator: ModuleType) -> int:
         return generator.DIMENSIONS + self.searches_crack
 
-    def by(self, method: str) -> Problem:
+    def with_method(self, method: str) -> Problem:
         """The same problem for another method."""
         other = copy.copy(self)
-        other.solver = self.solver.by(self.solver.analysis.by(method))
+        other.solver = self.solver.with_analysis(self.solver.analysis.with_method(method))
         work = other.solver.analysis.quick_work(self.workspace.model, MOST_PIECES)
         other.workspace = self.workspace._replace(work=work, log=NO_LOG)
         return other

@@ -122,7 +122,7 @@ class SearchSettings:
                 raise InputError(f"centres must be ((x from, x to), (z from, z to)), not {self.centres!r}.")
 
     def run(self, strategy: Strategy) -> list[Candidate]:
-        if not self.analysis.recipe.ranks_shapes and not self.surface.startswith("circ"):
+        if not self.analysis.definition.ranks_shapes and not self.surface.startswith("circ"):
             return self._guided_by_spencer(strategy)
         if self.surface == "general":
             return strategy.general()
@@ -134,7 +134,7 @@ class SearchSettings:
 
     def _guided_by_spencer(self, strategy: Strategy) -> list[Candidate]:
         circles = strategy.circular() if self.surface == "general" else []
-        owners = {problem.by("spencer"): problem for problem in strategy.problems}
+        owners = {problem.with_method("spencer"): problem for problem in strategy.problems}
         inherited = [
             replace(other.adopt(candidate), from_other_method=False)
             for candidate in strategy.inherited
@@ -142,7 +142,9 @@ class SearchSettings:
             if owner is candidate.problem
         ]
         guide = replace(strategy, problems=list(owners), inherited=inherited)
-        shaped = guide.shortlisted(replace(self, analysis=self.analysis.by("spencer")).run(guide), _GUIDED_SHAPES)
+        shaped = guide.shortlisted(
+            replace(self, analysis=self.analysis.with_method("spencer")).run(guide), _GUIDED_SHAPES
+        )
         return circles + [owners[candidate.problem].adopt(candidate) for candidate in shaped]
 
     def _from_circle(self, circle: Candidate) -> list[Candidate]:

@@ -45,10 +45,10 @@ class SimplerSearches:
         self._unsolved: list[Candidate] = []
         self._blocks: list[Candidate] = []
         self._owners: dict[Problem, Problem] = {}
-        if settings.analysis.recipe.equations != lay.FORCE_AND_MOMENT:
+        if settings.analysis.definition.equations != lay.FORCE_AND_MOMENT:
             return
         surface = "circular" if settings.centres is None else "circle-simplex"
-        by_bishop = SearchSettings(settings.analysis.by("bishop"), surface, centres=settings.centres)
+        by_bishop = SearchSettings(settings.analysis.with_method("bishop"), surface, centres=settings.centres)
         for circle in _best(by_bishop.run(self._strategy(problems, "bishop", settings))):
             own = self._by_method(circle)
             if own is None or own.score > _FAR_FACTOR * circle.score:
@@ -62,7 +62,7 @@ class SimplerSearches:
             self.starts += filter(None, map(self._by_method, self._blocks))
 
     def _strategy(self, problems: list[Problem], method: str, settings: SearchSettings) -> Strategy:
-        owners = {problem.by(method): problem for problem in problems}
+        owners = {problem.with_method(method): problem for problem in problems}
         self._owners |= owners
         return Strategy(list(owners), _SIMPLER_EFFORT * settings.effort)
 

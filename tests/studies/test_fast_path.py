@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from builders import CIRCLE, SOIL, random_keys, slope
-from geoslope import Material, Section, solve
+from geoslope import Material, Polyline, Section, solve
 from geoslope.equilibrium.methods import METHODS
 from geoslope.model.loads import Surcharge, Water
 from geoslope.model.strength.mohr_coulomb import MohrCoulomb
 from geoslope.model.strength.registry import STRENGTH_MODELS
-from geoslope.studies.parameters import Parameter
+from geoslope.studies.parameters import Parameter, with_values
 from geoslope.studies.reliability import fast_path
 from geoslope.studies.reliability.fixed_surface import factors_on
 
@@ -109,3 +109,27 @@ def test_wrong_physics_is_caught_and_every_sample_is_solved_in_full(monkeypatch)
     expected = one_by_one(section, samples)
     assert fast_path.fast_factors(solution, samples) != pytest.approx(expected, rel=0.01, nan_ok=True)
     assert factors_on(solution, section, samples) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        SOIL | {"friction_angle": 29},
+        SOIL | {"friction_angle": 36, "ru": 0.2},
+        {"strength": "undrained", "unit_weight": 19, "cohesion": 45, "cohesion_gradient": 2},
+        {"strength": "hoek-brown", "unit_weight": 19, "ucs": 1500, "gsi": 18, "mi": 7},
+    ],
+)
+def test_along_a_boundary_each_sample_takes_its_weaker_side(below):
+    """Where the upper soil is sampled strong, the surface slides on the lower."""
+    section = slope(
+        materials={"soil": SOIL, "below": below},
+        layers=[{"material": "soil"}, {"material": "below", "top": [[-30, -1], [50, -1]]}],
+    )
+    surface = Polyline([(-3, 0), (-1, -1), (14, -1), (26, 10)])
+    solution, friction = solve(section, surface), Parameter.named("materials.soil.friction_angle", section.materials)
+    samples = {friction: np.linspace(20, 50, 7)}
+    general = [solve(with_values(section, {friction: value}), surface) for value in samples[friction]]
+    assert "below" in general[-1].slices().material
+    assert "below" not in general[0].slices().material
+    assert fast_path.fast_factors(solution, samples) == pytest.approx([each.fos for each in general], rel=0.01)

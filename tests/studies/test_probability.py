@@ -8,7 +8,7 @@ from builders import SOIL, kinds, random_keys, slope
 from geoslope import InputError, Section, reliability, search, solve
 from geoslope.studies.parameters import Parameter, with_values
 from geoslope.studies.reliability.fixed_surface import factors_on
-from geoslope.studies.reliability.probability import ProbabilityKeys
+from geoslope.studies.reliability.probability import ProbabilityStudy
 
 COHESION, FRICTION, WEIGHT = (f"materials.soil.{key}" for key in ("cohesion", "friction_angle", "unit_weight"))
 CLAY = slope({"strength": "undrained", "unit_weight": 18, "cohesion": 42})
@@ -68,7 +68,9 @@ def test_the_quick_path_agrees_with_plain_solutions(method):
     ],
 )
 def test_each_stratum_of_a_distribution_holds_one_sample(keys, law):
-    (values,) = ProbabilityKeys(variables=[{"parameter": COHESION, **keys}], samples=200).drawn(slope(), 0, []).values()
+    (values,) = (
+        ProbabilityStudy(variables=[{"parameter": COHESION, **keys}], samples=200).drawn(slope(), 0, []).values()
+    )
     assert np.floor(200 * law.cdf(np.sort(values))).tolist() == list(range(200))
 
 
@@ -76,7 +78,7 @@ def test_a_sample_with_no_root_is_not_given_a_higher_modes_factor():
     """On a steep cohesive face Spencer's root is easily lost. The factor must still rise with the cohesion."""
     steep = slope(SOIL | {"cohesion": 12}, ground=[[-30, 0], [0, 0], [0.7, 4], [20, 4], [35, 12], [50, 12]])
     found = reliability(steep, [lognormal(COHESION, 0.4)], samples=1000)
-    (cohesion,) = ProbabilityKeys(variables=[lognormal(COHESION, 0.4)], samples=1000).drawn(steep, 0, []).values()
+    (cohesion,) = ProbabilityStudy(variables=[lognormal(COHESION, 0.4)], samples=1000).drawn(steep, 0, []).values()
     assert found.solution.modes
     assert (np.diff(found.factors[np.argsort(cohesion)]) > 0).all()
 

@@ -25,7 +25,7 @@ from geoslope.studies.template import Batter, CutKeys
 _LADDER = (50, 100, 150, 200, 300, 400, 600, 1000)
 
 BATTER = ResultField(
-    "batter", float, "Steepest batter", "The steepest that meets the target in every scenario.", "run per rise"
+    "batter", float, "Steepest batter", "The steepest batter that meets the target in every scenario.", "run per rise"
 )
 CUT_AREA = ResultField("cut_area", float, "Cut area", "What that batter cuts, from the centreline out.", AREA, 1)
 

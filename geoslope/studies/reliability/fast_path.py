@@ -23,6 +23,7 @@ from geoslope.model.materials import pore_pressure_ratio
 from geoslope.model.schema import Array, InputModel
 from geoslope.model.section import Section
 from geoslope.studies.parameters import Parameter, has_pond, with_values
+from geoslope.studies.reliability.boundaries import set_other_side
 
 Samples = Mapping[Parameter, Array]
 
@@ -55,6 +56,7 @@ _KEYS = {
 _SAMPLED = {"cohesion", "friction_angle", "unit_weight", "saturated_unit_weight", "ru", "seismic.kh", "seismic.kv"}
 # A pond that rose would also load the ground.
 _SAMPLED_WITH_NO_POND = _SAMPLED | {"water.rise"}
+_SITE_VALUES = {"water.rise": "rise", "seismic.kh": "kh", "seismic.kv": "kv"}
 
 # A coarse rule and tolerance serve for the change of the factor, as the exact solution gives its level.
 _RULE, _DIVISIONS, _TOLERANCE = "gauss-2", 24, 1e-4
@@ -115,9 +117,10 @@ def agrees_with_solver(solution: Solution, section: Section, samples: Samples, f
             mass = solved_mass(replace(solution, section=sampled_section(section, samples, index)), exact)
         except GeoslopeError:
             continue
-        # Along a boundary the solver takes each sample's weaker side, and so may solve another surface.
-        is_comparable = np.allclose(_material_shares(mass), shares, rtol=0, atol=_SAME_SHARE)
-        if is_comparable and not math.isclose(mass.state["score"], factors[index], rel_tol=_AGREEMENT):
+        excess = factors[index] / mass.state["score"] - 1
+        # Where this sample has taken a boundary's other side, the first may still give the lower factor.
+        is_same_base = np.allclose(_material_shares(mass), shares, rtol=0, atol=_SAME_SHARE)
+        if excess > _AGREEMENT or (excess < -_AGREEMENT and is_same_base):
             return False
     return True
 
@@ -145,7 +148,7 @@ def _batch_factors(solution: Solution, samples: Samples) -> Array:
     site_values["kh"], site_values["kv"] = solution.section.seismic.kh, solution.section.seismic.kv
     for parameter, values in columns.items():
         if parameter.material is None:
-            site_values[parameter.key.split(".")[1]] = values
+            site_values[_SITE_VALUES[parameter.key]] = values
     factors = np.empty(count)
     resample(mass.model, mass.work, *_points(mass), _soils(solution.section, columns, count), site_values, factors)
     return factors[1:] * solution.fos / factors[0]
@@ -181,6 +184,7 @@ def _points(mass: Mass) -> tuple[Records, Records]:
     )
     at, table = frame.to_section(np.column_stack([x, z])), frame.section.geometry.water_table
     points["table"] = -math.inf if table is None else levels(table.line, at[:, 0]) - at[:, 1]
+    set_other_side(points, mass)
 
     first = mass.model.columns["first_cell"][mass.cells["column"]] + 1
     counts = mass.row(lay.CELL_INDEX).astype(int) + 1 - first

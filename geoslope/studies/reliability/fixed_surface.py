@@ -21,7 +21,7 @@ _MOST_RETRIED = 20
 def estimated_factors(solution: Solution, section: Section, samples: Samples) -> Array:
     """For samples in which lambda has no root: the solution's factor, changed in proportion to Janbu's."""
     try:
-        plain = Solver(solution.section, solution.analysis.by("janbu")).solve_placed(
+        plain = Solver(solution.section, solution.analysis.with_method("janbu")).solve_placed(
             solution.surface, sign_of(solution.direction)
         )
     except NoSolutionError:

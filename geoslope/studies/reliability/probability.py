@@ -32,10 +32,10 @@ PROBABILITY = ResultField(
     decimals=4,
 )
 PROBABILITY_LOW = ResultField(
-    "probability_low", float, "Probability, 95% from", "The lower end of that share's 95% interval.", decimals=4
+    "probability_low", float, "Probability, 95% from", "The lower end of the probability's 95% interval.", decimals=4
 )
 PROBABILITY_HIGH = ResultField(
-    "probability_high", float, "Probability, 95% to", "The upper end of that share's 95% interval.", decimals=4
+    "probability_high", float, "Probability, 95% to", "The upper end of the probability's 95% interval.", decimals=4
 )
 INDEX = ResultField(
     "reliability_index",

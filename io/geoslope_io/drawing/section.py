@@ -46,7 +46,8 @@ def section_drawing(
         *(shape for load in section.line_loads for shape in _line_load(load, ground, text, units)),
         *(shape for log in logs for shape in _log(log, box, text, colours, units)),
         *(shape for slide in slides for mode in slide.modes for shape in _mode(mode, text)),
-        *(shape for slide in slides for shape in _slide(slide, ground, text)),
+        # The lowest against its target comes last, so that it is never hidden.
+        *(shape for slide in sorted(slides, key=_margin, reverse=True) for shape in _slide(slide, ground, text)),
     ]
     used = section.geometry.materials | {name for log in logs for name, _ in log.units}
     legend = [
@@ -62,6 +63,10 @@ def section_drawing(
 def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: bool = True) -> SectionDrawing:
     """As the report and the plugin show a section."""
     return section_drawing(section, slides, view_box(section, slides, whole=False), centreline=centreline)
+
+
+def _margin(slide: SlipRecord) -> float:
+    return slide.fos / (slide.target_fos or 1)
 
 
 def _areas(role: str, shape: shapely.Geometry, label: str = "", colour: str | None = None) -> Iterator[Shape]:

@@ -202,7 +202,7 @@ def _surface(solution: Solution, units: Units) -> list[Flowable]:
         for index in range(count)
     ]
     scale = "" if solution.lambda_ is None else f" and lambda = {slices.lambda_:.3f}"
-    correction = ", before Janbu's correction" * solution.analysis.recipe.corrected
+    correction = ", before Janbu's correction" * solution.analysis.definition.corrected
     key = (
         f"Solved again on these {count} classical slices, from the toe up, F = "
         f"{slices.fos:.3f}{scale}{correction}. The result above "

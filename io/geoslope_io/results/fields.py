@@ -58,7 +58,7 @@ ROW_FIELDS = (
         "section_id",
         str,
         "Section",
-        "The chainage as a name, after the route's if there are several.",
+        "The chainage, as 1+250, after the route's name if there are several.",
         value=lambda row: row.station.id,
         layers=_SURFACES,
     ),
@@ -91,7 +91,7 @@ ROW_FIELDS = (
         "status",
         str,
         "Status",
-        "Whether a factor was found: ok, flat, no_data or failed.",
+        "It is ok with a factor, flat where nothing drives a slide, or else no_data or failed.",
         value=lambda row: row.status,
     ),
     _KeyField(
@@ -119,7 +119,14 @@ ROW_FIELDS = (
         value=lambda row: row.slide.method if row.slide else row.method,
         layers=_SURFACES,
     ),
-    RowField("direction", str, "Slides", "Toward the road, or away from it.", value=_direction, layers=_SURFACES),
+    RowField(
+        "direction",
+        str,
+        "Slides",
+        "Whether the mass moves toward the road or away from it.",
+        value=_direction,
+        layers=_SURFACES,
+    ),
     RowField(
         "depth",
         float,
@@ -204,7 +211,7 @@ ROW_FIELDS = (
         "verdict",
         str,
         "Verdict",
-        "Whether the factor is below its target, meets it, or is unproven.",
+        "It is below, meets or unproven, and null where there is no factor.",
         value=lambda row: row.verdict,
         layers=("sections", "critical_surfaces"),
     ),
@@ -227,10 +234,14 @@ ROW_FIELDS = (
 )
 
 # Those that only the stretches of road have.
-FROM_CHAINAGE = ResultField("from_chainage", float, "From", "The first station of the stretch.", LENGTH)
-TO_CHAINAGE = ResultField("to_chainage", float, "To", "The last station of the stretch.", LENGTH)
+FROM_CHAINAGE = ResultField(
+    "from_chainage", float, "From", "The first station of a reach or of a stretch of cut.", LENGTH
+)
+TO_CHAINAGE = ResultField(
+    "to_chainage", float, "To", "Its last station. A section with no result ends a reach.", LENGTH
+)
 MIN_FOS = ResultField("min_fos", float, "Lowest F", "The lowest factor in the reach.", decimals=3)
-WORST_SECTION = ResultField("worst_section_id", str, "At", "The section that governs the stretch.")
+WORST_SECTION = ResultField("worst_section_id", str, "At", "The section that governs the reach or the stretch.")
 CUT_VOLUME = ResultField("volume", float, "Volume", "What the stretch's batter cuts, by average end areas.", VOLUME, 0)
 
 FIELDS: dict[str, ResultField] = {

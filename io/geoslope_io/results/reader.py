@@ -140,7 +140,7 @@ class ResultsReader:
         solver = Solver(stored.section(row.side), analysis)
 
         def solved(each: SlipRecord, sign: int) -> Solution:
-            own = solver if each.method == analysis.method else solver.by(analysis.by(each.method))
+            own = solver if each.method == analysis.method else solver.with_analysis(analysis.with_method(each.method))
             return own.solve_placed(each.surface(), sign)
 
         sign = 1 if (row.values["direction"] == "away") == (row.side == "left") else -1
