@@ -18,7 +18,7 @@ from geoslope.studies.design.batter import BATTER
 from geoslope.studies.template import Formation
 
 
-class CutMark(NamedTuple):
+class CutSide(NamedTuple):
     """What is kept of one side of a section. It has a formation only where it is in cut."""
 
     station: Station
@@ -28,7 +28,7 @@ class CutMark(NamedTuple):
     ground: Array | None
 
     @classmethod
-    def of(cls, row: Row) -> CutMark:
+    def of(cls, row: Row) -> CutSide:
         cutting, station = row.model.cutting, row.station
         if cutting and cutting.is_cut(SIDE_SIGNS[row.side]):
             batter = cast(float | None, row.study_values.get(BATTER.name))
@@ -43,24 +43,24 @@ class CutMark(NamedTuple):
 class CutReach(NamedTuple):
     """With no batter, no section of the stretch can meet its target."""
 
-    marks: tuple[CutMark, ...]
-    flattest: CutMark
+    members: tuple[CutSide, ...]
+    flattest: CutSide
     volume: float | None
 
 
-def cut_reaches(marks: Iterable[CutMark]) -> Iterator[CutReach]:
+def cut_reaches(members: Iterable[CutSide]) -> Iterator[CutReach]:
     """A reach takes the flattest batter of its sections. Sections that have none form reaches of their own."""
     lines = defaultdict(list)
-    for mark in marks:
-        lines[mark.station.route, mark.side].append(mark)
+    for member in members:
+        lines[member.station.route, member.side].append(member)
     for line in lines.values():
         # Average end areas: each section stands for the road half way to its neighbours.
-        halves = 0.5 * np.diff([mark.station.chainage for mark in line])
+        halves = 0.5 * np.diff([member.station.chainage for member in line])
         lengths = np.append(halves, 0) + np.append(0, halves)
         pairs = zip(line, lengths.tolist(), strict=True)
         for (in_cut, _), group in groupby(pairs, lambda pair: (pair[0].formation is not None, pair[0].batter is None)):
             if in_cut:
                 stretch = list(group)
-                flattest = max((mark for mark, _ in stretch), key=lambda mark: mark.batter or 0.0)
-                volume = flattest.batter and sum(mark.area(flattest.batter) * length for mark, length in stretch)
-                yield CutReach(tuple(mark for mark, _ in stretch), flattest, volume)
+                flattest = max((member for member, _ in stretch), key=lambda member: member.batter or 0.0)
+                volume = flattest.batter and sum(member.area(flattest.batter) * length for member, length in stretch)
+                yield CutReach(tuple(member for member, _ in stretch), flattest, volume)

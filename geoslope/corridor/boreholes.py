@@ -18,6 +18,8 @@ from geoslope.model.schema import Array
 
 # Holes taken from up the road, and as many from down it.
 _NEIGHBOURS = 12
+# Every hole within this many half-widths of the station is taken too.
+_REACH = 1.5
 # One fit of all the holes grows with the cube of their number. Above this many, each point takes the nearest.
 _MOST_FITTED, _NEAREST = 500, 40
 
@@ -101,7 +103,7 @@ def around(places: Array, station: Station, each_way: int) -> list[int]:
     """The indices of the places within reach of a section, and of the nearest few up the road and down it."""
     along, distance = station.along(places), np.hypot(*(places - station.centre).T)
     nearest = np.argsort(distance, kind="stable")
-    chosen = distance <= 1.5 * max(map(abs, station.first_extent))
+    chosen = distance <= _REACH * max(map(abs, station.first_extent))
     for way in (along >= 0, along < 0):
         chosen[nearest[way[nearest]][:each_way]] = True
     return np.flatnonzero(chosen).tolist()

@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geoslope.corridor.profiles import Levels, Profile
+from geoslope.corridor.profiles import Levels, PlacedNotice, Profile
 from geoslope.corridor.stationing import Station
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.studies.template import Formation
+
+# Across a section as first laid out. It bounds the work on a very fine design.
+_MOST_SAMPLES = 4000
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class DesignSurface:
 
     def built(self, station: Station, existing: Profile) -> Profile:
         first, last = existing.offsets[[0, -1]]
-        step = max(0.5 * self.surface.cell_size, float(np.ptp(station.first_extent)) / 4000)
+        step = max(0.5 * self.surface.cell_size, float(np.ptp(station.first_extent)) / _MOST_SAMPLES)
         offsets = np.union1d(existing.offsets, step * np.arange(math.ceil(first / step), math.floor(last / step) + 1))
         offsets = offsets[np.diff(offsets, prepend=-np.inf) > 1e-6 * step]
         ground, design = (
@@ -33,9 +36,8 @@ class DesignSurface:
         )
         notices = list(existing.notices)
         if np.isnan(design).all():
-            notices.append(
-                (first, last, Notice("design", "The design does not cover this section; the existing ground is used."))
-            )
+            text = "The design does not cover this section; the existing ground is used."
+            notices.append(PlacedNotice(first, last, Notice("design", text)))
         for index in np.flatnonzero(np.diff(np.isnan(design))):
             misfit = np.nanmax(np.abs(design - ground)[index : index + 2])
             if misfit > self.largest_step:
@@ -43,7 +45,7 @@ class DesignSurface:
                     f"The design ends {misfit:.1f} off the existing ground at offset {offsets[index]:.1f}, "
                     "which leaves a step."
                 )
-                notices.append((offsets[index], offsets[index + 1], Notice("design", text)))
+                notices.append(PlacedNotice(offsets[index], offsets[index + 1], Notice("design", text)))
         return Profile(offsets, np.where(np.isnan(design), ground, design), tuple(notices), ground)
 
 
@@ -66,7 +68,7 @@ class Template:
             raise NoSolutionError("no_data", "The DEM does not cover the width of the formation.")
         points, meets = formation.built(np.column_stack([existing.offsets, existing.ground]))
         notice = Notice("design", "The batter does not meet the ground within the section; raise max_half_width.")
-        notices = [(min(0, sign * math.inf), max(0, sign * math.inf), notice) for sign in meets if not meets[sign]]
+        notices = [PlacedNotice.beyond(0, sign, notice) for sign in meets if not meets[sign]]
         offsets, ground = points.T
         return Profile(
             offsets, ground, (*existing.notices, *notices), np.interp(offsets, existing.offsets, existing.ground)

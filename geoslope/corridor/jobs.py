@@ -57,7 +57,7 @@ class StationJob:
     section: Section
     water_tables: Mapping[str, Array]  # that scenarios bring, by name
     cutting: Cutting | None
-    room: tuple[int, ...] = ()  # the sides that could grow
+    widenable_sides: tuple[int, ...] = ()  # the sides that could grow
 
     def key(self, settings: RunSettings) -> str:
         return digest_of(settings.digest, self.digest)
@@ -75,7 +75,7 @@ class StationJob:
             name for name, each in self.section.materials.items() if name not in used and each.cohesion_datum is None
         }
         model = self.section.model_dump(exclude={"materials": idle})
-        return digest_of(self.station_id, model, self.water_tables, cutting, self.room)
+        return digest_of(self.station_id, model, self.water_tables, cutting, self.widenable_sides)
 
 
 def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
@@ -85,10 +85,12 @@ def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
     for in_scenario in zip(*(runner.search() for runner in runners.values()), strict=True):
         for side, search in zip(runners, in_scenario, strict=True):
             searches[side].append(search)
-        if narrow := sides_to_widen(each for search in in_scenario for each in search.solutions) & set(job.room):
+        if narrow := sides_to_widen(each for search in in_scenario for each in search.solutions) & set(
+            job.widenable_sides
+        ):
             return StationResult(sides_to_widen=tuple(sorted(narrow)))
     designs = {side: runner.design() for side, runner in runners.items()}
-    if narrow := {sign for side in designs for sign in _too_narrow_for(designs[side], side)} & set(job.room):
+    if narrow := {sign for side in designs for sign in _too_narrow_for(designs[side], side)} & set(job.widenable_sides):
         return StationResult(sides_to_widen=tuple(sorted(narrow)))
 
     no_ground = SideResult.of(NoSolutionError("no_data", "There is no ground data on this side."))

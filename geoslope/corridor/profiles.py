@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import shapely
@@ -17,7 +17,10 @@ from geoslope.model.schema import Array
 
 # A gap of up to this many cells is bridged. One missing cell spoils up to three along a diagonal.
 _WIDEST_BRIDGE = 5
+# Bounds the work on a DEM whose cells are very fine.
 _MOST_SAMPLES_PER_STRETCH = 2000
+# Pairs of points that stand for the disc of a smoothed level.
+_SMOOTHING_PAIRS = 24
 
 
 class Levels(Protocol):
@@ -29,11 +32,28 @@ class Levels(Protocol):
         """The level at each plan point, or NaN where there is no data."""
 
 
+class PlacedNotice(NamedTuple):
+    """It bears on the rows whose side or slide overlaps the offsets from `start` to `end`."""
+
+    start: float
+    end: float
+    notice: Notice
+
+    @classmethod
+    def everywhere(cls, notice: Notice) -> PlacedNotice:
+        return cls(-math.inf, math.inf, notice)
+
+    @classmethod
+    def beyond(cls, offset: float, sign: int, notice: Notice) -> PlacedNotice:
+        """From an offset outward, on the side with this sign."""
+        return cls(min(offset, sign * math.inf), max(offset, sign * math.inf), notice)
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
     offsets: Array
     ground: Array
-    notices: tuple[tuple[float, float, Notice], ...]  # each with the offsets that it concerns
+    notices: tuple[PlacedNotice, ...]
     original: Array | None = None  # the ground before the earthworks, where a drawing shows it
 
 
@@ -63,11 +83,11 @@ def sample_profile(terrain: Levels, station: Station) -> Profile:
     for index in np.flatnonzero(np.diff(kept) > 1):
         start, end = offsets[kept[index : index + 2]]
         text = f"The DEM has no data from offset {start:.1f} to {end:.1f}; a straight line bridges the gap."
-        notices.append((start, end, Notice("no_data_bridged", text)))
+        notices.append(PlacedNotice(start, end, Notice("no_data_bridged", text)))
     for reached, wanted in zip(offsets[kept[[0, -1]]], station.extent, strict=True):
         if reached != wanted:
             text = f"The DEM's data ends at offset {reached:.1f}, short of {wanted:g}; the section stops there."
-            notices.append((min(reached, wanted), max(reached, wanted), Notice("no_data_cut_short", text)))
+            notices.append(PlacedNotice(min(reached, wanted), max(reached, wanted), Notice("no_data_cut_short", text)))
     return Profile(offsets[kept], ground[kept], tuple(notices))
 
 
@@ -92,7 +112,7 @@ class SmoothedTerrain:
 
     def __init__(self, terrain: Levels, radius: float) -> None:
         self.terrain, self.radius = terrain, radius
-        turn = np.arange(24)
+        turn = np.arange(_SMOOTHING_PAIRS)
         spiral = radius * np.sqrt((turn + 0.5) / len(turn)) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turn)
         self._steps = np.column_stack([spiral.real, spiral.imag])
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from geoslope.corridor.stationing import Station
 
 
-class Mark(NamedTuple):
+class RowFactor(NamedTuple):
     """What is kept of a row once it has been written."""
 
     station: Station
@@ -23,20 +23,20 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    marks: tuple[Mark, ...]
-    worst: Mark
+    members: tuple[RowFactor, ...]
+    worst: RowFactor
 
 
-def reaches(marks: Iterable[Mark]) -> list[Reach]:
+def reaches(rows: Iterable[RowFactor]) -> list[Reach]:
     """Lowest first. A section with no result, whose factor is NaN, ends a reach: nothing is known of it."""
     lines = defaultdict(list)
-    for mark in marks:
-        lines[mark.station.route, mark.side, mark.scenario].append(mark)
+    for row in rows:
+        lines[row.station.route, row.side, row.scenario].append(row)
     found = []
     for line in lines.values():
-        line.sort(key=lambda mark: mark.station.chainage)
-        for fails, stretch in groupby(line, lambda mark: mark.fos < mark.target_fos):
+        line.sort(key=lambda row: row.station.chainage)
+        for fails, stretch in groupby(line, lambda row: row.fos < row.target_fos):
             if fails:
                 members = tuple(stretch)
-                found.append(Reach(members, min(members, key=lambda mark: mark.fos)))
+                found.append(Reach(members, min(members, key=lambda row: row.fos)))
     return sorted(found, key=lambda reach: reach.worst.fos / reach.worst.target_fos)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from geoslope.corridor.jobs import StationJob
+from geoslope.corridor.profiles import PlacedNotice
 from geoslope.corridor.stationing import Station
-from geoslope.errors import GeoslopeError, Notice
+from geoslope.errors import GeoslopeError
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.template import Cutting
@@ -20,12 +21,12 @@ class StationModel:
 
     station: Station
     section: Section | GeoslopeError
-    notices: tuple[tuple[float, float, Notice], ...] = ()
+    notices: tuple[PlacedNotice, ...] = ()
     borehole_distance: float | None = None
     cell_size: float = 0.0  # of the DEM that the ground came from
     water_tables: Mapping[str, Array] = field(default_factory=dict)
     cutting: Cutting | None = None
-    room: tuple[int, ...] = ()  # the sides that could grow
+    widenable_sides: tuple[int, ...] = ()  # the sides that could grow
     widen: Callable[[Collection[int]], StationModel] | None = None  # gives the model with some of those one step wider
 
     def widened(self, signs: Collection[int]) -> StationModel:
@@ -36,4 +37,4 @@ class StationModel:
     def job(self) -> StationJob | None:
         if not isinstance(self.section, Section):
             return None
-        return StationJob(self.station.id, self.section, self.water_tables, self.cutting, self.room)
+        return StationJob(self.station.id, self.section, self.water_tables, self.cutting, self.widenable_sides)

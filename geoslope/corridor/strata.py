@@ -15,7 +15,10 @@ from geoslope.errors import NoSolutionError, Notice
 from geoslope.model.logs import Log
 from geoslope.model.schema import Array
 
+# More would crowd a drawing.
 _MOST_LOGS = 3
+# The smoothed ground is costly and varies slowly, so it is worked out at this many points on each stretch.
+_SMOOTHED_POINTS = 41
 # As a share of a layer's thickest log: what may be left of it between holes that lack it.
 _TRACE = 0.1
 
@@ -214,7 +217,9 @@ class GroundModel:
             return _sampled(self.original, "the original ground", station, profile, notices)
         if not len(self.places) or self._smoothed is None:
             return profile.ground
-        spread = [np.linspace(offsets[own[0]], offsets[own[-1]], 41) for own in stretches_of(station, offsets)]
+        spread = [
+            np.linspace(offsets[own[0]], offsets[own[-1]], _SMOOTHED_POINTS) for own in stretches_of(station, offsets)
+        ]
         sparse = np.union1d(np.concatenate(spread), np.clip(0, offsets[0], offsets[-1]))
         smooth = self._smoothed.levels(station.plan(sparse))
         known = np.isfinite(smooth)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from geoslope.corridor.profiles import Profile
+from geoslope.corridor.profiles import PlacedNotice, Profile
 from geoslope.corridor.stationing import GROWTH, Station
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
@@ -45,7 +44,7 @@ class Widening:
         """As far as the ground is looked at: one step beyond each edge, whatever the limit."""
         return station.grown_to(GROWTH * station.extent[0], GROWTH * station.extent[1])
 
-    def room(self, station: Station, seen: Profile) -> tuple[int, ...]:
+    def widenable_sides(self, station: Station, seen: Profile) -> tuple[int, ...]:
         """The sides that are within the limit and have more ground. `seen` is the profile of `in_sight`."""
         sides = zip(SIGNS, station.extent, self.widest(station).extent, seen.offsets[[0, -1]], strict=True)
         return tuple(sign for sign, end, limit, last in sides if 0 < sign * end < min(sign * limit, sign * last))
@@ -61,14 +60,13 @@ class Widening:
         return found
 
 
-def continuing_slope_notice(station: Station, sign: int, rise: float) -> tuple[float, float, Notice]:
-    """With the offsets that it concerns."""
+def continuing_slope_notice(station: Station, sign: int, rise: float) -> PlacedNotice:
     end = station.extent[sign > 0]
     text = (
         f"The slope goes on beyond the edge of the section at offset {end:.4g}, for {rise:.3g} of height or more. "
         "The factor of the whole slope may be much lower. Raise sections.max_half_width."
     )
-    return min(end, sign * math.inf), max(end, sign * math.inf), Notice("slope_continues", text)
+    return PlacedNotice.beyond(end, sign, Notice("slope_continues", text))
 
 
 def sides_to_widen(solutions: Iterable[Solution]) -> set[int]:

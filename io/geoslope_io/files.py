@@ -45,7 +45,7 @@ def require_picture(path: Path | None) -> None:
 
 
 @contextmanager
-def blaming(place: object) -> Iterator[None]:
+def errors_at(place: object) -> Iterator[None]:
     """Put a file or a key in front of any input error."""
     try:
         yield

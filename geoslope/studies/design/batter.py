@@ -23,6 +23,8 @@ from geoslope.studies.template import Batter, CutKeys
 
 # In hundredths. A flatter cut is not always safer, so these are tried from the steepest.
 _LADDER = (50, 100, 150, 200, 300, 400, 600, 1000)
+# The next trial lies along the chord, but at least this share from either end, so that the bracket shrinks.
+_LEAST_STEP = 0.1
 
 BATTER = ResultField(
     "batter", float, "Steepest batter", "The steepest batter that meets the target in every scenario.", "run per rise"
@@ -187,8 +189,7 @@ def search_batter(slope: Slope, limits: BatterStudy) -> BatterDesign:
     else:
         raise _unreachable(limits, designs.values(), faults)
     while passing - failing > 1:
-        # Along the chord, but not so near an end that the bracket hardly shrinks.
-        share = min(max(deficit / (deficit - surplus), 0.1), 0.9)
+        share = min(max(deficit / (deficit - surplus), _LEAST_STEP), 1 - _LEAST_STEP)
         middle = min(max(round(failing + share * (passing - failing)), failing + 1), passing - 1)
         if (found := margin(middle)) >= 0:
             passing, surplus = middle, found

@@ -14,7 +14,7 @@ from geoslope.equilibrium.methods import Interslice
 from geoslope.model.units import UNITS
 from geoslope.studies.seismic.yield_acceleration import Yield, YieldResult
 from geoslope_io.cli.summary import solution_object, solution_summary
-from geoslope_io.files import blaming, replacing, require_apart, require_picture
+from geoslope_io.files import errors_at, replacing, require_apart, require_picture
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing, read_section
 from geoslope_io.readers.table import number
@@ -127,7 +127,7 @@ class SectionJob:
     def _solve(self, section: Section, options: dict[str, Any], notices: list[Notice]) -> Solution | Yield:
         line = read_polyline(self.given.polyline, notices) if self.given.polyline else None
         surface = geoslope.Circle(*self.given.circle) if self.given.circle else line
-        with blaming(self.file):
+        with errors_at(self.file):
             try:
                 if surface:
                     return geoslope.solve(section, surface, **options)

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoslope.corridor.profiles import Profile
+from geoslope.corridor.profiles import PlacedNotice, Profile
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station, stations
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels, under
 from geoslope.model.section import Section
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.project.base import Project
 from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
 from geoslope_io.readers.frame import Frame
@@ -28,7 +28,7 @@ class SheetProject(Project):
         keys = self.keys
         assert keys.sections.dxf is not None
         self.sheet = self._file(keys.sections.dxf)
-        with blaming(f"{self.path}: sections.dxf"):
+        with errors_at(f"{self.path}: sections.dxf"):
             self.drawn = DrawingReader(self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings).read(
                 on_sheet=True
             )
@@ -72,7 +72,7 @@ class SheetProject(Project):
             # A straight road along y, so that x is the offset and y the chainage.
             margin = 0.5 * max((last - first) / len(self.drawn), 2 / self.units.metres)
             return Route(self.sheet.stem, np.array([[0, first - margin], [0, last + margin]]), first - margin)
-        with blaming(f"{self.path}: sections.alignment"):
+        with errors_at(f"{self.path}: sections.alignment"):
             path = self._file(keys.alignment)
             lines, crs = self._centrelines(keys.alignment, None)
             if len(lines) > 1:
@@ -107,7 +107,7 @@ class SheetProject(Project):
                 )
             except NoSolutionError as error:
                 model, tables = error, {}
-            placed = tuple((-np.inf, np.inf, notice) for notice in dict.fromkeys(notices))
+            placed = tuple(map(PlacedNotice.everywhere, dict.fromkeys(notices)))
             yield StationModel(
                 station, model, placed, self.ground_model.borehole_distance(station.centre), water_tables=tables
             )

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from geoslope.corridor.earthworks import DesignSurface, Template
-from geoslope.corridor.profiles import Levels, Profile, sample_profile
+from geoslope.corridor.profiles import Levels, PlacedNotice, Profile, sample_profile
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Station, crossings
 from geoslope.corridor.strata import depth_modelled
@@ -18,7 +18,7 @@ from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.template import Cutting, Formation
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import drawn_stations, route_through, spaced_stations, straight_lines
 from geoslope_io.readers.alignment import Centreline
@@ -145,7 +145,7 @@ class TerrainProject(Project):
     def _tin(self, name: str, surface: str | None) -> Tin:
         document = LandXml(self._input(name))
         triangles, given = document.triangles(surface), document.crs or self.keys.sections.crs
-        with blaming(document.path):
+        with errors_at(document.path):
             own = parse_crs(given) if given else self.frame.crs
             points = transformed(
                 document.in_units_of(triangles[:, :, :2].reshape(-1, 2), own, self.units.metres), own, self.frame.crs
@@ -166,11 +166,11 @@ class TerrainProject(Project):
         widening = self._widening
         while True:
             seen = self._ground_in_sight(station)
-            room = widening.room(station, seen) if seen else ()
+            widenable_sides = widening.widenable_sides(station, seen) if seen else ()
             slopes = widening.continuing_slopes(station, seen) if seen else {}
-            if not slopes.keys() & room:
+            if not slopes.keys() & widenable_sides:
                 break
-            station = widening.wider(station, slopes.keys() & room)
+            station = widening.wider(station, slopes.keys() & widenable_sides)
         station_model = self.station_model(station, self.design)
         if not isinstance(station_model.section, Section):
             return station_model
@@ -182,12 +182,12 @@ class TerrainProject(Project):
         notices = (
             *station_model.notices,
             *(continuing_slope_notice(station, sign, rise) for sign, rise in slopes.items()),
-            *((at, at, Notice("tight_bend", text.format(at))) for at in bends),
+            *(PlacedNotice(at, at, Notice("tight_bend", text.format(at))) for at in bends),
         )
         return replace(
             station_model,
             notices=notices,
-            room=room,
+            widenable_sides=widenable_sides,
             widen=lambda signs: self._widening_model(widening.wider(station, signs)),
         )
 
@@ -217,7 +217,7 @@ class TerrainProject(Project):
             cutting = self._cutting(station, existing, design) if isinstance(design, Template) else None
         except NoSolutionError as error:
             return StationModel(station, error, (), distance)
-        placed = (*profile.notices, *((-np.inf, np.inf, notice) for notice in notices))
+        placed = (*profile.notices, *map(PlacedNotice.everywhere, notices))
         return StationModel(
             station, model, placed, distance, 0.0 if design else self.terrain.cell_size, tables, cutting
         )

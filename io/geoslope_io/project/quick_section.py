@@ -41,7 +41,7 @@ def quick_section(project: TerrainProject, ends: Array, scenario_name: str | Non
     searches = search_scenarios(model.section, [scenario], keys.analysis.searcher(), model.water_tables)
     (result,) = scenario_results(searches, keys.analysis.target_fos)
     slide = SlipRecord.of_scenario(result, scenario.name)
-    notices += [notice for *_, notice in model.notices]
+    notices += [placed.notice for placed in model.notices]
     slide = slide.against(result.target_fos, [*notices, *slide.warnings])
     return QuickSection(station, is_on_road, result.solution.section, slide)
 

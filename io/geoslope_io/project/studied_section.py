@@ -13,7 +13,7 @@ from geoslope.studies.registry import Studies
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.study import Slope
 from geoslope.studies.template import CutKeys
-from geoslope_io.files import beside, blaming
+from geoslope_io.files import beside, errors_at
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
 from geoslope_io.readers.motion import read_motion
 from geoslope_io.readers.section_file import STUDY_TABLES, section_of
@@ -36,7 +36,7 @@ class StudyKeys(InputModel):
 def read_studied_section(path: Path) -> tuple[Studies, Slope]:
     notices: list[Notice] = []
     keys = read_toml(path, notices)
-    with blaming(path):
+    with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file. `geoslope run` carries out its studies.")
         asked = StudyKeys(**{name: keys.pop(name) for name in STUDY_TABLES if name in keys})

@@ -11,7 +11,7 @@ from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array, suggest
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.readers.dxf.document import open_drawing
 from geoslope_io.readers.dxf.entities import flatten, hidden_layers
 from geoslope_io.readers.frame import parse_crs
@@ -45,7 +45,7 @@ def read_centrelines(
         else read_features(path, keys.layer, "Line", notices)
     )
     features = features.moved(path, keys.crs, crs, notices)
-    with blaming(path):
+    with errors_at(path):
         column = features.records.column(
             "sections.route_column", keys.route_column, ("route",) if is_table(path) else ()
         )
@@ -69,7 +69,7 @@ def _from_landxml(
     document = LandXml(path)
     alignments, given = document.alignments(keys.layer), keys.crs or document.crs
     own = parse_crs(given) if given else crs
-    with blaming(path):
+    with errors_at(path):
         shapes = np.array(
             [shapely.LineString(document.in_units_of(each.points, own, metres)) for each in alignments.values()]
         )
@@ -101,7 +101,7 @@ def _through_points(features: Features, members: list[int], metres: float) -> Ce
     chainages = []
     for index in members:
         place, row = features.records.rows[index]
-        with blaming(place):
+        with errors_at(place):
             if features.shapes[index] is None:
                 raise InputError("has no coordinates. Fill them in, or delete the row.")
             chainages.append(value_in({key: str(cell).replace("+", "") for key, cell in row.items()}, column))

@@ -15,7 +15,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from geoslope.errors import InputError
 from geoslope.model.schema import Array, suggest
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.limits import LARGEST_DRAWING, within_size
 
 _UNITS = {
@@ -62,7 +62,7 @@ class LandXml:
     def alignments(self, name: str | None) -> dict[str, Alignment]:
         found = {}
         for label, element in self._chosen("Alignment", name).items():
-            with blaming(f"{self.path}: alignment {label}"):
+            with errors_at(f"{self.path}: alignment {label}"):
                 try:
                     found[label] = self._alignment(element)
                 except InputError:

@@ -12,7 +12,7 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.studies.motion import GRAVITY, Motion
 from geoslope.studies.seismic.displacement import AccelerationUnit, NewmarkStudy
-from geoslope_io.files import PathLike, blaming
+from geoslope_io.files import PathLike, errors_at
 from geoslope_io.readers.table import number
 from geoslope_io.readers.text import read_text
 
@@ -68,7 +68,7 @@ def read_record(
 
 def read_motion(path: Path, keys: NewmarkStudy, notices: list[Notice]) -> Motion:
     lines = read_text(path, notices).split("\n")
-    with blaming(path):
+    with errors_at(path):
         counted = next((n for n, line in enumerate(lines[:8]) if re.search(r"NPTS.*DT", line, re.IGNORECASE)), None)
         header, values, dt = _columns(lines) if counted is None else _peer(lines, counted)
         if re.search(r"(velocity|displacement) time (series|history)", header, re.IGNORECASE):

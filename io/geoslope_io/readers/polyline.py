@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.surfaces import Polyline
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.readers.table import check_decimal_marks, number, read_rows
 
 _X_NAMES = ("x", "offset", "distance")
@@ -44,5 +44,5 @@ def read_polyline(path: Path, notices: list[Notice]) -> Polyline:
         picked += [(line, cell) for cell in pair]
     check_decimal_marks(path, picked)
     values = [number(cell) or 0.0 for _, cell in picked]
-    with blaming(path):
+    with errors_at(path):
         return Polyline(list(zip(values[::2], values[1::2], strict=True)))

@@ -10,7 +10,7 @@ from geoslope.model.materials import Material
 from geoslope.model.schema import InputModel, Number, suggest
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UnitSystem
-from geoslope_io.files import PathLike, blaming
+from geoslope_io.files import PathLike, errors_at
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.section_logs import with_layer_tops
 from geoslope_io.readers.text import read_toml
@@ -67,7 +67,7 @@ def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
         return SingleDrawing(Path(path), materials).section()
     notices: list[Notice] = []
     keys = read_toml(Path(path), notices)
-    with blaming(path):
+    with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file, not a section file. Use `geoslope run`.")
         if unused := [key for key in STUDY_TABLES if keys.pop(key, None) is not None]:
@@ -95,7 +95,7 @@ class SingleDrawing:
         if path.suffix.lower() == ".toml":
             raise InputError(f"{path}: a section file holds its own materials. Leave out --materials.")
         self.keys = read_toml(Path(materials), self.notices)
-        with blaming(materials):
+        with errors_at(materials):
             for key in self.keys:
                 if key in _FROM_DRAWING:
                     raise InputError(
@@ -114,7 +114,7 @@ class SingleDrawing:
         keys: dict[str, Any] = {"name": self.path.stem} | {
             key: value for key, value in self.keys.items() if key != "drawing"
         }
-        with blaming(self.path):
+        with errors_at(self.path):
             if drawn.fault is not None:
                 raise drawn.fault
             if drawn.strata is None and len(self.names) > 1:
@@ -130,6 +130,6 @@ class SingleDrawing:
             if "table" in water:
                 notices.append(Notice("assumption", "water.table is used in place of the water line in the drawing."))
             keys["water"] = {"table": drawn.water} | water
-        with blaming(self.materials):
+        with errors_at(self.materials):
             notices += [*drawn.notices, *(mark.notice for mark in drawn.marks)]
             return with_provenance(Section(**keys), Provenance(tuple(notices)))

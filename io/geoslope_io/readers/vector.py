@@ -16,7 +16,7 @@ from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.limits import LARGEST_LAYER, MOST_VERTICES, require_at_most, within_size
 from geoslope_io.readers.frame import horizontal, parse_crs, transformed
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, is_table, read_records, value_in
@@ -56,7 +56,7 @@ def read_features(path: Path, layer: str | None, kind: str, notices: list[Notice
     """The layer of `kind` ("Line", "Point" or "Polygon"), or a table's points."""
     if is_table(path):
         records = read_records(path, layer, lambda names: None not in _coordinate_columns(names), notices)
-        with blaming(path):
+        with errors_at(path):
             return points_of(records)
     frame = _read_frame(path, layer, kind)
     if isinstance(frame, geopandas.GeoDataFrame):
@@ -65,7 +65,7 @@ def read_features(path: Path, layer: str | None, kind: str, notices: list[Notice
         return Features(
             _records(frame.drop(columns=frame.geometry.name)), shapely.force_2d(frame.geometry.to_numpy()), frame.crs
         )
-    with blaming(path):
+    with errors_at(path):
         return points_of(_records(frame))
 
 
@@ -86,7 +86,7 @@ def points_of(records: Records) -> Features:
         )
     shapes = np.full(len(records.rows), None, object)
     for index, (place, row) in enumerate(records.rows):
-        with blaming(place):
+        with errors_at(place):
             point = value_in(row, x), value_in(row, y)
         shapes[index] = shapely.Point(point) if np.isfinite(point).all() else None
     return Features(records, shapes, CRS("EPSG:4326") if x.casefold().startswith("lon") else None)
@@ -99,7 +99,7 @@ def _records(frame: Any) -> Records:
 
 def _read_frame(path: Path, layer: str | None, kind: str) -> Any:
     within_size(path, LARGEST_LAYER)
-    with blaming(path), warnings.catch_warnings():
+    with errors_at(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), source_version="pyogrio")

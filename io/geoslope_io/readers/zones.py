@@ -11,7 +11,7 @@ from geoslope.corridor.zones import Zone
 from geoslope.errors import InputError, Notice
 from geoslope.model.partition import polygons_of
 from geoslope.model.schema import suggest
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.readers.frame import Frame
 from geoslope_io.readers.keys import ZoneKeys
 from geoslope_io.readers.records import matches, text_of
@@ -28,7 +28,7 @@ def read_zone(keys: ZoneKeys, path: Path | None, frame: Frame, routes: Collectio
 
 def _area(keys: ZoneKeys, path: Path, frame: Frame, notices: list[Notice]) -> shapely.Geometry:
     features = read_features(path, keys.layer, "Polygon", notices).moved(path, keys.crs, frame.crs, notices)
-    with blaming(path):
+    with errors_at(path):
         shapes, column = features.shapes, features.records.column("the zone", keys.column)
         if column is not None and keys.codes is not None:
             codes = [text_of(row[column]) for _, row in features.records.rows]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoslope.corridor.batters import CutMark, CutReach
-from geoslope.corridor.reaches import Mark, Reach
+from geoslope.corridor.batters import CutReach, CutSide
+from geoslope.corridor.reaches import Reach, RowFactor
 from geoslope.corridor.rows import Row
 from geoslope.fields import ResultField, Value
 from geoslope.model.schema import Array
@@ -81,27 +81,27 @@ def row_features(project: Project, mapped: MappedRow) -> Iterator[Feature]:
 
 def reach_feature(project: Project, reach: Reach) -> Feature:
     worst = reach.worst
-    points, values = _beside_road(project, reach.marks, worst, _REACH_OFFSET)
+    points, values = _beside_road(project, reach.members, worst, _REACH_OFFSET)
     values |= {"scenario": worst.scenario, "min_fos": worst.fos, "target_fos": worst.target_fos}
     return Feature("reaches", points, values)
 
 
 def batter_feature(project: Project, cut: CutReach) -> Feature:
-    points, values = _beside_road(project, cut.marks, cut.flattest, _BATTER_OFFSET)
+    points, values = _beside_road(project, cut.members, cut.flattest, _BATTER_OFFSET)
     return Feature("batters", points, values | {"batter": cut.flattest.batter, "volume": cut.volume})
 
 
 def _beside_road(
-    project: Project, marks: Sequence[Mark | CutMark], worst: Mark | CutMark, share: float
+    project: Project, members: Sequence[RowFactor | CutSide], worst: RowFactor | CutSide, share: float
 ) -> tuple[Array, dict[str, Value]]:
     """The line runs half a spacing past each end station, so that a reach of one section has length."""
-    station, first, last = worst.station, marks[0].station.chainage, marks[-1].station.chainage
+    station, first, last = worst.station, members[0].station.chainage, members[-1].station.chainage
     route, offset = project.routes[station.route], share * station.first_extent[worst.side == "right"]
     start, end = (
         max(first - project.spacing / 2, route.chainages[0]),
         min(last + project.spacing / 2, route.chainages[-1]),
     )
-    chainages = np.linspace(start, end, _POINTS_PER_STATION * len(marks) + 1)
+    chainages = np.linspace(start, end, _POINTS_PER_STATION * len(members) + 1)
     values: dict[str, Value] = {
         "route": route.name,
         "side": worst.side,

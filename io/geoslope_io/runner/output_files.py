@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from geoslope.corridor.batters import CutMark, cut_reaches
-from geoslope.corridor.reaches import Mark, reaches
+from geoslope.corridor.batters import CutSide, cut_reaches
+from geoslope.corridor.reaches import RowFactor, reaches
 from geoslope.corridor.rows import Row, labelled_slides, row_label
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.corridor.stationing import Station
@@ -61,8 +61,8 @@ class _RunFiles:
         self._geopackage = GeoPackage(folder / "results.gpkg", project, checksums)
         self._plans: list[Plan] = []
         self._plan_of: dict[str, Plan] = {}
-        self._marks: list[Mark] = []
-        self._cuts: list[CutMark] = []
+        self._factors: list[RowFactor] = []
+        self._cuts: list[CutSide] = []
         self._overlaid: list[list[SlipRecord]] = []
 
     def add(self, rows: list[Row]) -> None:
@@ -78,9 +78,9 @@ class _RunFiles:
         kinds = [notice.kind for row in rows for notice in row.warnings]
         model = section if isinstance(section, Section) else None
         self._sheets.add(sheet_panel(station.id, model, slides, statuses, kinds, station.extent))
-        self._marks += [Mark(station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
+        self._factors += [RowFactor(station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
         if self._project.keys.studies.batter:
-            self._cuts += [CutMark.of(row) for row in rows if row.governing]
+            self._cuts += [CutSide.of(row) for row in rows if row.governing]
         if isinstance(self._project, SheetProject):
             self._overlaid.append(slides)
 
@@ -100,7 +100,7 @@ class _RunFiles:
 
     def finish(self) -> None:
         project = self._project
-        for reach in reaches(self._marks):
+        for reach in reaches(self._factors):
             feature = reach_feature(project, reach)
             self._geopackage.add_features([feature])
             self._plan_of[reach.worst.station.id].add_reach(reach, feature.points)

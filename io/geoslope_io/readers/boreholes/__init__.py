@@ -14,7 +14,7 @@ from geoslope.corridor.boreholes import Borehole, positions
 from geoslope.corridor.profiles import Levels
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
 from geoslope_io.readers.boreholes.logs import bases_from_logs
@@ -43,7 +43,7 @@ def read_boreholes(
     """`ground` gives the level of any collar that has none, and `road` is in map coordinates."""
     found: list[Notice] = []
     survey = read_survey(folder, keys, frame.crs, metres, notices, found)
-    with blaming(survey.path):
+    with errors_at(survey.path):
         places = np.array([collar.place for collar in survey.collars]).reshape(-1, 2)
         require_at_most(len(places), MOST_BOREHOLES, "holds", "boreholes", "Keep those near this road.")
         for index in np.flatnonzero(~(np.abs(places) < FARTHEST).all(axis=1)):

@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
-from geoslope_io.files import Faults, beside, blaming
+from geoslope_io.files import Faults, beside, errors_at
 from geoslope_io.readers.boreholes.ags import read_ags
 from geoslope_io.readers.keys import BoreholeKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, value_in
@@ -68,7 +68,7 @@ def read_survey(
     intervals: Records | None = None
     if path.suffix.lower() == ".ags":
         groups, unit = read_ags(path, notices)
-        with blaming(path):
+        with errors_at(path):
             features, intervals, scale = points_of(groups["LOCA"]), groups["GEOL"], unit / metres
             strikes = _shallowest_strikes(groups.get("WSTG"), scale, found)
     else:
@@ -77,9 +77,9 @@ def read_survey(
     if keys.intervals is not None:
         intervals = _interval_table(source, keys, notices)
     features = features.moved(path, keys.crs, crs, notices)
-    with blaming(path):
+    with errors_at(path):
         collars = _collars(features, keys, scale, strikes, intervals is not None, found)
-    with blaming(source):
+    with errors_at(source):
         logs = None if intervals is None else _logs(intervals, keys, 1.0 if keys.intervals else scale, collars, found)
     return Survey(source, features.records, collars, logs)
 
@@ -126,7 +126,7 @@ def _shallowest_strikes(strikes: Records | None, scale: float, found: list[Notic
     depths: dict[str, float] = {}
     blank = []
     for place, row in strikes.rows if strikes else ():
-        with blaming(place):
+        with errors_at(place):
             depth, key = scale * value_in(row, "WSTG_DPTH"), hole_key(row.get("LOCA_ID", ""))
         if math.isnan(depth):
             blank.append(place.removeprefix("line "))

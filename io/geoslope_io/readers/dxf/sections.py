@@ -13,7 +13,7 @@ from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.units import UNITS
-from geoslope_io.files import blaming
+from geoslope_io.files import errors_at
 from geoslope_io.readers.dxf.areas import Areas
 from geoslope_io.readers.dxf.axes import Axes
 from geoslope_io.readers.dxf.clusters import Cluster, split
@@ -60,7 +60,7 @@ class DrawingReader:
     def read(self, on_sheet: bool) -> list[DrawnSection]:
         """In order of chainage. Unless `on_sheet`, there must be just one."""
         drawing = open_drawing(self.path, self.notices)
-        with blaming(self.path):
+        with errors_at(self.path):
             roles = sort_by_role(drawing, self.keys, self.materials, self.notices)
             clusters = split(roles, self.notices)
             boxes = np.array([cluster.box for cluster in clusters])
