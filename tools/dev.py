@@ -12,7 +12,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
     "sample": [["geoslope", "run", "sample_data/road/project.toml", "--out", "results"]],
     # One process for each core, each with whole files in the order collected. A later `-n 0` turns that off.
-    "test": [["pytest", "-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]],
+    "test": [["pytest", "-n", "logical", "--dist", "loadfile", "--no-loadscope-reorder"]],
     "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports", "--no-cache"]],
 }
 

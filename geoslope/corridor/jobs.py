@@ -57,7 +57,7 @@ class StationJob:
     section: Section
     water_tables: Mapping[str, Array]  # that scenarios bring, by name
     cutting: Cutting | None
-    widenable_sides: tuple[int, ...] = ()  # the sides that could grow
+    widenable_sides: tuple[int, ...] = ()
 
     def key(self, settings: RunSettings) -> str:
         return digest_of(settings.digest, self.digest)
@@ -80,17 +80,15 @@ class StationJob:
 
 def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
     """Stops as soon as a side that could grow proves too narrow."""
-    runners = _runners(job, settings)
+    runners, widenable = _runners(job, settings), set(job.widenable_sides)
     searches: dict[str, list[ScenarioSearch]] = {side: [] for side in runners}
     for in_scenario in zip(*(runner.search() for runner in runners.values()), strict=True):
         for side, search in zip(runners, in_scenario, strict=True):
             searches[side].append(search)
-        if narrow := sides_to_widen(each for search in in_scenario for each in search.solutions) & set(
-            job.widenable_sides
-        ):
+        if narrow := sides_to_widen(each for search in in_scenario for each in search.solutions) & widenable:
             return StationResult(sides_to_widen=tuple(sorted(narrow)))
     designs = {side: runner.design() for side, runner in runners.items()}
-    if narrow := {sign for side in designs for sign in _too_narrow_for(designs[side], side)} & set(job.widenable_sides):
+    if narrow := {sign for side in designs for sign in _too_narrow_for(designs[side], side)} & widenable:
         return StationResult(sides_to_widen=tuple(sorted(narrow)))
 
     no_ground = SideResult.of(NoSolutionError("no_data", "There is no ground data on this side."))

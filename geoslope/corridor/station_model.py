@@ -26,7 +26,7 @@ class StationModel:
     cell_size: float = 0.0  # of the DEM that the ground came from
     water_tables: Mapping[str, Array] = field(default_factory=dict)
     cutting: Cutting | None = None
-    widenable_sides: tuple[int, ...] = ()  # the sides that could grow
+    widenable_sides: tuple[int, ...] = ()
     widen: Callable[[Collection[int]], StationModel] | None = None  # gives the model with some of those one step wider
 
     def widened(self, signs: Collection[int]) -> StationModel:

@@ -18,6 +18,7 @@ class Geometry:
 
     def __init__(self, partition: Partition, drawn_water: ArrayLike | None) -> None:
         self.ground: Array = partition.ground
+        self.ground.setflags(write=False)  # Sections with the same lines share it.
         self.zones: tuple[Zone, ...] = partition.zones
         self.size = partition.size  # the greater of the ground's width and its relief; tolerances are shares of it
         self.partition, self._drawn_water = partition, drawn_water

@@ -79,6 +79,11 @@ def test_one_bad_section_does_not_stop_the_run(tmp_path, monkeypatch):
     results = geoslope_io.run(project(tmp_path, analysis={"target_fos": 2}), workers=1)
     assert side(results, "left")["status"].tolist() == ["ok", "failed", "ok", "ok"]
     assert sorted(results.reaches[["from_chainage", "to_chainage"]].values.tolist()) == [[0, 0], [40, 60]]
+    assert "Internal error, please report it: ZeroDivisionError" in side(results, "left")["message"].iloc[1]
+
+    # Such a fault may pass, so it is not kept as the section's result.
+    monkeypatch.undo()
+    assert set(side(geoslope_io.run(tmp_path / "project.toml", workers=1), "left")["status"]) == {"ok"}
 
 
 def test_a_us_project_on_a_metric_dem_gives_the_same_factor(tmp_path):

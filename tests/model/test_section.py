@@ -87,3 +87,8 @@ def test_points_run_left_to_right_and_keep_the_kinks():
 def test_impossible_surfaces_are_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+def test_the_geometry_cannot_be_changed_under_other_sections():
+    with pytest.raises(ValueError, match="read-only"):
+        slope().geometry.ground[:, 1] += 1
