@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geoslope.compiled import address_of
-from geoslope.equilibrium.kernel.layout import Outcome, Records
+from geoslope.equilibrium.kernel.layout import Records
 from geoslope.equilibrium.mass import pieces_of
 from geoslope.equilibrium.solution import FactorMap, Solution
 from geoslope.equilibrium.solver import Solver
@@ -142,9 +142,7 @@ class Problem:
         self.control["random"] = self.random.integers(2**63)
         work = solver.analysis.quick_work(model, MOST_PIECES)
         band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
-        self.workspace = SearchWorkspace(
-            model, work, self.profile, band, control, np.zeros(len(Outcome), np.int64), log
-        )
+        self.workspace = SearchWorkspace(model, work, self.profile, band, control, log)
         if score not in _addresses:
             _addresses[score] = address_of(score, self.workspace)
         self.control["scorer"] = _addresses[score]

@@ -35,6 +35,7 @@ CONTROL = record(
     random=np.dtype("u8"),
     # Where the generators that place a centre may put it: x from, x to, z from, z to.
     centres=np.dtype(("f8", 4)),
+    outcome_counts=np.dtype(("i8", len(Outcome))),  # trials by outcome
 )
 
 # The first row of a log counts: `number` all trials, and `sign` the rows filled.
@@ -55,12 +56,13 @@ _CRACK_PER_RUN = 0.25
 
 
 class SearchWorkspace(NamedTuple):
+    """A call copies every array's header. One array more has cost 0.3 us a trial, so add to `control` instead."""
+
     model: Model
     work: Work
     profile: Records
     band: Records
     control: Records
-    outcome_counts: np.ndarray  # trials by outcome
     log: Records  # the admissible trials; empty unless they are to be kept
 
 
@@ -92,7 +94,7 @@ def score(workspace: SearchWorkspace) -> float:
             value = state.score
         elif outcome in (Outcome.NEGATIVE_LAMBDA, Outcome.SMALL_M_ALPHA):
             value = REJECTED + 1 + max(LEAST_LAMBDA - state.scale, LEAST_M_ALPHA - state.least_m_alpha)
-    workspace.outcome_counts[outcome.value] += 1
+    control.outcome_counts[outcome.value] += 1
     if len(workspace.log):
         _log_trial(workspace, value)
     return value
@@ -189,31 +191,31 @@ def ends(workspace: SearchWorkspace, vector: Array) -> tuple[float, float, float
 
     A vector whose slide belongs to the other side of the road is altered, so that it no longer does.
     """
-    if workspace.control[0].side != 0:
-        _keep_to_side(workspace, vector)
-    x0, z0 = _end_at(workspace, 0, vector[0])
-    x1, z1 = _end_at(workspace, 1, vector[1])
+    # The helpers take these two and not the whole workspace, as they are called in a loop.
+    control, profile = workspace.control[0], workspace.profile
+    if control.side != 0:
+        _keep_to_side(control, profile, vector)
+    x0, z0 = _end_at(control, profile, 0, vector[0])
+    x1, z1 = _end_at(control, profile, 1, vector[1])
     return x0, z0, x1, z1 - crack_of(workspace, vector, deepest_crack(x1 - x0, z1 - z0))
 
 
 @internal
-def _end_at(workspace: SearchWorkspace, end: int, share: float) -> tuple[float, float]:
-    control = workspace.control[0]
+def _end_at(control: Record, profile: Records, end: int, share: float) -> tuple[float, float]:
     low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
-    return on_profile(workspace.profile, low + share * (high - low))
+    return on_profile(profile, low + share * (high - low))
 
 
 @internal
-def _keep_to_side(workspace: SearchWorkspace, vector: Array) -> None:
+def _keep_to_side(control: Record, profile: Records, vector: Array) -> None:
     """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit."""
-    control = workspace.control[0]
     far = 0 if control.side > 0 else 1
     outside, inside = vector[far], 1.0 - far
-    if not _is_other_side(workspace, vector):
+    if not _is_other_side(control, profile, vector):
         return
     for _ in range(_BISECTIONS):
         vector[far] = 0.5 * (outside + inside)
-        if _is_other_side(workspace, vector):
+        if _is_other_side(control, profile, vector):
             outside = vector[far]
         else:
             inside = vector[far]
@@ -221,9 +223,8 @@ def _keep_to_side(workspace: SearchWorkspace, vector: Array) -> None:
 
 
 @internal
-def _is_other_side(workspace: SearchWorkspace, vector: Array) -> bool:
-    (x0, z0), (x1, z1) = _end_at(workspace, 0, vector[0]), _end_at(workspace, 1, vector[1])
-    control = workspace.control[0]
+def _is_other_side(control: Record, profile: Records, vector: Array) -> bool:
+    (x0, z0), (x1, z1) = _end_at(control, profile, 0, vector[0]), _end_at(control, profile, 1, vector[1])
     return _crosses_road(control, x0, x1) and _beyond_side(control, x0, z0, x1, z1) > 0
 
 
