@@ -163,3 +163,13 @@ def test_a_record_however_it_is_saved(cli, tmp_path, text, options):
 def test_a_bad_record_gets_one_message(refused, tmp_path, text, words):
     (tmp_path / "quake.txt").write_text(text)
     assert words in refused("newmark", tmp_path / "quake.txt", "--ky", 0.1)
+
+
+@pytest.mark.parametrize(
+    ("first", "is_dropped"), [("n/a,0.1", True), (",0.1", True), ("0,#N/A", True), ("0,0.1", False), ("s,g", False)]
+)
+def test_a_damaged_first_sample_is_not_dropped_in_silence(cli, tmp_path, first, is_dropped):
+    (tmp_path / "quake.txt").write_text(f"t, a (g)\n{first}\n0.02,0.3\n0.04,0.2\n0.06,0")
+    printed = cli("newmark", tmp_path / "quake.txt", "--ky", 0.1).stdout
+    assert "Displacement" in printed
+    assert ("line 2 is taken as a heading" in printed) == is_dropped

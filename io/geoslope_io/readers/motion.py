@@ -70,7 +70,7 @@ def read_motion(path: Path, keys: NewmarkStudy, notices: list[Notice]) -> Motion
     lines = read_text(path, notices).split("\n")
     with errors_at(path):
         counted = next((n for n, line in enumerate(lines[:8]) if re.search(r"NPTS.*DT", line, re.IGNORECASE)), None)
-        header, values, dt = _columns(lines) if counted is None else _peer(lines, counted)
+        header, values, dt = _columns(lines, path, notices) if counted is None else _peer(lines, counted)
         if re.search(r"(velocity|displacement) time (series|history)", header, re.IGNORECASE):
             raise InputError("holds velocities or displacements. Give the record of accelerations.")
         if dt > _LONGEST_STEP:
@@ -108,7 +108,7 @@ def _peer(lines: list[str], counted: int) -> tuple[str, Array, float]:
     return "\n".join(lines[:counted]), np.array(values[: int(sizes[0])], float), sizes[1]
 
 
-def _columns(lines: list[str]) -> tuple[str, Array, float]:
+def _columns(lines: list[str], path: Path, notices: list[Notice]) -> tuple[str, Array, float]:
     header: list[str] = []
     rows: list[tuple[float, ...]] = []
     for place, line in enumerate(lines, 1):
@@ -131,7 +131,15 @@ def _columns(lines: list[str]) -> tuple[str, Array, float]:
             f"line {places[uneven[0] + 1]:.0f}: the record is unevenly sampled: its step is {steps[uneven[0]]:g} s "
             f"here and {usual:g} s elsewhere. Resample it at one step."
         )
+    # A first sample with a damaged cell looks like the header's last line.
+    if header and _may_be_a_sample(header[-1]) and time[0] != 0:
+        text = f"{path.name}: line {len(header)} is taken as a heading. If it is the first sample, mend its numbers."
+        notices.append(Notice("dropped_row", text))
     return "\n".join(header), acceleration, float(steps.mean())
+
+
+def _may_be_a_sample(line: str) -> bool:
+    return not line.lstrip().startswith("#") and any(number(cell) is not None for cell in re.split(r"[\s;,|]+", line))
 
 
 def _cells(line: str) -> list[str]:
