@@ -1,1 +1,1 @@
-"""What a section and a plan look like, as plain shapes; and the matplotlib figures."""
+"""What a section looks like, as plain shapes; and the matplotlib figures."""

@@ -42,9 +42,11 @@ def plot_factors(rows: DataFrame, length: str, ax: Axes | None) -> Axes:
 
 def _page_on(ax: Any) -> Page:
     """With no axes, on a figure that a notebook or `pyplot.show` will display. Files need no window system."""
+    if ax is not None:
+        return Page(ax.figure, ax)
     from matplotlib import pyplot
 
-    return Page(pyplot.figure() if ax is None else ax.figure, ax)
+    return Page(pyplot.figure(), None)
 
 
 def section_figure(section: Section, slides: Sequence[SlipRecord]) -> Figure:
