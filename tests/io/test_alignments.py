@@ -10,7 +10,7 @@ import reference
 from builders import EAST, NORTH, project, write_layer
 from geoslope_io.project.loading import open_project
 from geoslope_io.readers.alignment import read_centrelines
-from geoslope_io.readers.keys import SectionKeys
+from geoslope_io.readers.keys import DatumKeys, SectionKeys
 
 ROAD = LineString([(0, 0), (25, 0), (60, 0)])
 LANDXML = """<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2"><Units><Metric linearUnit="meter"/></Units>
@@ -36,7 +36,9 @@ def stations(path):
     ],
 )
 def test_the_shared_alignments(shared, name, metres, length, start, end, vertices):
-    (line,) = read_centrelines(reference.DATA / "alignments" / name, SectionKeys(), None, metres, [])[0].values()
+    (line,) = read_centrelines(reference.DATA / "alignments" / name, SectionKeys(), None, DatumKeys(), metres, [])[
+        0
+    ].values()
     assert LineString(line.points).length == pytest.approx(length, abs=0.005)
     if vertices:
         assert len(line.points) == vertices

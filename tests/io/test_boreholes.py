@@ -13,10 +13,11 @@ from builders import CIRCLE, EAST, NORTH, SOIL, project, slope, write_layer
 from geoslope import InputError, solve
 from geoslope_io.project.loading import open_project
 from geoslope_io.readers.boreholes import read_boreholes
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import tidied
 from geoslope_io.readers.boreholes.survey import read_survey
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import DatumKeys, LayerKeys
 
 FOLDER = reference.DATA / "boreholes"
 THREE = {
@@ -38,7 +39,7 @@ LOGS = [
 
 def survey(name):
     found = []
-    return read_survey(FOLDER, BoreholeKeys(file=name), None, 1.0, [], found), found
+    return read_survey(FOLDER, BoreholeKeys(file=name), None, DatumKeys(), 1.0, [], found), found
 
 
 def holes(tmp_path, **keys):

@@ -133,7 +133,9 @@ class Project(ABC):
         return None
 
     def _centrelines(self, name: str, crs: CRS | None) -> tuple[dict[str, Centreline], CRS | None]:
-        return read_centrelines(self._input(name), self.keys.sections, crs, self.units.metres, self.findings)
+        return read_centrelines(
+            self._input(name), self.keys.sections, crs, self.keys.datum, self.units.metres, self.findings
+        )
 
     def _set_routes(self, centrelines: dict[str, Centreline]) -> None:
         given, metres = self.keys.sections.start_chainage, self.units.metres

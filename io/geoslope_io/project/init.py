@@ -13,12 +13,15 @@ import tomli_w
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
 from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.survey import USUAL_NAMES, Survey, read_survey
-from geoslope_io.readers.keys import BoreholeKeys, SectionKeys
+from geoslope_io.readers.keys import DatumKeys, SectionKeys
 from geoslope_io.readers.raster import Mosaic
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column, is_blank
 from geoslope_io.readers.table import number
 
+# Only names are taken from the files here. `check` holds their places to account.
+_ANY_DATUM = DatumKeys(accept_approximate=True)
 _HEAD = """# Fill in the values of each material, then run `geoslope check` on this file.
 format = 1
 {name}
@@ -117,7 +120,7 @@ def init(
     mosaic.close()
     in_feet = abs(mosaic.z_metres - 0.3048) < 1e-3
     metres = 0.3048 if in_feet else 1.0
-    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), mosaic.crs, metres, [])
+    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), mosaic.crs, _ANY_DATUM, metres, [])
     text = _HEAD.format(
         name=_key("name", Path(alignment).stem),
         system="US" if in_feet else "SI",
@@ -137,7 +140,7 @@ def init(
     layers = {"soil": ""}
     if boreholes is not None:
         keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None)
-        survey = read_survey(Path(), keys, mosaic.crs, metres, [], [])
+        survey = read_survey(Path(), keys, mosaic.crs, _ANY_DATUM, metres, [], [])
         text += f"\n[boreholes]  # {len(survey.collars)} holes\n{_key('file', relative(boreholes))}\n"
         text += _key("intervals", relative(intervals)) + "\n" if intervals else ""
         water = find_column(survey.records.columns, "water", "water_depth", "gwl", "gwt", "water_level")

@@ -15,8 +15,9 @@ from geoslope.studies.registry import Studies
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.template import check_bench
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.dxf.keys import DrawingKeys
-from geoslope_io.readers.keys import USUAL_HALF_WIDTH, BoreholeKeys, Crs, LayerKeys, SectionKeys, ZoneKeys, at_most_one
+from geoslope_io.readers.keys import USUAL_HALF_WIDTH, Crs, DatumKeys, LayerKeys, SectionKeys, ZoneKeys, at_most_one
 
 
 class TerrainKeys(InputModel):
@@ -65,6 +66,7 @@ class ProjectKeys(InputModel):
     name: str = ""
     units: UnitSystem = "SI"
     terrain: TerrainKeys = TerrainKeys()
+    datum: DatumKeys = DatumKeys()
     sections: SectionKeys
     drawing: DrawingKeys = DrawingKeys()
     boreholes: BoreholeKeys | None = None

@@ -80,7 +80,9 @@ class SheetProject(Project):
                     f"{path}: holds the routes {', '.join(lines)}, but a sheet is of one road. Keep only that one."
                 )
             (line,) = lines.values()
-            self.frame = Frame(crs, line.points[len(line.points) // 2], self.units.metres, self.findings)
+            self.frame = Frame(
+                crs, line.points[len(line.points) // 2], self.units.metres, self.findings, self.keys.datum
+            )
             if crs is not None and not crs.is_geographic:
                 self.z_metres = crs.axis_info[0].unit_conversion_factor
             self._set_routes(lines)

@@ -42,7 +42,7 @@ class TerrainProject(Project):
         assert keys.terrain.dem is not None
         with self._reading("terrain.dem"):
             self._dem = dem = self._mosaic(keys.terrain.dem, keys.terrain.crs, keys.terrain.z_unit)
-            self.frame = Frame(dem.crs, dem.bounds.mean(axis=0), self.units.metres, [])
+            self.frame = Frame(dem.crs, dem.bounds.mean(axis=0), self.units.metres, [], keys.datum)
         with self._reading("sections.lines" if keys.sections.alignment is None else "sections.alignment"):
             drawn = self._lay_out_road(dem)
             with self._reading(None):
@@ -69,7 +69,7 @@ class TerrainProject(Project):
         if keys.lines is not None:
             path = self._input(keys.lines)
             features = read_features(path, keys.lines_layer, "Line", self.findings).moved(
-                path, keys.crs, crs, self.findings
+                path, keys.crs, crs, self.keys.datum, self.findings
             )
             lines, crs = straight_lines(path, features, self.findings), features.crs
         points = np.vstack([line.points for line in centrelines.values()] or [ends for _, ends in lines])
@@ -77,7 +77,7 @@ class TerrainProject(Project):
         if dem is not None:
             require_overlap(f"{keys.alignment or keys.lines}", points, f"the DEM, {dem.name}", dem.bounds, "sections")
             near = np.clip(near, *dem.bounds)
-        self.frame = Frame(crs, near, self.units.metres, self.findings)
+        self.frame = Frame(crs, near, self.units.metres, self.findings, self.keys.datum)
         lines = [(place, self.frame.to_plan(ends)) for place, ends in lines]
         self._set_routes(centrelines)
         if not centrelines:

@@ -10,12 +10,11 @@ import shapely
 from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
-from geoslope.model.schema import Array, suggest
+from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
-from geoslope_io.readers.dxf.document import open_drawing
-from geoslope_io.readers.dxf.entities import flatten, hidden_layers
+from geoslope_io.readers.dxf.centreline import drawn_centreline
 from geoslope_io.readers.frame import parse_crs
-from geoslope_io.readers.keys import SectionKeys
+from geoslope_io.readers.keys import DatumKeys, SectionKeys
 from geoslope_io.readers.landxml import LandXml
 from geoslope_io.readers.records import Records, is_table, text_of, value_in
 from geoslope_io.readers.vector import Features, read_features
@@ -34,17 +33,17 @@ class Centreline:
 
 
 def read_centrelines(
-    path: Path, keys: SectionKeys, crs: CRS | None, metres: float, notices: list[Notice]
+    path: Path, keys: SectionKeys, crs: CRS | None, datum: DatumKeys, metres: float, notices: list[Notice]
 ) -> tuple[dict[str, Centreline], CRS | None]:
     """Each route by name, and their system: `crs`, or else the file's own. `metres` is the project's unit."""
     if path.suffix.lower() in (".xml", ".landxml"):
-        return _from_landxml(path, keys, crs, metres, notices)
+        return _from_landxml(path, keys, crs, datum, metres, notices)
     features = (
-        _from_drawing(path, keys.layer, notices)
+        drawn_centreline(path, keys.layer, notices)
         if path.suffix.lower() in (".dxf", ".dwg")
         else read_features(path, keys.layer, "Line", notices)
     )
-    features = features.moved(path, keys.crs, crs, notices)
+    features = features.moved(path, keys.crs, crs, datum, notices)
     with errors_at(path):
         column = features.records.column(
             "sections.route_column", keys.route_column, ("route",) if is_table(path) else ()
@@ -64,7 +63,7 @@ def read_centrelines(
 
 
 def _from_landxml(
-    path: Path, keys: SectionKeys, crs: CRS | None, metres: float, notices: list[Notice]
+    path: Path, keys: SectionKeys, crs: CRS | None, datum: DatumKeys, metres: float, notices: list[Notice]
 ) -> tuple[dict[str, Centreline], CRS | None]:
     document = LandXml(path)
     alignments, given = document.alignments(keys.layer), keys.crs or document.crs
@@ -73,26 +72,12 @@ def _from_landxml(
         shapes = np.array(
             [shapely.LineString(document.in_units_of(each.points, own, metres)) for each in alignments.values()]
         )
-    moved = Features(Records([], []), shapes, None).moved(path, given, crs, notices)
+    moved = Features(Records([], []), shapes, None).moved(path, given, crs, datum, notices)
     lines = zip(alignments.items(), moved.shapes, strict=True)
     return {
         name: Centreline(shapely.get_coordinates(line), each.start_chainage, each.profile)
         for (name, each), line in lines
     }, moved.crs
-
-
-def _from_drawing(path: Path, layer: str | None, notices: list[Notice]) -> Features:
-    drawing = open_drawing(path, notices)
-    hidden, _ = hidden_layers(drawing, {(layer or "").casefold()})
-    strokes = [stroke for stroke in flatten(drawing, hidden).strokes if stroke.layer.casefold() not in hidden]
-    layers = sorted({stroke.layer for stroke in strokes})
-    if layer is None and len(layers) > 1:
-        raise InputError(f'{path}: has lines on the layers {", ".join(layers)}. Choose one, as layer = "{layers[0]}".')
-    chosen = [stroke for stroke in strokes if layer is None or stroke.layer.casefold() == layer.casefold()]
-    if layer is not None and not chosen:
-        raise InputError(f"{path}: has no line on layer '{layer}'; {suggest(layer, layers)}")
-    rows: list[tuple[str, dict[str, object]]] = [(f"entity {number + 1}", {}) for number in range(len(chosen))]
-    return Features(Records([], rows), np.array([shapely.LineString(stroke.points) for stroke in chosen], object), None)
 
 
 def _through_points(features: Features, members: list[int], metres: float) -> Centreline:

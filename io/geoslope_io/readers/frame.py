@@ -12,6 +12,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
+from geoslope_io.readers.keys import DatumKeys
 
 _TOLERATED_SCALE_ERROR = 0.005
 
@@ -48,8 +49,10 @@ def transformed(points: Array, source: CRS | None, target: CRS | None) -> Array:
 class Frame:
     """Made for the map's system and a point on the road, in that system. With none, the map is the plan."""
 
-    def __init__(self, crs: CRS | None, near: Array, metres: float, notices: list[Notice]) -> None:
-        self.crs, self._projection = crs, None
+    def __init__(
+        self, crs: CRS | None, near: Array, metres: float, notices: list[Notice], datum: DatumKeys | None = None
+    ) -> None:
+        self.crs, self.datum, self._projection = crs, datum or DatumKeys(), None
         unit = metres if crs is None else crs.axis_info[0].unit_conversion_factor
         self._scale, self.map_metres = unit / metres, None if crs and crs.is_geographic else unit
         if crs is None or crs.geodetic_crs is None:

@@ -67,21 +67,9 @@ class SectionKeys(_RangeKeys):
         return self
 
 
-class BoreholeKeys(InputModel):
-    file: str
-    layer: str | None = None
-    crs: Crs | None = None
-    values: Literal["depth", "elevation"] = "depth"
-    id: str | None = None
-    collar: str | None = None
-    depth: str | None = None
-    water: str | None = None
-    intervals: str | None = None
-    sheet: str | None = None
-    top: str | None = None
-    base: str | None = None
-    code: str | None = None
-    ignore: Codes | None = None
+class DatumKeys(InputModel):
+    operations: Names | None = None
+    accept_approximate: bool = False
 
 
 class LayerKeys(InputModel):

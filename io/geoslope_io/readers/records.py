@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from geoslope.model.schema import suggest
 from geoslope_io.files import existing
 from geoslope_io.limits import LARGEST_TEXT, require_at_most
 from geoslope_io.readers.table import Row, check_decimal_marks, number, read_rows
+from geoslope_io.readers.units import length_unit
 
 TEXT_TABLES, WORKBOOKS = (".csv", ".txt", ".tsv"), (".xlsx", ".xlsm")
 EASTINGS = ("x", "easting", "east", "e", "loca_nate", "longitude", "lon", "long")
@@ -65,6 +66,12 @@ class Records:
 
     columns: list[str]
     rows: list[tuple[str, dict[str, Any]]]
+    units: dict[str, str] = field(default_factory=dict)  # by column, from a row of units
+
+    def metres(self, column: str | None) -> float | None:
+        """The unit of length that the file states for a column, in metres."""
+        stated = [self.units.get(column or "", ""), *re.findall(r"[(\[](.*?)[)\]]", column or "")]
+        return next(filter(None, map(length_unit, stated)), None)
 
     def column(self, key: str, named: str | None, usual: Sequence[str] = ()) -> str | None:
         """The column that the project names under `key`, or else one with a usual name."""

@@ -19,6 +19,7 @@ from geoslope.model.schema import suggest
 from geoslope_io.files import errors_at
 from geoslope_io.limits import LARGEST_LAYER, MOST_VERTICES, require_at_most, within_size
 from geoslope_io.readers.frame import horizontal, parse_crs, transformed
+from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, is_table, read_records, value_in
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -31,8 +32,11 @@ class Features:
     records: Records
     shapes: Any
     crs: CRS | None
+    metres: float | None = None  # the unit that the file states for its coordinates, if apart from their system
 
-    def moved(self, path: Path, given: str | None, target: CRS | None, notices: list[Notice]) -> Features:
+    def moved(
+        self, path: Path, given: str | None, target: CRS | None, datum: DatumKeys, notices: list[Notice]
+    ) -> Features:
         """In the `target` system, or with none in their own. `given` overrides what the file states."""
         stated = parse_crs(given) if given else self.crs
         if stated is None and target is not None:
@@ -77,8 +81,9 @@ def _coordinate_columns(names: list[str]) -> tuple[str | None, str | None]:
     return find_column(names, *EASTINGS), find_column(names, *NORTHINGS)
 
 
-def points_of(records: Records) -> Features:
-    x, y = _coordinate_columns(records.columns)
+def points_of(records: Records, columns: tuple[str, str] | None = None) -> Features:
+    """`columns` hold the easting and the northing. By default they are found by name."""
+    x, y = columns or _coordinate_columns(records.columns)
     if x is None or y is None:
         raise InputError(
             f"has no coordinates among its columns, {', '.join(records.columns)}. "
@@ -102,7 +107,7 @@ def _read_frame(path: Path, layer: str | None, kind: str) -> Any:
     with errors_at(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), source_version="pyogrio")
+            return geopandas.read_file(path, layer=_chosen_layer(path, layer, kind), engine="pyogrio")
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException, UnicodeError):
             mend = (
                 "Keep its .shx and .dbf files beside it."

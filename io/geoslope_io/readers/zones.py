@@ -27,7 +27,9 @@ def read_zone(keys: ZoneKeys, path: Path | None, frame: Frame, routes: Collectio
 
 
 def _area(keys: ZoneKeys, path: Path, frame: Frame, notices: list[Notice]) -> shapely.Geometry:
-    features = read_features(path, keys.layer, "Polygon", notices).moved(path, keys.crs, frame.crs, notices)
+    features = read_features(path, keys.layer, "Polygon", notices).moved(
+        path, keys.crs, frame.crs, frame.datum, notices
+    )
     with errors_at(path):
         shapes, column = features.shapes, features.records.column("the zone", keys.column)
         if column is not None and keys.codes is not None:

@@ -17,11 +17,12 @@ from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import bases_from_logs
 from geoslope_io.readers.boreholes.survey import Collar, read_survey
 from geoslope_io.readers.coverage import require_overlap
 from geoslope_io.readers.frame import Frame
-from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import LayerKeys
 
 # In metres: a collar farther than this from the DEM's level is doubtful, and holes nearer than this are one.
 _COLLAR_MISFIT, _SAME_PLACE = 2.0, 0.05
@@ -42,7 +43,7 @@ def read_boreholes(
 ) -> list[Borehole]:
     """`ground` gives the level of any collar that has none, and `road` is in map coordinates."""
     found: list[Notice] = []
-    survey = read_survey(folder, keys, frame.crs, metres, notices, found)
+    survey = read_survey(folder, keys, frame.crs, frame.datum, metres, notices, found)
     with errors_at(survey.path):
         places = np.array([collar.place for collar in survey.collars]).reshape(-1, 2)
         require_at_most(len(places), MOST_BOREHOLES, "holds", "boreholes", "Keep those near this road.")

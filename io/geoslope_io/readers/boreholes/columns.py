@@ -10,9 +10,10 @@ import numpy as np
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import Faults
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import Logged
 from geoslope_io.readers.boreholes.survey import Collar
-from geoslope_io.readers.keys import BoreholeKeys, LayerKeys
+from geoslope_io.readers.keys import LayerKeys
 from geoslope_io.readers.records import Records, value_in
 
 # Values beyond this, and near their collar's level, are more likely levels than depths.

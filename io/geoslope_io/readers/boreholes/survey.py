@@ -13,7 +13,8 @@ from pyproj import CRS
 from geoslope.errors import InputError, Notice
 from geoslope_io.files import Faults, beside, errors_at
 from geoslope_io.readers.boreholes.ags import read_ags
-from geoslope_io.readers.keys import BoreholeKeys
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
+from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, value_in
 from geoslope_io.readers.vector import Features, points_of, read_attributes, read_features
 
@@ -61,7 +62,13 @@ def hole_key(name: str) -> str:
 
 
 def read_survey(
-    folder: Path, keys: BoreholeKeys, crs: CRS | None, metres: float, notices: list[Notice], found: list[Notice]
+    folder: Path,
+    keys: BoreholeKeys,
+    crs: CRS | None,
+    datum: DatumKeys,
+    metres: float,
+    notices: list[Notice],
+    found: list[Notice],
 ) -> Survey:
     """Notices about single rows go to `found`."""
     path, scale, strikes = beside(folder, keys.file), 1.0, {}
@@ -76,7 +83,7 @@ def read_survey(
     source = path if keys.intervals is None else beside(folder, keys.intervals)
     if keys.intervals is not None:
         intervals = _interval_table(source, keys, notices)
-    features = features.moved(path, keys.crs, crs, notices)
+    features = features.moved(path, keys.crs, crs, datum, notices)
     with errors_at(path):
         collars = _collars(features, keys, scale, strikes, intervals is not None, found)
     with errors_at(source):
