@@ -55,7 +55,7 @@ def cut_reaches(members: Iterable[CutSide]) -> Iterator[CutReach]:
         lines[member.station.route, member.side].append(member)
     for line in lines.values():
         # Average end areas: each section stands for the road half way to its neighbours.
-        halves = 0.5 * np.diff([member.station.chainage for member in line])
+        halves = 0.5 * np.diff([member.station.running_chainage for member in line])
         lengths = np.append(halves, 0) + np.append(0, halves)
         pairs = zip(line, lengths.tolist(), strict=True)
         for (in_cut, _), group in groupby(pairs, lambda pair: (pair[0].formation is not None, pair[0].batter is None)):

@@ -53,14 +53,14 @@ class DesignSurface:
 class Template:
     """One formation along the road, at the level of each route's profile."""
 
-    profiles: Mapping[str, Array]  # for each route, rows of chainage and level; one row is a level road
+    profiles: Mapping[str, Array]  # for each route, rows of running chainage and level; one row is a level road
     shape: Formation
 
     def at(self, station: Station) -> Formation:
         profile, slack = self.profiles[station.route], 0.01 * self.shape.width
-        if len(profile) > 1 and not profile[0, 0] - slack <= station.chainage <= profile[-1, 0] + slack:
+        if len(profile) > 1 and not profile[0, 0] - slack <= station.running_chainage <= profile[-1, 0] + slack:
             raise NoSolutionError("no_data", "The design's profile does not reach this chainage.")
-        return replace(self.shape, level=float(np.interp(station.chainage, *profile.T)))
+        return replace(self.shape, level=float(np.interp(station.running_chainage, *profile.T)))
 
     def built(self, station: Station, existing: Profile) -> Profile:
         formation = self.at(station)

@@ -34,7 +34,7 @@ def reaches(rows: Iterable[RowFactor]) -> list[Reach]:
         lines[row.station.route, row.side, row.scenario].append(row)
     found = []
     for line in lines.values():
-        line.sort(key=lambda row: row.station.chainage)
+        line.sort(key=lambda row: row.station.running_chainage)
         for fails, stretch in groupby(line, lambda row: row.fos < row.target_fos):
             if fails:
                 members = tuple(stretch)

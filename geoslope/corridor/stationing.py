@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from geoslope.corridor.chainage import Region, chainage_label
 from geoslope.model.schema import Array
 from geoslope.model.units import UNITS
 
@@ -21,22 +22,34 @@ GROWTH = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    """`marks` give its chainage where that is not the running one, as beyond a station equation."""
+
     name: str
     points: Array
     start_chainage: float = 0.0
+    marks: tuple[Region, ...] = ()
 
     @cached_property
     def chainages(self) -> Array:
-        """The chainage of each vertex."""
+        """The running chainage of each vertex."""
         return self.start_chainage + np.concatenate([[0], np.cumsum(np.hypot(*np.diff(self.points, axis=0).T))])
 
-    def at(self, chainage: Array) -> Array:
-        along = self.chainages
-        return np.column_stack([np.interp(chainage, along, axis) for axis in self.points.T])
+    @cached_property
+    def regions(self) -> tuple[Region, ...]:
+        return self.marks or (Region(self.chainages[[0, -1]], self.chainages[[0, -1]]),)
 
-    def rightward(self, chainage: Array, reach: float) -> Array:
+    def label(self, chainage: float, region: int, units: str) -> str:
+        """A chainage that an earlier region has too ends in the number of its own, as 1+250_R2."""
+        is_repeated = any(earlier.holds(chainage, 1e-3) for earlier in self.regions[:region])
+        return chainage_label(chainage, units) + f"_R{region + 1}" * is_repeated
+
+    def at(self, running: Array) -> Array:
+        along = self.chainages
+        return np.column_stack([np.interp(running, along, axis) for axis in self.points.T])
+
+    def rightward(self, running: Array, reach: float) -> Array:
         """Unit vectors square to the road, to the right when looking up-chainage."""
-        east, north = (self.at(chainage + reach) - self.at(chainage - reach)).T
+        east, north = (self.at(running + reach) - self.at(running - reach)).T
         return np.column_stack([north, -east]) / np.maximum(np.hypot(east, north), 1e-300)[:, None]
 
 
@@ -47,6 +60,7 @@ class Station:
     id: str
     route: str
     chainage: float
+    running_chainage: float  # which orders the stations and measures between them
     centre: Array
     rightward: Array
     extent: tuple[float, float]  # the offsets of its two ends
@@ -77,28 +91,24 @@ class Station:
         return (points - self.centre) @ (self.rightward[::-1] * (-1, 1))
 
 
-def chainage_label(chainage: float, units: str) -> str:
-    """1+250 in metres, 12+50 in feet."""
-    period, digits = (1000, 3) if units == "SI" else (100, 2)
-    whole, rest = divmod(round(abs(chainage), 3), period)
-    text = f"{rest:0{digits + 4}.3f}".rstrip("0").rstrip(".")
-    return f"{'-' * (chainage < 0)}{whole:.0f}+{text}"
-
-
-def multiples(route: Route, spacing: float, start: float, end: float) -> range:
-    """Which multiples of the spacing lie on the route, between two chainages."""
-    first, last = max(route.chainages[0], start) / spacing, min(route.chainages[-1], end) / spacing
+def multiples(region: Region, spacing: float, start: float, end: float) -> range:
+    """Which multiples of the spacing lie in a region, between two chainages."""
+    first, last = max(region.span[0], start) / spacing, min(region.span[1], end) / spacing
     return range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)
 
 
-def stations(route: Route, chainages: Array, half_width: float, units: str, prefix: str = "") -> list[Station]:
+def stations(
+    route: Route, chainages: Array, half_width: float, units: str, prefix: str = "", region: int = 0
+) -> list[Station]:
+    """At chainages of one of the route's regions."""
     chainages = np.round(chainages, 9)
-    across = route.rightward(chainages, _DIRECTION_REACH / UNITS[units].metres)
+    running = route.regions[region].running_at(chainages)
+    across = route.rightward(running, _DIRECTION_REACH / UNITS[units].metres)
+    places = zip(chainages.tolist(), running.tolist(), route.at(running), across, strict=True)
+    extent = (-half_width, half_width)
     return [
-        Station(
-            prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (-half_width, half_width)
-        )
-        for chainage, centre, rightward in zip(chainages.tolist(), route.at(chainages), across, strict=True)
+        Station(prefix + route.label(chainage, region, units), route.name, chainage, along, centre, rightward, extent)
+        for chainage, along, centre, rightward in places
     ]
 
 
@@ -109,15 +119,18 @@ def drawn_station(ends: Array, route: Route, units: str, prefix: str = "") -> St
     if not len(crossed):
         return None
     centre = crossed[np.hypot(*(crossed - ends.mean(axis=0)).T).argmin()]
-    chainage = round(route.start_chainage + road.project(shapely.Point(centre)), 6)
+    running = round(route.start_chainage + road.project(shapely.Point(centre)), 6)
+    region = sum(later.running[0] <= running for later in route.regions[1:])
+    chainage = round(float(route.regions[region].marked_at(running)), 6)
     along = (ends[1] - ends[0]) / line.length
     rightward = (
         along
-        if along @ route.rightward(np.array([chainage]), _DIRECTION_REACH / UNITS[units].metres)[0] >= 0
+        if along @ route.rightward(np.array([running]), _DIRECTION_REACH / UNITS[units].metres)[0] >= 0
         else -along
     )
     left, right = sorted(((ends - centre) @ rightward).tolist())
-    return Station(prefix + chainage_label(chainage, units), route.name, chainage, centre, rightward, (left, right))
+    name = prefix + route.label(chainage, region, units)
+    return Station(name, route.name, chainage, running, centre, rightward, (left, right))
 
 
 def crossings(stations: Sequence[Station]) -> dict[str, list[float]]:
@@ -126,9 +139,10 @@ def crossings(stations: Sequence[Station]) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for index in range(len(stations) - 1):
         # Sections that cross at all cross their neighbours first.
-        if stations[index].route == stations[index + 1].route:
+        first, second = stations[index : index + 2]
+        if first.route == second.route and abs(second.running_chainage - first.running_chainage) > 1e-3:
             for point in shapely.get_coordinates(lines[index] & lines[index + 1])[:1]:
-                for station in stations[index : index + 2]:
+                for station in (first, second):
                     found.setdefault(station.id, []).append(float((point - station.centre) @ station.rightward))
     return {
         name: [min(side, key=abs) for side in ([o for o in offsets if o < 0], [o for o in offsets if o >= 0]) if side]

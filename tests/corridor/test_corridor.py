@@ -5,7 +5,7 @@ import shapely
 import geoslope_io
 from builders import EAST, NORTH, SOIL, cutting, project, slope, write_dem, write_layer
 from geoslope import search
-from geoslope.corridor.stationing import chainage_label
+from geoslope.corridor.chainage import chainage_label
 from geoslope.studies import scenario_search
 from geoslope_io.project.loading import open_project
 

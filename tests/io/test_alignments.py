@@ -9,7 +9,7 @@ import geoslope_io
 import reference
 from builders import EAST, NORTH, project, write_layer
 from geoslope_io.project.loading import open_project
-from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.alignment import MapTarget, read_centrelines
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
 
 ROAD = LineString([(0, 0), (25, 0), (60, 0)])
@@ -36,9 +36,9 @@ def stations(path):
     ],
 )
 def test_the_shared_alignments(shared, name, metres, length, start, end, vertices):
-    (line,) = read_centrelines(reference.DATA / "alignments" / name, SectionKeys(), None, DatumKeys(), metres, [])[
-        0
-    ].values()
+    target, notices = MapTarget(None, DatumKeys(), metres), []
+    (line,) = read_centrelines(reference.DATA / "alignments" / name, SectionKeys(), target, notices)[0].values()
+    assert not notices
     assert LineString(line.points).length == pytest.approx(length, abs=0.005)
     if vertices:
         assert len(line.points) == vertices
@@ -47,10 +47,10 @@ def test_the_shared_alignments(shared, name, metres, length, start, end, vertice
         radii = (
             (np.abs(steps[1:]) + np.abs(steps[:-1])) / 2 / np.maximum(np.abs(np.angle(steps[1:] / steps[:-1])), 1e-12)
         )
-        assert (line.start_chainage / metres, *line.points[-1]) == pytest.approx((start, *end), abs=1e-3)
+        assert (line.stationing.running[0] / metres, *line.points[-1]) == pytest.approx((start, *end), abs=1e-3)
         # A clothoid turned the wrong way would leave a kink.
         assert radii.min() == pytest.approx(22 if start == 0 else 2600, rel=0.01)
-        assert line.profile[-1, 0] / metres == pytest.approx(507.067 if start == 0 else 4940)
+        assert line.stationing.profile(())[-1, 0] / metres == pytest.approx(507.067 if start == 0 else 4940)
 
 
 @pytest.mark.parametrize(

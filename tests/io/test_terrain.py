@@ -9,7 +9,7 @@ import geoslope_io
 import reference
 from builders import EAST, NORTH, cutting, project, write_dem
 from geoslope_io.project.loading import open_project
-from geoslope_io.readers.raster import Mosaic
+from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
 
 FOOT = 1200 / 3937
 
@@ -32,9 +32,9 @@ FOOT = 1200 / 3937
     ],
 )
 def test_the_shared_dems(shared, name, crs, shape, unit, probe, missing, levels):
-    dem = Mosaic(reference.DATA / "dem", [name], crs, None, [])
+    dem = Mosaic(reference.DATA / "dem", [name], RasterOptions(crs), [])
     rows, columns = np.indices(shape).reshape(2, -1) + 0.5
-    cells = dem.metres_at(np.column_stack([columns, rows, np.ones_like(rows)]) @ dem._tiles[0].to_map.T) / unit
+    cells = dem.metres_at(np.column_stack([columns, rows, np.ones_like(rows)]) @ dem.tiles[0].to_map.T) / unit
     assert dem.metres_at(np.array([probe[:2]], float))[0] / unit == pytest.approx(probe[2], abs=0.005)
     assert np.isnan(cells).sum() == missing
     assert (np.nanmin(cells), np.nanmax(cells)) == pytest.approx(levels, abs=0.006)
@@ -48,13 +48,16 @@ def test_a_warped_dem_gives_the_same_factors(shared, tmp_path, crs):
     source = reference.DATA / "dem" / reference.ROADS["oso"][0]
     with rasterio.open(source) as dem:
         # On a finer grid, so that the warp itself does not blur the slopes.
-        transform, width, height = calculate_default_transform(dem.crs, crs, 3 * dem.width, 3 * dem.height, *dem.bounds)
+        # GDAL does not know the file's spelling of its datum, and would warp it by a ballpark shift.
+        own = "EPSG:2927"
+        transform, width, height = calculate_default_transform(own, crs, 3 * dem.width, 3 * dem.height, *dem.bounds)
         with rasterio.open(
             tmp_path / "warped.tif",
             "w",
             **dem.profile | {"crs": crs, "transform": transform, "width": width, "height": height},
         ) as warped:
-            reproject(rasterio.band(dem, 1), rasterio.band(warped, 1), resampling=Resampling.bilinear)
+            grids = {"src_transform": dem.transform, "src_crs": own}
+            reproject(dem.read(1), rasterio.band(warped, 1), resampling=Resampling.bilinear, **grids)
     path.write_text(path.read_text().replace(f'"{source}"', '"warped.tif"\nz_unit = "us-ft"'))
     found = geoslope_io.run(path).sections
     assert found.crs == crs

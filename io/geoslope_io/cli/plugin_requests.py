@@ -7,15 +7,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from geoslope.errors import InputError, notice_pairs
+from geoslope.model.schema import Array
 from geoslope_io.drawing.section import screen_drawing
 from geoslope_io.drawing.shapes import plain_styles
+from geoslope_io.files import errors_at
 from geoslope_io.project.check import check
 from geoslope_io.project.loading import open_project
 from geoslope_io.project.on_terrain import TerrainProject
 from geoslope_io.project.quick_section import quick_section
-from geoslope_io.readers.frame import parse_crs, transformed
+from geoslope_io.readers.datum import Transformation
+from geoslope_io.readers.frame import horizontal, parse_crs
+from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.text import read_text, read_toml
 from geoslope_io.results.export import export
 from geoslope_io.writers.project_edits import edit_project
@@ -59,13 +64,29 @@ def _quick(project: str, ends: list[list[float]], crs: str | None, scenario: str
     with open_project(project) as opened:
         if not isinstance(opened, TerrainProject):
             raise InputError(f"{project}: has no DEM, so a section cannot be cut from it. Choose a project that has.")
-        own_crs, frame = parse_crs(crs) if crs else None, opened.frame
-        found = quick_section(opened, frame.to_plan(transformed(np.array(ends, float), own_crs, frame.crs)), scenario)
+        points, notices, back = np.array(ends, float), [], None
+        if crs and opened.frame.crs and (own_crs := horizontal(parse_crs(crs))) != opened.frame.crs:
+            onto_dem = _from_canvas(own_crs, opened.frame.crs, points[0], opened.keys.datum)
+            points, notices = onto_dem(points), onto_dem.notices("The line")
+            back = _from_canvas(opened.frame.crs, own_crs, points[0], opened.keys.datum)
+        found = quick_section(opened, opened.frame.to_plan(points), scenario, notices)
         line = opened.slip_on_map(found.station, found.slide)[:, :2]
         return {
             "drawing": json.loads(screen_drawing(found.section, [found.slide], found.is_on_road).to_json()),
             "styles": plain_styles(),
             "slide": found.slide.plain(),
             "length": opened.units.length,
-            "line": transformed(line, frame.crs, own_crs).tolist(),
+            "line": (line if back is None else back(line)).tolist(),
         }
+
+
+def _from_canvas(source: CRS, target: CRS, near: Array, keys: DatumKeys) -> Transformation:
+    """A line drawn by hand is no truer than a shift without its grid, so only a ballpark shift is refused."""
+    with errors_at("The line"):
+        found = Transformation(source, target, near, keys.replace(accept_approximate=True))
+    if found.is_ballpark and not keys.accept_approximate:
+        raise InputError(
+            f"No accurate change of datum is known from the map's {source.name} to the DEM's {target.name}. "
+            "Set the QGIS project's coordinate system to the DEM's, and draw the line again."
+        )
+    return found

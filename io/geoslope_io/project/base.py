@@ -28,14 +28,15 @@ from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UNITS
 from geoslope.studies.motion import Motion
 from geoslope_io.files import Faults, beside, existing
-from geoslope_io.limits import FARTHEST
 from geoslope_io.project.keys import ProjectKeys
-from geoslope_io.readers.alignment import Centreline, read_centrelines
+from geoslope_io.project.routes import route_of
+from geoslope_io.readers.alignment import Centreline, MapTarget, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.frame import Frame
+from geoslope_io.readers.layer_file import companions
 from geoslope_io.readers.motion import read_motion
-from geoslope_io.readers.raster import Mosaic, Terrain
-from geoslope_io.readers.vector import companions
+from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
+from geoslope_io.readers.raster.terrain import Terrain
 from geoslope_io.readers.zones import read_zone
 
 # In metres: how far a section's lines may stray from the sampled levels.
@@ -59,7 +60,7 @@ class Project(ABC):
         self.inputs = [path]
         self.frame = Frame(None, np.zeros(2), self.units.metres, [])
         self.routes: dict[str, Route] = {}
-        self.profiles: dict[str, Array] = {}  # of the routes whose file has one
+        self.rasters: list[Terrain] = []
         self.stations: list[Station] = []
         self.holes: list[Borehole] = []
         self.zones: list[Zone] = []
@@ -78,7 +79,7 @@ class Project(ABC):
     @cached_property
     def spacing(self) -> float:
         """The usual distance between stations."""
-        steps = np.diff([station.chainage for station in self.stations])
+        steps = np.diff([station.running_chainage for station in self.stations])
         return float(np.median(steps[steps > 0])) if (steps > 0).any() else self.keys.sections.spacing
 
     @cached_property
@@ -111,45 +112,43 @@ class Project(ABC):
         self.inputs += companions(existing(self._file(name)))
         return self._file(name)
 
-    def _mosaic(
-        self, patterns: tuple[str, ...], crs: str | None, z_unit: str | None, like: Mosaic | None = None
-    ) -> Mosaic:
-        mosaic = Mosaic(
-            self.path.parent, [name.replace("\\", "/") for name in patterns], crs, z_unit, self.findings, like
-        )
+    def _mosaic(self, patterns: tuple[str, ...]) -> Mosaic:
+        """What a raster does not state is as in the DEM, once that is open."""
+        keys, dem = self.keys.terrain, self._dem
+        crs, z_unit = (None, None) if dem else (keys.crs, keys.z_unit)
+        options = RasterOptions(crs, z_unit, keys.band, keys.nodata, self.keys.datum.accept_approximate)
+        mosaic = Mosaic(self.path.parent, [name.replace("\\", "/") for name in patterns], options, self.findings, dem)
         self._closing.callback(mosaic.close)
         self.inputs += mosaic.paths
         return mosaic
 
+    def _terrain(self, mosaic: Mosaic) -> Terrain:
+        terrain = Terrain(mosaic, self.frame, self.units.metres, self.findings)
+        self.findings += terrain.survey([self._in_reach(station) for station in self.stations])
+        self.rasters.append(terrain)
+        return terrain
+
+    def _in_reach(self, station: Station) -> Station:
+        """As wide as a raster may ever be read for it."""
+        return station
+
     def _raster(self, key: str, patterns: tuple[str, ...] | None) -> Terrain | None:
-        """A further raster. What it does not state is as in the DEM."""
         with self._reading(key):
             if patterns:
-                dem = self._dem
-                mosaic = self._mosaic(
-                    patterns, None if dem else self.keys.terrain.crs, None if dem else self.keys.terrain.z_unit, dem
-                )
-                return Terrain(mosaic, self.frame, self.units.metres) if self.frame.crs else None
+                mosaic = self._mosaic(patterns)
+                return self._terrain(mosaic) if self.frame.crs else None
         return None
 
+    def _map_target(self, crs: CRS | None) -> MapTarget:
+        return MapTarget(crs, self.keys.datum, self.units.metres, self._dem.bounds if self._dem else None)
+
     def _centrelines(self, name: str, crs: CRS | None) -> tuple[dict[str, Centreline], CRS | None]:
-        return read_centrelines(
-            self._input(name), self.keys.sections, crs, self.keys.datum, self.units.metres, self.findings
-        )
+        return read_centrelines(self._input(name), self.keys.sections, self._map_target(crs), self.findings)
 
     def _set_routes(self, centrelines: dict[str, Centreline]) -> None:
-        given, metres = self.keys.sections.start_chainage, self.units.metres
+        start, units = self.keys.sections.start_chainage, self.keys.units
         for name, line in centrelines.items():
-            own = (line.start_chainage or 0.0) / metres
-            start = own if given is None else given
-            self.routes[name] = route = Route(name, self.frame.to_plan(line.points), start)
-            if not np.abs(route.chainages).max() < FARTHEST:
-                raise InputError(
-                    f"route {name} runs from chainage {start:.4g} to {route.chainages[-1]:.4g}, which no road does. "
-                    "Check its coordinates and its start."
-                )
-            if line.profile is not None:
-                self.profiles[name] = line.profile / metres + (start - own, 0)
+            self.routes[name] = route_of(name, line, self.frame, start, units, self.findings)
 
     def _build_ground_model(self, terrain: Levels | None, original: Levels | None) -> None:
         """The last step of opening: it raises whatever faults have been noted."""

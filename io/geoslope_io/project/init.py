@@ -12,11 +12,11 @@ import tomli_w
 
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
-from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.alignment import MapTarget, read_centrelines
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.survey import USUAL_NAMES, Survey, read_survey
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
-from geoslope_io.readers.raster import Mosaic
+from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column, is_blank
 from geoslope_io.readers.table import number
 
@@ -116,11 +116,12 @@ def init(
             os.path.relpath(path, to.parent) if Path(path).resolve().drive == to.resolve().drive else path
         ).as_posix()
 
-    mosaic = Mosaic(Path(), [os.fspath(dem)], crs, None, [])
+    mosaic = Mosaic(Path(), [os.fspath(dem)], RasterOptions(crs, band=1, accept_approximate=True), [])
     mosaic.close()
     in_feet = abs(mosaic.z_metres - 0.3048) < 1e-3
     metres = 0.3048 if in_feet else 1.0
-    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), mosaic.crs, _ANY_DATUM, metres, [])
+    target = MapTarget(mosaic.crs, _ANY_DATUM, metres, mosaic.bounds)
+    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), target, [])
     text = _HEAD.format(
         name=_key("name", Path(alignment).stem),
         system="US" if in_feet else "SI",

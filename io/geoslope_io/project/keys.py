@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geoslope.model.lines import Line
 from geoslope.model.loads import Seismic, TensionCrack
@@ -20,10 +20,16 @@ from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.keys import USUAL_HALF_WIDTH, Crs, DatumKeys, LayerKeys, SectionKeys, ZoneKeys, at_most_one
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 class TerrainKeys(InputModel):
     dem: Names | None = None
     crs: Crs | None = None
     z_unit: Literal["m", "ft", "us-ft"] | None = None
+    nodata: Annotated[tuple[Number, ...], BeforeValidator(_as_list)] | None = None
+    band: Annotated[int, Field(ge=1, strict=True)] | str | None = None
     original_ground: Names | None = None
     fill: str | None = None
 
@@ -50,12 +56,13 @@ class DesignKeys(InputModel):
     bench_width: NonNegative | None = None
     formation_level: Number | None = None
     profile: Line | None = None
+    profile_name: Names | None = None
 
     @model_validator(mode="after")
     def _is_one_design(self) -> Self:
         for key in sorted(self.model_fields_set - {"dem", "surface", "name"}) or ("width",):
             at_most_one(self, "dem", "surface", key)
-        at_most_one(self, "formation_level", "profile")
+        at_most_one(self, "formation_level", "profile", "profile_name")
         if not (self.dem or self.surface or (self.width and self.batter)):
             raise problem_at((), "needs dem, or surface, or a template with width and batter")
         check_bench(self.bench_height, self.bench_width)

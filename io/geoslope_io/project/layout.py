@@ -17,6 +17,8 @@ from geoslope_io.readers.vector import Features
 
 # How far a drawn section line may stray from straight, as a share of its length.
 _CROOKEDNESS = 0.01
+# In metres: how far it may stray unremarked.
+_STRAIGHT = 0.05
 
 
 def _prefix(route: Route, routes: dict[str, Route]) -> str:
@@ -24,8 +26,9 @@ def _prefix(route: Route, routes: dict[str, Route]) -> str:
 
 
 def spaced_stations(routes: dict[str, Route], keys: SectionKeys, units: str, findings: list[Notice]) -> list[Station]:
-    steps = {name: multiples(route, keys.spacing, *keys.chainage_range) for name, route in routes.items()}
-    if not keys.chainages and sum(map(len, steps.values())) > MOST_STATIONS:
+    regions = [region for route in routes.values() for region in route.regions]
+    count = sum(len(multiples(region, keys.spacing, *keys.chainage_range)) for region in regions)
+    if not keys.chainages and count > MOST_STATIONS:
         raise InputError(
             f"sections.spacing: {keys.spacing:g} gives over {MOST_STATIONS:,} stations. "
             "Use a larger spacing, or a range of chainages."
@@ -34,15 +37,11 @@ def spaced_stations(routes: dict[str, Route], keys: SectionKeys, units: str, fin
         len(keys.chainages or ()), MOST_STATIONS, "sections.chainages: lists", "stations", "Split the project."
     )
     found = []
-    spans = "; ".join(
-        f"{name} runs from {route.chainages[0]:g} to {route.chainages[-1]:.2f}" for name, route in routes.items()
-    )
     for name, route in routes.items():
-        chosen = np.unique(keys.chainages) if keys.chainages else keys.spacing * np.array(steps[name])
-        chosen = chosen[(chosen >= route.chainages[0] - 1e-3) & (chosen <= route.chainages[-1] + 1e-3)]
-        found += stations(route, chosen, keys.half_width, units, _prefix(route, routes))
-        if not chosen.size:
+        found += (own := _route_stations(route, keys, units, _prefix(route, routes)))
+        if not own:
             findings.append(Notice("dropped_row", f"Route {name} has no station."))
+    spans = "; ".join(f"{name} runs {chainage_spans(route)}" for name, route in routes.items())
     missed = set(np.round(keys.chainages or (), 9)) - {station.chainage for station in found}
     if missed:
         raise InputError(
@@ -53,18 +52,48 @@ def spaced_stations(routes: dict[str, Route], keys: SectionKeys, units: str, fin
     return found
 
 
-def straight_lines(path: Path, features: Features, findings: list[Notice]) -> list[tuple[str, Array]]:
+def chainage_spans(route: Route) -> str:
+    return " and ".join(f"from {region.marked[0]:g} to {region.marked[-1]:.2f}" for region in route.regions)
+
+
+def _route_stations(route: Route, keys: SectionKeys, units: str, prefix: str) -> list[Station]:
+    found: list[Station] = []
+    for number, region in enumerate(route.regions):
+        if keys.chainages:
+            chosen = np.unique(keys.chainages)
+        else:
+            chosen = keys.spacing * np.array(multiples(region, keys.spacing, *keys.chainage_range))
+        own = stations(
+            route, chosen[region.holds(chosen, 1e-3)][:: region.sign], keys.half_width, units, prefix, number
+        )
+        # An equation has two chainages, and needs only one section.
+        if own and found and not keys.chainages and own[0].running_chainage - found[-1].running_chainage < 1e-3:
+            own = own[1:]
+        found += own
+    return found
+
+
+def straight_lines(path: Path, features: Features, metres: float, findings: list[Notice]) -> list[tuple[str, Array]]:
     """The two ends of each section line, with its place in the file."""
     require_at_most(len(features.shapes), MOST_STATIONS, f"{path}: holds", "section lines", "Split the project.")
     lines = []
     for (place, _), shape in zip(features.records.rows, features.shapes, strict=True):
-        parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.LineString) and part.length > 0]
+        parts = [
+            part
+            for part in shapely.get_parts(shapely.get_parts(shape))
+            if isinstance(part, shapely.LineString) and part.length > 0
+        ]
         if not parts:
             findings.append(Notice("dropped_row", f"{path.name}: {place} is no line, and is left out."))
         for part in parts:
             ends = shapely.get_coordinates(part)[[0, -1]]
-            if part.hausdorff_distance(shapely.LineString(ends)) > _CROOKEDNESS * part.length:
+            stray = part.hausdorff_distance(shapely.LineString(ends))
+            if stray > _CROOKEDNESS * part.length:
                 raise InputError(f"{path}: {place} is not straight. Draw each section with two points.")
+            if stray * features.map_metres(metres) > _STRAIGHT:
+                findings.append(
+                    Notice("repair", f"{path.name}: {place} is a little bent, and is taken from end to end.")
+                )
             lines.append((place, ends))
     if not lines:
         raise InputError(f"{path}: holds no line. Give a layer of section lines.")
@@ -101,4 +130,4 @@ def drawn_stations(
     found = [station for station in found if low <= station.chainage <= high]
     if not found:
         raise InputError(f"{path}: no line lies between from_chainage and to_chainage.")
-    return sorted(found, key=lambda station: (list(routes).index(station.route), station.chainage))
+    return sorted(found, key=lambda station: (list(routes).index(station.route), station.running_chainage))

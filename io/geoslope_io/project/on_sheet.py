@@ -16,6 +16,7 @@ from geoslope.model.lines import levels, under
 from geoslope.model.section import Section
 from geoslope_io.files import errors_at
 from geoslope_io.project.base import Project
+from geoslope_io.project.layout import chainage_spans
 from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
 from geoslope_io.readers.frame import Frame
 
@@ -40,14 +41,14 @@ class SheetProject(Project):
         self.z_metres = self.units.metres
         route = self._route()
         self.routes = {route.name: route}
-        placed = stations(
-            route, np.array([drawn.chainage for drawn in self.drawn]), keys.sections.half_width, keys.units
-        )
+        pairs = [(self._station(route, drawn.chainage), drawn) for drawn in self.drawn]
+        pairs.sort(key=lambda pair: pair[0].running_chainage)
+        self.drawn = [drawn for _, drawn in pairs]
         self.stations = [
             station
             if drawn.ground is None
             else replace(station, extent=(min(drawn.ground[0, 0], 0.0), max(drawn.ground[-1, 0], 0.0)))
-            for station, drawn in zip(placed, self.drawn, strict=True)
+            for station, drawn in pairs
         ]
         self._check_map_inputs()
         self._build_ground_model(None, None)
@@ -87,13 +88,19 @@ class SheetProject(Project):
                 self.z_metres = crs.axis_info[0].unit_conversion_factor
             self._set_routes(lines)
             (route,) = self.routes.values()
-            start, end = route.chainages[[0, -1]]
-            if first < start - 0.01 or last > end + 0.01:
-                raise InputError(
-                    f"{path}: runs from chainage {start:g} to {end:.2f}, but the sheet's sections run from "
-                    f"{first:g} to {last:g}. Set sections.start_chainage to the chainage of its first point."
-                )
         return route
+
+    def _station(self, route: Route, chainage: float) -> Station:
+        keys = self.keys
+        regions = [number for number, region in enumerate(route.regions) if region.holds(chainage, 0.01)]
+        if len(regions) != 1:
+            place = f"{self.path}: sections.alignment: {self._file(keys.sections.alignment or '')}"
+            fault = "has that chainage twice" if regions else f"runs {chainage_spans(route)}"
+            raise InputError(
+                f"{place}: the sheet has a section at {chainage:g}, but the road {fault}. "
+                "Set sections.start_chainage to the chainage of its first point, from which it then runs unbroken."
+            )
+        return stations(route, np.array([chainage]), keys.sections.half_width, keys.units, region=regions[0])[0]
 
     def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         # Not on opening, so that `check` can ring the faults first.

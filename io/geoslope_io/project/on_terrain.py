@@ -7,27 +7,32 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
+from geoslope.corridor.chainage import running_chainage
 from geoslope.corridor.earthworks import DesignSurface, Template
 from geoslope.corridor.profiles import Levels, PlacedNotice, Profile, sample_profile
 from geoslope.corridor.station_model import StationModel
-from geoslope.corridor.stationing import Station, crossings
+from geoslope.corridor.stationing import Route, Station, crossings
 from geoslope.corridor.strata import depth_modelled
 from geoslope.corridor.widening import Widening, continuing_slope_notice
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.studies.template import Cutting, Formation
-from geoslope_io.files import errors_at
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import drawn_stations, route_through, spaced_stations, straight_lines
-from geoslope_io.readers.alignment import Centreline
+from geoslope_io.project.routes import design_levels
+from geoslope_io.readers.alignment import Centreline, read_lines
 from geoslope_io.readers.coverage import require_overlap, terrain_doubts
-from geoslope_io.readers.frame import Frame, parse_crs, transformed
-from geoslope_io.readers.landxml import LandXml
-from geoslope_io.readers.raster import Mosaic, Terrain
+from geoslope_io.readers.frame import Frame
+from geoslope_io.readers.landxml.document import LandXml
+from geoslope_io.readers.landxml.surface import read_triangles
+from geoslope_io.readers.raster.mosaic import Mosaic
+from geoslope_io.readers.raster.terrain import Terrain
+from geoslope_io.readers.records import Records
 from geoslope_io.readers.tin import Tin
-from geoslope_io.readers.vector import read_features
+from geoslope_io.readers.vector import Features
 
 # In metres: how finely a TIN is sampled, and how far off the ground a design may end unremarked.
 _TIN_CELL, _LARGEST_STEP = 0.2, 0.5
@@ -39,18 +44,19 @@ class TerrainProject(Project):
     def _open_files(self) -> None:
         """Each file is read even if another has failed, so that one message lists every fault."""
         keys, dem, terrain = self.keys, None, None
+        self._lines: dict[str, Centreline] = {}
         assert keys.terrain.dem is not None
         with self._reading("terrain.dem"):
-            self._dem = dem = self._mosaic(keys.terrain.dem, keys.terrain.crs, keys.terrain.z_unit)
+            self._dem = dem = self._mosaic(keys.terrain.dem)
             self.frame = Frame(dem.crs, dem.bounds.mean(axis=0), self.units.metres, [], keys.datum)
         with self._reading("sections.lines" if keys.sections.alignment is None else "sections.alignment"):
             drawn = self._lay_out_road(dem)
             with self._reading(None):
                 self._place_stations(drawn)
         if dem is not None and self.frame.crs is not None:
-            self.terrain = terrain = Terrain(dem, self.frame, self.units.metres)
-            self.z_metres, self.least_width = dem.z_metres, 2 * terrain.cell_size
             with self._reading(None):
+                self.terrain = terrain = self._terrain(dem)
+                self.z_metres, self.least_width = dem.z_metres, 2 * terrain.cell_size
                 self._check_stations(terrain)
         original = self._raster("terrain.original_ground", keys.terrain.original_ground)
         if keys.design is not None:
@@ -68,10 +74,8 @@ class TerrainProject(Project):
             centrelines, crs = self._centrelines(keys.alignment, crs)
         if keys.lines is not None:
             path = self._input(keys.lines)
-            features = read_features(path, keys.lines_layer, "Line", self.findings).moved(
-                path, keys.crs, crs, self.keys.datum, self.findings
-            )
-            lines, crs = straight_lines(path, features, self.findings), features.crs
+            features = read_lines(path, keys.lines_layer, keys.crs, self._map_target(crs), self.findings)
+            lines, crs = straight_lines(path, features, self.units.metres, self.findings), features.crs
         points = np.vstack([line.points for line in centrelines.values()] or [ends for _, ends in lines])
         near = points[len(points) // 2]
         if dem is not None:
@@ -79,6 +83,7 @@ class TerrainProject(Project):
             near = np.clip(near, *dem.bounds)
         self.frame = Frame(crs, near, self.units.metres, self.findings, self.keys.datum)
         lines = [(place, self.frame.to_plan(ends)) for place, ends in lines]
+        self._lines = centrelines
         self._set_routes(centrelines)
         if not centrelines:
             name = self._file(keys.lines or "").stem
@@ -117,7 +122,7 @@ class TerrainProject(Project):
             if keys.surface is not None:
                 surface = self._tin(keys.surface, keys.name)
             elif keys.width is not None and keys.batter is not None:
-                profiles = {name: self._formation(name) for name in self.routes}
+                profiles = {name: self._formation(route) for name, route in self.routes.items()}
                 shape = Formation(
                     0.0, keys.width, keys.batter, keys.fill_batter, keys.bench_height, keys.bench_width or 0.0
                 )
@@ -133,25 +138,34 @@ class TerrainProject(Project):
                 f"Any fill of the design is taken to be {self.keys.layers[0].material}. Set terrain.fill if not."
             )
 
-    def _formation(self, route: str) -> Array:
+    def _formation(self, route: Route) -> Array:
+        """Rows of running chainage and level."""
         keys = self.keys.design
         assert keys is not None
-        if keys.formation_level is not None or keys.profile is not None:
-            return np.array(keys.profile or [(0.0, keys.formation_level)])
-        if route not in self.profiles:
-            raise InputError(f"route {route} has no profile in its file. Give formation_level or profile.")
-        return self.profiles[route]
+        if keys.formation_level is not None:
+            return np.array([(0.0, keys.formation_level)])
+        if keys.profile is not None:
+            rows = [(running_chainage(route.regions, chainage), level) for chainage, level in keys.profile]
+            return np.array(sorted(rows, key=lambda row: row[0]))
+        line = self._lines.get(route.name)
+        levels = design_levels(line, route, keys.profile_name or (), self.units.metres) if line else None
+        if levels is None:
+            raise InputError(f"route {route.name} has no profile in its file. Give formation_level or profile.")
+        return levels
 
     def _tin(self, name: str, surface: str | None) -> Tin:
-        document = LandXml(self._input(name))
-        triangles, given = document.triangles(surface), document.crs or self.keys.sections.crs
-        with errors_at(document.path):
-            own = parse_crs(given) if given else self.frame.crs
-            points = transformed(
-                document.in_units_of(triangles[:, :, :2].reshape(-1, 2), own, self.units.metres), own, self.frame.crs
-            )
-        plan = self.frame.to_plan(points).reshape(-1, 3, 2)
-        return Tin(np.dstack([plan, triangles[:, :, 2] / self.units.metres]), _TIN_CELL / self.units.metres)
+        document, metres = LandXml(self._input(name), self.findings), self.units.metres
+        triangles = read_triangles(document, surface)
+        # All the corners go as one line, which is far quicker than a shape for each.
+        corners = np.array([shapely.linestrings(triangles[:, :, :2].reshape(-1, 2))])
+        features = Features(Records([], []), corners, document.crs, document.metres)
+        given = None if document.crs else self.keys.sections.crs
+        moved = self._map_target(self.frame.crs).of(features, document.path, given, self.findings)
+        plan = self.frame.to_plan(shapely.get_coordinates(moved.shapes)).reshape(-1, 3, 2)
+        return Tin(np.dstack([plan, triangles[:, :, 2] / metres]), _TIN_CELL / metres)
+
+    def _in_reach(self, station: Station) -> Station:
+        return self._widening.in_sight(self._widening.widest(station))
 
     @cached_property
     def _widening(self) -> Widening:
@@ -219,7 +233,7 @@ class TerrainProject(Project):
             return StationModel(station, error, (), distance)
         placed = (*profile.notices, *map(PlacedNotice.everywhere, notices))
         return StationModel(
-            station, model, placed, distance, 0.0 if design else self.terrain.cell_size, tables, cutting
+            station, model, placed, distance, 0.0 if design else self.terrain.coarsest_cell(station), tables, cutting
         )
 
     def _cutting(self, station: Station, existing: Profile, template: Template) -> Cutting | None:

@@ -27,14 +27,18 @@ class QuickSection(NamedTuple):
     slide: SlipRecord
 
 
-def quick_section(project: TerrainProject, ends: Array, scenario_name: str | None) -> QuickSection:
-    """`ends` are in plan coordinates. With no scenario of that name, the first is used."""
-    keys, design, notices = project.keys, project.design, list[Notice]()
+def quick_section(
+    project: TerrainProject, ends: Array, scenario_name: str | None, notices: list[Notice]
+) -> QuickSection:
+    """`ends` are in plan coordinates. With no scenario of that name, the first is used. `notices` join the slide's."""
+    keys, design = project.keys, project.design
     station, is_on_road = _station(project, ends)
     scenario = next((each for each in keys.scenarios if each.name == scenario_name), keys.scenarios[0])
     if not is_on_road and (scenario.traffic or isinstance(design, Template)):
         notices.append(Notice("assumption", "The line does not cross the road, so it has no template and no traffic."))
         scenario, design = scenario.replace(traffic=None), None if isinstance(design, Template) else design
+    # The line may lie far from the road, where the rasters have not been looked over.
+    notices += [notice for raster in project.rasters for notice in raster.survey([station])]
     model = project.station_model(station, design)
     if not isinstance(model.section, Section):
         raise InputError(f"{model.section} Draw the line on the DEM.")

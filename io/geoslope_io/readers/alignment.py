@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +12,15 @@ from pyproj import CRS
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
+from geoslope_io.readers.coverage import overlaps
 from geoslope_io.readers.dxf.centreline import drawn_centreline
-from geoslope_io.readers.frame import parse_crs
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
-from geoslope_io.readers.landxml import LandXml
-from geoslope_io.readers.records import Records, is_table, text_of, value_in
-from geoslope_io.readers.vector import Features, read_features
+from geoslope_io.readers.landxml.alignments import Alignment, read_alignments
+from geoslope_io.readers.landxml.document import LandXml
+from geoslope_io.readers.measures import Measures, chainage_column, ordered_points, runs_backward
+from geoslope_io.readers.records import Records, is_table, text_of
+from geoslope_io.readers.units import is_same_unit
+from geoslope_io.readers.vector import Features, coordinate_columns, read_features
 
 # In metres: pieces whose ends are this close are one road.
 _JOINT = 0.5
@@ -25,135 +28,175 @@ _JOINT = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Centreline:
-    """Points are in the map's system. What the file says of chainage and level is in metres."""
+    """Points are in the map's system. `stationing` is what the file says of their chainage."""
 
     points: Array
-    start_chainage: float | None = None
-    profile: Array | None = None
+    stationing: Alignment | Measures | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MapTarget:
+    """What lines are brought into: a system or else their own, and the project's unit where they have none."""
+
+    crs: CRS | None
+    datum: DatumKeys
+    metres: float
+    dem_bounds: Array | None = None
+
+    def of(self, features: Features, path: Path, given: str | None, notices: list[Notice]) -> Features:
+        return features.moved(path, given, self.crs, self.datum, notices, metres=self.metres)
 
 
 def read_centrelines(
-    path: Path, keys: SectionKeys, crs: CRS | None, datum: DatumKeys, metres: float, notices: list[Notice]
+    path: Path, keys: SectionKeys, target: MapTarget, notices: list[Notice]
 ) -> tuple[dict[str, Centreline], CRS | None]:
-    """Each route by name, and their system: `crs`, or else the file's own. `metres` is the project's unit."""
+    """Each route by name, and their system."""
     if path.suffix.lower() in (".xml", ".landxml"):
-        return _from_landxml(path, keys, crs, datum, metres, notices)
-    features = (
-        drawn_centreline(path, keys.layer, notices)
-        if path.suffix.lower() in (".dxf", ".dwg")
-        else read_features(path, keys.layer, "Line", notices)
-    )
-    features = features.moved(path, keys.crs, crs, datum, notices)
+        return _from_landxml(path, keys, target, notices)
+    features = read_lines(path, keys.layer, keys.crs, target, notices)
+    records = features.records
     with errors_at(path):
-        column = features.records.column(
-            "sections.route_column", keys.route_column, ("route",) if is_table(path) else ()
-        )
-        groups: dict[str, list[int]] = {}
-        for index, (_, row) in enumerate(features.records.rows):
-            groups.setdefault(text_of(row[column]) or path.stem if column else path.stem, []).append(index)
+        column = records.column("sections.route_column", keys.route_column, ("route",) if is_table(path) else ())
         routes: dict[str, Centreline] = {}
-        for name, members in groups.items():
+        for name, members in _grouped(path, records, column, notices).items():
             if is_table(path):
-                routes[name] = _through_points(features, members, metres)
+                routes[name] = Centreline(*ordered_points(features, members))
             else:
-                routes |= _from_lines(path, name, features, members, notices)
+                routes |= _from_lines(path, name, features, members, keys.start_chainage is None, notices)
         if not routes:
             raise InputError("holds no line. Give a layer with the road's centreline.")
+    used = {column, chainage_column(records), *coordinate_columns(records.columns)}
+    if is_table(path) and (unused := [name for name in records.columns if name not in used]):
+        notices.append(Notice("unused", f"{path.name}: columns not used: {', '.join(unused)}."))
     return routes, features.crs
 
 
+def read_lines(path: Path, layer: str | None, given: str | None, target: MapTarget, notices: list[Notice]) -> Features:
+    """A layer of lines from GIS or CAD, or a table of points, on the map."""
+    if path.suffix.lower() not in (".dxf", ".dwg"):
+        return target.of(read_features(path, layer, "Line", notices), path, given, notices)
+    drawn = drawn_centreline(path, layer, notices)
+    # A drawing's unit is often that of its template, so it counts only if nothing else puts the road on the DEM.
+    remarks: list[Notice] = []
+    try:
+        plain = target.of(replace(drawn, metres=None), path, given, remarks)
+    except InputError:
+        if drawn.metres is None:
+            raise
+        return target.of(drawn, path, given, notices)
+    unit = plain.map_metres(target.metres)
+    if drawn.metres is not None and not is_same_unit(drawn.metres, unit) and len(plain.shapes):
+        if target.dem_bounds is not None and not overlaps(shapely.get_coordinates(plain.shapes), target.dem_bounds):
+            scaled = target.of(drawn, path, given, [])
+            if overlaps(shapely.get_coordinates(scaled.shapes), target.dem_bounds):
+                return target.of(drawn, path, given, notices)
+        text = f"{path.name} states a unit of {drawn.metres:g} m, but its coordinates are taken as those of the map."
+        remarks.append(Notice("assumption", text))
+    notices += remarks
+    return plain
+
+
+def _grouped(path: Path, records: Records, column: str | None, notices: list[Notice]) -> dict[str, list[int]]:
+    """The rows of each route. People write a name once in a table, above the rows that share it."""
+    groups: dict[str, list[int]] = {}
+    name, blank = path.stem, []
+    for index, (place, row) in enumerate(records.rows):
+        own = text_of(row[column]) if column else path.stem
+        name = own or (name if is_table(path) else path.stem)
+        groups.setdefault(name, []).append(index)
+        blank += [] if own else [place]
+    if blank:
+        taken = "the route above" if is_table(path) else f"route {path.stem}"
+        text = f"{path.name}: {len(blank)} row(s) from {blank[0]} have no {column}, and are taken to be of {taken}."
+        notices.append(Notice("assumption", text))
+    return groups
+
+
 def _from_landxml(
-    path: Path, keys: SectionKeys, crs: CRS | None, datum: DatumKeys, metres: float, notices: list[Notice]
+    path: Path, keys: SectionKeys, target: MapTarget, notices: list[Notice]
 ) -> tuple[dict[str, Centreline], CRS | None]:
-    document = LandXml(path)
-    alignments, given = document.alignments(keys.layer), keys.crs or document.crs
-    own = parse_crs(given) if given else crs
-    with errors_at(path):
-        shapes = np.array(
-            [shapely.LineString(document.in_units_of(each.points, own, metres)) for each in alignments.values()]
-        )
-    moved = Features(Records([], []), shapes, None).moved(path, given, crs, datum, notices)
+    document = LandXml(path, notices)
+    alignments = read_alignments(document, keys.layer)
+    shapes = np.array([shapely.LineString(each.points / document.metres) for each in alignments.values()])
+    moved = target.of(Features(Records([], []), shapes, document.crs, document.metres), path, keys.crs, notices)
     lines = zip(alignments.items(), moved.shapes, strict=True)
-    return {
-        name: Centreline(shapely.get_coordinates(line), each.start_chainage, each.profile)
-        for (name, each), line in lines
-    }, moved.crs
-
-
-def _through_points(features: Features, members: list[int], metres: float) -> Centreline:
-    """In the order of the rows, or of their chainages if there are any."""
-    column = features.records.column("", None, ("chainage", "station", "ch", "sta"))
-    chainages = []
-    for index in members:
-        place, row = features.records.rows[index]
-        with errors_at(place):
-            if features.shapes[index] is None:
-                raise InputError("has no coordinates. Fill them in, or delete the row.")
-            chainages.append(value_in({key: str(cell).replace("+", "") for key, cell in row.items()}, column))
-    ordered = np.isfinite(chainages).all()
-    points = shapely.get_coordinates(features.shapes[members])[np.argsort(chainages) if ordered else slice(None)]
-    if not np.ptp(points, axis=0).any():
-        raise InputError("a route needs at least two different points.")
-    return Centreline(points, min(chainages) * metres if ordered else None)
+    return {name: Centreline(shapely.get_coordinates(line), each) for (name, each), line in lines}, moved.crs
 
 
 def _from_lines(
-    path: Path, name: str, features: Features, members: list[int], notices: list[Notice]
+    path: Path, name: str, features: Features, members: list[int], may_reverse: bool, notices: list[Notice]
 ) -> dict[str, Centreline]:
     pieces = []
     for index in members:
-        parts = shapely.get_parts(shapely.get_parts(features.shapes[index]))
-        lines = [
-            shapely.get_coordinates(part) for part in parts if isinstance(part, shapely.LineString) and part.length > 0
-        ]
+        lines = _pieces(features.shapes[index], features.measures[index] if features.measures else None)
         pieces += lines
         if not lines:
             notices.append(
                 Notice("dropped_row", f"{path.name}: {features.records.rows[index][0]} is no line, and is left out.")
             )
-    unit = (
-        1.0
-        if features.crs is None
-        else 1e5
-        if features.crs.is_geographic
-        else features.crs.axis_info[0].unit_conversion_factor
-    )
-    joined = _joined(pieces, _JOINT / unit)
+    joined = _joined(pieces, _JOINT / features.map_metres(1.0))
     if len(pieces) > 1:
         text = (
             f"{path.name}: the {len(pieces)} pieces of '{name}' make {len(joined)} route(s), "
             "each running the way of its first piece."
         )
         notices.append(Notice("repair", text))
-    return {
-        name if len(joined) == 1 else f"{name}-{number}": Centreline(points) for number, points in enumerate(joined, 1)
-    }
+    if len(pieces) > len(joined) and all(piece[0, 2] == 0 for piece in pieces):
+        if any(piece[:, 2].any() for piece in pieces):
+            text = f"{path.name}: the measures of '{name}' start again on each piece, and are not used."
+            notices.append(Notice("unused", text))
+        joined = [route * (1, 1, np.nan) for route in joined]
+    routes = {}
+    for number, rows in enumerate(joined, 1):
+        own = name if len(joined) == 1 else f"{name}-{number}"
+        if may_reverse and runs_backward(rows[:, :2], rows[:, 2]):
+            rows = rows[::-1]
+            text = f"{path.name}: '{own}' is drawn against its measures. It is turned, and left and right with it."
+            notices.append(Notice("repair", text))
+        # Many programs fill unused measures with zeros.
+        is_measured = np.nan_to_num(rows[:, 2]).any()
+        routes[own] = Centreline(rows[:, :2], Measures(rows[:, 2]) if is_measured else None)
+    return routes
+
+
+def _pieces(shape: shapely.Geometry | None, measures: Array | None) -> list[Array]:
+    """Rows of x, y and measure for each line of the shape that has a length."""
+    points = shapely.get_coordinates(shape)
+    rows = np.column_stack([points, np.full(len(points), np.nan) if measures is None else measures])
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    split = np.split(rows, np.cumsum(shapely.get_num_coordinates(parts)))
+    return [
+        own for part, own in zip(parts, split, strict=False) if isinstance(part, shapely.LineString) and part.length > 0
+    ]
+
+
+def _heading(piece: Array) -> complex:
+    """The way in which a piece sets out. A vertex may be repeated, with a new measure."""
+    steps = np.diff(piece[:, :2], axis=0)
+    return complex(*steps[steps.any(axis=1).argmax()])
 
 
 def _joined(pieces: list[Array], reach: float) -> list[Array]:
     """Grow each route from both ends of its first piece. At a fork it takes the straightest way."""
-    waiting, routes = (
-        [shapely.get_coordinates(shapely.remove_repeated_points(shapely.LineString(p))) for p in pieces],
-        [],
-    )
+    waiting, routes = list(pieces), []
     while waiting:
         route = waiting.pop(0)
         for _ in range(2):
+            heading = -_heading(route[::-1])
             while waiting:
                 options = [
-                    (index, piece[::way])
+                    (index, piece[::way], gap)
                     for index, piece in enumerate(waiting)
                     for way in (1, -1)
-                    if np.hypot(*(piece[::way][0] - route[-1])) <= reach
+                    if (gap := np.hypot(*(piece[::way][0] - route[-1])[:2])) <= reach
                 ]
-                heading = complex(*(route[-1] - route[-2]))
-                turns = [abs(np.angle(complex(*(piece[1] - piece[0])) / heading)) for _, piece in options]
+                turns = [abs(np.angle(_heading(piece) / heading)) for _, piece, _ in options]
                 if not options or min(turns) > 0.9 * np.pi:
                     break
-                index, piece = options[
-                    int(np.argmin(np.array(turns) + [np.hypot(*(p[0] - route[-1])) / reach for _, p in options]))
-                ]
-                route = np.vstack([route, piece[1:]])
+                index, piece, _ = options[int(np.argmin(np.array(turns) + [gap / reach for *_, gap in options]))]
+                # The joint keeps both of its measures, which differ at a station equation.
+                joint = [[*route[-1, :2], piece[0, 2]]] if np.isfinite(piece[0, 2]) else np.empty((0, 3))
+                route, heading = np.vstack([route, joint, piece[1:]]), -_heading(piece[::-1])
                 del waiting[index]
             route = route[::-1]
         routes.append(route)

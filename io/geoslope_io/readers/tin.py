@@ -7,13 +7,16 @@ import shapely
 
 from geoslope.model.schema import Array
 
+# Of a face in plan. A smaller one is upright, or has no width, but for the rounding of its corners.
+_LEAST_AREA = 1e-7
+
 
 class Tin:
     """`triangles` are (face, corner, x y z) in plan coordinates. `cell_size` says how finely to sample them."""
 
     def __init__(self, triangles: Array, cell_size: float) -> None:
         shapes = shapely.polygons(triangles[:, :, :2])
-        upright = shapely.area(shapes) == 0
+        upright = shapely.area(shapes) < _LEAST_AREA
         self.cell_size, self._triangles, self._tree = cell_size, triangles[~upright], shapely.STRtree(shapes[~upright])
 
     def levels(self, points: Array) -> Array:

@@ -27,9 +27,9 @@ def read_zone(keys: ZoneKeys, path: Path | None, frame: Frame, routes: Collectio
 
 
 def _area(keys: ZoneKeys, path: Path, frame: Frame, notices: list[Notice]) -> shapely.Geometry:
-    features = read_features(path, keys.layer, "Polygon", notices).moved(
-        path, keys.crs, frame.crs, frame.datum, notices
-    )
+    near = frame.near if frame.crs else None
+    features = read_features(path, keys.layer, "Polygon", notices)
+    features = features.moved(path, keys.crs, frame.crs, frame.datum, notices, near=near)
     with errors_at(path):
         shapes, column = features.shapes, features.records.column("the zone", keys.column)
         if column is not None and keys.codes is not None:
@@ -40,4 +40,11 @@ def _area(keys: ZoneKeys, path: Path, frame: Frame, notices: list[Notice]) -> sh
         area = polygons_of(shapely.union_all(shapely.make_valid(shapes)))
         if area.is_empty:
             raise InputError("holds no polygon. Give a layer of areas.")
+    is_area = shapely.get_dimensions(shapes) == 2
+    if not is_area.all():
+        notices.append(
+            Notice("dropped_row", f"{path.name}: {(~is_area).sum()} feature(s) are no areas, and are left out.")
+        )
+    if crossed := (is_area & ~shapely.is_valid(shapes)).sum():
+        notices.append(Notice("repair", f"{path.name}: {crossed} polygon(s) cross themselves, and are mended."))
     return shapely.make_valid(shapely.transform(area, frame.to_plan))

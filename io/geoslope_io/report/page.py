@@ -21,7 +21,7 @@ from geoslope.model.schema import Array
 from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
 from geoslope_io.drawing.palette import LINE_COLOURS, ROW_BANDS, band_of, material_colours
 from geoslope_io.drawing.shapes import plain_styles
-from geoslope_io.readers.frame import transformed
+from geoslope_io.readers.frame import ground_steps
 from geoslope_io.report.basis import basis, stretch_table
 from geoslope_io.report.glossary import MEANINGS
 from geoslope_io.results.fields import FIELDS, Shown, shown_fields
@@ -116,11 +116,7 @@ class _Plan:
         crs = CRS.from_wkt(reader.crs_wkt) if reader.crs_wkt else None
         self._origin, self._scale = centres.mean(axis=0), np.ones(2)
         if crs is not None and crs.geodetic_crs is not None:
-            near = self._origin + np.array([[0, 0], [1, 0], [0, 1]]) * (1e-5 if crs.is_geographic else 1)
-            (longitude, latitude), geod = transformed(near, crs, crs.geodetic_crs).T, crs.get_geod()
-            assert geod is not None
-            metres = [geod.inv(longitude[0], latitude[0], longitude[n], latitude[n])[2] for n in (1, 2)]
-            self._scale = np.array(metres) / (near[1:] - near[0]).diagonal() / reader.units.metres
+            self._scale = np.hypot(*ground_steps(self._origin, crs).T) / reader.units.metres
         spread = (centres - self._origin) * self._scale
         along = np.linalg.eigh(spread.T @ spread)[1][:, 1] if len(centres) > 1 else np.array([1.0, 0.0])
         along = along if (spread[-1] - spread[0]) @ along >= 0 else -along

@@ -69,7 +69,7 @@ ROW_FIELDS = (
         "chainage",
         float,
         "Chainage",
-        "The distance along the route.",
+        "The distance along the route, with any station equations.",
         LENGTH,
         value=lambda row: row.station.chainage,
         layers=_SURFACES,

@@ -95,18 +95,18 @@ def _beside_road(
     project: Project, members: Sequence[RowFactor | CutSide], worst: RowFactor | CutSide, share: float
 ) -> tuple[Array, dict[str, Value]]:
     """The line runs half a spacing past each end station, so that a reach of one section has length."""
-    station, first, last = worst.station, members[0].station.chainage, members[-1].station.chainage
+    station, first, last = worst.station, members[0].station, members[-1].station
     route, offset = project.routes[station.route], share * station.first_extent[worst.side == "right"]
     start, end = (
-        max(first - project.spacing / 2, route.chainages[0]),
-        min(last + project.spacing / 2, route.chainages[-1]),
+        max(first.running_chainage - project.spacing / 2, route.chainages[0]),
+        min(last.running_chainage + project.spacing / 2, route.chainages[-1]),
     )
     chainages = np.linspace(start, end, _POINTS_PER_STATION * len(members) + 1)
     values: dict[str, Value] = {
         "route": route.name,
         "side": worst.side,
-        "from_chainage": first,
-        "to_chainage": last,
+        "from_chainage": first.chainage,
+        "to_chainage": last.chainage,
         "worst_section_id": station.id,
     }
     return project.frame.to_map(route.at(chainages) + offset * route.rightward(chainages, abs(offset))), values

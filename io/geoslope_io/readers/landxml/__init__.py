@@ -1,0 +1,1 @@
+"""Alignments, their profiles, and TIN surfaces from LandXML."""
