@@ -1,5 +1,6 @@
 """Changes of datum. The expected places come from the published parameters, and not from PROJ's choice."""
 
+import json
 import re
 import tomllib
 
@@ -12,6 +13,8 @@ from pyproj.crs import CoordinateOperation
 
 import geoslope_io
 from builders import EAST, NORTH, cutting, project, write_dem, write_layer
+from geoslope import InputError
+from geoslope_io.cli.plugin_requests import answer
 from geoslope_io.project.loading import open_project
 
 # EPSG's AGD66 to GDA94 (4), for Victoria and New South Wales, and then its GDA94 to GDA2020 (1).
@@ -176,3 +179,18 @@ def test_levels_on_two_vertical_datums_are_refused(refused, tmp_path):
     assert "b.tif: its levels are on National Geodetic Vertical Datum 1929" in refused("check", path("EPSG:32633+5702"))
     assert len(start_and_datums(path("EPSG:32633+5702", datum={"accept_approximate": True}))[1]) == 1
     assert not start_and_datums(path("EPSG:32633+6360"))[1]
+
+
+def test_a_line_drawn_on_the_map_is_held_to_it(tmp_path):
+    def quick(crs, ends):
+        request = {"verb": "quick", "project": str(site(tmp_path, "EPSG:7855", MELBOURNE)), "crs": crs}
+        (tmp_path / "request.json").write_text(json.dumps(request | {"ends": ends.tolist()}))
+        return answer(tmp_path / "request.json")
+
+    ends = MELBOURNE + np.array([[30, 30], [30, -30]])
+    with pytest.raises(InputError, match="Set the QGIS project's coordinate system"):
+        quick("EPSG:20255", in_agd66(ends))
+    moved = np.column_stack(Transformer.from_crs(7855, 28355).transform(*ends.T))
+    found = quick("EPSG:28355", moved)
+    assert found["slide"]["fos"] == pytest.approx(quick("EPSG:7855", ends)["slide"]["fos"], rel=1e-3)
+    assert np.array(found["line"])[:, 0] == pytest.approx(moved[0, 0], abs=0.01)

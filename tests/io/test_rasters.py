@@ -150,3 +150,10 @@ def test_tiles_that_overlap_and_differ_are_named(tmp_path):
         grounds, findings = read(tmp_path)
         assert_is_the_cutting(grounds)
         assert any("ta.tif and tb.tif overlap, and differ by up to 2.0 m" in each for each in findings) == bool(rise)
+
+
+def test_a_file_of_several_rasters_names_them(refused, tmp_path):
+    write_tile(tmp_path / "t.tif")
+    for name in ("DSM", "DTM"):
+        copy(tmp_path / "t.tif", tmp_path / "both.gpkg", driver="GPKG", RASTER_TABLE=name, APPEND_SUBDATASET="YES")
+    assert "holds the rasters DSM, DTM" in refused("check", project(tmp_path, terrain={"dem": "both.gpkg"}))

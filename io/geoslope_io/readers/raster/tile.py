@@ -50,6 +50,9 @@ def opened(path: Path) -> rasterio.DatasetReader:
             f"{path}: is not a raster that GDAL can open. Give a GeoTIFF, an ASCII grid or a VRT. "
             "Points, contours and triangles must be gridded first."
         ) from None
+    if not dataset.count and (parts := [name.rpartition(":")[2] for name in dataset.subdatasets]):
+        dataset.close()
+        raise InputError(f"{path}: holds the rasters {', '.join(parts)}. Export that of the levels as a GeoTIFF.")
     if dataset.transform.is_identity or not dataset.count or (dataset.count >= 3 and dataset.dtypes[0] == "uint8"):
         fault = "is not georeferenced" if dataset.transform.is_identity else "is a picture, or has no band of levels"
         dataset.close()
