@@ -7,7 +7,48 @@ import numpy as np
 import shapely
 import tomli_w
 
+from builders import SOIL, slope
+from geoslope_io import read_section
+
 STYLES = ("regions", "hatches", "exploded", "labels")
+GROUND = np.array([(0.0, 0.0), (20, 0), (35, 10), (60, 10)])
+ON_GROUND = {"layer": "GROUND"}
+TWO = slope(
+    materials={"sand": SOIL, "clay": SOIL | {"cohesion": 15, "friction_angle": 18}},
+    layers=[{"material": "sand"}, {"material": "clay", "top": [[0, 4], [1, 4]]}],
+)
+
+
+def write(path, **keys):
+    path.write_text(tomli_w.dumps(keys), encoding="utf-8")
+    return path
+
+
+def areas(section):
+    found = {}
+    for zone in section.geometry.zones:
+        found[zone.material] = found.get(zone.material, 0) + zone.shape.area
+    return found
+
+
+def with_ground(version="R2018", **options):
+    drawing = ezdxf.new(version, **options)
+    drawing.modelspace().add_polyline2d(GROUND.tolist(), dxfattribs=ON_GROUND)
+    return drawing
+
+
+def read(folder, drawing, materials=("sand",), units="SI", **keys):
+    """The section in a drawing, or in the bytes of one. `keys` are those of [drawing]."""
+    if isinstance(drawing, bytes):
+        (folder / "cut.dxf").write_bytes(drawing)
+    else:
+        drawing.saveas(folder / "cut.dxf")
+    soil = write(folder / "soils.toml", units=units, materials=dict.fromkeys(materials, SOIL), drawing=keys)
+    return read_section(folder / "cut.dxf", soil)
+
+
+def said(section, kind):
+    return " ".join(warning for warning in section.warnings if warning.kind == kind)
 
 
 class Drafter:

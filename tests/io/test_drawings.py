@@ -9,40 +9,23 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-import tomli_w
 from ezdxf.enums import TextEntityAlignment
 
 import geoslope_io
 import reference
-from builders import CIRCLE, EAST, NORTH, SOIL, random_keys, slope, write_dem, write_layer
-from drawings import STYLES, Drafter, draw, soils
+from builders import CIRCLE, EAST, NORTH, SOIL, random_keys, write_dem, write_layer
+from drawings import STYLES, TWO, Drafter, areas, draw, soils, write
 from geoslope import Circle, InputError, Section, solve
 from geoslope_io import read_section
 from geoslope_io.readers.dxf.stations import parse_station
 
 SHEET = Path(__file__).parents[2] / "sample_data" / "sheet"
-TWO = slope(
-    materials={"sand": SOIL, "clay": SOIL | {"cohesion": 15, "friction_angle": 18}},
-    layers=[{"material": "sand"}, {"material": "clay", "top": [[0, 4], [1, 4]]}],
-)
 CASES = {
     "zhu_2003": (18.058, 66.744, 86),
     "acads_1c": (34.4555, 42.4543, 18.014),
     "yalcin_4": (28, 45, 32),
     "yalcin_6iv": (14, 56, 11.5),
 }
-
-
-def areas(section):
-    found = {}
-    for zone in section.geometry.zones:
-        found[zone.material] = found.get(zone.material, 0) + zone.shape.area
-    return found
-
-
-def write(path, **keys):
-    path.write_text(tomli_w.dumps(keys), encoding="utf-8")
-    return path
 
 
 def is_sound(path):

@@ -81,6 +81,8 @@ class SectionJob:
         self._check_outputs()
         notices: list[Notice] = []
         drawing = SingleDrawing(self.file, self.materials) if is_drawing(self.file) else None
+        if self.overlay and drawing and drawing.drawn.is_profile:
+            raise InputError(f"{self.file}: is a 3D profile, which --overlay cannot draw on. Use --dxf.")
         section = drawing.section() if drawing else read_section(self.file, self.materials)
         panels = self.show.replace(",", " ").split() if self.show else []
         if {"trials", "convergence", "all"} & set(panels) and not (self.given.is_given or self.ky):

@@ -16,11 +16,13 @@ from geoslope_io.files import PathLike, replacing
 from geoslope_io.project.base import Project
 from geoslope_io.project.loading import open_project
 from geoslope_io.project.on_sheet import SheetProject
+from geoslope_io.readers.dxf.file_kinds import refuse_other_kinds
 from geoslope_io.readers.dxf.sections import DrawnSection
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing
 from geoslope_io.writers.overlay_dxf import write_rings
 
 _OTHERS_NAMED = 12
+_CHECKED = "Give a project file in TOML, or a DXF drawing whose name ends in .dxf."
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def check(project: PathLike, *, materials: PathLike | None = None, out: PathLike
     210
     """
     rings = (Path(project).parent / "results" if out is None else Path(out)) / "repairs.dxf"
+    if Path(project).suffix.lower() != ".toml":
+        refuse_other_kinds(Path(project), _CHECKED, drawings=is_drawing(project))
     if is_drawing(project):
         single = SingleDrawing(Path(project), materials)
         with _ringing(rings, single.path, [single.drawn]) as written:
@@ -89,7 +93,8 @@ def check(project: PathLike, *, materials: PathLike | None = None, out: PathLike
 @contextmanager
 def _ringing(path: Path, source: Path, drawn: Sequence[DrawnSection]) -> Iterator[Path | None]:
     """Write the rings first, so that a refusal can point to them."""
-    marks = [mark for section in drawn for mark in section.marks]
+    # The places in a 3D profile are not the drawing's x and y.
+    marks = [mark for section in drawn if not section.is_profile for mark in section.marks]
     if not marks:
         yield None
         return

@@ -9,8 +9,9 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import KeyProblem, KeyProblems
 from geoslope_io.files import Faults
 from geoslope_io.project.keys import ProjectKeys
-from geoslope_io.readers.text import read_toml
+from geoslope_io.readers.dxf.file_kinds import read_keys
 
+_A_PROJECT = "A project must be a TOML file, which names its other files. `geoslope init` writes one."
 _OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies")
 _NEEDED = (
     "terrain",
@@ -28,7 +29,7 @@ _NEEDED = (
 
 def read_project_keys(path: Path, notices: list[Notice], faults: Faults) -> ProjectKeys:
     """Faults that need not stop the files from being read are noted, and stood in for."""
-    keys = read_toml(path, notices)
+    keys = read_keys(path, _A_PROJECT, notices)
     if "ground" in keys:
         raise InputError(f"{path}: is a section file, not a project file. Use `geoslope section`.")
     while True:

@@ -15,9 +15,9 @@ from geoslope.studies.study import Slope
 from geoslope.studies.template import CutKeys
 from geoslope_io.files import beside, errors_at
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
+from geoslope_io.readers.dxf.file_kinds import read_keys
 from geoslope_io.readers.motion import read_motion
 from geoslope_io.readers.section_file import STUDY_TABLES, section_of
-from geoslope_io.readers.text import read_toml
 
 
 class StudyKeys(InputModel):
@@ -35,7 +35,7 @@ class StudyKeys(InputModel):
 
 def read_studied_section(path: Path) -> tuple[Studies, Slope]:
     notices: list[Notice] = []
-    keys = read_toml(path, notices)
+    keys = read_keys(path, "A study needs a section file in TOML. For a DXF drawing, use `geoslope section`.", notices)
     with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file. `geoslope run` carries out its studies.")

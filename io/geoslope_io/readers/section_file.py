@@ -11,15 +11,17 @@ from geoslope.model.schema import InputModel, Number, suggest
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, errors_at
+from geoslope_io.readers.dxf.file_kinds import read_keys, refuse_other_kinds
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.section_logs import with_layer_tops
-from geoslope_io.readers.text import read_toml
 
 if TYPE_CHECKING:
     from geoslope_io.readers.dxf.sections import DrawnSection
 
 _FROM_DRAWING = ("ground", "layers", "regions")
 STUDY_TABLES = ("analysis", "scenarios", "studies", "design")
+_A_SECTION = "A section must be a section file in TOML, or a DXF drawing whose name ends in .dxf."
+_MATERIALS = "The materials must be a TOML file of [materials.*]."
 
 
 class _ForDrawing(InputModel):
@@ -66,7 +68,7 @@ def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
     if is_drawing(path) or materials is not None:
         return SingleDrawing(Path(path), materials).section()
     notices: list[Notice] = []
-    keys = read_toml(Path(path), notices)
+    keys = read_keys(Path(path), _A_SECTION, notices)
     with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file, not a section file. Use `geoslope run`.")
@@ -84,17 +86,18 @@ class SingleDrawing:
     """A drawing of one section. A fault in its lines is raised only by `section`, so that it can be ringed first."""
 
     def __init__(self, path: Path, materials: PathLike | None) -> None:
-        from geoslope_io.readers.dxf.document import open_drawing
+        from geoslope_io.readers.dxf.document import read_drawing
         from geoslope_io.readers.dxf.sections import DrawingReader
 
         self.path, self.materials = path, materials
         self.notices: list[Notice] = []
+        refuse_other_kinds(path, _A_SECTION, drawings=True)
         if materials is None:
-            open_drawing(path, [])
+            read_drawing(path, [])
             raise InputError(f"{path}: a drawing needs its soils. Give a TOML file of [materials.*] with --materials.")
         if path.suffix.lower() == ".toml":
             raise InputError(f"{path}: a section file holds its own materials. Leave out --materials.")
-        self.keys = read_toml(Path(materials), self.notices)
+        self.keys = read_keys(Path(materials), _MATERIALS, self.notices)
         with errors_at(materials):
             for key in self.keys:
                 if key in _FROM_DRAWING:

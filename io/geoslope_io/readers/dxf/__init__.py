@@ -1,5 +1,7 @@
-"""CAD drawings into sections.
+"""CAD drawings into sections and centrelines.
 
-`document` opens the file and `entities` flattens it. `roles` sorts the result by layer, `clusters` splits it into
-sections, `stations` and `axes` give each its chainage and frame, and `linework` and `areas` repair it into a `Section`.
+`document` opens the file, through `tags` and `code_pages`. `entities` flattens what CAD shows, with `curves`, `texts`
+and `clipping`. `roles` sorts the result by layer, `profiles` lays it flat, and `clusters` splits it into sections.
+`stations`, `axes` and `full_size` give each its chainage and frame, and `linework` and `areas` repair it into a
+`Section`.
 """

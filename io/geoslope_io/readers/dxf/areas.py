@@ -17,7 +17,7 @@ from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
 from geoslope.model.partition import below, outline, polygons_of
 from geoslope.model.schema import Array
-from geoslope_io.readers.dxf.entities import Label, Stroke
+from geoslope_io.readers.dxf.content import Label, Stroke
 from geoslope_io.readers.dxf.linework import closed_up, distinct
 from geoslope_io.readers.dxf.repairs import RepairLog
 from geoslope_io.readers.dxf.roles import plain

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from geoslope.errors import Notice
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.clusters import Cluster, distances, nearest_above
-from geoslope_io.readers.dxf.entities import Label, Stroke
+from geoslope_io.readers.dxf.content import Label, Stroke
 from geoslope_io.readers.dxf.repairs import DrawingFault, Placement
 
 ACROSS, UP = 0, 1
@@ -125,6 +125,9 @@ class Axes:
                 np.mean([label.middle for label, _ in run], axis=0),
                 len(run),
             )
+
+    def are_beside(self, cluster: Cluster) -> bool:
+        return (cluster, ACROSS) in self._axes or (cluster, UP) in self._axes
 
     def placement(
         self, cluster: Cluster, given: tuple[float, float] | None, on_sheet: bool, notices: list[Notice]

@@ -10,9 +10,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geoslope.errors import InputError, Notice
+from geoslope.errors import Notice
 from geoslope.model.schema import Array
-from geoslope_io.readers.dxf.entities import Stroke
+from geoslope_io.readers.dxf.content import Stroke
 from geoslope_io.readers.dxf.roles import Roles
 
 # Shares of a section's width: gaps within it, and the size below which a cluster is a legend or a symbol.
@@ -45,14 +45,6 @@ def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
     seeds = [(rank, stroke) for rank, strokes in enumerate(grounds) for stroke in strokes] + [
         (-1, stroke) for stroke in roles.regions
     ]
-    if not seeds:
-        layers = (
-            ", ".join(sorted({stroke.layer for stroke in (*roles.others, *roles.boundaries, *roles.water)})) or "none"
-        )
-        raise InputError(
-            "has no ground line, and no shape on a layer named as a material. "
-            f"Name the ground's layer as ground under [drawing]. Layers with lines: {layers}."
-        )
     boxes = boxes_of([stroke for _, stroke in seeds])
     # Pieces can be tiny, so the size of a section is first learnt from what touches.
     member = _touching(boxes, _GAP * np.median(boxes[:, 2] - boxes[:, 0]))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from geoslope.model.schema import InputModel, Names, Positive
 
 
@@ -14,6 +16,7 @@ class DrawingKeys(InputModel):
     labels: Names | None = None
     stations: Names | None = None
     centreline: Names | None = None
+    levels: Literal["y", "z"] | None = None
     scale: tuple[Positive, Positive] | None = None
     tolerance: Positive | None = None
     extend: Positive | None = None

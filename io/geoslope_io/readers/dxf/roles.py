@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -11,7 +12,9 @@ from ezdxf.document import Drawing
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
-from geoslope_io.readers.dxf.entities import Label, Stroke, flatten, hidden_layers
+from geoslope_io.readers.dxf.content import Label, Stroke
+from geoslope_io.readers.dxf.curves import Chords
+from geoslope_io.readers.dxf.entities import flatten
 from geoslope_io.readers.dxf.keys import DrawingKeys
 
 # Layers that geoslope itself writes start with this.
@@ -38,11 +41,12 @@ class Roles:
     labels: list[Label] = field(default_factory=list)
     stations: list[Label] = field(default_factory=list)
     texts: list[Label] = field(default_factory=list)
+    has_curves: bool = False
 
 
 def plain(name: str) -> str:
     """A name without letter case, and without the marks that a layer's name cannot hold."""
-    return re.sub(r'[\s<>/\\":;?*|=`,_-]+', "_", name.casefold()).strip("_")
+    return re.sub(r'[\s<>/\\":;?*|=`,_-]+', "_", unicodedata.normalize("NFC", name).casefold()).strip("_")
 
 
 def _matching(layers: Iterable[str], patterns: Sequence[str]) -> set[str]:
@@ -50,25 +54,28 @@ def _matching(layers: Iterable[str], patterns: Sequence[str]) -> set[str]:
     return {name for name in layers if any(name.casefold() == p or fnmatchcase(name.casefold(), p) for p in wanted)}
 
 
-def sort_by_role(drawing: Drawing, keys: DrawingKeys, materials: Iterable[str], notices: list[Notice]) -> Roles:
+def sort_by_role(
+    drawing: Drawing, keys: DrawingKeys, materials: Sequence[str], chords: Chords, notices: list[Notice]
+) -> Roles:
+    """Its points still have their z."""
     named = {role: getattr(keys, role) for role in (*_USUAL, "labels", "stations") if getattr(keys, role)}
     # A wildcard does not wake a hidden layer; only its own name does.
     woken = {pattern.casefold() for patterns in named.values() for pattern in patterns}
-    hidden, frozen = hidden_layers(drawing, woken)
-    content = flatten(drawing, frozen)
-    used = {stroke.layer for stroke in content.strokes} | {label.layer for label in content.labels}
-    layers = {name for name in used if name.casefold() not in hidden}
-    strokes = [stroke for stroke in content.strokes if stroke.layer in layers]
-    texts = [label for label in content.labels if label.layer in layers and label.text]
+    soils = {plain(name) for name in materials}
+    content = flatten(drawing, woken, chords, lambda layer: plain(layer) in soils)
+    strokes, texts = content.strokes, [label for label in content.labels if label.text]
+    # A layer whose only line is damaged must not pass for an empty one.
+    drawn = {stroke.layer for stroke in strokes} | content.layers("damaged")
+    layers = drawn | {label.layer for label in content.labels}
     for role, patterns in named.items():
         if not _matching(layers, patterns):
             raise InputError(
                 f"drawing.{role}: nothing is drawn on {' or '.join(patterns)}; {suggest(patterns[0], sorted(layers))}"
+                + content.unseen()
             )
 
     material_of = {layer: name for layer in layers for name in materials if plain(layer) == plain(name)}
     chosen = {role: _matching(layers, patterns) for role, patterns in named.items()}
-    drawn = {stroke.layer for stroke in strokes}
     taken = set().union(*(chosen.get(role, ()) for role in _USUAL))
     for role, patterns in _USUAL.items():
         if role not in named:
@@ -99,18 +106,16 @@ def sort_by_role(drawing: Drawing, keys: DrawingKeys, materials: Iterable[str], 
         ],
         stations=[text for text in texts if text.layer in chosen.get("stations", layers & {"GS_STATION"} or layers)],
         texts=texts,
+        has_curves=content.has_curves,
     )
-    _report_left_out(used - layers, drawn - taken - regional, bool(roles.water), notices)
-    unread = [
-        f"{count} {kind} on {layer}"
-        for (kind, layer), count in content.unread.items()
-        if layer.casefold() not in hidden
-    ]
-    if unread:
-        notices.append(
-            Notice(
-                "unread_entities", f"These could not be read: {', '.join(unread)}. If they matter, explode them in CAD."
-            )
+    _report_left_out(content.layers("hidden"), drawn - taken - regional, bool(roles.water), notices)
+    noted = {layer for _, _, layer in content.noted}
+    meant = _matching(noted, [pattern for role in _USUAL for pattern in named.get(role, _USUAL[role])])
+    content.report(taken | meant | {layer for layer in noted if plain(layer) in soils}, notices)
+    if not roles.regions and not any(roles.grounds):
+        raise InputError(
+            "has no ground line, and no shape on a layer named as a material. Name the ground's layer as ground "
+            f"under [drawing]. Layers with lines: {', '.join(sorted(drawn)) or 'none'}.{content.unseen()}"
         )
     return roles
 

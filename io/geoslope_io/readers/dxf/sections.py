@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import shapely
+from ezdxf.document import Drawing
 
 from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
@@ -17,19 +19,22 @@ from geoslope_io.files import errors_at
 from geoslope_io.readers.dxf.areas import Areas
 from geoslope_io.readers.dxf.axes import Axes
 from geoslope_io.readers.dxf.clusters import Cluster, split
-from geoslope_io.readers.dxf.document import open_drawing
-from geoslope_io.readers.dxf.entities import Stroke
+from geoslope_io.readers.dxf.content import Stroke
+from geoslope_io.readers.dxf.curves import CHORD_ERROR, Chords
+from geoslope_io.readers.dxf.document import read_drawing
+from geoslope_io.readers.dxf.full_size import USUAL_WIDTHS, unit_scale
+from geoslope_io.readers.dxf.header import Unit, stated_unit
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.dxf.linework import one_line
+from geoslope_io.readers.dxf.profiles import laid_flat
 from geoslope_io.readers.dxf.repairs import DrawingFault, Mark, Placement, RepairLog
 from geoslope_io.readers.dxf.roles import plain, sort_by_role
 from geoslope_io.readers.dxf.stations import assign_stations
 
 # In metres.
 _TOLERANCE = 0.05
-_USUAL_WIDTHS = (2.0, 3000.0)
 _EXTEND_PER_TOLERANCE = 20
-_HEADER_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 6: "metres", 21: "feet"}
+_TURN = math.radians(10)
 
 
 @dataclass
@@ -38,6 +43,7 @@ class DrawnSection:
 
     chainage: float
     width: float  # in the drawing
+    is_profile: bool = False  # drawn in 3D, so that its places are distance and level, not x and y
     placement: Placement | None = None
     ground: Array | None = None
     original_ground: Array | None = None
@@ -46,6 +52,10 @@ class DrawnSection:
     marks: list[Mark] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     fault: InputError | None = None
+
+    def refuse(self, fault: DrawingFault) -> None:
+        self.fault = fault
+        self.marks.append(fault.mark)
 
 
 @dataclass
@@ -59,61 +69,102 @@ class DrawingReader:
 
     def read(self, on_sheet: bool) -> list[DrawnSection]:
         """In order of chainage. Unless `on_sheet`, there must be just one."""
-        drawing = open_drawing(self.path, self.notices)
+        drawing = read_drawing(self.path, self.notices)
         with errors_at(self.path):
-            roles = sort_by_role(drawing, self.keys, self.materials, self.notices)
-            clusters = split(roles, self.notices)
-            boxes = np.array([cluster.box for cluster in clusters])
-            if on_sheet:
-                chainages = assign_stations(boxes, roles.stations, self.keys.stations is not None, self.notices)
-            elif len(clusters) > 1:
-                raise DrawingFault(
-                    boxes[1, :2],
-                    f"There are {len(clusters)} separate sections or pieces; the second is",
-                    "If they are one, close the gap. If they are many, name the file as [sections] dxf in a project.",
-                )
-            else:
-                chainages = [0.0]
-        axes = Axes(clusters, roles.texts, roles.others + roles.centrelines)
-        found = [DrawnSection(chainage, box[2] - box[0]) for chainage, box in zip(chainages, boxes, strict=True)]
-        for drawn, cluster in zip(found, clusters, strict=True):
+            notices: list[Notice] = []
+            guess = max(self.keys.scale or (1.0,))
+            placed, has_curves = self._placed(drawing, guess, on_sheet, notices)
+            # How closely to follow a curve is known only once the scale is.
+            scale = max((drawn.placement.scale.max() for drawn, _ in placed if drawn.placement), default=guess)
+            if has_curves and not 0.5 <= scale / guess <= 1.5:
+                notices = []
+                placed, _ = self._placed(drawing, scale, on_sheet, notices)
+        self.notices += notices
+        for drawn, cluster in placed:
             try:
-                drawn.placement = axes.placement(cluster, self.keys.scale, on_sheet, drawn.notices)
-                self._mend(drawn, cluster, drawn.placement)
+                if drawn.placement is not None:
+                    self._mend(drawn, cluster, drawn.placement)
             except DrawingFault as fault:
-                drawn.fault = fault
-                drawn.marks.append(fault.mark)
+                drawn.refuse(fault)
             except shapely.errors.GEOSException as error:
                 drawn.fault = DrawingFault(
                     cluster.box[:2], f"The lines could not be made into areas ({error})", "Tidy them in CAD."
                 )
-        self._note_header_units(drawing.header.get("$INSUNITS", 0), found)
-        return sorted(found, key=lambda drawn: drawn.chainage)
+        return sorted((drawn for drawn, _ in placed), key=lambda drawn: drawn.chainage)
 
-    def _note_header_units(self, code: int, found: list[DrawnSection]) -> None:
-        """The header is too often a template's default to be trusted, but a difference is worth a word."""
-        stated, taken = _HEADER_UNITS.get(code), "metres" if self.units == "SI" else "feet"
-        full_size = any(drawn.placement is not None and (drawn.placement.scale == 1).all() for drawn in found)
-        if self.keys.scale is None and full_size and stated not in (None, taken):
-            self.notices.append(
-                Notice(
-                    "doubtful_value",
-                    f"{self.path.name} says that it is in {stated}, but is read in {taken}. If it is right, "
-                    "set drawing.scale.",
-                )
+    @property
+    def _tolerance(self) -> float:
+        return self.keys.tolerance or _TOLERANCE / UNITS[self.units].metres
+
+    def _placed(
+        self, drawing: Drawing, scale: float, on_sheet: bool, notices: list[Notice]
+    ) -> tuple[list[tuple[DrawnSection, Cluster]], bool]:
+        """Each section with its lines, which are not yet mended; and whether any is curved."""
+        chords = Chords(CHORD_ERROR / UNITS[self.units].metres / scale, _TURN)
+        roles = sort_by_role(drawing, self.keys, self.materials, chords, notices)
+        roles, is_profile = laid_flat(roles, self.keys.levels, self._tolerance / scale, notices)
+        clusters = split(roles, notices)
+        boxes = np.array([cluster.box for cluster in clusters])
+        if on_sheet:
+            chainages = assign_stations(boxes, roles.stations, self.keys.stations is not None, notices)
+        elif len(clusters) > 1:
+            raise DrawingFault(
+                boxes[1, :2],
+                f"There are {len(clusters)} separate sections or pieces; the second is",
+                "If they are one, close the gap. If they are many, name the file as [sections] dxf in a project.",
             )
+        else:
+            chainages = [0.0]
+        axes = Axes(clusters, roles.texts, roles.others + roles.centrelines)
+        placed = [
+            (DrawnSection(chainage, cluster.box[2] - cluster.box[0], is_profile), cluster)
+            for chainage, cluster in zip(chainages, clusters, strict=True)
+        ]
+        for drawn, cluster in placed:
+            try:
+                drawn.placement = axes.placement(cluster, self.keys.scale, on_sheet, drawn.notices)
+            except DrawingFault as fault:
+                drawn.refuse(fault)
+        if self.keys.scale is None:
+            self._convert(placed, axes, stated_unit(drawing), on_sheet, notices)
+        return placed, roles.has_curves
+
+    def _convert(
+        self,
+        placed: list[tuple[DrawnSection, Cluster]],
+        axes: Axes,
+        stated: Unit | None,
+        on_sheet: bool,
+        notices: list[Notice],
+    ) -> None:
+        """From the drawing's stated unit, for the sections that are at full size."""
+        full_size = [
+            (drawn, cluster, drawn.placement)
+            for drawn, cluster in placed
+            if drawn.placement is not None and np.allclose(drawn.placement.scale, 1, atol=0.02)
+        ]
+        if not full_size:
+            return
+        width = float(np.median([drawn.width for drawn, *_ in full_size]))
+        scale = unit_scale(stated, UNITS[self.units].metres, width, notices)
+        for drawn, cluster, placement in full_size if scale != 1 else ():
+            # A datum is written in the drawing's unit if that is feet or metres, but not if it is millimetres.
+            if scale > 0.3 or axes.are_beside(cluster):
+                drawn.placement = Placement(placement.origin, placement.scale * scale)
+            else:
+                drawn.placement = axes.placement(cluster, (scale, scale), on_sheet, [])
 
     def _mend(self, drawn: DrawnSection, cluster: Cluster, placement: Placement) -> None:
         units, roles = UNITS[self.units], cluster.roles
         width = (cluster.box[2] - cluster.box[0]) * placement.scale[0]
-        if self.keys.scale is None and not _USUAL_WIDTHS[0] <= width * units.metres <= _USUAL_WIDTHS[1]:
+        if self.keys.scale is None and not USUAL_WIDTHS[0] <= width * units.metres <= USUAL_WIDTHS[1]:
             raise DrawingFault(
                 cluster.box[:2],
                 f"The units are doubtful: a section is {width:.6g} {units.length} wide",
                 "Set scale under [drawing]: [0.001, 0.001] for a drawing in millimetres, or [1, "
                 "1] if the size is right.",
             )
-        tolerance = self.keys.tolerance or _TOLERANCE / units.metres
+        tolerance = self._tolerance
         repairs = RepairLog(
             placement, tolerance, max(self.keys.extend or _EXTEND_PER_TOLERANCE * tolerance, tolerance), drawn.marks
         )
@@ -132,10 +183,7 @@ class DrawingReader:
         ]
         named = {plain(name) for name in self.materials}
         if roles.regions or roles.boundaries or any(plain(label.text) in named for label in labels):
-            regions = [
-                Stroke(s.layer, placement.to_section(s.points), tuple(map(placement.to_section, s.loops)))
-                for s in roles.regions
-            ]
+            regions = [stroke.moved(placement.to_section) for stroke in roles.regions]
             drawn.strata = Areas(
                 drawn.ground,
                 regions,

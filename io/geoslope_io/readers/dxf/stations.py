@@ -10,7 +10,7 @@ import numpy as np
 from geoslope.errors import Notice
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.clusters import distances
-from geoslope_io.readers.dxf.entities import Label
+from geoslope_io.readers.dxf.content import Label
 from geoslope_io.readers.dxf.repairs import DrawingFault
 
 _WITH_PLUS = re.compile(
