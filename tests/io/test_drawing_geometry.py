@@ -104,8 +104,18 @@ def test_what_is_off_the_profile_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"a line on WATER is 18\.8 off the 3D profile"):
         read(tmp_path, drawing)
     line.dxf.layer = "GROUND"
-    with pytest.raises(InputError, match="not one straight line in plan"):
+    with pytest.raises(InputError, match="not in one upright plane"):
         read(tmp_path, drawing)
+
+
+def test_a_profile_near_the_origin_is_not_mistaken_for_a_flat_section(tmp_path):
+    with_a_stream = in_space(upright(60, (0, 0, 0)).transform_vertices(GROUND.tolist()), "lines")
+    with_a_stream.modelspace().add_line((0, -9), (52, 20), {"layer": "WATER"})
+    bent = in_space([(0, 0, 100), (50, 50, 100), (70, 60, 110), (150, 0, 110)])
+    for drawing in (with_a_stream, bent):
+        with pytest.raises(InputError, match="levels may be in y or in z"):
+            read(tmp_path, drawing)
+    assert read(tmp_path, bent, levels="y").ground[1] == (50, 50)
 
 
 def test_no_overlay_is_drawn_on_a_3d_profile(refused, tmp_path):

@@ -44,6 +44,7 @@ def text(request, tmp_path):
         (lambda text: text.replace(NOTE, f"{NOTE}\n10"), "line break"),
         (lambda text: text.replace(" 10\n35.9\n 20\n10.25\n", " 20\n10.25\n 10\n35.9\n"), ""),
         (lambda text: text.replace("\n", "\r"), ""),
+        (lambda text: text.replace("\n", "  \n"), ""),
         (lambda text: text.replace("\n", "\r\r\n"), ""),
         (lambda text: f"\ufeff\n999\nby hand\n{text.rstrip()}\x1a", ""),
     ],

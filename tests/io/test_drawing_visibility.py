@@ -87,6 +87,12 @@ def test_strata_and_texts_are_clipped_too(tmp_path, style):
     assert areas(found) == pytest.approx({"sand": whole["sand"] - 2.5 * 6, "clay": whole["clay"] - 2.5 * 19})
 
 
+def test_a_boundary_is_not_lost_with_the_file_s_version(tmp_path):
+    clipped()[0].saveas(tmp_path / "source.dxf")
+    with pytest.raises(InputError, match="has clipped blocks"):
+        read(tmp_path, (tmp_path / "source.dxf").read_bytes().replace(b"$ACADVER", b"$OTHER"))
+
+
 def test_a_boundary_with_a_depth_is_refused(tmp_path):
     drawing, clip = clipped()
     clip.get_spatial_filter().dxf.has_back_clipping_plane = 1

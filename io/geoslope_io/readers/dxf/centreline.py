@@ -33,7 +33,7 @@ def drawn_centreline(path: Path, layer: str | None, notices: list[Notice]) -> Fe
         crs, metres = _stated(drawing, found)
         # A small unit may be only a template's, so it never makes the chords coarser.
         chords = Chords(CHORD_ERROR / max(metres or 1, 1), _TURN)
-        lines = _lines(flatten(drawing, {(layer or "").casefold()}, chords), layer, found)
+        lines = _lines(flatten(drawing, {(layer or "").casefold()}, chords, only=layer), layer, found)
     notices += [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
     rows: list[tuple[str, dict[str, object]]] = [(f"entity {number + 1}", {}) for number in range(len(lines))]
     shapes = np.array([shapely.LineString(line.points[:, :2]) for line in lines], object)

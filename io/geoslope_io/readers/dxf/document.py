@@ -76,6 +76,8 @@ def _from_text(data: bytes, name: str, notices: list[Notice]) -> Drawing:
         is_entity = code == AuditError.FOUND_TAG_OUTSIDE_SECTION and "section: (0," in message
         if is_entity or code == AuditError.MISSING_SECTION_NAME_TAG:
             raise InputError(f"is damaged: a part of it is in no named section ({message}). {SAVE_AGAIN}")
+        if code == AuditError.REMOVED_UNSUPPORTED_SECTION and b"SPATIAL_FILTER" in data:
+            raise InputError(f"has clipped blocks, but its header gives no version that can hold them. {SAVE_AGAIN}")
         if code == AuditError.DECODING_ERROR:
             repairs.append("Some characters of its texts could not be decoded. Check the names of its layers.")
         elif code == AuditError.MISSING_ENDSEC_TAG:

@@ -24,18 +24,24 @@ from geoslope_io.readers.dxf.texts import decoded, label_of, leader_labels
 
 _ANNOTATIONS = {"POINT", "DIMENSION", "ARC_DIMENSION", "LEADER", "ATTDEF", "VIEWPORT", "SEQEND"}
 _DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, DXFError)
+_ROUGH = Chords(error=1e3, turn=math.pi / 4)
 # The values of $ATTMODE that override each attribute's own flag.
 _NO_ATTRIBUTES, _ALL_ATTRIBUTES = 0, 2
 
 
 def flatten(
-    drawing: Drawing, woken: set[str], chords: Chords, holds_areas: Callable[[str], bool] = lambda layer: False
+    drawing: Drawing,
+    woken: set[str],
+    chords: Chords,
+    holds_areas: Callable[[str], bool] = lambda layer: False,
+    only: str | None = None,
 ) -> Content:
     """All that model space shows, and the layers in `woken` (in lower case) even if they are hidden.
 
-    On a layer that `holds_areas`, a closed line that is clipped stays closed.
+    On a layer that `holds_areas`, a closed line that is clipped stays closed. With `only`, the curves on other layers
+    are followed roughly, as a site plan may hold many thousands of round symbols.
     """
-    flattener = _Flattener(drawing, woken, holds_areas)
+    flattener = _Flattener(drawing, woken, holds_areas, only)
     try:
         space = drawing.modelspace()
         flattener.count(space, "0", {}, 0)
@@ -57,11 +63,12 @@ class _Flattener:
     whole, but one on a layer that is switched off still shows what it has on other layers.
     """
 
-    def __init__(self, drawing: Drawing, woken: set[str], holds_areas: Callable[[str], bool]) -> None:
+    def __init__(self, drawing: Drawing, woken: set[str], holds_areas: Callable[[str], bool], only: str | None) -> None:
         table = {decoded(layer.dxf.name or "").casefold(): layer for layer in drawing.layers}
         self.frozen = {name for name, layer in table.items() if layer.is_frozen()} - woken
         self.hidden = self.frozen | {name for name, layer in table.items() if layer.is_off()} - woken
         self.holds_areas, self.attribute_mode = holds_areas, drawing.header.get("$ATTMODE", 1)
+        self.only = only and only.casefold()
         self.spellings: dict[str, str] = {}
         self.blocks: dict[tuple[str, str, Chords], Content] = {}
 
@@ -109,7 +116,8 @@ class _Flattener:
                 if kind == "INSERT":
                     self._insert(entity, layer, chords, content)
                 else:
-                    _add(entity, "TEXT" if is_attribute else kind, layer, chords, content)
+                    own = chords if self.only in (None, layer.casefold()) else _ROUGH
+                    _add(entity, "TEXT" if is_attribute else kind, layer, own, content)
         return content
 
     def _shows_attribute(self, attribute: Any) -> bool:

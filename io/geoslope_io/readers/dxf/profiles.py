@@ -106,7 +106,7 @@ class _Trace:
             return True
         if not self._has_upright_lines():
             has_areas = any(self._has_area(stroke) for stroke in self.regions)
-            if has_areas or (is_beside and not self.on_map):
+            if self.width > self.near and (has_areas or (is_beside and not self.on_map)):
                 return False
             if self._z_is_stray() and (is_beside or self.width > self.near or self.relief < self.width):
                 return False
@@ -114,7 +114,7 @@ class _Trace:
             return True
         x, y, z = self.points[0]
         raise InputError(
-            f"the ground from ({x:.3f}, {y:.3f}, {z:.3f}) varies in z, but is not one straight line in plan, so its "
+            f"the ground from ({x:.3f}, {y:.3f}, {z:.3f}) varies in z, but the lines are not in one upright plane, so "
             'levels may be in y or in z. Under [drawing], set levels = "z" for one 3D profile, or levels = "y" to '
             "ignore z."
         )
@@ -135,7 +135,7 @@ class _Trace:
     def _z_is_stray(self) -> bool:
         """Whether z is like that left by snapping to other things: slight, or mostly zero, or erratic."""
         z = self.points[:, 2]
-        if not self.on_map and self.relief < self.width / 4:
+        if not self.on_map and self.relief < min(self.width / 4, self.near):
             return True
         if not z.min() <= 0 <= z.max():
             return False
@@ -145,7 +145,7 @@ class _Trace:
         if odd < len(z) / 4 or (np.abs(steps[:, 2]) > _SPIKE * runs)[runs > self.near].any():
             return True
         zigzags = (steps[1:, 2] * steps[:-1, 2] < 0).sum() > 0.4 * (len(steps) - 1)
-        return not self.on_map and bool(odd == 1 or zigzags or self.relief < self.width)
+        return not self.on_map and bool(odd == 1 or zigzags or self.relief < self.width / 2)
 
     def _extended(self, line: Array) -> Array:
         """Strata and texts may lie beyond the ends of the ground."""

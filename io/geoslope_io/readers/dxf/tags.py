@@ -100,7 +100,9 @@ class TagReader:
                 if not sound:
                     value = self._number(kind, code, value.strip(), index)
             if code != 999:
-                record.append((code, value))
+                # A long text is stored in pieces, and one may end between two words.
+                is_piece = code == 303 or (code == 3 and kind in _TEXTS)
+                record.append((code, value if is_piece else value.rstrip(b" \t")))
         if kind != b"EOF":
             # Recovery would return half a drawing as if it were whole.
             raise InputError("is truncated: it ends before its EOF mark. Copy or save it again.")
