@@ -16,6 +16,7 @@ VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven
 DOUBTS = {
     "slope_continues": 4.0,
     "design": 4.0,
+    "doubtful_drawing": 3.3,
     "doubtful_pond": 2.0,
     "edge": 1.5,
     "bottom": 1.5,

@@ -7,10 +7,10 @@ import shapely
 from ezdxf.math import Matrix44, Vec3, fit_points_to_cad_cv
 from ezdxf.xclip import XClip
 
-from builders import CIRCLE, SOIL
+from builders import CIRCLE, SOIL, kinds
 from drawings import GROUND, ON_GROUND, STYLES, TWO, Drafter, areas, read, said, soils, with_ground, write
-from geoslope import Circle, InputError, solve
-from geoslope_io import read_section
+from geoslope import Circle, InputError, search, solve
+from geoslope_io import read_section, run
 from geoslope_io.project.loading import open_project
 from geoslope_io.readers.dxf.centreline import drawn_centreline
 
@@ -85,7 +85,7 @@ def test_a_crooked_profile_is_unrolled_only_if_it_must_be_one(tmp_path):
                 read(tmp_path, drawing)
             found = read(tmp_path, drawing, levels="z")
         assert np.array(found.ground) == pytest.approx(GROUND + np.array([0, origin[2]]), abs=1e-3)
-        assert "unrolled" in said(found, "doubtful_value")
+        assert "unrolled" in said(found, "doubtful_drawing")
 
 
 def test_a_surveyed_profile_that_wanders_a_little_is_projected(tmp_path):
@@ -145,11 +145,23 @@ def test_a_stated_unit_is_honoured(tmp_path, code, metres, units):
     assert np.array(read(tmp_path, drawing, scale=[metres, metres]).ground) == pytest.approx(GROUND)
 
 
-@pytest.mark.parametrize(("code", "units"), [(1, "SI"), (4, "SI"), (1, "US"), (6, "US")])
+@pytest.mark.parametrize(("code", "units"), [(1, "SI"), (4, "SI"), (1, "US")])
 def test_a_template_s_unit_is_only_reported(tmp_path, code, units):
     found = read(tmp_path, with_ground(units=code), units=units)
     assert np.array(found.ground) == pytest.approx(GROUND)
     assert "but is read in" in said(found, "doubtful_value")
+
+
+def test_metres_read_as_feet_leave_the_factor_unproven(tmp_path):
+    drawing = with_ground(units=6)
+    found = search(read(tmp_path, drawing, units="US"))
+    assert "doubtful_drawing" in kinds(found)
+    assert not said(read(tmp_path, drawing, units="US", scale=[1, 1]), "doubtful_drawing")
+    drawing.modelspace().add_text("0+100", dxfattribs={"insert": (30, -5)})
+    drawing.saveas(tmp_path / "sheet.dxf")
+    keys = {"sections": {"dxf": "sheet.dxf"}, "materials": {"sand": SOIL}, "layers": [{"material": "sand"}]}
+    rows = run(write(tmp_path / "project.toml", units="US", analysis={"target_fos": 1}, **keys), workers=1).sections
+    assert rows.query("status == 'ok'")["verdict"].tolist() == ["unproven"]
 
 
 def test_a_width_that_suits_both_units_is_refused(tmp_path):

@@ -184,6 +184,7 @@ def test_all_that_is_not_read_is_named(tmp_path):
     assert np.array(found.ground) == pytest.approx(GROUND)
     unread = ("mesh on GROUND", "mesh on SAND", "reference SURVEY", "block LOST", "PROFILE on WATER", "ENTITY on WATER")
     assert [words for words in unread if words not in said(found, "unread_entities")] == []
+    assert "ENTITY on WATER" in said(found, "doubtful_drawing")
     assert [
         words for words in ("POINT on GROUND", "WIPEOUT", "paper space") if words not in said(found, "unused")
     ] == []

@@ -16,8 +16,8 @@ from geoslope_io.files import PathLike, replacing
 from geoslope_io.project.base import Project
 from geoslope_io.project.loading import open_project
 from geoslope_io.project.on_sheet import SheetProject
-from geoslope_io.readers.dxf.file_kinds import refuse_other_kinds
 from geoslope_io.readers.dxf.sections import DrawnSection
+from geoslope_io.readers.file_kinds import refuse_other_kinds
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing
 from geoslope_io.writers.overlay_dxf import write_rings
 

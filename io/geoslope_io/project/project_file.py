@@ -9,7 +9,7 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import KeyProblem, KeyProblems
 from geoslope_io.files import Faults
 from geoslope_io.project.keys import ProjectKeys
-from geoslope_io.readers.dxf.file_kinds import read_keys
+from geoslope_io.readers.file_kinds import read_keys
 
 _A_PROJECT = "A project must be a TOML file, which names its other files. `geoslope init` writes one."
 _OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies")

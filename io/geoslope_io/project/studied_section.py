@@ -15,7 +15,7 @@ from geoslope.studies.study import Slope
 from geoslope.studies.template import CutKeys
 from geoslope_io.files import beside, errors_at
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
-from geoslope_io.readers.dxf.file_kinds import read_keys
+from geoslope_io.readers.file_kinds import read_keys
 from geoslope_io.readers.motion import read_motion
 from geoslope_io.readers.section_file import STUDY_TABLES, section_of
 

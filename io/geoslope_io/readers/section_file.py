@@ -11,8 +11,8 @@ from geoslope.model.schema import InputModel, Number, suggest
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, errors_at
-from geoslope_io.readers.dxf.file_kinds import read_keys, refuse_other_kinds
 from geoslope_io.readers.dxf.keys import DrawingKeys
+from geoslope_io.readers.file_kinds import read_keys, refuse_other_kinds
 from geoslope_io.readers.section_logs import with_layer_tops
 
 if TYPE_CHECKING:

@@ -19,8 +19,8 @@ from geoslope.errors import InputError, Notice
 from geoslope_io.files import errors_at
 from geoslope_io.limits import LARGEST_DRAWING, within_size
 from geoslope_io.readers.dxf.code_pages import recoded
-from geoslope_io.readers.dxf.file_kinds import refuse_other_kinds
 from geoslope_io.readers.dxf.tags import SAVE_AGAIN, TagReader
+from geoslope_io.readers.file_kinds import refuse_other_kinds
 
 # Its findings are reported as notices; left alone, it would also print them.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())

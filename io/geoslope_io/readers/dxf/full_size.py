@@ -33,5 +33,8 @@ def unit_scale(stated: Unit | None, metres: float, width: float, notices: list[N
             f"{width * scale:.4g} or {width:.4g} {own} wide. For the first, {mend}; for the second, [1, 1]."
         )
     text = f"The drawing says that it is in {stated.name}, but is read in {own}. If it is right, {mend}."
-    notices.append(Notice("doubtful_value", text))
+    # A slope that is read too small has too high a factor.
+    is_unsafe = as_stated and scale > 1
+    confirm = " If not, set scale = [1, 1]."
+    notices.append(Notice("doubtful_drawing", text + confirm) if is_unsafe else Notice("doubtful_value", text))
     return 1.0

@@ -219,10 +219,11 @@ class _Trace:
         )
         if self.width <= self.tolerance:
             return [Notice("assumption", text)]
-        how = (
-            "It was unrolled, so any part that crosses the slope obliquely is too flat."
-            if self.width > self.near
-            else "It was projected onto one straight line."
-        )
-        crooked = f"The 3D profile is crooked in plan, by {self.width:.3g}. {how}"
-        return [Notice("assumption", text), Notice("doubtful_value", crooked)]
+        crooked = f"The 3D profile is crooked in plan, by {self.width:.3g}. It was"
+        if self.width > self.near:
+            how = Notice(
+                "doubtful_drawing", f"{crooked} unrolled, so any part that is oblique to the slope is too flat."
+            )
+        else:
+            how = Notice("doubtful_value", f"{crooked} projected onto one straight line.")
+        return [Notice("assumption", text), how]

@@ -112,6 +112,10 @@ def sort_by_role(
     noted = {layer for _, _, layer in content.noted}
     meant = _matching(noted, [pattern for role in _USUAL for pattern in named.get(role, _USUAL[role])])
     content.report(taken | meant | {layer for layer in noted if plain(layer) in soils}, notices)
+    below = _matching(noted, [pattern for role in ("water", "boundaries") for pattern in named.get(role, _USUAL[role])])
+    if lost := content.listed("unread", below | {layer for layer in noted if plain(layer) in soils}):
+        text = f"Water or strata may be missing, as these could not be read: {lost}. Explode or delete them in CAD."
+        notices.append(Notice("doubtful_drawing", text))
     if not roles.regions and not any(roles.grounds):
         raise InputError(
             "has no ground line, and no shape on a layer named as a material. Name the ground's layer as ground "

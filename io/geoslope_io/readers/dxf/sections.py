@@ -79,8 +79,10 @@ class DrawingReader:
             if has_curves and not 0.5 <= scale / guess <= 1.5:
                 notices = []
                 placed, _ = self._placed(drawing, scale, on_sheet, notices)
-        self.notices += notices
+        # What may make a factor too high goes with each section, and so onto its rows.
+        self.notices += [notice for notice in notices if notice.rank != "too_high"]
         for drawn, cluster in placed:
+            drawn.notices += [notice for notice in notices if notice.rank == "too_high"]
             try:
                 if drawn.placement is not None:
                     self._mend(drawn, cluster, drawn.placement)
