@@ -161,7 +161,7 @@ def test_metres_read_as_feet_leave_the_factor_unproven(tmp_path):
     drawing.saveas(tmp_path / "sheet.dxf")
     keys = {"sections": {"dxf": "sheet.dxf"}, "materials": {"sand": SOIL}, "layers": [{"material": "sand"}]}
     rows = run(write(tmp_path / "project.toml", units="US", analysis={"target_fos": 1}, **keys), workers=1).sections
-    assert rows.query("status == 'ok'")["verdict"].tolist() == ["unproven"]
+    assert rows.query("status == 'ok'")["verdict"].tolist() == ["unproven"] * 2
 
 
 def test_a_width_that_suits_both_units_is_refused(tmp_path):
