@@ -90,9 +90,17 @@ def test_darwen(shared):
     assert np.isfinite([collar.water for collar in read.collars]).sum() == 3
 
 
-def test_ags3_is_refused_by_name(shared):
-    with pytest.raises(InputError, match="is AGS3"):
-        survey("redmile_embankment_ags3.ags")
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        ("redmile_embankment_ags3.ags", (2, 12)),
+        ("abermule_bypass.ags", (25, 80)),
+        ("a487_pont_ar_dyfi.ags", (38, 160)),
+    ],
+)
+def test_real_files_in_ags3_or_with_line_breaks(shared, name, counts):
+    read, _ = survey(name)
+    assert (len(read.collars), sum(map(len, read.logs.values()))) == counts
 
 
 def test_the_m621_columns_agree_with_its_logs(shared):

@@ -3,6 +3,7 @@ import json
 import math
 
 import numpy as np
+import pandas
 import pytest
 
 import geoslope
@@ -154,7 +155,7 @@ def test_a_record_however_it_is_saved(cli, tmp_path, text, options):
         ("t, a (g)\n", "holds no record"),
         ("t, a (g)\n" + columns(",").replace("0.50,", "0.505,"), "line 52: the record is unevenly sampled"),
         (columns(","), "does not state its units"),
-        ("ms, a (g)\n0,0.1\n10,0.3\n20,0.2", "Give the times in seconds"),
+        ("t, a (g)\n0,0.1\n10,0.3\n20,0.2", "Give the times in seconds"),
         (PEER[:-80], "its header gives 200"),
         (PEER.replace("ACCELERATION", "VELOCITY"), "holds velocities"),
     ],
@@ -165,11 +166,80 @@ def test_a_bad_record_gets_one_message(refused, tmp_path, text, words):
     assert words in refused("newmark", tmp_path / "quake.txt", "--ky", 0.1)
 
 
+@pytest.mark.parametrize("header", ["t, a (g)\n", "In units of g\n", ""])
+@pytest.mark.parametrize("first", ["n/a,0.1", ",0.1", "0,#N/A", "#VALUE!,0.1", "#REF!,#REF!", "0,oops", "0,", "O,0.1"])
+def test_a_damaged_first_sample_is_refused(tmp_path, header, first):
+    (tmp_path / "quake.txt").write_text(f"{header}{first}\n0.02,0.3\n0.04,0.2\n0.06,0")
+    with pytest.raises(InputError, match=f"quake.txt: line {1 + bool(header)} is not a time"):
+        geoslope_io.read_record(tmp_path / "quake.txt", "g")
+
+
+@pytest.mark.parametrize("above", ["t, a (g)\ns,g", "Kobe 1995", "# 0, 0.1"])
+def test_a_title_is_no_damaged_sample(tmp_path, above):
+    (tmp_path / "quake.txt").write_text(f"{above}\n0.02,0.3\n0.04,0.2\n0.06,0")
+    assert geoslope_io.read_record(tmp_path / "quake.txt", "g")[0].tolist() == [0.3, 0.2, 0]
+
+
+def record(path, header, *series, separator=","):
+    lines = [separator.join(f"{value:.9g}" for value in row) for row in zip(*series, strict=True)]
+    path.write_text("\n".join([header, *lines]), encoding="utf-8")
+    return path
+
+
 @pytest.mark.parametrize(
-    ("first", "is_dropped"), [("n/a,0.1", True), (",0.1", True), ("0,#N/A", True), ("0,0.1", False), ("s,g", False)]
+    ("header", "series"),
+    [
+        ("acceleration (g),time (s)", (WAVE, TIME)),
+        ("time (s),acceleration (g),velocity (cm/s)", (TIME, WAVE, TIME**2)),
+        ("No,Disp (cm),Time [ms],Acc [mg]", (np.arange(200), TIME**2, 1e3 * TIME, 1e3 * WAVE)),
+        ("time_ms,acc_mm_s2", (1e3 * TIME, 1e3 * G * WAVE)),
+        ("TimeMs,AccelG", (1e3 * TIME, WAVE)),
+        ("Time,Acceleration\nmsec,%g", (1e3 * TIME, 100 * WAVE)),
+        ("Zeit,Kanal\n(ms),(gal)", (1e3 * TIME, 100 * G * WAVE)),
+        ("ms,g", (1e3 * TIME, WAVE)),
+        ("PGA = 441 cm/s2\nt (s),a (m·s⁻²)", (TIME, G * WAVE)),
+        ("# Made up: time (s), acceleration (ft/sec/sec)", (TIME, G * WAVE / 0.3048)),
+        ("Time in ms and acceleration in percent of g", (1e3 * TIME, 100 * WAVE)),
+        ("NPTS = 200, DT = 0.01, in units of g", (TIME, WAVE)),
+    ],
 )
-def test_a_damaged_first_sample_is_not_dropped_in_silence(cli, tmp_path, first, is_dropped):
-    (tmp_path / "quake.txt").write_text(f"t, a (g)\n{first}\n0.02,0.3\n0.04,0.2\n0.06,0")
-    printed = cli("newmark", tmp_path / "quake.txt", "--ky", 0.1).stdout
-    assert "Displacement" in printed
-    assert ("line 2 is taken as a heading" in printed) == is_dropped
+@pytest.mark.parametrize("separator", [",", "\t", "  "])
+def test_columns_and_units_are_taken_from_the_header(tmp_path, header, series, separator):
+    path = record(tmp_path / "quake.txt", header.replace(",", separator), *series, separator=separator)
+    acceleration, dt = geoslope_io.read_record(path)
+    assert (*acceleration, dt) == pytest.approx((*WAVE, 0.01))
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [
+        ("time (s),velocity (cm/s)", "holds velocities"),
+        ("Peak in g\ntime (s),acc (counts)", "'counts', which is no known unit"),
+        ("time (s),acc (g/10)", "'g/10', which is no known unit"),
+        ("time (s),acc (0.001 g)", "no known unit"),
+        ("time (s),acc (µg)", "no known unit"),
+        ("time (ticks),acc (g)", "no known unit of time"),
+    ],
+)
+def test_an_unknown_unit_of_a_record_is_refused(tmp_path, header, words):
+    with pytest.raises(InputError, match=words):
+        geoslope_io.read_record(record(tmp_path / "quake.csv", header, TIME, WAVE))
+
+
+def test_one_of_several_components_is_asked_for(cli, refused, tmp_path):
+    path = record(
+        tmp_path / "quake.csv", "t (s),Acc NS (g),Acc EW (cm/s2),UD (g)", TIME, WAVE / 2, 100 * G * WAVE, -WAVE
+    )
+    assert "Acc NS (g), Acc EW (cm/s2), UD (g). Choose one as component" in refused("newmark", path, "--ky", 0.1)
+    assert "no single component 'acc'" in refused("newmark", path, "--ky", 0.1, "--component", "acc")
+    for name in ("ew", "Acc EW", "3"):
+        found = json.loads(cli("newmark", path, "--ky", 0.1, "--json", "--component", name).stdout)
+        assert found["normal"] == pytest.approx(newmark(WAVE, 0.01, 0.1))
+        assert "not used: Acc NS (g), UD (g)" in str(found["warnings"])
+    assert "looks vertical" in cli("newmark", path, "--ky", 0.1, "--component", "UD").stdout
+
+
+def test_a_record_in_a_workbook(tmp_path):
+    pandas.DataFrame({"Acc (g)": WAVE, "Time (s)": TIME}).to_excel(tmp_path / "quake.xlsx", index=False, startcol=1)
+    acceleration, dt = geoslope_io.read_record(tmp_path / "quake.xlsx")
+    assert (*acceleration, dt) == pytest.approx((*WAVE, 0.01))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geoslope.errors import Notice
 from geoslope.fields import LENGTH, ResultField, Value
@@ -19,7 +19,7 @@ from geoslope.studies.seismic.yield_acceleration import YieldResult
 from geoslope.studies.study import ScenarioStudy, StudyCase, StudyResult
 from geoslope.text import aligned
 
-AccelerationUnit = Literal["g", "m/s2", "cm/s2", "ft/s2", "in/s2"]
+AccelerationUnit = Literal["g", "mg", "%g", "m/s2", "cm/s2", "mm/s2", "ft/s2", "in/s2"]
 
 ON_RECORD = ResultField(
     "displacement",
@@ -43,6 +43,7 @@ class NewmarkStudy(ScenarioStudy):
 
     record: str | None = None
     units: AccelerationUnit | None = None
+    component: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None = None
     scale: Positive | None = None
     scale_to_pga: Annotated[Positive, Field(le=10)] | None = None
     pga: Annotated[Positive, Field(le=10)] | None = None
@@ -52,7 +53,7 @@ class NewmarkStudy(ScenarioStudy):
 
     @model_validator(mode="after")
     def _describes_one_earthquake(self) -> Self:
-        for key in ("pga", "arias") if self.record else ("units", "scale", "scale_to_pga"):
+        for key in ("pga", "arias") if self.record else ("units", "component", "scale", "scale_to_pga"):
             if getattr(self, key) is not None:
                 raise problem_at(
                     (key,), "comes from the record; remove it" if self.record else "needs a record; add one"

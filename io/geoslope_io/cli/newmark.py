@@ -10,9 +10,14 @@ from geoslope_io.cli.terminal import guarded, say, say_json
 
 
 def newmark(
-    record: Annotated[Path | None, Argument(help="Two columns of time and acceleration, or PEER AT2.")] = None,
+    record: Annotated[Path | None, Argument(help="Columns of time and acceleration, or PEER AT2.")] = None,
     ky: Annotated[float, Option(help="The yield acceleration, in g.", show_default=False)] = ...,  # type: ignore[assignment]
-    units: Annotated[str | None, Option(help="g, m/s2, cm/s2, ft/s2 or in/s2, unless the record states them.")] = None,
+    units: Annotated[
+        str | None, Option(help="g, mg, %g, m/s2, cm/s2, mm/s2, ft/s2 or in/s2, unless the record states them.")
+    ] = None,
+    component: Annotated[
+        str | None, Option(help="The heading or number of a column, if the record has several.")
+    ] = None,
     scale: Annotated[float | None, Option(help="Multiply the record by this.")] = None,
     scale_to_pga: Annotated[float | None, Option(help="Scale the record to this peak, in g.")] = None,
     pga: Annotated[float | None, Option(help="With no record: the peak acceleration, in g.")] = None,
@@ -32,6 +37,7 @@ def newmark(
 
         keys: dict[str, Any] = {
             "units": units,
+            "component": component,
             "scale": scale,
             "scale_to_pga": scale_to_pga,
             "pga": pga,

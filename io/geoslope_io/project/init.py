@@ -13,19 +13,23 @@ import tomli_w
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
 from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.boreholes.columns import THICKNESS_WORDS
+from geoslope_io.readers.boreholes.grids import grids_in
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
-from geoslope_io.readers.boreholes.survey import USUAL_NAMES, Survey, read_survey
+from geoslope_io.readers.boreholes.names import USUAL_NAMES
+from geoslope_io.readers.boreholes.survey import Survey, read_survey
+from geoslope_io.readers.cells import has_no_number, length_in
+from geoslope_io.readers.headings import parse_heading
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
 from geoslope_io.readers.raster import Mosaic
-from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column, is_blank
-from geoslope_io.readers.table import number
+from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column
 
 # Only names are taken from the files here. `check` holds their places to account.
 _ANY_DATUM = DatumKeys(accept_approximate=True)
 _HEAD = """# Fill in the values of each material, then run `geoslope check` on this file.
 format = 1
 {name}
-units = "{system}"  # {unit_names}. Every number here, and in the borehole columns, is in these units
+units = "{system}"  # {unit_names}. Every number here is in these units, as are borehole columns that state none
 
 [terrain]
 {dem}
@@ -143,9 +147,9 @@ def init(
         survey = read_survey(Path(), keys, mosaic.crs, _ANY_DATUM, metres, [], [])
         text += f"\n[boreholes]  # {len(survey.collars)} holes\n{_key('file', relative(boreholes))}\n"
         text += _key("intervals", relative(intervals)) + "\n" if intervals else ""
-        water = find_column(survey.records.columns, "water", "water_depth", "gwl", "gwt", "water_level")
-        text += _key("water", water) + "\n" if water else ""
-        layers = _logged_layers(survey) if survey.logs else _column_layers(survey, water)
+        # Of several columns none is named, so that the highest level counts.
+        text += _key("water", survey.water[0]) + "\n" if len(survey.water) == 1 and not survey.logs else ""
+        layers = _logged_layers(survey) if survey.logs else _column_layers(survey)
     units = {"unit_weight": "pcf", "stress": "psf"} if in_feet else {"unit_weight": "kN/m3", "stress": "kPa"}
     text += "".join(_MATERIAL.format(name=name, **units) for name in layers)
     text += "\n# Top to bottom. Check the order, and merge units that behave alike."
@@ -191,26 +195,27 @@ def _logged_layers(survey: Survey) -> dict[str, str]:
     return layers
 
 
-def _column_layers(survey: Survey, water: str | None) -> dict[str, str]:
-    """A layer for each numeric column that is nothing else, and one below them all."""
-    columns = survey.records.columns
-    known = {
-        water,
-        *(
-            find_column(columns, *names)
-            for names in (EASTINGS, NORTHINGS, *(USUAL_NAMES[key] for key in ("id", "collar", "depth")))
-        ),
-    }
-    values = {
-        name: [number(row[name]) for _, row in survey.records.rows if not is_blank(row[name])]
-        for name in columns
-        if name not in known
-    }
+def _column_layers(survey: Survey) -> dict[str, str]:
+    """A layer for each column of lengths that is nothing else, and one below them all."""
+    records = survey.records
+    roles = (
+        *EASTINGS,
+        *NORTHINGS,
+        *(name for key in ("id", "collar", "depth", "azimuth") for name in USUAL_NAMES[key]),
+    )
+    known = {*survey.lengths.used, *(column for _, *pair in grids_in(records.columns) for column in pair)}
     layers: dict[str, str] = {}
     last = "bedrock"
-    for name in (name for name, cells in values.items() if cells and None not in cells):
-        unit = re.sub(r"[_ ]?(base|bot|bottom|top)$", "", name, flags=re.IGNORECASE)
-        if name.casefold().endswith("top"):
+    for name in (name for name in records.unused(known) if not find_column([name], *roles)):
+        rows = [row for _, row in records.rows if not has_no_number(row[name])]
+        lengths = sum(bool(length_in(row[name]) or survey.lengths.bound(row, name)) for row in rows)
+        # A stray word does not lose the layer: `check` will name the cell.
+        if not lengths or 2 * lengths < len(rows):
+            continue
+        ends = "|".join(("base", "bot", "bottom", "top", *THICKNESS_WORDS))
+        words = "_".join(parse_heading(name).words)
+        unit = re.sub(rf"_?({ends})$", "", words)
+        if words.endswith("top"):
             last, unit = unit, f"above_{unit}"
         layers[_free_name(unit, layers)] = _key("base", name) + "\n"
     return layers | {_free_name(last if layers else "soil", layers): ""}

@@ -1,4 +1,4 @@
-"""Earthquake records: two columns of time and acceleration, or PEER's AT2."""
+"""Earthquake records: columns of time and acceleration, or PEER's AT2."""
 
 from __future__ import annotations
 
@@ -10,41 +10,48 @@ import numpy as np
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope.studies.motion import GRAVITY, Motion
+from geoslope.studies.motion import Motion
 from geoslope.studies.seismic.displacement import AccelerationUnit, NewmarkStudy
 from geoslope_io.files import PathLike, errors_at
+from geoslope_io.readers.header import chosen_sheet
+from geoslope_io.readers.motion_columns import has_columns, read_columns
+from geoslope_io.readers.motion_units import IN_G, acceleration_units, seconds_in, unknown_unit
+from geoslope_io.readers.records import WORKBOOKS
 from geoslope_io.readers.table import number
 from geoslope_io.readers.text import read_text
+from geoslope_io.readers.workbook import read_workbook
+from geoslope_io.readers.wrong_files import foreign_kind, wrong_kind
 
-_METRES = {"g": GRAVITY, "m/s2": 1.0, "cm/s2": 0.01, "ft/s2": 0.3048, "in/s2": 0.0254}
-_PER_SECOND_SQUARED = r"\s*/\s*s(?:ec)?\s*(?:\^?\s*2|\*\*2|²|/\s*s(?:ec)?)"
-_STATED = {
-    "g": r"[(\[]\s*g(?:'?s)?\s*[)\]]|(?:\bin|\bof|units?\s*[:=]?)\s+g(?:'?s)?\b|acc\w*_g\b",
-    "cm/s2": rf"cm{_PER_SECOND_SQUARED}|\bgals?\b",
-    **{f"{unit}/s2": rf"(?<![a-z]){unit}{_PER_SECOND_SQUARED}" for unit in ("m", "ft", "in")},
-}
-# Times are rounded when printed, so a step may be off by this share.
-_UNEVEN = 0.02
 # In seconds. A longer step is in milliseconds, or counts the samples.
 _LONGEST_STEP = 0.5
+_COUNT_AND_STEP = re.compile(r"NPTS.*DT", re.IGNORECASE)
+_OTHER_SERIES = r"(velocity|displacement) time (series|history)"
+_GIVE_UNITS = f"Give units, as one of {', '.join(get_args(AccelerationUnit))}."
 _FORTRAN_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 
 
 def read_record(
-    path: PathLike, units: str | None = None, *, scale: float | None = None, scale_to_pga: float | None = None
+    path: PathLike,
+    units: str | None = None,
+    *,
+    scale: float | None = None,
+    scale_to_pga: float | None = None,
+    component: str | None = None,
 ) -> tuple[Array, float]:
     """Read an earthquake record, for `geoslope.newmark`.
 
     Parameters
     ----------
     path : str or path
-        Two columns of time in seconds and acceleration, or a PEER AT2 file.
+        Columns of time and acceleration, as text or a workbook, or a PEER AT2 file.
     units : str, optional
-        "g", "m/s2", "cm/s2", "ft/s2" or "in/s2". It is needed unless the file's header states them.
+        "g", "mg", "%g", "m/s2", "cm/s2", "mm/s2", "ft/s2" or "in/s2". It is needed unless the file states them.
     scale : float, optional
         A factor on the accelerations.
     scale_to_pga : float, optional
         The peak to scale them to, in g, in place of `scale`.
+    component : str, optional
+        The heading or the number of the column to read, if several hold accelerations.
 
     Returns
     -------
@@ -62,30 +69,56 @@ def read_record(
     ([0.0, 0.2, -0.4], 0.25)
     """
     keys: dict[str, Any] = {"record": str(path), "units": units, "scale": scale, "scale_to_pga": scale_to_pga}
-    motion = read_motion(Path(path), NewmarkStudy(**keys), [])
+    motion = read_motion(Path(path), NewmarkStudy(component=component, **keys), [])
     return motion.acceleration, motion.dt
 
 
 def read_motion(path: Path, keys: NewmarkStudy, notices: list[Notice]) -> Motion:
-    lines = read_text(path, notices).split("\n")
+    lines, found = _lines(path, notices), list[Notice]()
     with errors_at(path):
-        counted = next((n for n, line in enumerate(lines[:8]) if re.search(r"NPTS.*DT", line, re.IGNORECASE)), None)
-        header, values, dt = _columns(lines, path, notices) if counted is None else _peer(lines, counted)
-        if re.search(r"(velocity|displacement) time (series|history)", header, re.IGNORECASE):
+        counted = next((n for n, line in enumerate(lines[:8]) if _COUNT_AND_STEP.search(line)), None)
+        if counted is None or has_columns(lines[counted + 1 :]):
+            header, heading, values, dt = read_columns(lines, keys.component, found)
+        elif keys.component is not None:
+            raise InputError("is an AT2 file, which holds one component. Leave out component.")
+        else:
+            heading, (header, values, dt) = "", _peer(lines, counted)
+        if not acceleration_units(heading) and re.search(_OTHER_SERIES, header, re.IGNORECASE):
             raise InputError("holds velocities or displacements. Give the record of accelerations.")
         if dt > _LONGEST_STEP:
-            raise InputError(f"its time step is {dt:g} s, which no record has. Give the times in seconds.")
-        values = values * (_METRES[_units(header, keys.units, path, notices)] / GRAVITY)
+            raise InputError(
+                f"its time step is {dt:g} s, which no record has. Give the times in seconds, or head them time (ms)."
+            )
+        values = values * IN_G[_units(header, heading, keys.units, path, notices)]
         peak = np.abs(values).max()
         if not peak:
             raise InputError("every acceleration is zero. Check that it is the right file.")
+        notices += [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
         return Motion(values * (keys.scale_to_pga / peak if keys.scale_to_pga else keys.scale or 1.0), dt)
 
 
-def _units(header: str, given: str | None, path: Path, notices: list[Notice]) -> str:
-    stated = [unit for unit, pattern in _STATED.items() if re.search(pattern, header, re.IGNORECASE)]
+def _lines(path: Path, notices: list[Notice]) -> list[str]:
+    if path.suffix.lower() in WORKBOOKS:
+        sheets = read_workbook(path)
+        sheet = chosen_sheet(
+            path, sheets, None, lambda cells: sum(number(c) is not None for c in cells) > 1, "", notices
+        )
+        rows = {row.line: "\t".join(" ".join(cell.split()) for cell in row.cells) for row in sheet.rows}
+        return [rows.get(line, "") for line in range(1, max(rows) + 1)]
+    if foreign_kind(path):
+        raise wrong_kind(path, "columns of time and acceleration, as text or an .xlsx workbook, or a PEER AT2 file")
+    return read_text(path, notices).split("\n")
+
+
+def _units(header: str, heading: str, given: str | None, path: Path, notices: list[Notice]) -> str:
+    """The column's own `heading` comes before the rest of the header, which may give a peak in another unit."""
+    stated = acceleration_units(heading, is_heading=True)
+    if not stated and (unknown := unknown_unit(heading)) and given is None:
+        raise InputError(f"{heading} is in '{unknown}', which is no known unit of acceleration. {_GIVE_UNITS}")
+    stated = stated or acceleration_units(header)
     if given is None and len(stated) != 1:
-        raise InputError(f"does not state its units. Give units, as one of {', '.join(get_args(AccelerationUnit))}.")
+        fault = "states " + " and ".join(stated) if stated else "does not state its units"
+        raise InputError(f"{fault}. {_GIVE_UNITS}")
     if given is not None and stated and given not in stated:
         notices.append(Notice("assumption", f"{path.name} states {stated[0]}; units overrides it with {given}."))
     return given or stated[0]
@@ -105,48 +138,5 @@ def _peer(lines: list[str], counted: int) -> tuple[str, Array, float]:
     if len(sizes) < 2 or len(values) < max(sizes[0], 2) or any(values[int(sizes[0]) :]):
         promised = f"{sizes[0]:.0f}" if sizes else "no"
         raise InputError(f"holds {len(values)} accelerations, but its header gives {promised}. Download it again.")
-    return "\n".join(lines[:counted]), np.array(values[: int(sizes[0])], float), sizes[1]
-
-
-def _columns(lines: list[str], path: Path, notices: list[Notice]) -> tuple[str, Array, float]:
-    header: list[str] = []
-    rows: list[tuple[float, ...]] = []
-    for place, line in enumerate(lines, 1):
-        cells = _cells(line)
-        values = [value for value in map(number, cells) if value is not None]
-        if len(values) == len(cells) == 2:
-            rows.append((place, *values))
-        elif not rows and not (len(values) == len(cells) > 2):
-            header.append(line)
-        elif cells and not line.lstrip().startswith("#"):
-            raise InputError(f"line {place} is not a time and an acceleration. Keep those two columns, and no footer.")
-    if len(rows) < 2:
-        raise InputError("holds no record. Give two columns, time in seconds and acceleration, or a PEER AT2 file.")
-    places, time, acceleration = np.array(rows).T
-    steps = np.diff(time)
-    usual = float(np.median(steps))
-    uneven = np.flatnonzero(~(np.abs(steps - usual) < _UNEVEN * usual))
-    if uneven.size:
-        raise InputError(
-            f"line {places[uneven[0] + 1]:.0f}: the record is unevenly sampled: its step is {steps[uneven[0]]:g} s "
-            f"here and {usual:g} s elsewhere. Resample it at one step."
-        )
-    # A first sample with a damaged cell looks like the header's last line.
-    if header and _may_be_a_sample(header[-1]) and time[0] != 0:
-        text = f"{path.name}: line {len(header)} is taken as a heading. If it is the first sample, mend its numbers."
-        notices.append(Notice("dropped_row", text))
-    return "\n".join(header), acceleration, float(steps.mean())
-
-
-def _may_be_a_sample(line: str) -> bool:
-    return not line.lstrip().startswith("#") and any(number(cell) is not None for cell in re.split(r"[\s;,|]+", line))
-
-
-def _cells(line: str) -> list[str]:
-    """A comma is a decimal mark wherever something else parts the two numbers."""
-    line = re.sub(r'"(-?\d+),(\d[\deE+-]*)"', r"\1.\2", line).replace('"', "").strip(" \t;,|\xa0")
-    for separator in (r"[;\t|]", r"(?<!,)\s+(?!,)", ","):
-        cells = [cell.strip() for cell in re.split(separator, line) if cell.strip()]
-        if len(cells) > 1:
-            break
-    return cells
+    step = sizes[1] * (seconds_in(re.split("DT", lines[counted], flags=re.IGNORECASE)[-1]) or 1.0)
+    return "\n".join(lines[: counted + 1]), np.array(values[: int(sizes[0])], float), step

@@ -1,45 +1,34 @@
-"""Tables with a header, from CSV, workbooks and vector layers."""
+"""Rows under named columns, from CSV, workbooks and vector layers."""
 
 from __future__ import annotations
 
 import math
-import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-import pandas
-
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
-from geoslope_io.files import existing
-from geoslope_io.limits import LARGEST_TEXT, require_at_most
-from geoslope_io.readers.table import Row, check_decimal_marks, number, read_rows
-from geoslope_io.readers.units import length_unit
+from geoslope_io.readers.cells import LengthCell, is_blank, length_in, text_of
+from geoslope_io.readers.cells import value_in as value_in
+from geoslope_io.readers.header import DEGREES, IsHeader, chosen_sheet, column_names, header_index, is_row_of_units
+from geoslope_io.readers.headings import Heading, find_column, parse_heading, ranked_columns
+from geoslope_io.readers.table import Sheet, check_decimal_marks, number, read_delimited
+from geoslope_io.readers.units import Reference, is_same_unit, reference_of
+from geoslope_io.readers.workbook import read_workbook
+from geoslope_io.readers.wrong_files import foreign_kind, wrong_kind
 
 TEXT_TABLES, WORKBOOKS = (".csv", ".txt", ".tsv"), (".xlsx", ".xlsm")
-EASTINGS = ("x", "easting", "east", "e", "loca_nate", "longitude", "lon", "long")
-NORTHINGS = ("y", "northing", "north", "n", "loca_natn", "latitude", "lat")
-# A shapefile cuts column names to this length.
-_SHORT_NAME = 10
-_DEEPEST_HEADER = 30
-_NO_VALUE = {"", "-", "na", "n/a", "nan", "null", "none"}
-
-
-def _spelling(name: str) -> str:
-    """Without letter case, spacing, or a unit in brackets."""
-    return re.sub(r"[\s_.-]+", "_", re.sub(r"[(\[].*?[)\]]", "", str(name)).strip().casefold())
-
-
-def find_column(columns: Iterable[str], *names: str) -> str | None:
-    """The first of the names that is a column, however it is spelt or cut short."""
-    known = {_spelling(column): column for column in reversed(list(columns))}
-    spellings = [_spelling(name) for name in names]
-    return next((known[name] for name in spellings + [name[:_SHORT_NAME] for name in spellings] if name in known), None)
+EASTINGS = (
+    *("x", "easting", "east", "e", "loca_nate", "longitude", "lon", "long", "eastings", "x_coord", "x_coordinate"),
+    *("coord_x", "point_x", "utm_e", "utm_x", "utm_easting", "rechtswert", "hole_nate"),
+)
+NORTHINGS = (
+    *("y", "northing", "north", "n", "loca_natn", "latitude", "lat", "northings", "y_coord", "y_coordinate"),
+    *("coord_y", "point_y", "utm_n", "utm_y", "utm_northing", "hochwert", "hole_natn"),
+)
 
 
 def matches(code: str, patterns: Sequence[str]) -> bool:
@@ -51,15 +40,6 @@ def matches(code: str, patterns: Sequence[str]) -> bool:
     return any(plain(code) == plain(pattern) or fnmatchcase(plain(code), plain(pattern)) for pattern in patterns)
 
 
-def is_blank(cell: Any) -> bool:
-    return bool(pandas.isna(cell)) or str(cell).strip().casefold() in _NO_VALUE
-
-
-def text_of(cell: Any) -> str:
-    """A code or a name; 102.0 from a spreadsheet is 102."""
-    return "" if is_blank(cell) else f"{cell:.12g}" if isinstance(cell, float) else str(cell).strip()
-
-
 @dataclass
 class Records:
     """Each row comes with its place in the file, such as "line 7"."""
@@ -67,106 +47,183 @@ class Records:
     columns: list[str]
     rows: list[tuple[str, dict[str, Any]]]
     units: dict[str, str] = field(default_factory=dict)  # by column, from a row of units
+    titles: Sequence[str] = ()  # the comments, and the lines above the header
+    sheet: str = ""
+    other_sheets: Sequence[str] = ()
 
-    def metres(self, column: str | None) -> float | None:
-        """The unit of length that the file states for a column, in metres."""
-        stated = [self.units.get(column or "", ""), *re.findall(r"[(\[](.*?)[)\]]", column or "")]
-        return next(filter(None, map(length_unit, stated)), None)
+    def __post_init__(self) -> None:
+        self._cell_units: dict[str, float] = {}
+        for _, row in self.rows:
+            for column, cell in row.items():
+                length = length_in(cell) if isinstance(cell, str) else None
+                if length and (length.metres or length.reference):
+                    row[column] = cell = LengthCell(cell)
+                    cell.value, cell.reference = length.value, length.reference
+                    if length.metres:
+                        own = self._cell_units.setdefault(column, length.metres)
+                        cell.value *= length.metres / next(iter(self._stated(column)), own)
 
-    def column(self, key: str, named: str | None, usual: Sequence[str] = ()) -> str | None:
-        """The column that the project names under `key`, or else one with a usual name."""
-        if named is None:
-            return find_column(self.columns, *usual)
-        found = find_column(self.columns, named)
-        if found is None:
-            raise InputError(f"has no column '{named}', which {key} names; {suggest(named, self.columns)}")
+    def _unit_row(self, column: str) -> Heading:
+        return parse_heading(f"({text_of(self.units.get(column, '').strip('()[] '))})")
+
+    def _stated(self, column: str) -> tuple[float, ...]:
+        return parse_heading(column).units + self._unit_row(column).units
+
+    def metres(self, column: str | None, usual: float = 1.0) -> float | None:
+        """The unit of length that the file states for a column, in metres. An unknown one is refused.
+
+        Where only some cells state a unit, it must be the `usual` one, as the others could be in either.
+        """
+        if column is None:
+            return None
+        stated, unknown = self._stated(column), parse_heading(column).unknown or self._unit_row(column).unknown
+        # Beside a coordinate, a word in capitals names its system.
+        is_system = unknown and unknown.isupper() and find_column([column], *EASTINGS, *NORTHINGS)
+        if unknown and not is_system and not (DEGREES.fullmatch(unknown) and _may_be_degrees(column)):
+            raise InputError(f"{column} is in '{unknown}', which is no known unit of length. Give it in m or ft.")
+        if not all(is_same_unit(unit, stated[0]) for unit in stated):
+            raise InputError(f"{column} is given two different units. Keep the right one.")
+        if stated or column not in self._cell_units:
+            return next(iter(stated), None)
+        units = {length.metres for _, row in self.rows if (length := length_in(row.get(column))) and length.metres}
+        bare = next((place for place, row in self.rows if number(row.get(column))), None)
+        if bare and not all(is_same_unit(unit, usual) for unit in units):
+            raise InputError(f"{bare}: {column} has no unit, though it has in other rows. Put a unit in its heading.")
+        return self._cell_units[column]
+
+    def reference(self, column: str) -> Reference | None:
+        """What the unit of a column says that it is measured from."""
+        return parse_heading(column).reference or reference_of(self.units.get(column, ""))
+
+    def is_filled(self, column: str) -> bool:
+        return not all(is_blank(row.get(column)) for _, row in self.rows)
+
+    def column(
+        self,
+        key: str,
+        named: str | None,
+        usual: Sequence[str] = (),
+        notices: list[Notice] | None = None,
+        among: Collection[str] | None = None,
+    ) -> str | None:
+        """The column that the project names under `key`, or else one with a usual name, `among` those given.
+
+        Columns that fit equally well are refused if they differ. A choice among others goes to `notices`.
+        """
+        if named is not None:
+            ranked = ranked_columns(self.columns, [named])
+            if not ranked:
+                raise InputError(f"has no column '{named}', which {key} names; {suggest(named, self.columns)}")
+        else:
+            ranked = ranked_columns(self.columns if among is None else among, usual)
+        ranked = [pair for pair in ranked if self.is_filled(pair[1])] or ranked[:1]
+        if not ranked:
+            return None
+        (best, found), *others = ranked
+        rivals = [(rank, other) for rank, other in others if not self._agree(found, other)]
+        for rank, other in rivals:
+            if rank == best:
+                mend = f"Name one in full as {key}, or rename the other." if key else "Rename one."
+                raise InputError(f"two columns are named alike, {found} and {other}, and they differ. {mend}")
+        if rivals and named is None and notices is not None:
+            text = f"column {found} is used, though {', '.join(other for _, other in rivals)} would also fit."
+            notices.append(Notice("assumption", f"{text} Set {key} to choose." if key else text))
         return found
 
-    def needed(self, key: str, named: str | None, usual: Sequence[str]) -> str:
-        found = self.column(key, named, usual)
+    def _agree(self, first: str, second: str) -> bool:
+        """Whether two columns say the same, though perhaps in different units and rounded."""
+        units = [next(iter(self._stated(column)), None) for column in (first, second)]
+        for _, row in self.rows:
+            one, other = number(row.get(first)), number(row.get(second))
+            if one is None or other is None or not units[0] or not units[1]:
+                if text_of(row.get(first)) != text_of(row.get(second)):
+                    return False
+            elif not math.isclose(one * units[0], other * units[1], abs_tol=0.05):
+                return False
+        return True
+
+    def needed(
+        self,
+        key: str,
+        named: str | None,
+        usual: Sequence[str],
+        notices: list[Notice] | None = None,
+        among: Collection[str] | None = None,
+    ) -> str:
+        found = self.column(key, named, usual, notices, among)
         if found is None:
             raise InputError(f"has no column such as '{usual[0]}'. Name one of {', '.join(self.columns)} as {key}.")
         return found
 
+    def unused(self, used: Collection[str | None]) -> list[str]:
+        """The other columns that hold anything."""
+        return [column for column in self.columns if column not in used and self.is_filled(column)]
 
-def value_in(row: dict[str, Any], column: str | None) -> float:
-    """The number in a cell, or NaN if it is empty."""
-    if column is None or is_blank(row.get(column)):
-        return math.nan
-    value = number(row[column])
-    if value is None:
-        raise InputError(f"{column} is {row[column]!r}. Give a number, or leave it empty.")
-    return value
+
+def _may_be_degrees(column: str) -> bool:
+    return find_column([column], *EASTINGS, *NORTHINGS, "loca_lat", "loca_lon") is not None
+
+
+def unused_notices(path: Path, **lists: Sequence[str]) -> list[Notice]:
+    """One finding for all that was passed over in a file, such as its `columns` and its `sheets`."""
+    parts = [
+        f"the {kind[:-1] if len(names) == 1 else kind} {', '.join(names)}" for kind, names in lists.items() if names
+    ]
+    return [Notice("unused", f"{path.name}: not used: {'; '.join(parts)}.")] if parts else []
 
 
 def is_table(path: Path) -> bool:
     return path.suffix.lower() in (*TEXT_TABLES, *WORKBOOKS)
 
 
+def read_sheets(path: Path, notices: list[Notice]) -> list[Sheet]:
+    if path.suffix.lower() in WORKBOOKS:
+        return read_workbook(path)
+    if foreign_kind(path):
+        raise wrong_kind(path, "a table as CSV or other plain text, or as a workbook that ends in .xlsx")
+    return [read_delimited(path, notices)]
+
+
 def read_records(
-    path: Path, sheet: str | None, is_header: Callable[[list[str]], bool], notices: list[Notice]
+    path: Path, sheet: str | None, is_header: IsHeader, notices: list[Notice], key: str = "layer"
 ) -> Records:
-    """The header is the first row that `is_header` accepts; in a workbook, on the first sheet that has one."""
-    sheets = _sheets(path, sheet) if path.suffix.lower() in WORKBOOKS else [read_rows(path, notices)]
-    headed = [(rows, n) for rows in sheets for n, row in enumerate(rows[:_DEEPEST_HEADER]) if is_header(row.cells)]
-    if not any(sheets):
-        raise InputError(f"{path}: is empty.")
-    # With no such row, the widest is the likeliest, and its columns go into the message.
-    rows, index = (
-        headed[0]
-        if headed
-        else max(
-            ((rows, n) for rows in sheets for n in range(len(rows[:5]))),
-            key=lambda pair: sum(map(bool, pair[0][pair[1]].cells)),
-        )
-    )
-    header, body = rows[index].cells, rows[index + 1 :]
-    if body and all(
-        re.fullmatch(r"[(\[]?(m|ft|maod|mod|m bgl|mbgl|-)?[)\]]?", cell, re.IGNORECASE) for cell in body[0].cells
-    ):
-        body = body[1:]  # a row of units
-    body = [row for row in body if row.cells != header]
+    """The header is the first row that `is_header` accepts. `key` is the one that names a workbook's `sheet`."""
+    sheets = read_sheets(path, notices)
+    chosen = chosen_sheet(path, sheets, sheet, is_header, key, notices)
+    index = header_index(chosen.rows, is_header)
+    if index is None:
+        # The widest row is the likeliest, and its columns go into the message.
+        index = max(range(len(chosen.rows[:5])), key=lambda n: sum(map(bool, chosen.rows[n].cells)))
+    records = records_under(path, chosen, index)
+    records.other_sheets = [other.name for other in sheets if other is not chosen and other.rows]
+    return records
+
+
+def records_under(path: Path, sheet: Sheet, index: int) -> Records:
+    """The rows below the header at `index`."""
+    above, header, body = sheet.rows[:index], sheet.rows[index], sheet.rows[index + 1 :]
+    names, units = column_names(header.cells, above[-1].cells if above else ()), {}
+    body = [row for row in body if row.cells != header.cells]
+    if body and is_row_of_units(body[0].cells):
+        units = {name: unit for name, own, unit in zip(names, header.cells, body[0].cells, strict=False) if unit != own}
+        body = [row for row in body if row.cells != body[0].cells]
     for line, cells in body:
-        if any(cells[len(header) :]):
+        if any(cells[len(names) :]):
             raise InputError(
                 f"{path}, line {line}: has more cells than the header. "
                 "Put quotes around any cell that holds the separator."
             )
-    spellings = [_spelling(name) for name in header if name]
-    if len(set(spellings)) < len(spellings):
-        twice = next(name for name in spellings if spellings.count(name) > 1)
-        raise InputError(f"{path}, line {rows[index].line}: two columns are named {twice}. Rename one.")
-    if path.suffix.lower() not in WORKBOOKS:
-        check_decimal_marks(path, [(line, cell) for line, cells in body for cell in cells])
-    padding = [""] * len(header)
+    for usual in (EASTINGS, NORTHINGS):
+        ranked = ranked_columns(names, usual)
+        if ranked[1:] and ranked[0][0] == ranked[1][0]:
+            raise InputError(f"{path}, line {header.line}: two columns are named {ranked[0][1]}. Rename one.")
+    # A workbook's own numbers have no decimal mark; only those typed as text do.
+    check_decimal_marks(path, [(line, cell) for line, cells in body for cell in cells if not sheet.name or "," in cell])
+    padding = [""] * len(names)
     return Records(
-        [name for name in header if name],
-        [(f"line {line}", dict(zip(header, cells + padding, strict=False))) for line, cells in body],
+        [name for name in names if name],
+        [(f"line {line}", dict(zip(names, cells + padding, strict=False))) for line, cells in body],
+        {name: unit for name, unit in units.items() if not is_blank(unit)},
+        [*sheet.comments, *(" ".join(row.cells) for row in above)],
+        sheet.name,
     )
-
-
-def _sheets(path: Path, wanted: str | None) -> list[list[Row]]:
-    from openpyxl import load_workbook
-
-    try:
-        with warnings.catch_warnings(), existing(path).open("rb") as file:
-            warnings.simplefilter("ignore")
-            unpacked = sum(part.file_size for part in zipfile.ZipFile(file).infolist()) // 10**6
-            require_at_most(unpacked, LARGEST_TEXT, f"{path}: unpacks to", "MB", "Save only the sheet that you need.")
-            book = load_workbook(file, data_only=True)
-    except InputError:
-        raise
-    except Exception:  # A damaged file can raise nearly anything in the parser.
-        raise InputError(f"{path}: is not a workbook, or is damaged. Save it again as .xlsx or .csv.") from None
-    names = (
-        book.sheetnames
-        if wanted is None
-        else [name for name in book.sheetnames if name.casefold() == wanted.casefold()]
-    )
-    if not names:
-        raise InputError(f"{path}: has no sheet '{wanted}'; {suggest(wanted or '', book.sheetnames)}")
-    sheets = [
-        [Row(line, [text_of(cell) for cell in cells]) for line, cells in enumerate(book[name].values, 1)]
-        for name in names
-    ]
-    return [[row for row in rows if any(row.cells)] for rows in sheets]

@@ -6,6 +6,7 @@ import csv
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,10 @@ from geoslope_io.readers.text import read_text
 
 # Not #DIV/0! or #N/A, which are faulty cells of a row.
 _COMMENT = re.compile(r"\s*#(\s|#|$)")
+# Thousands, where they cannot be decimals: 1 234, 1'234.5, 1,234.5 and 1.234,5.
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(([\s'\N{RIGHT SINGLE QUOTATION MARK}]\d{3})+([.,]\d+)?|(,\d{3})+\.\d+|(\.\d{3})+,\d+)"
+)
 
 
 class Row(NamedTuple):
@@ -21,9 +26,19 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_rows(path: Path, notices: list[Notice]) -> list[Row]:
+class Sheet(NamedTuple):
+    """A text file is one sheet with no name."""
+
+    name: str
+    rows: list[Row]
+    comments: Sequence[str] = ()
+    is_hidden: bool = False
+
+
+def read_delimited(path: Path, notices: list[Notice]) -> Sheet:
     """The rows that hold anything, with their cells trimmed."""
     lines = read_text(path, notices).split("\n")
+    comments = [line.strip(" \t#") for line in lines if _COMMENT.match(line)]
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0])
     lines = ["" if _COMMENT.match(line) or (declared and n == 0) else line for n, line in enumerate(lines)]
     separator = declared[1] if declared else _separator([line for line in lines if line.strip()])
@@ -34,7 +49,7 @@ def read_rows(path: Path, notices: list[Notice]) -> list[Row]:
         rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Look for an unclosed quote.") from None
-    return [row for row in rows if any(row.cells)]
+    return Sheet("", [row for row in rows if any(row.cells)], comments)
 
 
 def _separator(lines: list[str]) -> str:
@@ -55,6 +70,8 @@ def number(cell: object) -> float | None:
     text = str(cell).strip().replace("\N{MINUS SIGN}", "-")
     if "_" in text:
         return None
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"[\s'\N{RIGHT SINGLE QUOTATION MARK}]|,(?=.*\.)|\.(?=.*,)", "", text)
     try:
         value = float(text if "." in text else text.replace(",", "."))
     except ValueError:
@@ -64,9 +81,11 @@ def number(cell: object) -> float | None:
 
 def check_decimal_marks(path: Path, cells: list[tuple[int, str]]) -> None:
     """A comma is a decimal mark only if no number of the file has a point, and some comma cannot group thousands."""
-    commas = [(line, cell) for line, cell in cells if "," in cell and number(cell) is not None]
+    bare = [(line, re.sub(r"(?<=\d)\s*(m|mm|cm|ft)\b.*", "", cell)) for line, cell in cells]
+    marked = [(line, cell) for line, cell in bare if ("," in cell or "." in cell) and number(cell) is not None]
+    commas = [(line, cell) for line, cell in marked if cell.rfind(",") > cell.rfind(".")]
     grouping = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
-    if commas and (grouping or any("." in cell and number(cell) is not None for _, cell in cells)):
+    if commas and (grouping or len(marked) > len(commas)):
         line, cell = commas[0]
         raise InputError(
             f"{path}, line {line}: the comma in '{cell}' may mark decimals or thousands. "

@@ -1,9 +1,10 @@
-"""Boreholes from point layers, tables and AGS4, as the depth of each layer's base."""
+"""Boreholes from point layers, tables and AGS files, as the depth of each layer's base."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,18 +18,21 @@ from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
+from geoslope_io.readers.boreholes.holes import Collar, hole_key
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
-from geoslope_io.readers.boreholes.logs import bases_from_logs
-from geoslope_io.readers.boreholes.survey import Collar, read_survey
+from geoslope_io.readers.boreholes.logs import Logged, bases_from_logs
+from geoslope_io.readers.boreholes.survey import Survey, in_file, read_survey
+from geoslope_io.readers.boreholes.water import check_water_depths
 from geoslope_io.readers.coverage import require_overlap
 from geoslope_io.readers.frame import Frame
 from geoslope_io.readers.keys import LayerKeys
+from geoslope_io.readers.units import FOOT
 
 # In metres: a collar farther than this from the DEM's level is doubtful, and holes nearer than this are one.
 _COLLAR_MISFIT, _SAME_PLACE = 2.0, 0.05
 # In metres: holes that all lie farther than this from the road are misplaced.
 _FARTHEST = 2000.0
-_FOOT = 0.3048
+_MOST_CAUSES = 10
 
 
 def read_boreholes(
@@ -43,37 +47,76 @@ def read_boreholes(
 ) -> list[Borehole]:
     """`ground` gives the level of any collar that has none, and `road` is in map coordinates."""
     found: list[Notice] = []
-    survey = read_survey(folder, keys, frame.crs, frame.datum, metres, notices, found)
+    named: list[Notice] = []
+    survey = read_survey(folder, keys, frame.crs, frame.datum, metres, named, found, layers)
     with errors_at(survey.path):
-        places = np.array([collar.place for collar in survey.collars]).reshape(-1, 2)
-        require_at_most(len(places), MOST_BOREHOLES, "holds", "boreholes", "Keep those near this road.")
-        for index in np.flatnonzero(~(np.abs(places) < FARTHEST).all(axis=1)):
-            raise InputError(f"{survey.collars[index].name} lies off any map. Correct its coordinates.")
-        if road is not None and len(places):
-            reach = _FARTHEST / (frame.map_metres or 1e5)
-            require_overlap(
-                "the set of holes",
-                places,
-                "the road",
-                np.array([road.min(axis=0) - reach, road.max(axis=0) + reach]),
-                "boreholes",
-            )
-        places = frame.to_plan(places)
+        places = _checked_places(survey, frame, road, found)
         collars = survey.collars if ground is None else _levelled(survey.collars, places, ground, metres, found)
-        if survey.logs is None:
-            logged = bases_from_columns(collars, survey.records, keys, layers, found)
-        else:
-            logged = bases_from_logs(collars, survey.logs, keys.ignore or (), layers, found)
-        holes = []
-        for collar, bases, depth in logged:
-            x, y = frame.to_plan(np.array([collar.place]))[0].tolist()
-            holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water))
-        holes = _apart(holes, _SAME_PLACE / metres, found)
+    logged = _logged(survey, collars, keys, layers, named, found)
+    holes = []
+    for collar, bases, depth in logged:
+        x, y = frame.to_plan(np.array([collar.place]))[0].tolist()
+        holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water))
+    holes = _apart(holes, _SAME_PLACE / metres, found)
+    survey.lengths.report(found, keys.values == "elevation")
+    named += in_file(survey.path, found)
+    notices += named
+    with errors_at(survey.path), _with_causes(named):
         if not holes:
             raise InputError("holds no usable borehole. Check that it has points, on the DEM, with their logs.")
         _check_each_base_is_known(holes, layers)
-    notices += [Notice(notice.kind, f"{survey.path.name}: {notice}") for notice in found]
     return holes
+
+
+@contextmanager
+def _with_causes(notices: Sequence[Notice]) -> Iterator[None]:
+    """A refusal shows no findings, so those that may explain it go into its message."""
+    try:
+        yield
+    except InputError as error:
+        causes = [notice for notice in notices if notice.kind == "dropped_row" or "grid" in notice]
+        more = [f"and {len(causes) - _MOST_CAUSES} more"] * (len(causes) > _MOST_CAUSES)
+        raise InputError("\n    ".join([str(error), *causes[:_MOST_CAUSES], *more])) from None
+
+
+def _checked_places(survey: Survey, frame: Frame, road: Array | None, found: list[Notice]) -> Array:
+    """In plan coordinates."""
+    places = np.array([collar.place for collar in survey.collars]).reshape(-1, 2)
+    require_at_most(len(places), MOST_BOREHOLES, "holds", "boreholes", "Keep those near this road.")
+    for index in np.flatnonzero(~(np.abs(places) < FARTHEST).all(axis=1)):
+        raise InputError(f"{survey.collars[index].name} lies off any map. Correct its coordinates.")
+    if road is not None and len(places):
+        reach = _FARTHEST / (frame.map_metres or 1e5)
+        around = np.array([road.min(axis=0) - reach, road.max(axis=0) + reach])
+        with _with_causes(found):
+            require_overlap("the set of holes", places, "the road", around, "boreholes")
+    return frame.to_plan(places)
+
+
+def _logged(
+    survey: Survey,
+    collars: list[Collar],
+    keys: BoreholeKeys,
+    layers: Sequence[LayerKeys],
+    named: list[Notice],
+    found: list[Notice],
+) -> list[Logged]:
+    """Notices about the logs go to `named`, with the name of their file, and those about the collars to `found`."""
+    of_logs: list[Notice] = []
+    with errors_at(survey.logs_path):
+        if survey.logs is None:
+            logged = bases_from_columns(collars, survey.lengths, survey.bases, keys, of_logs)
+        else:
+            logged = bases_from_logs(collars, survey.logs, keys.ignore or (), layers, of_logs)
+    named += in_file(survey.logs_path, of_logs)
+    logs = survey.logs or {}
+    depths = [
+        float(np.fmax.reduce([collar.depth, *(each.base for each in logs.get(hole_key(collar.name), ()))]))
+        for collar in collars
+    ]
+    with errors_at(survey.path):
+        check_water_depths(collars, depths, found)
+    return logged
 
 
 def _levelled(
@@ -83,7 +126,7 @@ def _levelled(
     given = np.array([collar.level for collar in collars])
     both = np.isfinite(given + on_dem) & (np.abs(on_dem) > 10)
     ratio = np.median(given[both] / on_dem[both]) if both.any() else 1.0
-    if min(abs(ratio * _FOOT - 1), abs(ratio / _FOOT - 1)) < 0.1:
+    if min(abs(ratio * FOOT - 1), abs(ratio / FOOT - 1)) < 0.1:
         text = (
             f"the collars are {ratio:.2f} times the DEM's levels, as if one were in feet. Check terrain.z_unit, "
             "and that the columns are in the project's units."
@@ -106,7 +149,8 @@ def _levelled(
             found.append(Notice("collar_level", text))
         kept.append(replace(collar, level=level) if math.isnan(collar.level) else collar)
     if not np.isfinite(given).any():
-        found.append(Notice("assumption", "no hole has a collar level, so the DEM's are used."))
+        text = "no hole has a collar level, so the DEM's are used. If a column holds them, name it as boreholes.collar."
+        found.append(Notice("assumption", text))
     return kept
 
 

@@ -10,49 +10,91 @@ import numpy as np
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import Faults
+from geoslope_io.readers.boreholes.holes import Collar, report
+from geoslope_io.readers.boreholes.intervals import measured_like
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
+from geoslope_io.readers.boreholes.lengths import Lengths, words_in
 from geoslope_io.readers.boreholes.logs import Logged
-from geoslope_io.readers.boreholes.survey import Collar
+from geoslope_io.readers.boreholes.names import base_names
+from geoslope_io.readers.boreholes.water import DEEP
 from geoslope_io.readers.keys import LayerKeys
-from geoslope_io.readers.records import Records, value_in
+from geoslope_io.readers.records import text_of
+from geoslope_io.readers.units import Reference
 
-# Values beyond this, and near their collar's level, are more likely levels than depths.
-_DEEP = 25.0
+THICKNESS_WORDS = {"thickness", "thick", "thk"}
+_ABSENT = ("absent", "not present", "np")
 
 
-def bases_from_columns(
-    collars: list[Collar], records: Records, keys: BoreholeKeys, layers: Sequence[LayerKeys], found: list[Notice]
-) -> list[Logged]:
-    faults = Faults()
+def base_columns(
+    lengths: Lengths, keys: BoreholeKeys, layers: Sequence[LayerKeys], found: list[Notice]
+) -> list[str | None]:
+    """The column of each layer but the last; None for one that does not come from the boreholes."""
+    records, faults = lengths.records, Faults()
     columns: list[str | None] = [None] * (len(layers) - 1)
     for index, layer in enumerate(layers[:-1]):
         if layer.is_logged:
             with faults.collecting(None):
-                usual = (f"{layer.material}_base", layer.material, f"{layers[index + 1].material}_top")
-                columns[index] = records.column(f"layers[{index + 1}].base", layer.base, usual)
+                usual = base_names(layers, index)
+                among = measured_like(lengths, usual, keys.reference)
+                columns[index] = records.column(f"layers[{index + 1}].base", layer.base, usual, found, among)
                 if columns[index] is None:
                     raise InputError(
                         f"has no column for the base of {layer.material}. Name one of "
                         f"{', '.join(records.columns)} as `base` in layers[{index + 1}], or give a thickness."
                     )
+                lengths.use(columns[index])
     faults.raise_any()
-    values = np.full((len(collars), len(columns)), np.nan)
-    for row, collar in zip(values, collars, strict=True):
+    return columns
+
+
+def bases_from_columns(
+    collars: list[Collar], lengths: Lengths, columns: list[str | None], keys: BoreholeKeys, found: list[Notice]
+) -> list[Logged]:
+    faults = Faults()
+    values, bounds = np.full((len(collars), len(columns)), np.nan), np.full(len(collars), np.nan)
+    for index, collar in enumerate(collars):
         with faults.collecting(collar.name):
-            row[:] = [value_in(collar.row, column) for column in columns]
+            values[index], bounds[index] = _depths(collar, lengths, columns, keys.reference)
     faults.raise_any()
+    thicknesses = [column for column in columns if column and words_in(column) & THICKNESS_WORDS]
+    report(found, "assumption", "read as the thickness of a layer, and not as its base", thicknesses)
     levels = np.array([collar.level for collar in collars]).reshape(-1, 1)
-    known = np.isfinite(values - levels)
-    if keys.values == "elevation":
-        values = levels - values
-    elif known.any() and ((values > _DEEP) & (values > 0.5 * levels) & (values <= levels))[known].all():
-        raise InputError('its bases look like levels, not depths. Set values = "elevation" under [boreholes].')
+    are_depths = [bool(column) and lengths.reference(column or "", keys.reference) == "depth" for column in columns]
+    known = np.isfinite(values - levels) & np.array(are_depths, bool)
+    if known.any() and ((values > DEEP) & (values > 0.5 * levels) & (values <= levels))[known].all():
+        raise InputError(
+            'its bases look like levels, not depths. Set values = "elevation" under [boreholes], '
+            'and head no such column "depth".'
+        )
     logged = []
-    for collar, row in zip(collars, values, strict=True):
+    for collar, row, bound in zip(collars, values, bounds, strict=True):
         with faults.collecting(collar.name):
-            logged.append(_hole(collar, row, columns, keys, found))
+            _, bases, depth = _hole(collar, row, columns, keys, found)
+            logged.append((collar, bases, float(np.fmax(depth, bound))))
     faults.raise_any()
     return logged
+
+
+def _depths(collar: Collar, lengths: Lengths, columns: list[str | None], usual: Reference) -> tuple[Array, float]:
+    """The depth of each base, and the depth that a cell such as ">15" puts one below."""
+    depths, bound = np.full(len(columns), np.nan), math.nan
+    for index, column in enumerate(columns):
+        if column is None:
+            continue
+        row, above = lengths.bound(collar.row, column), float(np.nanmax([0, *depths]))
+        if words_in(column) & THICKNESS_WORDS:
+            if None in columns[:index]:
+                raise InputError(f"{column} is a thickness below a layer that has no column. Give its base instead.")
+            depth = collar.course.depth(collar.course.along(above) + lengths.length(row or collar.row, column))
+        else:
+            depth = lengths.depth(collar, row or collar.row, column, lengths.reference(column, usual))
+        if row is None:
+            depths[index] = above if text_of(collar.row[column]).casefold() in _ABSENT else depth
+        else:
+            bound = float(np.fmax(bound, depth))
+    if bound > 0 and (late := [c for c, depth in zip(columns, depths, strict=True) if c and depth > bound]):
+        raise InputError(f"has {late[0]} below a base that it did not reach. Give that base as a number.")
+    return depths, bound
 
 
 def _hole(collar: Collar, bases: Array, columns: list[str | None], keys: BoreholeKeys, found: list[Notice]) -> Logged:

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from geoslope.errors import InputError, Notice
-from geoslope_io.readers.boreholes.survey import Collar, Interval, hole_key
+from geoslope_io.readers.boreholes.holes import Collar, Interval, hole_key
 from geoslope_io.readers.keys import LayerKeys
 from geoslope_io.readers.records import matches
 

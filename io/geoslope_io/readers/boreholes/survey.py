@@ -3,62 +3,53 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import shapely
 from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
-from geoslope_io.files import Faults, beside, errors_at
-from geoslope_io.readers.boreholes.ags import read_ags
+from geoslope_io.files import Faults, beside, errors_at, existing
+from geoslope_io.readers.boreholes.ags import AgsFile
+from geoslope_io.readers.boreholes.ags_water import DRILLING_GROUPS, AgsWater, hole_of
+from geoslope_io.readers.boreholes.columns import base_columns
+from geoslope_io.readers.boreholes.grids import Positions, grids_in
+from geoslope_io.readers.boreholes.holes import Collar, Course, Interval, hole_key
+from geoslope_io.readers.boreholes.inclination import inclined_notices, read_courses
+from geoslope_io.readers.boreholes.intervals import measured_like, read_interval_table, read_logs
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
-from geoslope_io.readers.keys import DatumKeys
-from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, value_in
-from geoslope_io.readers.vector import Features, points_of, read_attributes, read_features
-
-USUAL_NAMES = {
-    "id": ("id", "bh_id", "hole_id", "holeid", "loca_id", "borehole", "borehole_id", "hole", "bh", "name"),
-    "collar": ("collar", "gl", "ground_level", "loca_gl", "elevation", "elev", "level", "rl", "z"),
-    "depth": ("depth", "total_depth", "final_depth", "loca_fdep", "eoh"),
-    "top": ("top", "from", "depth_from", "from_depth", "geol_top", "top_depth", "depth_top"),
-    "base": ("base", "to", "depth_to", "to_depth", "geol_base", "bottom", "base_depth", "depth_base"),
-    "code": ("code", "unit", "geol_geol", "geol_leg", "material", "lithology", "litho", "stratum", "geology", "soil"),
-}
-
-
-@dataclass(frozen=True)
-class Collar:
-    """`water` is a depth. `row` holds the hole's other columns."""
-
-    name: str
-    place: tuple[float, float]
-    level: float
-    depth: float
-    water: float
-    row: dict[str, Any]
-
-
-class Interval(NamedTuple):
-    top: float
-    base: float
-    code: str
-    place: str
+from geoslope_io.readers.boreholes.lengths import Lengths
+from geoslope_io.readers.boreholes.names import USUAL_NAMES
+from geoslope_io.readers.boreholes.water import Reading, readings_in, water_columns, with_water
+from geoslope_io.readers.keys import DatumKeys, LayerKeys
+from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, unused_notices
+from geoslope_io.readers.units import FOOT, is_same_unit, length_unit
+from geoslope_io.readers.vector import read_features
+from geoslope_io.readers.wrong_files import foreign_kind
 
 
 @dataclass
 class Survey:
-    """With no `logs`, the collars' own columns give the strata. Logs are by `hole_key`."""
+    """With no `logs`, the collars' own `bases` give the strata. Logs are by `hole_key`."""
 
-    path: Path
-    records: Records
-    collars: list[Collar]
-    logs: dict[str, list[Interval]] | None
+    path: Path  # of the collars
+    logs_path: Path
+    lengths: Lengths  # of the collars' table
+    collars: list[Collar] = field(default_factory=list)
+    logs: dict[str, list[Interval]] | None = None
+    bases: list[str | None] = field(default_factory=list)  # the column of each layer
+    water: list[str] = field(default_factory=list)  # the collars' columns of water levels
+
+    @property
+    def records(self) -> Records:
+        return self.lengths.records
 
 
-def hole_key(name: str) -> str:
-    return "".join(name.casefold().split())
+def in_file(path: Path, found: Sequence[Notice]) -> list[Notice]:
+    return [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
 
 
 def read_survey(
@@ -69,124 +60,192 @@ def read_survey(
     metres: float,
     notices: list[Notice],
     found: list[Notice],
+    layers: Sequence[LayerKeys] = (),
 ) -> Survey:
-    """Notices about single rows go to `found`."""
-    path, scale, strikes = beside(folder, keys.file), 1.0, {}
-    intervals: Records | None = None
-    if path.suffix.lower() == ".ags":
-        groups, unit = read_ags(path, notices)
-        with errors_at(path):
-            features, intervals, scale = points_of(groups["LOCA"]), groups["GEOL"], unit / metres
-            strikes = _shallowest_strikes(groups.get("WSTG"), scale, found)
-    else:
-        features = read_features(path, keys.layer, "Point", notices)
-    source = path if keys.intervals is None else beside(folder, keys.intervals)
-    if keys.intervals is not None:
-        intervals = _interval_table(source, keys, notices)
-    features = features.moved(path, keys.crs, crs, datum, notices)
-    with errors_at(path):
-        collars = _collars(features, keys, scale, strikes, intervals is not None, found)
-    with errors_at(source):
-        logs = None if intervals is None else _logs(intervals, keys, 1.0 if keys.intervals else scale, collars, found)
-    return Survey(source, features.records, collars, logs)
+    """Notices about the contents of `keys.file` go to `found`, without its name."""
+    return _SurveyReader(folder, keys, metres, notices, found).read(crs, datum, layers)
 
 
-def _interval_table(path: Path, keys: BoreholeKeys, notices: list[Notice]) -> Records:
-    def is_header(names: list[str]) -> bool:
-        return all(find_column(names, getattr(keys, key) or "", *USUAL_NAMES[key]) for key in ("top", "base"))
+class _SurveyReader:
+    def __init__(
+        self, folder: Path, keys: BoreholeKeys, metres: float, notices: list[Notice], found: list[Notice]
+    ) -> None:
+        self.keys, self.metres, self.notices, self.found = keys, metres, notices, found
+        self.path = existing(beside(folder, keys.file))
+        self.logs_path = self.path if keys.intervals is None else beside(folder, keys.intervals)
+        self.ags = AgsFile(self.path, notices, found) if foreign_kind(self.path) == "an AGS file" else None
+        self.groups: dict[str, Lengths] = {}
+        self.has_logs = bool(self.ags or keys.intervals)
 
-    return read_records(path, keys.sheet, is_header, notices) if is_table(path) else read_attributes(path, keys.sheet)
-
-
-def _collars(
-    features: Features, keys: BoreholeKeys, scale: float, strikes: dict[str, float], needs_id: bool, found: list[Notice]
-) -> list[Collar]:
-    records, faults = features.records, Faults()
-    columns = {
-        key: records.column(f"boreholes.{key}", getattr(keys, key), USUAL_NAMES.get(key, ()))
-        for key in ("id", "collar", "depth", "water")
-    }
-    if needs_id:
-        columns["id"] = records.needed("boreholes.id", keys.id, USUAL_NAMES["id"])
-    if columns["collar"] and not keys.collar and columns["collar"] != "LOCA_GL":
-        found.append(Notice("assumption", f"collar levels are taken from column {columns['collar']}."))
-    collars: dict[str, Collar] = {}
-    for (place, row), shape in zip(records.rows, features.shapes, strict=True):
-        name, points = text_of(row.get(columns["id"] or "")) or place, shapely.get_coordinates(shape)
-        if len(points) != 1:
-            found.append(Notice("dropped_row", f"{name} has no position, or more than one, and is left out."))
-            continue
-        with faults.collecting(name):
-            level, depth, water = (scale * value_in(row, columns[key]) for key in ("collar", "depth", "water"))
-            if keys.values == "elevation" and math.isfinite(water) and math.isnan(level):
-                raise InputError("has a water level but no collar level. Add it.")
-            water = level - water if keys.values == "elevation" else water
-            if needs_id and hole_key(name) in collars:
-                raise InputError(f"is listed again on {place}. Rename or delete one.")
-            collar = Collar(name, (points[0, 0], points[0, 1]), level, depth, strikes.get(hole_key(name), water), row)
-            collars[hole_key(name) if needs_id else place] = collar
-    faults.raise_any()
-    return list(collars.values())
-
-
-def _shallowest_strikes(strikes: Records | None, scale: float, found: list[Notice]) -> dict[str, float]:
-    depths: dict[str, float] = {}
-    blank = []
-    for place, row in strikes.rows if strikes else ():
-        with errors_at(place):
-            depth, key = scale * value_in(row, "WSTG_DPTH"), hole_key(row.get("LOCA_ID", ""))
-        if math.isnan(depth):
-            blank.append(place.removeprefix("line "))
-        else:
-            depths[key] = min(depth, depths.get(key, math.inf))
-    if blank:
-        found.append(
-            Notice(
-                "dropped_row", f"{len(blank)} water strikes have no depth, and are left out: lines {', '.join(blank)}."
-            )
+    def read(self, crs: CRS | None, datum: DatumKeys, layers: Sequence[LayerKeys]) -> Survey:
+        keys, found = self.keys, self.found
+        lengths, shapes = self._collar_table(crs, datum)
+        records, survey = lengths.records, Survey(self.path, self.logs_path, lengths)
+        table = (
+            Lengths(read_interval_table(self.logs_path, keys, self.notices), self.metres) if keys.intervals else None
         )
-    return depths
+        with errors_at(self.path):
+            names = self._names(lengths, table)
+            positions = None if shapes is not None else Positions(records, names, keys, found)
+        if positions is not None:
+            shapes = positions.shapes(self.path, crs, datum, self.notices)
+            lengths.used |= positions.used
+        with errors_at(self.path):
+            is_local = positions is not None and positions.grid.kind == "local"
+            survey.collars = self._collars(lengths, names, shapes, is_local)
+            if not self.has_logs and layers:
+                survey.bases = base_columns(lengths, keys, layers, found)
+            is_with_logs = table and keys.water and not find_column(records.columns, keys.water)
+            survey.water = [] if is_with_logs else self._water_columns(lengths)
+            readings, faults = [], Faults()
+            for collar in survey.collars:
+                with faults.collecting(collar.name):
+                    readings += readings_in(lengths, collar, collar.row, survey.water, keys)
+            faults.raise_any()
+        by_key = {hole_key(collar.name): collar for collar in survey.collars}
+        if self.has_logs:
+            survey.logs, in_logs = self._logs(table, by_key, bool(is_with_logs))
+            readings += in_logs
+        other_types: list[str] = []
+        if self.ags and not keys.water and keys.water_level != "none":
+            with errors_at(self.path):
+                water = AgsWater(self.ags, self._group, by_key, found)
+                readings, other_types = readings + water.readings(keys.water_level), water.other_types
+        survey.collars = with_water(survey.collars, readings, keys, found)
+        found += inclined_notices(survey.collars, survey.logs or {}, "ft" if is_same_unit(self.metres, FOOT) else "m")
+        for group in self.groups.values():
+            if group is not lengths:
+                group.report(found, keys.values == "elevation")
+        self._report_unused(lengths, table, other_types)
+        return survey
 
+    def _group(self, name: str) -> Lengths:
+        """A heading with no unit is in that of the logs, and they are in metres unless they say otherwise."""
+        assert self.ags is not None
+        if name not in self.groups:
+            unit = None if self.keys.intervals else length_unit(self.ags.group("GEOL").units.get("GEOL_TOP", ""))
+            self.groups[name] = Lengths(self.ags.group(name), self.metres, unit or 1.0)
+            self.groups[name].used |= {"LOCA_ID", "HOLE_ID"}
+        return self.groups[name]
 
-def _logs(
-    records: Records, keys: BoreholeKeys, scale: float, collars: list[Collar], found: list[Notice]
-) -> dict[str, list[Interval]]:
-    if not records.rows:
-        raise InputError("has no rows below its header. Add the logs.")
-    name = records.needed("boreholes.id", None, (keys.id or "id", *USUAL_NAMES["id"]))
-    top, base = (records.needed(f"boreholes.{key}", getattr(keys, key), USUAL_NAMES[key]) for key in ("top", "base"))
-    filled = Records([column for column in records.columns if any(text_of(row[column]) for _, row in records.rows)], [])
-    code = filled.needed("boreholes.code", keys.code, USUAL_NAMES["code"])
-    if not keys.code:
-        found.append(Notice("assumption", f"the units are taken from column {code}."))
-    levels = {hole_key(collar.name): collar.level for collar in collars}
-    logs: dict[str, list[Interval]] = {}
-    faults = Faults()
-    for place, row in records.rows:
-        hole = text_of(row[name])
-        with faults.collecting(place):
-            span = [scale * value_in(row, column) for column in (top, base)]
-            if keys.values == "elevation":
-                span = [levels.get(hole_key(hole), math.nan) - level for level in span]
-            if hole_key(hole) not in levels:
-                found.append(
-                    Notice("dropped_row", f"{place}: '{hole}' is not among the collars, so the row is left out.")
+    def _collar_table(self, crs: CRS | None, datum: DatumKeys) -> tuple[Lengths, Any]:
+        """With the points of a layer. Those of a table are still to be found in its columns."""
+        path, keys = self.path, self.keys
+        if self.ags:
+            name = "LOCA" if self.ags.version == 4 else "HOLE"
+            with errors_at(path):
+                self.ags.needed(name)
+                return self._group(name), None
+        if is_table(path):
+            records = read_records(path, keys.layer, lambda names: bool(grids_in(names)), self.notices)
+            return Lengths(records, self.metres), None
+        features = read_features(path, keys.layer, "Point", self.notices)
+        return Lengths(features.records, self.metres), features.moved(path, keys.crs, crs, datum, self.notices).shapes
+
+    def _names(self, lengths: Lengths, table: Lengths | None) -> list[str]:
+        records, among = lengths.records, None
+        if table is not None:
+            # A layer's own row number is often headed "id", beside the names that the logs use.
+            logged = {hole_key(text_of(cell)) for _, row in table.records.rows for cell in row.values()}
+            among = [
+                column
+                for column in records.columns
+                if any(
+                    not (name := text_of(row[column])).isdigit() and name and hole_key(name) in logged
+                    for _, row in records.rows
                 )
-            elif span[0] > span[1] or span[0] < -1e-9:
-                mend = (
-                    'Give depths below the collar, or set values = "elevation".'
-                    if keys.values == "depth"
-                    else "Check them against the collar."
-                )
-                raise InputError(f"{hole} runs from {row[top]} to {row[base]}. {mend}")
-            elif not span[0] < span[1]:
-                found.append(
-                    Notice(
-                        "dropped_row",
-                        f"{place}: {hole} has no thickness, or lacks a top or a base, so the row is left out.",
-                    )
-                )
-            else:
-                logs.setdefault(hole_key(hole), []).append(Interval(span[0], span[1], text_of(row[code]), place))
-    faults.raise_any()
-    return logs
+                and find_column([column], *USUAL_NAMES["id"])
+            ]
+        find = records.needed if self.has_logs else records.column
+        column = find("boreholes.id", self.keys.id, USUAL_NAMES["id"], self.found, among or None)
+        lengths.used.add(column)
+        return [text_of(row.get(column or "")) or place for place, row in records.rows]
+
+    def _level_column(self, lengths: Lengths, is_local: bool) -> str | None:
+        records, keys = lengths.records, self.keys
+        # A level to a local datum goes only with positions on the local grid.
+        usual = (*USUAL_NAMES["collar"], *(("loca_locz", "hole_locz", "local_z") if is_local else ()))
+        levels = [column for column in records.columns if records.reference(column) in (None, "level")]
+        column = records.column("boreholes.collar", keys.collar, usual, self.found, levels)
+        if column and column not in levels:
+            raise InputError(f"{column} is measured from the ground. Name a column of levels as boreholes.collar.")
+        if column and not keys.collar and column not in ("LOCA_GL", "HOLE_GL"):
+            self.found.append(Notice("assumption", f"collar levels are taken from column {column}."))
+        return column
+
+    def _courses(self, lengths: Lengths, names: Sequence[str]) -> dict[str, Course | None]:
+        courses = read_courses(lengths, names, self.keys, self.found)
+        if self.ags and (rows := self.ags.group("HORN").rows):
+            courses |= read_courses(self._group("HORN"), [hole_of(row) for _, row in rows], self.keys, self.found)
+        return courses
+
+    def _collars(self, lengths: Lengths, names: Sequence[str], shapes: Any, is_local: bool) -> list[Collar]:
+        records, faults, usual = lengths.records, Faults(), USUAL_NAMES["depth"]
+        level = self._level_column(lengths, is_local)
+        depth = records.column(
+            "boreholes.depth", self.keys.depth, usual, self.found, measured_like(lengths, usual, "depth")
+        )
+        lengths.use(level, depth)
+        courses = self._courses(lengths, names)
+        collars: dict[str, Collar] = {}
+        for name, (place, row), shape in zip(names, records.rows, shapes, strict=True):
+            points, course = shapely.get_coordinates(shape), courses.get(hole_key(name), Course())
+            if len(points) != 1:
+                self.found.append(Notice("dropped_row", f"{name} has no position, or more than one, and is left out."))
+            elif course is not None:
+                with faults.collecting(name):
+                    if hole_key(name) in collars and self.has_logs:
+                        raise InputError(f"is listed again on {place}. Rename or delete one.")
+                    key, name = (place, f"{name} ({place})") if hole_key(name) in collars else (hole_key(name), name)
+                    at = lengths.length(row, level, is_level=True)
+                    collar = Collar(name, (points[0, 0], points[0, 1]), at, math.nan, math.nan, row, course)
+                    measured = lengths.reference(depth or "", "depth")
+                    final = lengths.depth(collar, lengths.bound(row, depth) or row, depth, measured)
+                    collars[key] = replace(collar, depth=final)
+        faults.raise_any()
+        return list(collars.values())
+
+    def _water_columns(self, lengths: Lengths) -> list[str]:
+        keys, records = self.keys, lengths.records
+        if keys.water_level == "none":
+            return []
+        columns = (
+            [records.needed("boreholes.water", keys.water, ())] if keys.water else water_columns(records, lengths.used)
+        )
+        lengths.use(*columns)
+        return columns
+
+    def _logs(
+        self, table: Lengths | None, collars: Mapping[str, Collar], has_named_water: bool
+    ) -> tuple[dict[str, list[Interval]], list[Reading]]:
+        with errors_at(self.logs_path):
+            if table is None:
+                assert self.ags is not None
+                self.ags.needed("GEOL")
+                return read_logs(self._group("GEOL"), self.keys, collars, [], self.found)
+            found: list[Notice] = []
+            water = self._water_columns(table) if has_named_water or not self.keys.water else []
+            read = read_logs(table, self.keys, collars, water, found)
+        table.report(found, self.keys.values == "elevation")
+        self.notices += in_file(self.logs_path, found)
+        return read
+
+    def _report_unused(self, lengths: Lengths, table: Lengths | None, other_types: Sequence[str]) -> None:
+        if self.ags:
+            drilling = self.keys.water_level != "all"
+            used = {name: each for name, each in self.groups.items() if not (drilling and name in DRILLING_GROUPS)}
+            self.notices += unused_notices(
+                self.path,
+                groups=[name for name in self.ags.names if name not in used],
+                headings=list(dict.fromkeys(name for each in used.values() for name in each.records.unused(each.used))),
+                readings=[f"MOND {code}" for code in dict.fromkeys(other_types)],
+            )
+        tables = [(self.path, lengths)] * (not self.ags) + ([(self.logs_path, table)] if table else [])
+        for path in dict.fromkeys(path for path, _ in tables):
+            own = [each for other, each in tables if other == path]
+            read = {each.records.sheet for each in own}
+            self.notices += unused_notices(
+                path,
+                columns=[column for each in own for column in each.records.unused(each.used)],
+                sheets=[name for name in own[0].records.other_sheets if name not in read],
+            )

@@ -1,0 +1,156 @@
+"""One water level for each hole, from all that were recorded."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+from geoslope.errors import InputError, Notice
+from geoslope_io.readers.boreholes.holes import Collar, report
+from geoslope_io.readers.boreholes.keys import BoreholeKeys
+from geoslope_io.readers.boreholes.lengths import Lengths, words_in
+from geoslope_io.readers.cells import length_in
+from geoslope_io.readers.headings import parse_heading
+from geoslope_io.readers.records import Records, text_of
+from geoslope_io.readers.units import Reference
+
+# "drilling" is a level seen during boring or a test, which flush and added water disturb. "given" does not say.
+Stage = Literal["strike", "risen", "monitored", "drilling", "given"]
+
+_WATER = (
+    r"(ground)?water|gw[ltd]?|[sr]?wl|dtw|piezo(met(er|ric))?|phreatic|standpipe|grundwasser(stand)?|wasserstand|nappe"
+    r"|wstg|wstk|wstd|wt(?=dep|lev|el)|(strike|standing|rest|static)(?=dep|lev)|roseto|risento"
+)
+_QUALIFIER = (
+    r"depth|dept?|dpth|level|leve?|lvl|table|tabl?|elevation|elev|el|rl|z|surface|to|of|at|on|after|strike|stri?k?"
+    r"|struck|encountered|standing|rest|static|stabili[sz]ed|rose|risen|post|first|second|initial|final|completion"
+    r"|max|min|mins|minutes|h|hrs?|hours|high|highest|low|lowest|reading|monitored|monitoring|measured|observed"
+    r"|design|summer|winter|spring|autumn|wet|season|round|drilling|during|atd|\d|st|nd"
+    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?|oct(ober)?"
+)
+_WATER_COLUMN = re.compile(rf"(?:{_QUALIFIER})*(?:{_WATER})(?:{_WATER}|{_QUALIFIER})*")
+_LONGEST_NAME = 40
+_AT_THE_SURFACE = re.compile(r"artesian|(over)?flowing|flooded|(at )?(surface|gl|ground level)", re.IGNORECASE)
+_STAGES_USED: dict[str, tuple[Stage, ...]] = {
+    "highest": ("strike", "risen", "monitored", "given"),
+    "monitored": ("strike", "risen", "monitored", "given"),
+    "strike": ("strike", "given"),
+    "all": ("strike", "risen", "monitored", "given", "drilling"),
+}
+# Values beyond this, and near their collar's level, are more likely levels than depths.
+DEEP = 25.0
+
+
+class Reading(NamedTuple):
+    hole: str  # the collar's name
+    depth: float
+    stage: Stage
+    source: str  # the column
+
+
+def water_columns(records: Records, taken: Collection[str | None] = ()) -> list[str]:
+    """Those whose name says that they hold a water level, and that hold a number."""
+    return [
+        column
+        for column in records.columns
+        if column not in taken
+        and len(name := parse_heading(column).name) <= _LONGEST_NAME
+        and _WATER_COLUMN.fullmatch(name)
+        and not (parse_heading(column).unknown or "").strip().startswith("%")
+        and any(length_in(row.get(column)) or is_at_the_surface(row.get(column)) for _, row in records.rows)
+    ]
+
+
+def is_at_the_surface(cell: Any) -> bool:
+    return bool(_AT_THE_SURFACE.fullmatch(text_of(cell)))
+
+
+def water_depth(
+    lengths: Lengths, collar: Collar, row: dict[str, Any], column: str, reference: Reference, unit: str = ""
+) -> float:
+    """NaN where the hole was dry, which ">15" also says."""
+    if is_at_the_surface(row.get(column)):
+        return 0.0
+    return math.nan if lengths.bound(row, column) else lengths.depth(collar, row, column, reference, unit)
+
+
+def readings_in(
+    lengths: Lengths, collar: Collar, row: dict[str, Any], columns: Iterable[str], keys: BoreholeKeys
+) -> list[Reading]:
+    """From one row of a table."""
+    readings = []
+    for column in columns:
+        depth = water_depth(lengths, collar, row, column, lengths.reference(column, keys.reference, is_water=True))
+        stage = "given" if keys.water else _stage_of(" ".join(sorted(words_in(column))))
+        readings += [] if math.isnan(depth) else [Reading(collar.name, depth, stage, column)]
+    return readings
+
+
+def _stage_of(words: str) -> Stage:
+    if re.search("monitor|piezo|standpipe|reading|round", words.replace("ground", "")):
+        return "monitored"
+    if re.search("standing|rest|static|stabil|rose|risen|after|post|swl|rwl", words):
+        return "risen"
+    return "strike" if re.search("stri|struck|encountered|wst[gk]", words) else "given"
+
+
+def with_water(
+    collars: Sequence[Collar], readings: Iterable[Reading], keys: BoreholeKeys, found: list[Notice]
+) -> list[Collar]:
+    by_hole = defaultdict(list)
+    for reading in readings:
+        by_hole[reading.hole].append(reading)
+    chosen, passed = {}, []
+    for hole, own in by_hole.items():
+        allowed = [reading for reading in own if reading.stage in _STAGES_USED[keys.water_level]]
+        if keys.water_level == "monitored":
+            allowed = [reading for reading in allowed if reading.stage == "monitored"] or allowed
+        if allowed:
+            chosen[hole] = min(allowed, key=lambda reading: reading.depth)
+        highest = min(own, key=lambda reading: reading.depth)
+        if not allowed or highest.depth < chosen[hole].depth:
+            passed.append(f"{hole} {highest.depth:.3g} in {highest.source}")
+    _report(list(chosen.values()), by_hole, keys, found)
+    mend = 'They are used with boreholes.water_level = "all".'
+    report(found, "assumption", "water was also recorded higher than is used, at these depths", passed, mend)
+    return [replace(each, water=chosen[each.name].depth) if each.name in chosen else each for each in collars]
+
+
+def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: BoreholeKeys, found: list[Notice]) -> None:
+    stages = {"strike": "where struck", "risen": "as it rose", "monitored": "as monitored", "drilling": "in drilling"}
+    for source, stage in dict.fromkeys((reading.source, reading.stage) for reading in chosen):
+        if stage != "given" or not keys.water:
+            own = (reading for reading in chosen if (reading.source, reading.stage) == (source, stage))
+            text = f"the depth of water {stages.get(stage, 'in the holes')} is taken from {source}"
+            several = any(by_hole[reading.hole][1:] for reading in chosen if reading.source == source)
+            mend = "Each is the highest of its hole; set boreholes.water_level to choose." * several
+            names = (f"{reading.hole} {reading.depth:.3g}" for reading in own)
+            report(found, "assumption", text, names, mend * (keys.water_level == "highest"))
+    report(
+        found,
+        "assumption",
+        "the water is artesian, and stands this far above the collar",
+        (f"{reading.hole} {-reading.depth:.3g}" for reading in chosen if reading.depth < 0),
+        "The table is never put above the ground, so the pore pressure there is too low, and a factor may be too high.",
+    )
+
+
+def check_water_depths(collars: Sequence[Collar], depths: Sequence[float], found: list[Notice]) -> None:
+    """Levels that are read as depths put the water far too low. `depths` are those of the holes, or NaN."""
+    wet = [(collar, depth) for collar, depth in zip(collars, depths, strict=True) if not math.isnan(collar.water)]
+    like_levels = [
+        not collar.water <= (DEEP if math.isnan(depth) else depth) and 0.5 * collar.level < collar.water
+        for collar, depth in wet
+    ]
+    if wet and all(like_levels):
+        collar = wet[0][0]
+        raise InputError(
+            f"its water looks like levels, not depths: {collar.name} has {collar.water:g}, and its collar is at "
+            f'{collar.level:g}. Head the column with "mAOD" or "elevation", or give depths.'
+        )
+    below = [collar.name for collar, depth in wet if collar.water > depth + 0.01]
+    report(found, "assumption", "the water is below the end of its hole, and is used all the same, in", below)
