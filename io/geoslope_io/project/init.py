@@ -12,16 +12,17 @@ import tomli_w
 
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
-from geoslope_io.readers.alignment import read_centrelines
+from geoslope_io.readers.alignment import MapTarget, read_centrelines
 from geoslope_io.readers.boreholes.columns import THICKNESS_WORDS
 from geoslope_io.readers.boreholes.grids import grids_in
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
 from geoslope_io.readers.boreholes.survey import Survey, read_survey
+from geoslope_io.readers.boreholes.water import water_columns
 from geoslope_io.readers.cells import has_no_number, length_in
 from geoslope_io.readers.headings import parse_heading
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
-from geoslope_io.readers.raster import Mosaic
+from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column
 
 # Only names are taken from the files here. `check` holds their places to account.
@@ -120,11 +121,12 @@ def init(
             os.path.relpath(path, to.parent) if Path(path).resolve().drive == to.resolve().drive else path
         ).as_posix()
 
-    mosaic = Mosaic(Path(), [os.fspath(dem)], crs, None, [])
+    mosaic = Mosaic(Path(), [os.fspath(dem)], RasterOptions(crs, band=1, accept_approximate=True), [])
     mosaic.close()
     in_feet = abs(mosaic.z_metres - 0.3048) < 1e-3
     metres = 0.3048 if in_feet else 1.0
-    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), mosaic.crs, _ANY_DATUM, metres, [])
+    target = MapTarget(mosaic.crs, _ANY_DATUM, metres, mosaic.bounds)
+    routes, _ = read_centrelines(Path(alignment), SectionKeys(layer=layer), target, [])
     text = _HEAD.format(
         name=_key("name", Path(alignment).stem),
         system="US" if in_feet else "SI",
