@@ -155,6 +155,11 @@ def two_holes(headings, first, second):
     }
 
 
+def test_zeros_are_no_position(read):
+    holes, _ = read(**two_holes("LOCA_NATE,LOCA_NATN,LOCA_LOCX,LOCA_LOCY", "0.00,0.00,0,0", "0.00,0.00,30,40"))
+    assert [(hole.x, hole.y) for hole in holes.values()] == [(0, 0), (30, 40)]
+
+
 def test_a_local_grid(read):
     headings = "LOCA_NATE,LOCA_NATN,LOCA_LOCX,LOCA_LOCY,LOCA_LOCZ"
     holes, findings = read(**two_holes(headings, ",,10,20,55", ",,30,40,56"))
@@ -202,6 +207,8 @@ def test_what_is_not_used_is_one_finding(read):
         "unused: site.ags: not used: the group ISPT; the heading GEOL_LEG."
     ]
     assert "GEOL_GEOL is used, though GEOL_LEG would also fit" in findings
+    with pytest.raises(InputError, match=r"(?s)no layer takes.*GEOL_LEG would also fit"):
+        read(keys={"materials": ("peat", "rock")}, GEOL=geol)
 
 
 @pytest.mark.parametrize(

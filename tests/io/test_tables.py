@@ -60,6 +60,8 @@ def workbook(**sheets):
         ("Depth in feet", "depth", FOOT),
         ("Top [ft bgs]", "top", FOOT),
         ("GL mAOD", "gl", 1),
+        ("GLmAOD", "gl", 1),
+        ("Depth'", "depth", FOOT),
         ("Ground Level\n(m above sea level)", "ground_level", 1),
         ("Élévation (ft, NAVD88)", "elevation", FOOT),
         ("Elev (MSL)", "elev", None),
@@ -80,7 +82,21 @@ def test_a_heading_has_a_name_and_a_unit(heading, name, metres):
     assert Records([heading], []).metres(heading) == metres
 
 
-@pytest.mark.parametrize("heading", ["to (fathoms)", "to (kPa)", "to (%)", "to (m/s)", "to (0.1 m)", "to_ft (m)"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "to (fathoms)",
+        "to (kPa)",
+        "to (%)",
+        "to (m/s)",
+        "to (0.1 m)",
+        "to_ft (m)",
+        "to_kPa",
+        "to (0.1m)",
+        "to (m2)",
+        "to (m or ft)",
+    ],
+)
 def test_an_unknown_or_double_unit_is_refused(heading):
     with pytest.raises(InputError, match="unit"):
         Records([heading], []).metres(heading)
@@ -100,12 +116,16 @@ def test_a_value_is_in_the_unit_of_its_column():
         "hole,from,to,unit\n,ft,ft,-\nA,0,10,clay\nA,10,30,rock",
         ",Depth (ft),,\nhole,from,to,unit\nA,0,10,clay\nA,10,30,rock",
         "All depths are in feet\nhole,from,to,unit\nA,0,10,clay\nA,10,30,rock",
+        "hole,from,to,unit\nA,0,10,clay\nA,10,30,rock\nDepths (in feet)",
         "# Units: ft\nhole,from,to,unit\nA,0,10,clay\nA,10,30,rock",
         "hole,from,to,unit,lithology\nA,0,10,ft,clay\nA,3.048,9.144,m,rock",
         "hole,from,to,unit\nA,0,10 ft,clay\nA,10'0\",30',rock",
         "BoreholeID,DepthFromMm,DepthToMm,SoilType\nA,0,3048,clay\nA,3048,9144,rock",
         "hole,Top (mAOD),Base,unit\nA,100,96.952,clay\nA,96.952,90.856,rock",
         "hole,Top (mAOD),Top (mbgl),Base Level,Base Depth,unit\nA,1,0,1,3.048,clay\nA,1,3.048,1,9.144,rock",
+        "hole,from,to,unit\nA,,3.048,clay\nA,n/a,9.144,rock",
+        "hole,from,to,unit\nA,0,,clay\nA,3.048,9.144,rock",
+        "hole;from_mm;to_mm;unit\nA;0.0;3 048,0;clay\nA;3,048.0;9144;rock",
         "ID,hole,from,to,unit\n1,A,0,3.048,clay\n2,,3.048,>9.144,rock",
     ],
 )
@@ -128,6 +148,12 @@ def test_findings_name_the_right_file(logged):
     assert "logs.csv: line 3: A has a gap" in findings
     assert "unused: logs.csv: not used: the column Remark." in findings
     assert "unused: collars.csv: not used: the column Datum." in logged(logs, COLLARS.replace("GL", "Datum"))[1]
+
+
+def test_coordinates_in_feet(tmp_path):
+    text = f"id,Easting (ft),NorthingFt,clay\nA,{EAST / FOOT},{NORTH / FOOT},4"
+    hole = read_text_as(tmp_path, "holes.csv", text)[0]["A"]
+    assert (hole.x, hole.y) == pytest.approx((EAST, NORTH))
 
 
 def test_units_in_an_attribute_table(tmp_path):
@@ -176,6 +202,12 @@ def test_water_in_the_table_of_logs(logged):
     ("headings", "rows", "words"),
     [
         ("GL;clay_base;water level", ["100;4;97"], "water looks like levels"),
+        ("GL;clay_base;water strike;water level", ["100;4;9;97"], "water looks like levels"),
+        ("GL;clay_base_level", ["100;4"], "headed as a level, but looks like depths"),
+        ("clay_base;dip", ["4;0", "4;15"], "may be measured from vertical"),
+        ("clay_base", ["1,250", "4"], "may mark decimals or thousands"),
+        ("clay_base", ["1.250", "4,5"], "may mark decimals or thousands"),
+        ("clay_base", ["1e300"], "which no hole has"),
         ("clay_base;water (mAOD)", ["4;97"], "A: has water .* no collar level"),
         ("clay_base;water", ["4;2", "4;damp"], "B: water is 'damp'"),
         ("clay_base;water (kPa)", ["4;20"], "'kPa', which is no known unit"),
@@ -187,7 +219,7 @@ def test_water_in_the_table_of_logs(logged):
     ],
 )
 def test_what_is_in_doubt_is_refused(wide, headings, rows, words):
-    with pytest.raises(InputError, match=f"holes.csv: .*{words}"):
+    with pytest.raises(InputError, match=f"holes.csv.*{words}"):
         wide(headings, *rows)
 
 
@@ -198,6 +230,8 @@ def test_what_is_in_doubt_is_refused(wide, headings, rows, words):
         ("DIP_DEG", (-30, -90), {}),
         ("Dip (°)", ("30°", "vertical"), {}),
         ("Inclination", (60, 0), {}),
+        ("Inclination (90 = vertical)", (30, ""), {}),
+        ("Dip (0 = vertical)", (60, ""), {}),
         ("Inclination", (30, 90), {}),
         ("Inclination (from vertical)", (60, ""), {}),
         ("Inclination", (60, ""), {"inclination_from": "vertical"}),
@@ -226,8 +260,8 @@ def test_a_choice_of_column_is_reported(wide):
 
 def test_init_keeps_a_column_with_a_stray_cell(tmp_path):
     project(tmp_path)
-    rows = [f"{n},{EAST + 9 * n},{NORTH},90,{cell},Dry,2" for n, cell in enumerate(["4", "NE", "5 m", "4?"])]
-    (tmp_path / "holes.csv").write_text("\n".join(["id,x,y,dip,PeatBase (m),Water strike,GWL", *rows]))
+    rows = [f"{n},{EAST + 9 * n},{NORTH},60,{cell},Dry,2" for n, cell in enumerate(["4", "NE", "5 m", "4?"])]
+    (tmp_path / "holes.csv").write_text("\n".join(["id,x,y,inclination,PeatBase (m),Water strike,GWL", *rows]))
     path = geoslope_io.init(
         *(tmp_path / name for name in ("dem.tif", "road.gpkg", "holes.csv")), to=tmp_path / "a.toml"
     )
@@ -240,9 +274,11 @@ def test_init_keeps_a_column_with_a_stray_cell(tmp_path):
 def test_charts_and_hidden_sheets_are_passed_over(logged, tmp_path):
     book = workbook(Old=[LOGS[0], ["A", 0, 7, "clay"]], Logs=LOGS, Notes=[["Made up"]])
     book["Old"].sheet_state = "hidden"
+    book["Logs"].row_dimensions[3].hidden = True
     book.create_chartsheet("Chart", 0).add_chart(BarChart())
     book.save(tmp_path / "logs.xlsx")
     holes, findings = logged()
+    assert "hidden row(s) are read too, from line 3" in findings
     assert holes["A"].bases == (4,)
     assert "not used: the sheets Old, Notes" in findings
 

@@ -239,6 +239,18 @@ def test_one_of_several_components_is_asked_for(cli, refused, tmp_path):
     assert "looks vertical" in cli("newmark", path, "--ky", 0.1, "--component", "UD").stdout
 
 
+def test_a_transverse_component_is_no_time(tmp_path):
+    path = record(tmp_path / "quake.csv", "Time,L,T", TIME, WAVE / 2, WAVE)
+    with pytest.raises(InputError, match="L, T"):
+        geoslope_io.read_record(path, "g")
+    assert geoslope_io.read_record(path, "g", component="T")[0] == pytest.approx(WAVE)
+
+
+def test_a_column_of_words_is_passed_over(tmp_path):
+    (tmp_path / "quake.csv").write_text("t,a (g),station\n0,0.1,Takatori\n0.02,0.3,Takatori\n0.04,0.2,Takatori")
+    assert geoslope_io.read_record(tmp_path / "quake.csv")[0].tolist() == [0.1, 0.3, 0.2]
+
+
 def test_a_record_in_a_workbook(tmp_path):
     pandas.DataFrame({"Acc (g)": WAVE, "Time (s)": TIME}).to_excel(tmp_path / "quake.xlsx", index=False, startcol=1)
     acceleration, dt = geoslope_io.read_record(tmp_path / "quake.xlsx")

@@ -6,9 +6,11 @@ import os
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
+from pyproj import CRS
 
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
@@ -145,12 +147,12 @@ def init(
     )
     layers = {"soil": ""}
     if boreholes is not None:
-        keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None)
-        survey = read_survey(Path(), keys, mosaic.crs, _ANY_DATUM, metres, [], [])
+        survey = _survey(boreholes, intervals, mosaic.crs, metres)
+        water = water_columns(survey.records)
         text += f"\n[boreholes]  # {len(survey.collars)} holes\n{_key('file', relative(boreholes))}\n"
         text += _key("intervals", relative(intervals)) + "\n" if intervals else ""
         # Of several columns none is named, so that the highest level counts.
-        text += _key("water", survey.water[0]) + "\n" if len(survey.water) == 1 and not survey.logs else ""
+        text += _key("water", water[0]) + "\n" if len(water) == 1 and not survey.logs else ""
         layers = _logged_layers(survey) if survey.logs else _column_layers(survey)
     units = {"unit_weight": "pcf", "stress": "psf"} if in_feet else {"unit_weight": "kN/m3", "stress": "kPa"}
     text += "".join(_MATERIAL.format(name=name, **units) for name in layers)
@@ -159,6 +161,19 @@ def init(
     with replacing(to) as scratch:
         scratch.write_text(text + _TAIL.format(min_depth=3 if in_feet else 1), encoding="utf-8")
     return to
+
+
+def _survey(boreholes: PathLike, intervals: PathLike | None, crs: CRS, metres: float) -> Survey:
+    """Doubts about water and inclination are left to `check`, as only a key of the project can settle them."""
+
+    def read(**more: Any) -> Survey:
+        keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None, **more)
+        return read_survey(Path(), keys, crs, _ANY_DATUM, metres, [], [])
+
+    try:
+        return read(water_level="none")
+    except InputError:
+        return read(water_level="none", inclination_from="horizontal")
 
 
 def _key(name: str, value: str) -> str:
@@ -205,7 +220,11 @@ def _column_layers(survey: Survey) -> dict[str, str]:
         *NORTHINGS,
         *(name for key in ("id", "collar", "depth", "azimuth") for name in USUAL_NAMES[key]),
     )
-    known = {*survey.lengths.used, *(column for _, *pair in grids_in(records.columns) for column in pair)}
+    known = {
+        *survey.lengths.used,
+        *water_columns(records),
+        *(column for _, *pair in grids_in(records.columns) for column in pair),
+    }
     layers: dict[str, str] = {}
     last = "bedrock"
     for name in (name for name in records.unused(known) if not find_column([name], *roles)):

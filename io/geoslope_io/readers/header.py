@@ -54,6 +54,9 @@ def chosen_sheet(
     if others or (first.is_hidden and wanted is None):
         text = f"{path.name}: the {'hidden ' * first.is_hidden}sheet '{first.name}' is read"
         notices.append(Notice("assumption", f"{text}, and not {names}. {mend}" if others else f"{text}."))
+    if lines := first.hidden_lines:
+        text = f"{path.name}: {len(lines)} hidden row(s) are read too, from line {lines[0]}. Delete any that are void."
+        notices.append(Notice("assumption", text))
     return first
 
 

@@ -20,10 +20,16 @@ _JOINED = re.compile(rf"({_MEASURE})((?:us)?ft\w*|feet|[mc]?m|met(?:re|er)s|m(?:
 # These are more often part of a name than a unit or a datum: MI is a silt, and "mod" is moderately.
 _DOUBTFUL = {"in", "mi", "dm", "mod", "mum", "msd", "mcd"}
 _NAMES_TOO = {"gl", "rl", "cd", "sd", "pd", "sl", "um", "nn", "above", "below"}
+_UNREAD_UNITS = re.compile(r"fathoms?|chains|links|furlongs?|[km]pa|ps[if]|pct|percent")
+# Rates, areas and multiples.
+_NO_PLAIN_LENGTH = re.compile(
+    r"\b(m|ft)(\s*/\s*(s|d|h|yr)|\^?[23²³]\b|\s*[x*/]\s*10)|(?<![\d.])(0?\.0*1|10+)\s*(m|ft)\b", re.IGNORECASE
+)
 _REMARK = re.compile(
     r"approx\w*|est|estimated|measured|survey(ed)?|d?gps|gnss|lidar|d[et]m|final|total|max\w*|min\w*|highest|lowest"
     r"|strike|struck|standing|rest|static|initial|top|base|bottom|from|to|depths?|levels?|elev\w*|thick\w*|md|tvd|eoh"
     r"|ground|collar|water|gwl|[xyzen]|local|national|grid|old|new|optional|summer|winter|vertical|along|downhole"
+    r"|datum|newlyn|malin|belfast|poolbeg"
 )
 
 
@@ -48,11 +54,14 @@ def words_of(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    words = words_of(BRACKETS.sub(" ", text))
+    name = re.sub(r"(?<=\w)\s*['\N{PRIME}]\s*$", " ft", BRACKETS.sub(" ", text))
+    # The capitals within these units start no new word.
+    words = words_of(re.sub(r"(?<![a-z])(m(?=A?OD|ASL|AHD|BGL)|[kM]Pa)", lambda unit: f" {unit[0].lower()}", name))
     if words and (joined := _JOINED.fullmatch(words[-1])) and length_unit(joined[2]):
         words[-1:] = joined.groups()
     words, unit = _without_unit(words, is_name=True)
-    stated, remarks, unknown = [unit], [], None
+    stated, remarks = [unit], []
+    unknown = words[-1] if words[1:] and _UNREAD_UNITS.fullmatch(words[-1]) else None
     for inside in BRACKETS.findall(text):
         if length_unit(inside) or reference_of(inside):
             stated.append(inside)
@@ -60,21 +69,23 @@ def parse_heading(text: str) -> Heading:
             stated.append("m")
         else:
             rest, unit = _without_unit(words_of(inside), is_name=False)
-            stated.append(unit)
+            stated += [unit, *(word for word in rest if word in ("m", "ft", "feet"))]
             remarks += rest
             if not _is_remark(inside, rest, bool(unit)):
                 unknown = inside
     units = tuple(dict.fromkeys(filter(None, map(length_unit, stated))))
     reference = next(filter(None, map(reference_of, stated)), None)
-    if unknown and units and not re.search(r"\d.*\b(m|ft)\b|/", unknown):
+    if unknown and units and not _NO_PLAIN_LENGTH.search(unknown):
         unknown = None
     return Heading(tuple(words), tuple(remarks), units, reference, unknown)
 
 
 def _is_remark(text: str, words: Sequence[str], has_unit: bool) -> bool:
     """A date, a phrase or a usual word is a remark. "Fathoms", "m/s" and "0.1 m" are units that are not read."""
+    if _NO_PLAIN_LENGTH.search(text) or any(map(_UNREAD_UNITS.fullmatch, words)):
+        return False
     if has_unit:
-        return not re.search(r"/\s*(s|d|h|yr)|(?<![\w.])(0?\.0*1|10+)\s*(m|ft)\b|\b(m|ft)\s*[x*/]\s*10", text)
+        return True
     if re.fullmatch(r"\s*(%|[A-Za-z]+\s*/\s*[A-Za-z]+\^?[23²³]?)\s*", text):
         return False
     return len(text.split()) != 1 or not words or bool(re.search(r"\d", text) or _REMARK.fullmatch("".join(words)))
@@ -130,9 +141,10 @@ def find_column(columns: Iterable[str], *names: str) -> str | None:
 
 
 def units_in_title(lines: Iterable[str]) -> dict[str, float]:
-    """From notes such as "Depths in feet" or "Units: ft": the unit of a "depth", of a "level", or of "any" length."""
+    """From a note such as "Depths in feet": the unit of a "depth", a "level", the "plan" or "any" length."""
     subject = r"depths?|levels?|elevations?|units?|lengths?|dimensions|measurements|values|coordinates"
-    pattern = rf"\b((?:(?:{subject})(?:\s*,\s*|\s+and\s+)?)+)(?:\s+(?:are|is|given))*(?:\s+in\b|\s*[:=(\[])"
+    pattern = rf"\b((?:(?:{subject})(?:\s*,\s*|\s+and\s+)?)+)(?:\s+(?:are|is|given))*"
+    pattern += r"(?:\s+in\b|\s*[:=(\[](?:\s*in\b(?=\s+\w))?)"
     stated = {}
     for subjects, unit in re.findall(rf"{pattern}\s*((?:us |survey )*[a-z]+)", "\n".join(lines).casefold()):
         if metres := length_unit(unit):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from itertools import chain
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +34,17 @@ class Series(NamedTuple):
 
 
 def read_columns(lines: list[str], component: str | None, found: list[Notice]) -> Series:
-    first = next((n for n, line in enumerate(lines) if _is_sample(_cells(line))), len(lines))
-    body = [(n, _cells(line)) for n, line in enumerate(lines[first:], first + 1) if not _is_comment(line)]
-    body = [(n, cells) for n, cells in body if cells]
+    rows = [(n, cells) for n, line in enumerate(lines, 1) if not _is_comment(line) and (cells := _cells(line))]
+    numeric = [(n, cells) for n, cells in rows if sum(number(cell) is not None for cell in cells) > 1]
+    width = mode([len(cells) for _, cells in numeric] or [0])
+    # With a column of words, no line is all numbers.
+    starts = chain((n for n, cells in numeric if _is_sample(cells)), (n for n, cells in numeric if len(cells) == width))
+    first = next(starts, len(lines) + 1) - 1
+    body = [(n, cells) for n, cells in rows if n > first]
     if len(body) < 2:
         raise InputError("holds no record. Give two columns, time in seconds and acceleration, or a PEER AT2 file.")
-    width = len(body[0][1])
     headings = _headings(lines[:first], width)
-    columns = _chosen(headings, component, found)
+    columns = _chosen(headings, [cells for _, cells in body[:50] if len(cells) == width], component, found)
     samples = []
     for place, cells in body:
         sample = [number(cells[column]) for column in columns] if len(cells) == width else [None]
@@ -143,14 +148,18 @@ def _is_other(heading: str) -> bool:
     return any(names) or bool(re.search(r"[(\[]([cm]?m|in|ft)(/s(ec)?)?[)\]]", heading.casefold()))
 
 
-def _chosen(headings: list[str], component: str | None, found: list[Notice]) -> tuple[int, int]:
+def _chosen(headings: list[str], rows: list[list[str]], component: str | None, found: list[Notice]) -> tuple[int, int]:
     """The columns of time and of acceleration."""
     labels = [heading or f"column {n}" for n, heading in enumerate(headings, 1)]
     times = [n for n, heading in enumerate(headings) if _is_time(heading)]
+    if times[1:]:
+        # T also heads the transverse component.
+        times = [n for n in times if (np.diff([number(row[n]) or 0.0 for row in rows]) > 0).all()] or times[:1]
     if not times and len(headings) == 2 and _is_acceleration(headings[0]) and not _is_acceleration(headings[1]):
         times = [1]
     others = [n for n in range(len(headings)) if n not in (times or [0])]
     fitting = [n for n in others if not _is_other(headings[n])]
+    fitting = [n for n in fitting if any(number(row[n]) is not None for row in rows)] or fitting
     if component is not None:
         fitting = _named(component, headings, others)
         if len(fitting) != 1:

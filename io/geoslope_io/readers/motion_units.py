@@ -19,18 +19,17 @@ _PER_SECOND_SQUARED = (
 _LENGTHS = {"m": "m|met(?:er|re)s?", "cm": "cm", "mm": "mm", "ft": "ft|feet|f(?=ps)", "in": "in|inch(?:es)?"}
 _SPELLINGS = {
     **{f"{unit}/s2": rf"(?<![a-zµμ])(?:{length}){_PER_SECOND_SQUARED}" for unit, length in _LENGTHS.items()},
-    "mg": r"(?<![a-z])(?:mg|milli[- ]?g)(?:'?s)?(?![a-z])",
     "%g": r"(?:%|percent|pct)[\s_]*(?:of )?g(?![a-z])",
 }
 _SPELLINGS["cm/s2"] += r"|(?<![a-z])gals?(?![a-z])"
-_G = r"g(?:'?s)?"
-# In free text a lone g may be anything, so it needs a bracket or a word before it.
-_G_IN_TEXT = rf"[(\[]\s*{_G}\s*[)\]]|(?:\bin|(?<!percent )(?<!% )\bof|units?\s*[:=]?)\s+{_G}\b|acc\w*_g\b"
-_G_IN_HEADING = rf"(?<![a-zµμ]){_G}(?![a-z])"
+_GRAVITIES = {"g": r"g(?:'?s)?", "mg": r"(?:mg|milli[- ]?g)(?:'?s)?"}
+# In free text these letters may be anything, so they need a bracket or a word before them.
+_IN_TEXT = r"[(\[]\s*{0}\s*[)\]]|(?:\bin|(?<!percent )(?<!% )\bof|units?\s*[:=]?)\s+{0}\b|acc\w*_{0}\b"
+_IN_HEADING = r"(?<![a-zµμ])(?<!milli[- ]){0}(?![a-z])"
 # As in "g/10", "0.001 g" and "x10^-3 g".
 _MULTIPLE = (
     r"(?<![a-z])(?:g|gal)\s*[/*x\N{MULTIPLICATION SIGN}]\s*\d|s\^?2\s*[/*x\N{MULTIPLICATION SIGN}]\s*\d"
-    r"|(?:[(\[]|\bof|\bin)\s*[x\N{MULTIPLICATION SIGN}]?\s*(?:0?\.0*1|10+|1e-?\d|10\^?-\d|1/10+)\s*\*?\s*(?:g|[cm]?m)"
+    r"|(?:[(\[]|\bof|\bin)\s*[x\N{MULTIPLICATION SIGN}]?\s*(?:0?\.0*1|10+|1e-?\d|10\^?-\d|1/10+)\s*\*?\s*(?:g|[cm]?m/)"
 )
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "seg", "sn"), 1.0),
@@ -50,8 +49,10 @@ def acceleration_units(text: str, is_heading: bool = False) -> list[str]:
     if re.search(_MULTIPLE, plain):
         return []
     stated = [unit for unit, pattern in _SPELLINGS.items() if re.search(pattern, plain)]
-    has_g = re.search(_G_IN_HEADING, plain) and not stated if is_heading else re.search(_G_IN_TEXT, plain)
-    return stated + ["g"] * bool(has_g)
+    if is_heading and stated:
+        return stated
+    form = _IN_HEADING if is_heading else _IN_TEXT
+    return stated + [unit for unit, spelling in _GRAVITIES.items() if re.search(form.format(spelling), plain)]
 
 
 def seconds_in(heading: str) -> float | None:

@@ -14,7 +14,7 @@ from geoslope.model.schema import suggest
 from geoslope_io.readers.cells import LengthCell, is_blank, length_in, text_of
 from geoslope_io.readers.cells import value_in as value_in
 from geoslope_io.readers.header import DEGREES, IsHeader, chosen_sheet, column_names, header_index, is_row_of_units
-from geoslope_io.readers.headings import Heading, find_column, parse_heading, ranked_columns
+from geoslope_io.readers.headings import Heading, find_column, parse_heading, ranked_columns, units_in_title
 from geoslope_io.readers.table import Sheet, check_decimal_marks, number, read_delimited
 from geoslope_io.readers.units import Reference, is_same_unit, reference_of
 from geoslope_io.readers.workbook import read_workbook
@@ -47,7 +47,7 @@ class Records:
     columns: list[str]
     rows: list[tuple[str, dict[str, Any]]]
     units: dict[str, str] = field(default_factory=dict)  # by column, from a row of units
-    titles: Sequence[str] = ()  # the comments, and the lines above the header
+    titles: Sequence[str] = ()  # the comments, and the lines of text around the table
     sheet: str = ""
     other_sheets: Sequence[str] = ()
 
@@ -64,7 +64,10 @@ class Records:
                         cell.value *= length.metres / next(iter(self._stated(column)), own)
 
     def _unit_row(self, column: str) -> Heading:
-        return parse_heading(f"({text_of(self.units.get(column, '').strip('()[] '))})")
+        text = text_of(self.units.get(column, "").strip("()[] "))
+        heading = parse_heading(f"({text})")
+        # A row of units holds no remarks.
+        return heading if heading.units or heading.reference else heading._replace(unknown=text or None)
 
     def _stated(self, column: str) -> tuple[float, ...]:
         return parse_heading(column).units + self._unit_row(column).units
@@ -78,13 +81,15 @@ class Records:
             return None
         stated, unknown = self._stated(column), parse_heading(column).unknown or self._unit_row(column).unknown
         # Beside a coordinate, a word in capitals names its system.
-        is_system = unknown and unknown.isupper() and find_column([column], *EASTINGS, *NORTHINGS)
-        if unknown and not is_system and not (DEGREES.fullmatch(unknown) and _may_be_degrees(column)):
+        is_system = unknown and unknown.isupper() and _is_coordinate(column)
+        if unknown and not is_system and not (DEGREES.fullmatch(unknown) and _is_coordinate(column)):
             raise InputError(f"{column} is in '{unknown}', which is no known unit of length. Give it in m or ft.")
         if not all(is_same_unit(unit, stated[0]) for unit in stated):
             raise InputError(f"{column} is given two different units. Keep the right one.")
-        if stated or column not in self._cell_units:
-            return next(iter(stated), None)
+        if stated:
+            return stated[0]
+        if column not in self._cell_units:
+            return units_in_title(self.titles).get("plan") if _is_coordinate(column) else None
         units = {length.metres for _, row in self.rows if (length := length_in(row.get(column))) and length.metres}
         bare = next((place for place, row in self.rows if number(row.get(column))), None)
         if bare and not all(is_same_unit(unit, usual) for unit in units):
@@ -160,7 +165,7 @@ class Records:
         return [column for column in self.columns if column not in used and self.is_filled(column)]
 
 
-def _may_be_degrees(column: str) -> bool:
+def _is_coordinate(column: str) -> bool:
     return find_column([column], *EASTINGS, *NORTHINGS, "loca_lat", "loca_lon") is not None
 
 
@@ -219,11 +224,11 @@ def records_under(path: Path, sheet: Sheet, index: int) -> Records:
             raise InputError(f"{path}, line {header.line}: two columns are named {ranked[0][1]}. Rename one.")
     # A workbook's own numbers have no decimal mark; only those typed as text do.
     check_decimal_marks(path, [(line, cell) for line, cells in body for cell in cells if not sheet.name or "," in cell])
-    padding = [""] * len(names)
+    padding, footers = [""] * len(names), [row for row in body if sum(map(bool, row.cells)) == 1]
     return Records(
         [name for name in names if name],
         [(f"line {line}", dict(zip(names, cells + padding, strict=False))) for line, cells in body],
         {name: unit for name, unit in units.items() if not is_blank(unit)},
-        [*sheet.comments, *(" ".join(row.cells) for row in above)],
+        [*sheet.comments, *(" ".join(row.cells) for row in (*above, *footers))],
         sheet.name,
     )

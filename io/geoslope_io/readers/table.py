@@ -33,6 +33,7 @@ class Sheet(NamedTuple):
     rows: list[Row]
     comments: Sequence[str] = ()
     is_hidden: bool = False
+    hidden_lines: Sequence[int] = ()
 
 
 def read_delimited(path: Path, notices: list[Notice]) -> Sheet:
@@ -80,14 +81,15 @@ def number(cell: object) -> float | None:
 
 
 def check_decimal_marks(path: Path, cells: list[tuple[int, str]]) -> None:
-    """A comma is a decimal mark only if no number of the file has a point, and some comma cannot group thousands."""
+    """A number such as 1,234 is read only if the file's other numbers show that its mark is the decimal one."""
     bare = [(line, re.sub(r"(?<=\d)\s*(m|mm|cm|ft)\b.*", "", cell)) for line, cell in cells]
     marked = [(line, cell) for line, cell in bare if ("," in cell or "." in cell) and number(cell) is not None]
     commas = [(line, cell) for line, cell in marked if cell.rfind(",") > cell.rfind(".")]
-    grouping = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for _, cell in commas)
-    if commas and (grouping or len(marked) > len(commas)):
-        line, cell = commas[0]
+    doubtful = [(line, cell) for line, cell in marked if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)]
+    if commas and doubtful and (len(marked) > len(commas) or doubtful == commas):
+        line, cell = min(doubtful, key=lambda each: "," not in each[1])
+        mend = "Write it with a point and no comma." if "," in cell else "Use one decimal mark throughout."
         raise InputError(
-            f"{path}, line {line}: the comma in '{cell}' may mark decimals or thousands. "
-            "Write it with a point and no comma."
+            f"{path}, line {line}: the {'comma' if ',' in cell else 'point'} in '{cell}' may mark decimals or "
+            f"thousands. {mend}"
         )

@@ -33,10 +33,13 @@ def read_workbook(path: Path) -> list[Sheet]:
         raise InputError(
             f"{path}: is not a workbook, or is damaged or locked by a password. Save it again as .xlsx or .csv."
         ) from None
-    return [
-        Sheet(sheet.title, _rows(sheet, formulas), is_hidden=sheet.sheet_state != "visible")
-        for sheet, formulas in zip(values, typed, strict=True)
-    ]
+    return [_sheet(sheet, formulas) for sheet, formulas in zip(values, typed, strict=True)]
+
+
+def _sheet(sheet: Any, formulas: Any) -> Sheet:
+    rows, sizes = _rows(sheet, formulas), sheet.row_dimensions
+    hidden = [row.line for row in rows if row.line in sizes and sizes[row.line].hidden]
+    return Sheet(sheet.title, rows, (), sheet.sheet_state != "visible", hidden)
 
 
 def _rows(sheet: Any, formulas: Any) -> list[Row]:

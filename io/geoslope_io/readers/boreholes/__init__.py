@@ -61,7 +61,7 @@ def read_boreholes(
     survey.lengths.report(found, keys.values == "elevation")
     named += in_file(survey.path, found)
     notices += named
-    with errors_at(survey.path), _with_causes(named):
+    with errors_at(survey.path), _with_causes([notice for notice in named if notice.kind == "dropped_row"]):
         if not holes:
             raise InputError("holds no usable borehole. Check that it has points, on the DEM, with their logs.")
         _check_each_base_is_known(holes, layers)
@@ -69,12 +69,11 @@ def read_boreholes(
 
 
 @contextmanager
-def _with_causes(notices: Sequence[Notice]) -> Iterator[None]:
+def _with_causes(causes: Sequence[Notice]) -> Iterator[None]:
     """A refusal shows no findings, so those that may explain it go into its message."""
     try:
         yield
     except InputError as error:
-        causes = [notice for notice in notices if notice.kind == "dropped_row" or "grid" in notice]
         more = [f"and {len(causes) - _MOST_CAUSES} more"] * (len(causes) > _MOST_CAUSES)
         raise InputError("\n    ".join([str(error), *causes[:_MOST_CAUSES], *more])) from None
 
@@ -88,7 +87,7 @@ def _checked_places(survey: Survey, frame: Frame, road: Array | None, found: lis
     if road is not None and len(places):
         reach = _FARTHEST / (frame.map_metres or 1e5)
         around = np.array([road.min(axis=0) - reach, road.max(axis=0) + reach])
-        with _with_causes(found):
+        with _with_causes([notice for notice in found if "grid" in notice]):
             require_overlap("the set of holes", places, "the road", around, "boreholes")
     return frame.to_plan(places)
 
@@ -103,7 +102,8 @@ def _logged(
 ) -> list[Logged]:
     """Notices about the logs go to `named`, with the name of their file, and those about the collars to `found`."""
     of_logs: list[Notice] = []
-    with errors_at(survey.logs_path):
+    choices = [notice for notice in (*named, *found) if "boreholes.code" in notice]
+    with errors_at(survey.logs_path), _with_causes(choices):
         if survey.logs is None:
             logged = bases_from_columns(collars, survey.lengths, survey.bases, keys, of_logs)
         else:
@@ -115,7 +115,7 @@ def _logged(
         for collar in collars
     ]
     with errors_at(survey.path):
-        check_water_depths(collars, depths, found)
+        check_water_depths(survey.readings, collars, depths, keys, found)
     return logged
 
 

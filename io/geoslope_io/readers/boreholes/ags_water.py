@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, Literal
 
 from geoslope.errors import InputError, Notice
@@ -57,6 +59,7 @@ class AgsWater:
         self._file, self._lengths_of, self._collars, self._found = file, lengths_of, collars, found
         self._strangers: list[str] = []
         self._unread: list[str] = []
+        self._instruments: dict[str, dict[tuple[str, str], list[Row]]] = {}
         self.other_types: list[str] = []  # of the readings in MOND that are not of water
 
     def readings(self, choice: str) -> list[Reading]:
@@ -85,11 +88,12 @@ class AgsWater:
     def _instrument(self, group: str, reading: Row) -> tuple[str, Row]:
         """The type and the row of the instrument that gave a reading."""
         own, name, depth, kind = _INSTRUMENTS[group]
-        rows = [
-            row
-            for _, row in self._file.group(own).rows
-            if hole_of(row) == hole_of(reading) and row.get(name, "") == reading.get(name, "")
-        ]
+        if own not in self._instruments:
+            by_name = defaultdict(list)
+            for _, row in self._file.group(own).rows:
+                by_name[hole_of(row), row.get(name, "")].append(row)
+            self._instruments[own] = by_name
+        rows = self._instruments[own].get((hole_of(reading), reading.get(name, "")), [])
         row = next((row for row in rows if row.get(depth) == reading.get(depth)), rows[0] if len(rows) == 1 else {})
         return text_of(row.get(kind)).upper(), row
 
@@ -123,7 +127,7 @@ class AgsWater:
         for place, row, collar in self._rows("MOND"):
             code, lengths = text_of(row.get("MOND_TYPE")).upper(), self._lengths_of("MOND")
             unit = text_of(row.get("MOND_UNIT")) or text_of(lengths.records.units.get("MOND_RDNG"))
-            meaning = self._meaning(code, self._instrument("MOND", row)[0])
+            meaning = self._meaning(code, row.get("MOND_NAME", ""), self._instrument("MOND", row)[0])
             if meaning is None:
                 self.other_types += [code] * bool(code)
             elif self._has_value(place, row.get("MOND_RDNG")):
@@ -135,17 +139,21 @@ class AgsWater:
                         depth = water_depth(lengths, collar, row, "MOND_RDNG", meaning, unit)
                 yield Reading(collar.name, depth, "monitored", f"MOND ({code})")
 
-    def _meaning(self, code: str, instrument: str) -> Reference | Literal["head"] | None:
+    @cached_property
+    def _described(self) -> dict[str, str]:
+        """What ABBR says of each type of reading."""
+        with suppress(InputError):
+            rows = (row for _, row in self._file.group("ABBR").rows if row.get("ABBR_HDNG") == "MOND_TYPE")
+            return {row.get("ABBR_CODE", "").upper(): row.get("ABBR_DESC", "") for row in rows}
+        return {}
+
+    def _meaning(self, code: str, name: str, instrument: str) -> Reference | Literal["head"] | None:
         """Of a type of reading: one of the standard's, or the file's own as ABBR describes it."""
         if code in ("WHD", "PWP") or (code == "PRES" and _PIEZOMETER.fullmatch(instrument)):
             return "head"
         if code in ("WDEP", "DTW"):
             return "depth"
-        described = ""
-        with suppress(InputError):
-            for _, row in self._file.group("ABBR").rows:
-                if row.get("ABBR_HDNG") == "MOND_TYPE" and row.get("ABBR_CODE", "").upper() == code:
-                    described = row.get("ABBR_DESC", "").casefold()
+        described = self._described.get(code, name).casefold()
         if re.search(r"pore.?(water )?pressure|head of water", described):
             return "head"
         is_level = re.search(r"water.*(level|depth|elevation)|(level|depth|elevation).*water|piezometric", described)

@@ -61,11 +61,18 @@ def bases_from_columns(
     levels = np.array([collar.level for collar in collars]).reshape(-1, 1)
     are_depths = [bool(column) and lengths.reference(column or "", keys.reference) == "depth" for column in columns]
     known = np.isfinite(values - levels) & np.array(are_depths, bool)
-    if known.any() and ((values > DEEP) & (values > 0.5 * levels) & (values <= levels))[known].all():
+    like_levels = (values > DEEP) & (values > 0.5 * levels) & (values <= levels)
+    if known.any() and like_levels[known].all():
         raise InputError(
             'its bases look like levels, not depths. Set values = "elevation" under [boreholes], '
             'and head no such column "depth".'
         )
+    for index, column in enumerate(columns):
+        is_by_name = (
+            column and keys.values == "depth" and not are_depths[index] and not lengths.records.reference(column)
+        )
+        if is_by_name and (own := np.isfinite(values[:, index])).any() and like_levels[own, index].all():
+            raise InputError(f'{column} is headed as a level, but looks like depths. Add "(mAOD)" or "(mbgl)" to it.')
     logged = []
     for collar, row, bound in zip(collars, values, bounds, strict=True):
         with faults.collecting(collar.name):

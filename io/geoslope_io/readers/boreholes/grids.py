@@ -20,6 +20,7 @@ from geoslope_io.files import errors_at
 from geoslope_io.readers.boreholes.holes import listed, report
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.cells import has_no_number
+from geoslope_io.readers.frame import parse_crs
 from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, text_of
 from geoslope_io.readers.table import number
@@ -64,7 +65,10 @@ class Grid(NamedTuple):
         return f"{self.x} and {self.y}"
 
     def has(self, row: dict[str, Any]) -> bool:
-        return not has_no_number(row.get(self.x)) and not has_no_number(row.get(self.y))
+        x, y = row.get(self.x), row.get(self.y)
+        # Forms hold these for a hole that was not surveyed. Only a local grid may truly start at a hole.
+        markers = (-999, -9999, -99999, *([0] if self.kind != "local" and self.x[:5] in ("LOCA_", "HOLE_") else []))
+        return not (has_no_number(x) or has_no_number(y) or (number(x) == number(y) and number(x) in markers))
 
 
 def grids_in(columns: Sequence[str]) -> list[tuple[str, str, str]]:
@@ -102,7 +106,9 @@ class Positions:
                 held = ", and in ".join(map(str, grids))
                 raise InputError(f"has no {wanted} coordinates, which boreholes.grid asks for. It has some in {held}.")
             return fitting[0]
-        if grids[0].kind == "local":
+        if self._keys.crs and not parse_crs(self._keys.crs).is_geographic:
+            grids = sorted(grids, key=lambda grid: grid.kind == "geographic")
+        if grids[0].kind == "local" and not grids[1:]:
             text = f"only a local grid is given, in {grids[0]}. If it is not that of the DEM, give boreholes.crs."
             self._found.append(Notice("assumption", text))
         elif grids[1:]:
@@ -111,7 +117,7 @@ class Positions:
             self._found.append(Notice("assumption", text))
         return grids[0]
 
-    def shapes(self, path: Path, target: CRS | None, datum: DatumKeys, notices: list[Notice]) -> Any:
+    def shapes(self, path: Path, target: CRS | None, datum: DatumKeys, metres: float, notices: list[Notice]) -> Any:
         """A point in the `target` system for each row, or None."""
         with errors_at(path):
             groups = self._groups()
@@ -121,9 +127,9 @@ class Positions:
             is_overridden = grid == self.grid and (system is None or sum(each == grid for each, _ in groups) == 1)
             with errors_at(path):
                 features = self._points(grid, members)
-                given = self._keys.crs if is_overridden else None
-                features = replace(features, crs=None if given else self._system(grid, system))
-            moved = features.moved(path, given, target, datum, notices)
+                stated = None if is_overridden and self._keys.crs else self._system(grid, system)
+            given = stated.to_string() if stated else self._keys.crs if is_overridden else None
+            moved = replace(features, crs=None).moved(path, given, target, datum, notices, metres=metres)
             shapes[members], target = moved.shapes, moved.crs
             if len(groups) > 1 and target is None:
                 raise InputError(f"{path}: its holes are in several grids. Give the system of {grid} as boreholes.crs.")
@@ -173,7 +179,9 @@ class Positions:
             (place, {key: row[key] for key in grid[1:3]}) for place, row in (self._records.rows[n] for n in members)
         ]
         if grid.kind != "geographic":
-            return points_of(Records([grid.x, grid.y], rows, self._records.units), (grid.x, grid.y))
+            return points_of(
+                Records([grid.x, grid.y], rows, self._records.units, self._records.titles), (grid.x, grid.y)
+            )
         points = []
         for place, row in rows:
             with errors_at(place):
@@ -190,7 +198,7 @@ class Positions:
         if name and system is None:
             raise InputError(f"{grid.system} is '{name}', which is no known system. Give it as boreholes.crs.")
         if system is None:
-            self._found.append(Notice("assumption", f"{grid} are taken to be in WGS 84."))
+            self._found.append(Notice("assumption", f"{grid} are taken to be in WGS 84. Set boreholes.crs if not."))
         return (system and system.geodetic_crs) or CRS("EPSG:4326")
 
 

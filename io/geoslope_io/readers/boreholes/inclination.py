@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 from geoslope.errors import InputError, Notice
 from geoslope_io.files import errors_at
@@ -26,7 +25,7 @@ _MEND = 'Set boreholes.inclination_from to "horizontal" or "vertical"'
 
 
 def read_courses(
-    lengths: Lengths, names: Sequence[str], keys: BoreholeKeys, found: list[Notice]
+    lengths: Lengths, names: Sequence[str], pits: Collection[str], keys: BoreholeKeys, found: list[Notice]
 ) -> dict[str, Course | None]:
     """By `hole_key`, from a table of collars or from HORN, whose rows have `names`. None for a horizontal hole."""
     records = lengths.records
@@ -40,11 +39,13 @@ def read_courses(
     angles, azimuths = _angles(records, column), _azimuths(records, bearing)
     from_vertical = _is_from_vertical(column, [angle for angle in angles if not math.isnan(angle)], keys)
     spans: dict[str, list[tuple[Leg, float]]] = defaultdict(list)
-    zeros = []
+    zeros, sizes = [], {abs(angle) for angle in angles if not math.isnan(angle)}
     for name, (place, row), angle, azimuth in zip(names, records.rows, angles, azimuths, strict=True):
         dip = 90 - abs(angle) if from_vertical else abs(angle)
         # Forms often hold a zero for "not inclined". A hole that is truly level has a bearing, and is no pit.
-        if angle == dip == 0 and not keys.inclination_from and (not azimuth > 0 or _is_pit(name, row)):
+        if angle == dip == 0 and (hole_key(name) in pits or not (keys.inclination_from or azimuth > 0)):
+            if hole_key(name) not in pits and sizes - {0} and 90 not in sizes:
+                raise InputError(f"{column} is 0 for {name}, so it may be measured from vertical. {_MEND}.")
             zeros.append(name)
             dip = 90.0
         if not math.isnan(dip):
@@ -59,10 +60,6 @@ def read_courses(
     level = [name for name, course in courses.items() if course is None]
     report(found, "dropped_row", "horizontal holes give no depths, and are left out", level)
     return {hole_key(name): course for name, course in courses.items()}
-
-
-def _is_pit(name: str, row: dict[str, Any]) -> bool:
-    return bool(re.search(r"TP|\bTT|\bIP", f"{name} {row.get('HOLE_TYPE', '')}".upper()))
 
 
 def _angles(records: Records, column: str) -> list[float]:
@@ -95,7 +92,10 @@ def _is_from_vertical(column: str, angles: Sequence[float], keys: BoreholeKeys) 
     raised = [angle for angle in angles if -90 < angle < 0]
     if keys.inclination_from is not None:
         return keys.inclination_from == "vertical"
-    if words & {"vertical", "vert", "zenith"}:
+    # As in "Dip (90 = vertical)".
+    if "90" in words and (meant := re.search(r"90\W*(?:deg\w*|is)?\W*(vert|hori)|(vert|hori)\w*\W*90", column.lower())):
+        return "hori" in meant.groups()
+    if words & {"vertical", "vert", "zenith"} and not words & {"horizontal", "horiz"}:
         return True
     if raised and (column in _AGS_COLUMNS or max(angles) > 0):
         raise InputError(
@@ -106,7 +106,10 @@ def _is_from_vertical(column: str, angles: Sequence[float], keys: BoreholeKeys) 
         return False
     if (0 in sizes) != (90 in sizes):
         return 0 in sizes
-    raise InputError(f"{column} may be measured from horizontal or from vertical. {_MEND}.")
+    raise InputError(
+        f"{column} may be measured from horizontal or from vertical. {_MEND}, "
+        "or rename the column if it is no angle of a hole."
+    )
 
 
 def _course(name: str, spans: Sequence[tuple[Leg, float]], found: list[Notice]) -> Course | None:

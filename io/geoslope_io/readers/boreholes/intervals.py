@@ -34,9 +34,9 @@ def read_interval_table(path: Path, keys: BoreholeKeys, notices: list[Notice]) -
     if kind in ("a CAD drawing", "an AGS file", "a PDF", "a raster or a picture"):
         raise wrong_kind(path, _WANTED)
     try:
-        return read_attributes(path, keys.sheet)
-    except InputError:
-        if kind == "a GIS layer":
+        return read_attributes(path, keys.sheet, notices)
+    except InputError as error:
+        if kind == "a GIS layer" or "GDAL" not in str(error):
             raise
         raise wrong_kind(path, _WANTED) from None
 
@@ -91,14 +91,34 @@ def read_logs(
                 mend = 'Give depths below the collar, or set values = "elevation".'
                 mend = mend if top_is == "depth" else "Check them against the collar."
                 raise InputError(f"{hole} runs from {row[top]} to {row[base]}. {mend}")
-            if math.isnan(start + end) or not max(start, 0) < end:
-                text = f"{place}: {hole} has no thickness, or lacks a top or a base, so the row is left out."
-                found.append(Notice("dropped_row", text))
-            else:
-                logs.setdefault(hole_key(hole), []).append(Interval(max(start, 0.0), end, text_of(row[code]), place))
+            interval = Interval(0.0 if start < 0 else start, end, text_of(row[code]), place)
+            logs.setdefault(hole_key(hole), []).append(interval)
     faults.raise_any()
     report(found, "repair", "rows that name no hole, and start where the row above ends, go with that row", continued)
-    return logs, readings
+    whole = {key: _completed(collars[key], log, found) for key, log in logs.items()}
+    return {key: log for key, log in whole.items() if log}, readings
+
+
+def _completed(collar: Collar, log: list[Interval], found: list[Notice]) -> list[Interval]:
+    """One empty cell does not lose a stratum, if the row above or below gives that depth."""
+    kept = []
+    for index, interval in enumerate(log):
+        top, base, code, place = interval
+        if code and math.isnan(top) and not math.isnan(base):
+            top = log[index - 1].base if index else 0.0
+        elif code and math.isnan(base):
+            base = log[index + 1].top if log[index + 1 :] else collar.depth
+        others = (other for other in log if other is not interval)
+        is_filled_in = math.isnan(interval.top + interval.base)
+        if not top < base or (is_filled_in and any(other.top < base and top < other.base for other in others)):
+            text = f"{place}: {collar.name} has no thickness, or lacks a top or a base, so the row is left out."
+            found.append(Notice("dropped_row", text))
+            continue
+        if is_filled_in:
+            text = f"{place}: {collar.name} lacks a top or a base, and is taken to run from {top:g} to {base:g}."
+            found.append(Notice("repair", text))
+        kept.append(interval._replace(top=top, base=base))
+    return kept
 
 
 def _id_column(records: Records, keys: BoreholeKeys, collars: Mapping[str, Collar], found: list[Notice]) -> str:

@@ -16,7 +16,8 @@ from geoslope_io.readers.units import FOOT, Reference, is_same_unit, length_unit
 # Databases and loggers write these for "no value". The smaller ones could be true levels.
 _NO_LEVEL = {-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768, 99999, 999999}
 _NO_DEPTH = _NO_LEVEL | {-99, -99.9, -99.99, 999, 999.9, 999.99, 9999}
-_DEPTH_WORDS = {"depth", "depths", "dpth", "dep", "md", "tvd", "dtw"}
+_FARTHEST = 20_000.0  # metres, of any depth or level
+_DEPTH_WORDS = {"depth", "depths", "dpth", "dept", "md", "tvd", "dtw"}
 _LEVEL_WORDS = {"elevation", "elevations", "elev", "el", "rl", "level", "levels"}
 _UNIT_COLUMN = re.compile(r"(depth|length|level|elev|elevation|z)?(units?|uom|unitofmeasure)")
 _BEYOND = re.compile(r"(?:>=?|≥|below|deeper than)\s*(.+)|(.*\d.*?)\s*\+", re.IGNORECASE)
@@ -77,7 +78,12 @@ class Lengths:
         if round(value, 2) in (_NO_LEVEL if is_level else _NO_DEPTH) and not self._is_in_small_units(column, value):
             self._markers.append(f"{value:g} in {column}")
             return math.nan
-        return value if math.isnan(value) else value * self._scale(row, column, "level" if is_level else "depth", unit)
+        if math.isnan(value):
+            return value
+        value *= self._scale(row, column, "level" if is_level else "depth", unit)
+        if abs(value) * self.metres > _FARTHEST:
+            raise InputError(f"{column} is {row[column]}, which no hole has. Correct it, or leave it empty.")
+        return value
 
     def _is_in_small_units(self, column: str, value: float) -> bool:
         return value > 0 and (self._stated[column] or 1) < 0.1

@@ -24,11 +24,15 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
 from geoslope_io.readers.boreholes.water import Reading, readings_in, water_columns, with_water
+from geoslope_io.readers.headings import ranked_columns
 from geoslope_io.readers.keys import DatumKeys, LayerKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, unused_notices
 from geoslope_io.readers.units import FOOT, is_same_unit, length_unit
 from geoslope_io.readers.vector import read_features
 from geoslope_io.readers.wrong_files import foreign_kind
+
+# The types of AGS for pits and trenches.
+_PITS = ("TP", "TT", "IP", "OP", "TRENCH")
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Survey:
     collars: list[Collar] = field(default_factory=list)
     logs: dict[str, list[Interval]] | None = None
     bases: list[str | None] = field(default_factory=list)  # the column of each layer
-    water: list[str] = field(default_factory=list)  # the collars' columns of water levels
+    readings: list[Reading] = field(default_factory=list)  # of water, be they used or not
 
     @property
     def records(self) -> Records:
@@ -88,7 +92,7 @@ class _SurveyReader:
             names = self._names(lengths, table)
             positions = None if shapes is not None else Positions(records, names, keys, found)
         if positions is not None:
-            shapes = positions.shapes(self.path, crs, datum, self.notices)
+            shapes = positions.shapes(self.path, crs, datum, self.metres, self.notices)
             lengths.used |= positions.used
         with errors_at(self.path):
             is_local = positions is not None and positions.grid.kind == "local"
@@ -96,22 +100,22 @@ class _SurveyReader:
             if not self.has_logs and layers:
                 survey.bases = base_columns(lengths, keys, layers, found)
             is_with_logs = table and keys.water and not find_column(records.columns, keys.water)
-            survey.water = [] if is_with_logs else self._water_columns(lengths)
+            columns = [] if is_with_logs else self._water_columns(lengths)
             readings, faults = [], Faults()
             for collar in survey.collars:
                 with faults.collecting(collar.name):
-                    readings += readings_in(lengths, collar, collar.row, survey.water, keys)
+                    readings += readings_in(lengths, collar, collar.row, columns, keys)
             faults.raise_any()
         by_key = {hole_key(collar.name): collar for collar in survey.collars}
         if self.has_logs:
             survey.logs, in_logs = self._logs(table, by_key, bool(is_with_logs))
             readings += in_logs
         other_types: list[str] = []
-        if self.ags and not keys.water and keys.water_level != "none":
+        if self.ags and keys.water_level != "none":
             with errors_at(self.path):
                 water = AgsWater(self.ags, self._group, by_key, found)
                 readings, other_types = readings + water.readings(keys.water_level), water.other_types
-        survey.collars = with_water(survey.collars, readings, keys, found)
+        survey.collars, survey.readings = with_water(survey.collars, readings, keys, found), readings
         found += inclined_notices(survey.collars, survey.logs or {}, "ft" if is_same_unit(self.metres, FOOT) else "m")
         for group in self.groups.values():
             if group is not lengths:
@@ -140,22 +144,20 @@ class _SurveyReader:
             records = read_records(path, keys.layer, lambda names: bool(grids_in(names)), self.notices)
             return Lengths(records, self.metres), None
         features = read_features(path, keys.layer, "Point", self.notices)
-        return Lengths(features.records, self.metres), features.moved(path, keys.crs, crs, datum, self.notices).shapes
+        moved = features.moved(path, keys.crs, crs, datum, self.notices, metres=self.metres)
+        lengths = Lengths(features.records, self.metres)
+        # A layer's columns of coordinates only repeat its points.
+        lengths.used |= {column for _, *pair in grids_in(features.records.columns) for column in pair}
+        return lengths, moved.shapes
 
     def _names(self, lengths: Lengths, table: Lengths | None) -> list[str]:
         records, among = lengths.records, None
         if table is not None:
             # A layer's own row number is often headed "id", beside the names that the logs use.
             logged = {hole_key(text_of(cell)) for _, row in table.records.rows for cell in row.values()}
-            among = [
-                column
-                for column in records.columns
-                if any(
-                    not (name := text_of(row[column])).isdigit() and name and hole_key(name) in logged
-                    for _, row in records.rows
-                )
-                and find_column([column], *USUAL_NAMES["id"])
-            ]
+            fitting = [column for _, column in ranked_columns(records.columns, USUAL_NAMES["id"])]
+            names = {column: {hole_key(text_of(row[column])) for _, row in records.rows} for column in fitting}
+            among = [column for column in fitting if any(not name.isdigit() for name in names[column] & logged if name)]
         find = records.needed if self.has_logs else records.column
         column = find("boreholes.id", self.keys.id, USUAL_NAMES["id"], self.found, among or None)
         lengths.used.add(column)
@@ -174,9 +176,11 @@ class _SurveyReader:
         return column
 
     def _courses(self, lengths: Lengths, names: Sequence[str]) -> dict[str, Course | None]:
-        courses = read_courses(lengths, names, self.keys, self.found)
+        types = (row.get("LOCA_TYPE", row.get("HOLE_TYPE", "")) for _, row in lengths.records.rows)
+        pits = {hole_key(name) for name, kind in zip(names, types, strict=True) if kind in _PITS}
+        courses = read_courses(lengths, names, pits, self.keys, self.found)
         if self.ags and (rows := self.ags.group("HORN").rows):
-            courses |= read_courses(self._group("HORN"), [hole_of(row) for _, row in rows], self.keys, self.found)
+            courses |= read_courses(self._group("HORN"), [hole_of(row) for _, row in rows], pits, self.keys, self.found)
         return courses
 
     def _collars(self, lengths: Lengths, names: Sequence[str], shapes: Any, is_local: bool) -> list[Collar]:

@@ -9,8 +9,10 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from geoslope.errors import InputError, Notice
-from geoslope_io.readers.boreholes.holes import Collar, report
+from geoslope_io.readers.boreholes.holes import Collar, listed, report
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths, words_in
 from geoslope_io.readers.cells import length_in
@@ -30,6 +32,7 @@ _QUALIFIER = (
     r"|struck|encountered|standing|rest|static|stabili[sz]ed|rose|risen|post|first|second|initial|final|completion"
     r"|max|min|mins|minutes|h|hrs?|hours|high|highest|low|lowest|reading|monitored|monitoring|measured|observed"
     r"|design|summer|winter|spring|autumn|wet|season|round|drilling|during|atd|\d|st|nd"
+    r"|in|hole|borehole|bh|seepage|inflow|ingress|perched|below|ground|collar|recorded|mean|average|avg|last|latest|p"
     r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?|oct(ober)?"
 )
 _WATER_COLUMN = re.compile(rf"(?:{_QUALIFIER})*(?:{_WATER})(?:{_WATER}|{_QUALIFIER})*")
@@ -43,6 +46,8 @@ _STAGES_USED: dict[str, tuple[Stage, ...]] = {
 }
 # Values beyond this, and near their collar's level, are more likely levels than depths.
 DEEP = 25.0
+# Water may be recorded this far below the end of a log, by a slip or in a deeper standpipe.
+_SLACK = 1.0
 
 
 class Reading(NamedTuple):
@@ -59,7 +64,7 @@ def water_columns(records: Records, taken: Collection[str | None] = ()) -> list[
         for column in records.columns
         if column not in taken
         and len(name := parse_heading(column).name) <= _LONGEST_NAME
-        and _WATER_COLUMN.fullmatch(name)
+        and (_WATER_COLUMN.fullmatch(name) or (name in ("strike", "standing", "rest") and parse_heading(column).units))
         and not (parse_heading(column).unknown or "").strip().startswith("%")
         and any(length_in(row.get(column)) or is_at_the_surface(row.get(column)) for _, row in records.rows)
     ]
@@ -126,7 +131,8 @@ def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: Bore
         if stage != "given" or not keys.water:
             own = (reading for reading in chosen if (reading.source, reading.stage) == (source, stage))
             text = f"the depth of water {stages.get(stage, 'in the holes')} is taken from {source}"
-            several = any(by_hole[reading.hole][1:] for reading in chosen if reading.source == source)
+            holes = (by_hole[reading.hole] for reading in chosen if reading.source == source)
+            several = any(len({each.depth for each in readings}) > 1 for readings in holes)
             mend = "Each is the highest of its hole; set boreholes.water_level to choose." * several
             names = (f"{reading.hole} {reading.depth:.3g}" for reading in own)
             report(found, "assumption", text, names, mend * (keys.water_level == "highest"))
@@ -139,18 +145,32 @@ def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: Bore
     )
 
 
-def check_water_depths(collars: Sequence[Collar], depths: Sequence[float], found: list[Notice]) -> None:
-    """Levels that are read as depths put the water far too low. `depths` are those of the holes, or NaN."""
-    wet = [(collar, depth) for collar, depth in zip(collars, depths, strict=True) if not math.isnan(collar.water)]
-    like_levels = [
-        not collar.water <= (DEEP if math.isnan(depth) else depth) and 0.5 * collar.level < collar.water
-        for collar, depth in wet
-    ]
-    if wet and all(like_levels):
-        collar = wet[0][0]
-        raise InputError(
-            f"its water looks like levels, not depths: {collar.name} has {collar.water:g}, and its collar is at "
-            f'{collar.level:g}. Head the column with "mAOD" or "elevation", or give depths.'
-        )
-    below = [collar.name for collar, depth in wet if collar.water > depth + 0.01]
+def check_water_depths(
+    readings: Iterable[Reading],
+    collars: Sequence[Collar],
+    ends: Sequence[float],
+    keys: BoreholeKeys,
+    found: list[Notice],
+) -> None:
+    """Levels that are read as depths, or the reverse, put the water far too low. `ends` are the holes' depths."""
+    holes = {collar.name: (collar, end if end > 0 else math.nan) for collar, end in zip(collars, ends, strict=True)}
+    by_source = defaultdict(list)
+    for reading in readings:
+        if reading.hole in holes and reading.stage != "drilling":
+            by_source[reading.source].append((reading.depth, *holes[reading.hole]))
+    for source, own in by_source.items():
+        too_deep = [
+            collar.name
+            for depth, collar, end in own
+            if depth > (DEEP if math.isnan(end) else end + _SLACK) and depth > 0.5 * collar.level
+        ]
+        if too_deep and all(-DEEP < collar.level - depth < np.fmax(end, DEEP) for depth, collar, end in own):
+            are, not_, mend = (
+                ("levels", "depths", "(mAOD)") if keys.values == "depth" else ("depths", "levels", "(mbgl)")
+            )
+            raise InputError(
+                f"its water looks like {are}, not {not_}: {source} puts it too deep for {listed(too_deep)}. "
+                f'State which they are in its unit, as "{mend}", or correct the values.'
+            )
+    below = [name for name, (collar, end) in holes.items() if collar.water > end + 0.01]
     report(found, "assumption", "the water is below the end of its hole, and is used all the same, in", below)
