@@ -112,6 +112,8 @@ def test_a_repeated_group_keeps_its_own_units(read):
         (monitoring("WDEP,7,m", "WDEP,8,m"), "monitored", 7, "as monitored is taken from MOND (WDEP): A 7"),
         (monitoring("WDEP,10,ft"), "highest", 3.048, "MOND_RDNG from ft"),
         (monitoring("WLEV,97,mAOD"), "highest", 3, "MOND (WLEV)"),
+        (monitoring("LEV,97,m"), "highest", 3, "MOND (LEV)"),
+        (monitoring("LEV,97,m", instrument="MSET"), "highest", 6, "MOND LEV"),
         (monitoring("WHD,8,m"), "highest", 4, "MOND (WHD)"),
         (monitoring("PRES,98.1,kPa", instrument="EPIE"), "highest", 2, "MOND (PRES)"),
         (monitoring("PRES,98.1,kPa", instrument="EPCE"), "highest", 6, "MOND PRES"),

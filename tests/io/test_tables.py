@@ -176,6 +176,7 @@ def test_a_dry_hole_does_not_lose_the_column(wide, cell):
         ("WaterStrike;Standing water level (ft)", "9;10", {}, 3.048),
         ("WaterStrike;Standing water level (ft)", "9;10", {"water_level": "strike"}, 9),
         ("WaterStrike;Standing water level (ft)", "9;10", {"water": "water_strike"}, 9),
+        ("DEPTH_TO_W", "3", {}, 3),
         ("GWL 2019;GWL 2020", "3;2", {}, 2),
         ("Water level (mAOD);Water content (%)", "97;1", {}, 3),
         ("Groundwater elevation", "97", {}, 3),

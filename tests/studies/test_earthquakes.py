@@ -138,8 +138,9 @@ PEER = "PEER NGA RECORD\nMade up\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= 
         ("Zeit;Beschleunigung [cm/s^2]\n" + columns(";", 100 * G).replace(".", ","), []),
         (columns("\t", 0.5), ["--units", "g", "--scale", "2"]),
         (PEER, []),
+        (PEER.replace(".0100 SEC", "10 MSEC, MIN -0.35"), []),
     ],
-    ids=["plain", "csv", "german", "scaled", "peer"],
+    ids=["plain", "csv", "german", "scaled", "peer", "peer in ms"],
 )
 def test_a_record_however_it_is_saved(cli, tmp_path, text, options):
     (tmp_path / "quake.txt").write_text(text)

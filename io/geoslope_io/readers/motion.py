@@ -138,5 +138,6 @@ def _peer(lines: list[str], counted: int) -> tuple[str, Array, float]:
     if len(sizes) < 2 or len(values) < max(sizes[0], 2) or any(values[int(sizes[0]) :]):
         promised = f"{sizes[0]:.0f}" if sizes else "no"
         raise InputError(f"holds {len(values)} accelerations, but its header gives {promised}. Download it again.")
-    step = sizes[1] * (seconds_in(re.split("DT", lines[counted], flags=re.IGNORECASE)[-1]) or 1.0)
+    unit = re.search(rf"DT\W*?{_FORTRAN_NUMBER}\s*([a-z]+)", lines[counted], re.IGNORECASE)
+    step = sizes[1] * ((unit and seconds_in(unit[1])) or 1.0)
     return "\n".join(lines[: counted + 1]), np.array(values[: int(sizes[0])], float), step

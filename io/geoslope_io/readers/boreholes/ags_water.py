@@ -151,6 +151,9 @@ class AgsWater:
         """Of a type of reading: one of the standard's, or the file's own as ABBR describes it."""
         if code in ("WHD", "PWP") or (code == "PRES" and _PIEZOMETER.fullmatch(instrument)):
             return "head"
+        # The standard means the level of the point itself, but contractors also give it for the water in a pipe.
+        if code == "LEV" and _PIEZOMETER.fullmatch(instrument):
+            return "level"
         if code in ("WDEP", "DTW"):
             return "depth"
         described = self._described.get(code, name).casefold()

@@ -26,6 +26,8 @@ Stage = Literal["strike", "risen", "monitored", "drilling", "given"]
 _WATER = (
     r"(ground)?water|gw[ltd]?|[sr]?wl|dtw|piezo(met(er|ric))?|phreatic|standpipe|grundwasser(stand)?|wasserstand|nappe"
     r"|wstg|wstk|wstd|wt(?=dep|lev|el)|(strike|standing|rest|static)(?=dep|lev)|roseto|risento"
+    # As a shapefile cuts them.
+    r"|(ground)?wate?$|(?<=to)wa?$|standingwa?$"
 )
 _QUALIFIER = (
     r"depth|dept?|dpth|level|leve?|lvl|table|tabl?|elevation|elev|el|rl|z|surface|to|of|at|on|after|strike|stri?k?"
