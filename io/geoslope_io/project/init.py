@@ -6,26 +6,33 @@ import os
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
+from pyproj import CRS
 
 from geoslope.errors import InputError
 from geoslope_io.files import PathLike, replacing
 from geoslope_io.readers.alignment import MapTarget, read_centrelines
+from geoslope_io.readers.boreholes.columns import THICKNESS_WORDS
+from geoslope_io.readers.boreholes.grids import grids_in
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
-from geoslope_io.readers.boreholes.survey import USUAL_NAMES, Survey, read_survey
+from geoslope_io.readers.boreholes.names import USUAL_NAMES
+from geoslope_io.readers.boreholes.survey import Survey, read_survey
+from geoslope_io.readers.boreholes.water import water_columns
+from geoslope_io.readers.cells import has_no_number, length_in
+from geoslope_io.readers.headings import parse_heading
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
 from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
-from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column, is_blank
-from geoslope_io.readers.table import number
+from geoslope_io.readers.records import EASTINGS, NORTHINGS, find_column
 
 # Only names are taken from the files here. `check` holds their places to account.
 _ANY_DATUM = DatumKeys(accept_approximate=True)
 _HEAD = """# Fill in the values of each material, then run `geoslope check` on this file.
 format = 1
 {name}
-units = "{system}"  # {unit_names}. Every number here, and in the borehole columns, is in these units
+units = "{system}"  # {unit_names}. Every number here is in these units, as are borehole columns that state none
 
 [terrain]
 {dem}
@@ -140,13 +147,13 @@ def init(
     )
     layers = {"soil": ""}
     if boreholes is not None:
-        keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None)
-        survey = read_survey(Path(), keys, mosaic.crs, _ANY_DATUM, metres, [], [])
+        survey = _survey(boreholes, intervals, mosaic.crs, metres)
+        water = water_columns(survey.records)
         text += f"\n[boreholes]  # {len(survey.collars)} holes\n{_key('file', relative(boreholes))}\n"
         text += _key("intervals", relative(intervals)) + "\n" if intervals else ""
-        water = find_column(survey.records.columns, "water", "water_depth", "gwl", "gwt", "water_level")
-        text += _key("water", water) + "\n" if water else ""
-        layers = _logged_layers(survey) if survey.logs else _column_layers(survey, water)
+        # Of several columns none is named, so that the highest level counts.
+        text += _key("water", water[0]) + "\n" if len(water) == 1 and not survey.logs else ""
+        layers = _logged_layers(survey) if survey.logs else _column_layers(survey)
     units = {"unit_weight": "pcf", "stress": "psf"} if in_feet else {"unit_weight": "kN/m3", "stress": "kPa"}
     text += "".join(_MATERIAL.format(name=name, **units) for name in layers)
     text += "\n# Top to bottom. Check the order, and merge units that behave alike."
@@ -154,6 +161,19 @@ def init(
     with replacing(to) as scratch:
         scratch.write_text(text + _TAIL.format(min_depth=3 if in_feet else 1), encoding="utf-8")
     return to
+
+
+def _survey(boreholes: PathLike, intervals: PathLike | None, crs: CRS, metres: float) -> Survey:
+    """Doubts about water and inclination are left to `check`, as only a key of the project can settle them."""
+
+    def read(**more: Any) -> Survey:
+        keys = BoreholeKeys(file=os.fspath(boreholes), intervals=os.fspath(intervals) if intervals else None, **more)
+        return read_survey(Path(), keys, crs, _ANY_DATUM, metres, [], [])
+
+    try:
+        return read(water_level="none")
+    except InputError:
+        return read(water_level="none", inclination_from="horizontal")
 
 
 def _key(name: str, value: str) -> str:
@@ -192,26 +212,31 @@ def _logged_layers(survey: Survey) -> dict[str, str]:
     return layers
 
 
-def _column_layers(survey: Survey, water: str | None) -> dict[str, str]:
-    """A layer for each numeric column that is nothing else, and one below them all."""
-    columns = survey.records.columns
+def _column_layers(survey: Survey) -> dict[str, str]:
+    """A layer for each column of lengths that is nothing else, and one below them all."""
+    records = survey.records
+    roles = (
+        *EASTINGS,
+        *NORTHINGS,
+        *(name for key in ("id", "collar", "depth", "azimuth") for name in USUAL_NAMES[key]),
+    )
     known = {
-        water,
-        *(
-            find_column(columns, *names)
-            for names in (EASTINGS, NORTHINGS, *(USUAL_NAMES[key] for key in ("id", "collar", "depth")))
-        ),
-    }
-    values = {
-        name: [number(row[name]) for _, row in survey.records.rows if not is_blank(row[name])]
-        for name in columns
-        if name not in known
+        *survey.lengths.used,
+        *water_columns(records),
+        *(column for _, *pair in grids_in(records.columns) for column in pair),
     }
     layers: dict[str, str] = {}
     last = "bedrock"
-    for name in (name for name, cells in values.items() if cells and None not in cells):
-        unit = re.sub(r"[_ ]?(base|bot|bottom|top)$", "", name, flags=re.IGNORECASE)
-        if name.casefold().endswith("top"):
+    for name in (name for name in records.unused(known) if not find_column([name], *roles)):
+        rows = [row for _, row in records.rows if not has_no_number(row[name])]
+        lengths = sum(bool(length_in(row[name]) or survey.lengths.bound(row, name)) for row in rows)
+        # A stray word does not lose the layer: `check` will name the cell.
+        if not lengths or 2 * lengths < len(rows):
+            continue
+        ends = "|".join(("base", "bot", "bottom", "top", *THICKNESS_WORDS))
+        words = "_".join(parse_heading(name).words)
+        unit = re.sub(rf"_?({ends})$", "", words)
+        if words.endswith("top"):
             last, unit = unit, f"above_{unit}"
         layers[_free_name(unit, layers)] = _key("base", name) + "\n"
     return layers | {_free_name(last if layers else "soil", layers): ""}
