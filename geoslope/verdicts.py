@@ -18,6 +18,7 @@ DOUBTS = {
     "design": 4.0,
     "doubtful_drawing": 3.3,
     "doubtful_pond": 2.0,
+    "artesian": 2.0,
     "edge": 1.5,
     "bottom": 1.5,
     "limit": 1.5,

@@ -204,10 +204,21 @@ class GroundModel:
             table = _sampled(water.surface, "the water table", station, profile, notices)
         elif self._strikes is not None:
             table = original - self._strikes.across(station, profile.offsets)
+            if (table > original).any():
+                notices += self._artesian_notices(station)
         else:
             return None
         # Where a cut goes below the water, it drains and does not fill.
         return np.minimum(table, profile.ground)
+
+    def _artesian_notices(self, station: Station) -> list[Notice]:
+        wet = [hole for hole in self.holes if np.isfinite(hole.water)]
+        names = [wet[index].name for index in around(positions(wet), station, 1) if wet[index].water < 0]
+        text = (
+            f"The water is artesian in {', '.join(names)}, but the table is held at the ground. "
+            "The pore pressure is too low, so the factor may be too high."
+        )
+        return [Notice("artesian", text)] * bool(names)
 
     def _original_ground(self, station: Station, profile: Profile, notices: list[Notice]) -> Array:
         offsets = profile.offsets

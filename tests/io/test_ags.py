@@ -248,3 +248,22 @@ def test_a_file_with_all_of_these_gives_the_factor_of_its_plain_twin(tmp_path):
     expected = factor("twin.ags", twin)
     assert factor("odd.ags", odd.replace("Firm clay", "Firm\nclay")) == pytest.approx(expected, rel=1e-4)
     assert factor("plain.ags", PLAIN) != pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("east", [EAST, EAST + 30])
+def test_a_piezometer_with_no_log_keeps_its_water(tmp_path, east):
+    water = ("LOCA_ID,WSTG_DPTH", ",m", "A,9", "P,2")
+    text = ags4(LOCA=(*LOCA, f"P,{east},{NORTH},101,20"), GEOL=GEOL, WSTG=water)
+    holes, _ = read_text_as(tmp_path, "site.ags", text)
+    assert max(hole.collar - hole.water for hole in holes.values()) == 99
+    assert holes["A"].bases == (4,)
+
+
+@pytest.mark.parametrize(("depth", "verdict"), [(-2, "unproven"), (0, "meets")])
+def test_artesian_water_leaves_a_pass_unproven(tmp_path, depth, verdict):
+    (tmp_path / "site.ags").write_text(ags4(LOCA=LOCA, GEOL=GEOL, WSTG=("LOCA_ID,WSTG_DPTH", ",m", f"A,{depth}")))
+    layers = [{"material": "soil", "codes": "*"}]
+    path = project(tmp_path, boreholes={"file": "site.ags"}, layers=layers, analysis={"target_fos": 0.6})
+    rows = geoslope_io.run(path, workers=1).sections.query("side == 'left'")
+    assert set(rows["verdict"]) == {verdict}
+    assert ("artesian" in rows["warning_kinds"].iloc[0]) == (depth < 0)

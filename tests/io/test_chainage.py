@@ -97,7 +97,7 @@ def test_the_units_of_coordinates_and_the_unused_columns(tmp_path):
     (tmp_path / "road.csv").write_text("\n".join(["Easting (ft),Northing (km),Level", *rows]))
     found, findings = laid_out(tmp_path, "road.csv", start_chainage=2000)
     assert found == FROM_2000
-    assert "columns not used: Level" in findings
+    assert "not used: the column Level" in findings
 
 
 def test_a_route_name_is_carried_down_a_table(tmp_path):

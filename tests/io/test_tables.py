@@ -1,4 +1,5 @@
 import datetime
+import json
 import math
 import tomllib
 
@@ -9,8 +10,8 @@ from openpyxl.chart import BarChart
 
 import geoslope_io
 from borehole_files import read, read_text_as
-from builders import EAST, NORTH, project, write_layer
-from geoslope import InputError
+from builders import EAST, NORTH, POLYLINE, project, slope, write_layer
+from geoslope import InputError, solve
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.records import Records, find_column, value_in
 
@@ -354,7 +355,7 @@ def test_a_doubtful_slip_surface_is_refused(tmp_path, header, words):
         ("a.pdf", b"%PDF-1.4", "a PDF"),
         ("a.csv", b"%PDF-1.4", "a PDF"),
         ("a.tif", b"II*\0", "a raster"),
-        ("a.dxf", b"0\nSECTION\n", "a CAD drawing"),
+        ("a.dxf", b"0\nSECTION\n", "a DXF drawing"),
         ("a.zip", b"PK\x03\x04", "an archive"),
     ],
 )
@@ -367,3 +368,16 @@ def test_a_file_of_the_wrong_kind_is_told_what_would_do(tmp_path, name, content,
     ):
         with pytest.raises(InputError, match=rf"{name}: is {kind}.*Give .*\.xlsx"):
             reading()
+
+
+def test_a_slip_surface_is_brought_to_the_unit_of_its_section(cli, tmp_path):
+    geoslope_io.write_section(slope(units="US"), tmp_path / "cut.toml")
+    factors = set()
+    for unit, size in (("", 1), (" (ft)", 1), (" (m)", 0.3048)):
+        rows = [f"x{unit},z{unit}", *(f"{x * size},{z * size}" for x, z in POLYLINE.points)]
+        (tmp_path / "slip.csv").write_text("\n".join(rows))
+        found = cli(
+            "section", tmp_path / "cut.toml", "--polyline", tmp_path / "slip.csv", "--method", "janbu", "--json"
+        )
+        factors.add(round(json.loads(found.stdout)["fos"], 6))
+    assert factors == {round(solve(slope(units="US"), POLYLINE, "janbu").fos, 6)}

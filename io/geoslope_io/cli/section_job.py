@@ -127,7 +127,8 @@ class SectionJob:
             raise InputError("--overlay copies a DXF input. For a section file, use --dxf.")
 
     def _solve(self, section: Section, options: dict[str, Any], notices: list[Notice]) -> Solution | Yield:
-        line = read_polyline(self.given.polyline, notices) if self.given.polyline else None
+        metres = UNITS[section.units].metres
+        line = read_polyline(self.given.polyline, notices, metres) if self.given.polyline else None
         surface = geoslope.Circle(*self.given.circle) if self.given.circle else line
         with errors_at(self.file):
             try:

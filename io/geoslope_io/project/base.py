@@ -216,6 +216,9 @@ class Project(ABC):
             road,
             self.findings,
         )
+        is_given = keys.water.depth is not None or keys.water.raster
+        if is_given and any(np.isfinite(hole.water) for hole in self.holes):
+            self.findings.append(Notice("unused", "[water] gives the table, so the levels in the holes are not used."))
         if not any(layer.is_logged for layer in keys.layers[:-1]):
             self._assume("No layer takes its base from the boreholes.")
         elif terrain is None:

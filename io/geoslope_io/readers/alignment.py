@@ -18,7 +18,7 @@ from geoslope_io.readers.keys import DatumKeys, SectionKeys
 from geoslope_io.readers.landxml.alignments import Alignment, read_alignments
 from geoslope_io.readers.landxml.document import LandXml
 from geoslope_io.readers.measures import Measures, chainage_column, ordered_points, runs_backward
-from geoslope_io.readers.records import Records, is_table, text_of
+from geoslope_io.readers.records import Records, is_table, text_of, unused_notices
 from geoslope_io.readers.units import is_same_unit
 from geoslope_io.readers.vector import Features, coordinate_columns, read_features
 
@@ -65,9 +65,9 @@ def read_centrelines(
                 routes |= _from_lines(path, name, features, members, keys.start_chainage is None, notices)
         if not routes:
             raise InputError("holds no line. Give a layer with the road's centreline.")
-    used = {column, chainage_column(records), *coordinate_columns(records.columns)}
-    if is_table(path) and (unused := [name for name in records.columns if name not in used]):
-        notices.append(Notice("unused", f"{path.name}: columns not used: {', '.join(unused)}."))
+    if is_table(path):
+        unused = records.unused({column, chainage_column(records), *coordinate_columns(records.columns)})
+        notices += unused_notices(path, columns=unused, sheets=records.other_sheets)
     return routes, features.crs
 
 

@@ -13,6 +13,7 @@ from geoslope.model.schema import Array
 from geoslope.studies.motion import Motion
 from geoslope.studies.seismic.displacement import AccelerationUnit, NewmarkStudy
 from geoslope_io.files import PathLike, errors_at
+from geoslope_io.readers.file_kinds import is_plain_text, wrong_kind
 from geoslope_io.readers.header import chosen_sheet
 from geoslope_io.readers.motion_columns import has_columns, read_columns
 from geoslope_io.readers.motion_units import IN_G, acceleration_units, seconds_in, unknown_unit
@@ -20,7 +21,6 @@ from geoslope_io.readers.records import WORKBOOKS
 from geoslope_io.readers.table import number
 from geoslope_io.readers.text import read_text
 from geoslope_io.readers.workbook import read_workbook
-from geoslope_io.readers.wrong_files import foreign_kind, wrong_kind
 
 # In seconds. A longer step is in milliseconds, or counts the samples.
 _LONGEST_STEP = 0.5
@@ -105,7 +105,7 @@ def _lines(path: Path, notices: list[Notice]) -> list[str]:
         )
         rows = {row.line: "\t".join(" ".join(cell.split()) for cell in row.cells) for row in sheet.rows}
         return [rows.get(line, "") for line in range(1, max(rows) + 1)]
-    if foreign_kind(path):
+    if not is_plain_text(path):
         raise wrong_kind(path, "columns of time and acceleration, as text or an .xlsx workbook, or a PEER AT2 file")
     return read_text(path, notices).split("\n")
 

@@ -13,12 +13,12 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
 from geoslope_io.readers.cells import LengthCell, is_blank, length_in, text_of
 from geoslope_io.readers.cells import value_in as value_in
+from geoslope_io.readers.file_kinds import is_plain_text, wrong_kind
 from geoslope_io.readers.header import DEGREES, IsHeader, chosen_sheet, column_names, header_index, is_row_of_units
 from geoslope_io.readers.headings import Heading, find_column, parse_heading, ranked_columns, units_in_title
 from geoslope_io.readers.table import Sheet, check_decimal_marks, number, read_delimited
 from geoslope_io.readers.units import Reference, is_same_unit, reference_of
 from geoslope_io.readers.workbook import read_workbook
-from geoslope_io.readers.wrong_files import foreign_kind, wrong_kind
 
 TEXT_TABLES, WORKBOOKS = (".csv", ".txt", ".tsv"), (".xlsx", ".xlsm")
 EASTINGS = (
@@ -184,7 +184,7 @@ def is_table(path: Path) -> bool:
 def read_sheets(path: Path, notices: list[Notice]) -> list[Sheet]:
     if path.suffix.lower() in WORKBOOKS:
         return read_workbook(path)
-    if foreign_kind(path):
+    if not is_plain_text(path):
         raise wrong_kind(path, "a table as CSV or other plain text, or as a workbook that ends in .xlsx")
     return [read_delimited(path, notices)]
 

@@ -120,8 +120,8 @@ def read_features(path: Path, layer: str | None, kind: str, notices: list[Notice
     return Features(_records(frame.drop(columns=frame.geometry.name)), shapely.force_2d(shapes), crs, None, measures)
 
 
-def read_attributes(path: Path, layer: str | None, notices: list[Notice] | None = None) -> Records:
-    return _records(read_layer(path, layer, "", [] if notices is None else notices)[0])
+def read_attributes(path: Path, layer: str | None, notices: list[Notice]) -> Records:
+    return _records(read_layer(path, layer, "", notices)[0])
 
 
 def coordinate_columns(names: list[str]) -> tuple[str | None, str | None]:

@@ -6,6 +6,7 @@ MEANINGS = {
     "bottom": "The surface or a close rival reaches the bottom of the model. Deepen the model.",
     "doubtful_pond": "Water stands above the ground and holds it up, but may not be a real pond. Check the table.",
     "doubtful_drawing": "The drawing may be read too small or too flat, or without its water or a stratum.",
+    "artesian": "A hole nearby has water above the ground, but the table is held at the ground.",
     "unsolved": "The method has no solution on the critical surface. It was cracked, or a simpler method solved it.",
     "coarse_dem": "The slide spans few cells of the DEM, which flattens so small a slope.",
     "crack_not_reached": "The slide is shallower than the tension crack, so it has none.",

@@ -155,14 +155,18 @@ def _levelled(
 
 
 def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Borehole]:
-    """Of holes at one place, such as a failed attempt and its repeat, the one that tells most."""
-    tree, kept = KDTree(positions(holes)), set[int]()
+    """Of holes at one place, such as an attempt and its repeat, the one that tells most, with the highest water."""
+    holes, tree, kept = list(holes), KDTree(positions(holes)), set[int]()
     telling = [(-np.isfinite(hole.bases).sum(), -np.nan_to_num(hole.depth)) for hole in holes]
     for index in sorted(range(len(holes)), key=telling.__getitem__):
         twins = kept.intersection(tree.query_ball_point(tree.data[index], reach))
         if twins:
-            text = f"{holes[index].name} is at the same place as {holes[min(twins)].name}, and is left out."
-            found.append(Notice("dropped_row", text))
+            own, other = holes[index], holes[min(twins)]
+            text = f"{own.name} is at the same place as {other.name}, and is left out"
+            water = own.water + float(np.nan_to_num(other.collar - own.collar))
+            if not math.isnan(water) and not water >= other.water:
+                holes[min(twins)], text = replace(other, water=water), f"{text}, but for its higher water"
+            found.append(Notice("dropped_row", f"{text}."))
         else:
             kept.add(index)
     return [holes[index] for index in sorted(kept)]

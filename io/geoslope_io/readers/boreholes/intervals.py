@@ -13,11 +13,11 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
 from geoslope_io.readers.boreholes.water import Reading, readings_in
+from geoslope_io.readers.file_kinds import AGS, DATABASE, DWG, DXF, LAYER, PDF, RASTER, SHAPEFILE, kind_of, wrong_kind
 from geoslope_io.readers.headings import ranked_columns
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of
 from geoslope_io.readers.units import Reference
 from geoslope_io.readers.vector import read_attributes
-from geoslope_io.readers.wrong_files import foreign_kind, wrong_kind
 
 # In metres: a level that is rounded, or converted from feet, may come out this far above its collar.
 _ABOVE_COLLAR = 0.02
@@ -30,13 +30,13 @@ def read_interval_table(path: Path, keys: BoreholeKeys, notices: list[Notice]) -
 
     if is_table(existing(path)):
         return read_records(path, keys.sheet, is_header, notices, "sheet")
-    kind = foreign_kind(path)
-    if kind in ("a CAD drawing", "an AGS file", "a PDF", "a raster or a picture"):
+    kind = kind_of(path)
+    if kind in (DXF, DWG, AGS, PDF, RASTER):
         raise wrong_kind(path, _WANTED)
     try:
         return read_attributes(path, keys.sheet, notices)
     except InputError as error:
-        if kind == "a GIS layer" or "GDAL" not in str(error):
+        if kind in (SHAPEFILE, LAYER, DATABASE) or "GDAL" not in str(error):
             raise
         raise wrong_kind(path, _WANTED) from None
 

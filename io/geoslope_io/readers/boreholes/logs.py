@@ -56,6 +56,9 @@ def bases_from_logs(
                     log[-1].base,
                 )
             )
+        elif not math.isnan(collar.water):
+            logged.append((collar, (math.nan,) * (len(layers) - 1), math.nan))
+            found.append(Notice("assumption", f"{collar.name} has no log, and gives only its water level."))
         else:
             found.append(Notice("dropped_row", f"{collar.name} has no log, and is left out."))
     return logged

@@ -24,12 +24,12 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
 from geoslope_io.readers.boreholes.water import Reading, readings_in, water_columns, with_water
+from geoslope_io.readers.file_kinds import AGS, kind_of
 from geoslope_io.readers.headings import ranked_columns
 from geoslope_io.readers.keys import DatumKeys, LayerKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, unused_notices
 from geoslope_io.readers.units import FOOT, is_same_unit, length_unit
 from geoslope_io.readers.vector import read_features
-from geoslope_io.readers.wrong_files import foreign_kind
 
 # The types of AGS for pits and trenches.
 _PITS = ("TP", "TT", "IP", "OP", "TRENCH")
@@ -77,7 +77,7 @@ class _SurveyReader:
         self.keys, self.metres, self.notices, self.found = keys, metres, notices, found
         self.path = existing(beside(folder, keys.file))
         self.logs_path = self.path if keys.intervals is None else beside(folder, keys.intervals)
-        self.ags = AgsFile(self.path, notices, found) if foreign_kind(self.path) == "an AGS file" else None
+        self.ags = AgsFile(self.path, notices, found) if kind_of(self.path) == AGS else None
         self.groups: dict[str, Lengths] = {}
         self.has_logs = bool(self.ags or keys.intervals)
 
