@@ -28,6 +28,7 @@ LANDXML = f"""<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2"><Units>
 <Line><Start>{NORTH} {EAST}</Start><End>{NORTH} {EAST + 20}</End></Line>
 <Curve rot="ccw" radius="50"><Start>{NORTH} {EAST + 20}</Start><Center>{NORTH + 50} {EAST + 20}</Center>
 <End>{NORTH + 10} {EAST + 50}</End></Curve></CoordGeom>
+<StaEquation staInternal="130" staBack="130" staAhead="500"/>
 <Profile><ProfAlign><PVI>100 94</PVI><ParaCurve length="20">120 96</ParaCurve><PVI>160 96</PVI></ProfAlign></Profile>
 </Alignment></Alignments><Surfaces><Surface name="S"><Definition><Pnts>
 <P id="1">{NORTH - 9} {EAST - 9} 99</P><P id="2">{NORTH + 9} {EAST - 9} 99</P><P id="3">{NORTH} {EAST + 70} 99</P>
@@ -67,8 +68,9 @@ STUDIED = {
 def good_files(folder):
     """By name: the file, and a function that reads it."""
     texts = {
-        "road.csv": f"easting,northing\n{EAST},{NORTH}\n{EAST + 30},{NORTH + 1}\n{EAST + 60},{NORTH}\n",
+        "road.csv": f"easting,northing,ch\n{EAST},{NORTH},5\n{EAST + 30},{NORTH + 1},35\n{EAST + 60},{NORTH},90\n",
         "road.xml": LANDXML,
+        "design.xml": LANDXML,
         "holes.ags": AGS,
         "holes.csv": "\n".join(",".join(map(str, row)) for row in HOLES),
         "logs.csv": "id,top,base,unit\nA,0,2,soil\nA,2,9,rock\nB,0,3,soil\nB,3,9,rock\n",
@@ -115,6 +117,7 @@ def good_files(folder):
         "road.xml": checking("xml", sections={"alignment": "road.xml"}, design={"surface": "road.xml"}),
     }
     readers |= {name: checking(name, sections={"alignment": name}) for name in ("road.csv", "road.shp", "road.geojson")}
+    readers["design.xml"] = checking("template", sections={"alignment": "design.xml"}, design={"width": 8, "batter": 1})
     for name in ("holes.ags", "holes.csv", "holes.xlsx"):
         readers[name] = checking(name, boreholes={"file": name}, **TWO)
     return readers

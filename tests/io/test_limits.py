@@ -10,6 +10,7 @@ from geoslope.corridor.boreholes import KrigedSurface, bounded_surface
 from geoslope_io.readers import vector
 
 
+@pytest.mark.filterwarnings("error:.* encountered in:RuntimeWarning")
 def test_damaged_files_get_our_own_errors(tmp_path):
     found = {name: list(faults(tmp_path / name, read, range(25))) for name, read in good_files(tmp_path).items()}
     assert not any(found.values()), found

@@ -372,9 +372,9 @@ def test_a_file_of_the_wrong_kind_is_told_what_would_do(tmp_path, name, content,
 
 def test_a_slip_surface_is_brought_to_the_unit_of_its_section(cli, tmp_path):
     geoslope_io.write_section(slope(units="US"), tmp_path / "cut.toml")
-    factors = set()
+    factors, points = set(), [(-4, 0), (1, -1.5), (9, -1), (18, 3), (26, 10)]
     for unit, size in (("", 1), (" (ft)", 1), (" (m)", 0.3048)):
-        rows = [f"x{unit},z{unit}", *(f"{x * size},{z * size}" for x, z in POLYLINE.points)]
+        rows = [f"x{unit},z{unit}", *(f"{x * size},{z * size}" for x, z in points)]
         (tmp_path / "slip.csv").write_text("\n".join(rows))
         found = cli(
             "section", tmp_path / "cut.toml", "--polyline", tmp_path / "slip.csv", "--method", "janbu", "--json"

@@ -12,6 +12,7 @@ from pyproj import CRS
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
+from geoslope_io.limits import FARTHEST
 from geoslope_io.readers.coverage import overlaps
 from geoslope_io.readers.dxf.centreline import drawn_centreline
 from geoslope_io.readers.keys import DatumKeys, SectionKeys
@@ -44,7 +45,11 @@ class MapTarget:
     dem_bounds: Array | None = None
 
     def of(self, features: Features, path: Path, given: str | None, notices: list[Notice]) -> Features:
-        return features.moved(path, given, self.crs, self.datum, notices, metres=self.metres)
+        moved = features.moved(path, given, self.crs, self.datum, notices, metres=self.metres)
+        points = shapely.get_coordinates(moved.shapes)
+        for x, y in points[(np.abs(points) >= FARTHEST).any(axis=1)]:
+            raise InputError(f"{path}: the point ({x:.6g}, {y:.6g}) lies off any map. Correct its coordinates.")
+        return moved
 
 
 def read_centrelines(

@@ -11,6 +11,7 @@ import shapely
 from geoslope.errors import InputError
 from geoslope.model.schema import Array
 from geoslope_io.files import errors_at
+from geoslope_io.limits import FARTHEST
 from geoslope_io.readers.dxf.stations import parse_station
 from geoslope_io.readers.records import Records, text_of, value_in
 from geoslope_io.readers.vector import Features
@@ -51,6 +52,8 @@ def ordered_points(features: Features, members: list[int]) -> tuple[Array, Measu
             if features.shapes[index] is None:
                 raise InputError("has no coordinates. Fill them in, or delete the row.")
             chainages[number] = _chainage(row, column)
+            if abs(chainages[number]) >= FARTHEST:
+                raise InputError(f"{column} is {chainages[number]:.4g}, which no road has. Correct it.")
     points, known = shapely.get_coordinates(features.shapes[members]), np.isfinite(chainages)
     if not np.ptp(points, axis=0).any():
         raise InputError(f"{rows[0][0]}: a route needs at least two different points.")

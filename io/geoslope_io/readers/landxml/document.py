@@ -16,7 +16,7 @@ from pyproj.exceptions import CRSError
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array, suggest
 from geoslope_io.files import errors_at
-from geoslope_io.limits import LARGEST_DRAWING, within_size
+from geoslope_io.limits import FARTHEST, LARGEST_DRAWING, within_size
 from geoslope_io.readers.units import is_same_unit, length_unit
 
 # In metres: how far two statements of one place or length may differ.
@@ -74,8 +74,10 @@ class LandXml:
             value = float(text) * self.metres
         except ValueError:
             value = np.nan
-        if np.isnan(value) or (np.isinf(value) and not key.startswith("radius")):
-            raise InputError(f"{key} is '{text}', which is no number. Export it again, with decimal points.")
+        if abs(value) >= FARTHEST and key.startswith("radius"):
+            return np.inf
+        if not abs(value) < FARTHEST:
+            raise InputError(f"{key} is '{text}', which is no length. Export it again, with decimal points.")
         return value
 
     def numbers(self, element: Element) -> Array:
@@ -89,9 +91,11 @@ class LandXml:
             values = np.array((element.text or "").split(), float)
         except ValueError:
             values = np.array([np.nan])
-        if len(values) < 2 or not np.isfinite(values).all():
+        if len(values) < 2 or not (np.abs(values) < FARTHEST / self.metres).all():
             text = (element.text or "").strip()[:60]
-            raise InputError(f"{element.tag} is '{text}', not a list of numbers. Export it again, with decimal points.")
+            raise InputError(
+                f"{element.tag} is '{text}', not a list of coordinates. Export it again, with decimal points."
+            )
         return values
 
     def current(self, named: dict[str, Element], kind: str, wanted: Sequence[str], key: str) -> dict[str, Element]:

@@ -106,7 +106,7 @@ def _arc(document: LandXml, element: Element, start: complex, end: complex) -> _
     centre, turning = _point(document, element, "Center"), _turning(element)
     radius = abs(start - centre)
     for what, other in (("its end", abs(end - centre)), ("its radius", document.length(element, "radius"))):
-        if other is not None and abs(abs(other) - radius) > TOLERANCE:
+        if other is not None and other < math.inf and abs(abs(other) - radius) > TOLERANCE:
             raise InputError(f"starts {radius:.2f} m from its centre, but {what} gives {abs(other):.2f} m. {_MEND}")
     if radius < _POINT:
         return _Piece(np.array([start, end]), abs(end - start))
@@ -123,7 +123,9 @@ def _arc(document: LandXml, element: Element, start: complex, end: complex) -> _
 
 def _clothoid(document: LandXml, element: Element, start: complex, end: complex) -> _Piece:
     length, turning = abs(document.length(element, "length") or 0.0), _turning(element)
-    first, last = (1 / abs(document.length(element, key) or math.inf) for key in ("radiusStart", "radiusEnd"))
+    first, last = (
+        1 / max(abs(document.length(element, key) or math.inf), _POINT) for key in ("radiusStart", "radiusEnd")
+    )
     along = np.linspace(0, length, 10 * _chords(length, max(first, last)) + 11)
     heading = turning * along * (first + 0.5 * (last - first) * along / max(length, _POINT))
     shape = cumulative_trapezoid(np.exp(1j * heading), along, initial=0)[::10]
