@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import logging
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +12,8 @@ import numba
 from llvmlite import ir
 from numba.core import event
 from numba.extending import intrinsic
+
+from geoslope.cache_folder import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,26 +39,18 @@ def source_digest(package: Path = _PACKAGE) -> str:
     return digest.hexdigest()[:16]
 
 
-def _cache_folder() -> str:
-    """A folder named after the whole source: numba misses a change to a callee or a constant in another file."""
-    if _CONFIG.CACHE_DIR:
-        root = Path(_CONFIG.CACHE_DIR)
-    elif os.access(_PACKAGE, os.W_OK):
-        root = _PACKAGE / "__pycache__"
-    else:
-        root = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "geoslope"
-    return str(root / f"kernel-{source_digest()}")
-
-
-_CACHE_FOLDER = _cache_folder()
+# Named after the whole source, as numba misses a change to a callee or a constant in another file.
+_CACHE_FOLDER = cache_folder(_PACKAGE, f"kernel-{source_digest()}", _CONFIG.CACHE_DIR)
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
-    previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
+    if _CACHE_FOLDER is None:  # Each process compiles for itself.
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    previous, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(_CACHE_FOLDER)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+    except RuntimeError:  # The function has no source file, as in a frozen program.
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
         _CONFIG.CACHE_DIR = previous

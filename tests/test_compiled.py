@@ -3,24 +3,34 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
 import geoslope
+from geoslope.cache_folder import LONGEST_NAME
 from geoslope.compiled import source_digest
 
 PACKAGE = Path(geoslope.__file__).parent
 
-# File modes do not stop root, so the package is made to look read-only.
-READ_ONLY_RUN = """
+# As on Windows, where `os.access` knows nothing of permissions. File modes would not stop root in any case.
+LIMITED_RUN = """
 import os
-from pathlib import Path
+import sys
 
 import numpy as np
 
-access = os.access
-os.access = lambda path, mode: Path(path).name != "geoslope" and access(path, mode)
+def refuse(event, arguments):
+    is_write = event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
+    if is_write and not isinstance(arguments[0], int):
+        path = os.fspath(arguments[0])
+        if path.startswith(tuple(sys.argv[1:])):
+            raise PermissionError(13, "Access is denied")
+        if len(path) > 259:
+            raise FileNotFoundError(2, "The system cannot find the path specified")
+
+sys.addaudithook(refuse)
 
 from geoslope.slip_search.optimisers.sweep import local_minima
 
@@ -29,12 +39,42 @@ print("loaded" if local_minima.stats.cache_hits else "compiled")
 """
 
 
-def test_a_read_only_installation_compiles_once_into_the_users_cache(tmp_path):
-    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path), "NUMBA_CACHE_DIR": ""}
-    command = [sys.executable, "-c", READ_ONLY_RUN]
-    runs = [subprocess.check_output(command, env=environment, text=True).strip() for _ in range(2)]
-    assert runs == ["compiled", "loaded"]
-    assert any((tmp_path / "geoslope").rglob("*.nbc"))
+def run_twice(package, users_cache, *read_only):
+    own = {"XDG_CACHE_HOME": str(users_cache), "LOCALAPPDATA": str(users_cache), "NUMBA_CACHE_DIR": ""}
+    options = {"env": os.environ | own, "cwd": package.parent, "text": True, "timeout": 300}
+    command = [sys.executable, "-B", "-c", LIMITED_RUN, *read_only]
+    return [subprocess.check_output(command, **options).strip() for _ in range(2)]
+
+
+@pytest.fixture
+def users_cache():
+    """Not in pytest's folder, whose path is too long."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def test_a_read_only_installation_compiles_once_into_the_users_cache(package, users_cache):
+    assert run_twice(package, users_cache, package) == ["compiled", "loaded"]
+    assert any((users_cache / "geoslope").rglob("*.nbc"))
+
+
+def test_so_does_one_too_deep_for_windows(package, users_cache):
+    deep = users_cache / "site-packages".rjust(115 - len(str(users_cache)), "x")
+    assert run_twice(shutil.copytree(package, deep / "geoslope"), users_cache) == ["compiled", "loaded"]
+    assert any((users_cache / "geoslope").rglob("*.nbc"))
+
+
+def test_with_nowhere_to_write_each_process_compiles(package, users_cache):
+    assert run_twice(package, users_cache, package, users_cache) == ["compiled", "compiled"]
+
+
+def test_the_folder_is_tried_with_a_name_as_long_as_any_of_numbas():
+    lengths = [
+        len(f"{path.parent.name}_{'0' * 40}/{path.stem}.{name}-999.py314t.99.nbc.tmp.{'0' * 16}")
+        for path in PACKAGE.rglob("*.py")
+        for name in re.findall(r"^@compiled\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE)
+    ]
+    assert LONGEST_NAME - 15 < max(lengths) <= LONGEST_NAME
 
 
 @pytest.fixture
