@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from pathlib import Path, PureWindowsPath
 
 import geopandas
 import numpy as np
@@ -146,3 +147,8 @@ def project(folder, levels=cutting, **tables):
 
 def kinds(result):
     return {warning.kind for warning in result.warnings}
+
+
+def on_a_share(monkeypatch):
+    """Every path's URI is now as Windows gives it for a network drive, with the server as its host."""
+    monkeypatch.setattr(Path, "as_uri", lambda path: PureWindowsPath("//server/share", *path.parts[1:]).as_uri())

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import difflib
 import os
+import secrets
 import shutil
-import tempfile
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from geoslope.errors import InputError
+from geoslope_io import windows
 
 PathLike = str | os.PathLike[str]
 SCRATCH_PREFIX = ".unfinished-"
 PICTURES = (".png", ".svg", ".pdf")
+# The most characters that scratch space adds to the path of a folder, besides a file's own name.
+SCRATCH_ROOM = 64
 _MOST_FAULTS_SHOWN = 40
+# Seconds. On Windows a virus scanner or the search index holds a new file for a moment.
+_PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)
 
 
 def existing(path: PathLike) -> Path:
@@ -28,6 +34,11 @@ def existing(path: PathLike) -> Path:
         raise InputError(f"{path}: cannot be opened ({error}). Check the path.") from None
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Name the file within it.")
+    if windows.is_too_long(path):
+        raise InputError(
+            f"{path}: cannot be found, perhaps because Windows takes no path of over {windows.LONGEST_PATH} "
+            "characters. Check the path, or move the project to a folder with a shorter one."
+        )
     close = difflib.get_close_matches(path.name, neighbours, n=1, cutoff=0.75)
     raise InputError(f"{path}: no such file. " + (f"Did you mean {close[0]}?" if close else "Check the path."))
 
@@ -58,15 +69,19 @@ def unwritable(folder: Path, reason: object) -> InputError:
 
 
 @contextmanager
-def staged(folder: Path, within: Path | None = None) -> Iterator[Path]:
+def staged(folder: Path, within: Path | None = None, longest_name: int = 0) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` if the block ends well, and vanish if not."""
-    scratch = None
+    windows.require_valid_name(folder)
+    place, scratch = windows.long_path(folder, SCRATCH_ROOM + longest_name), None
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=within or folder))
+        place.mkdir(parents=True, exist_ok=True)
+        # Not `mkdtemp`: on Windows its files stay their owner's alone, and in a read-only folder it keeps trying.
+        fresh = (within or place) / f"{SCRATCH_PREFIX}{secrets.token_hex(4)}"
+        fresh.mkdir()
+        scratch = fresh
         yield scratch
         finished, scratch = scratch, None
-        _move_in(finished, folder)
+        _move_in(finished, place, folder)
     except OSError as error:
         raise unwritable(folder, error.strerror or error) from None
     finally:
@@ -74,37 +89,48 @@ def staged(folder: Path, within: Path | None = None) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _move_in(finished: Path, folder: Path) -> None:
+def _move_in(finished: Path, folder: Path, as_named: Path) -> None:
     """All or none: a file that CAD or QGIS has locked must not leave old and new results mixed."""
     names = sorted(path.name for path in finished.iterdir())
     # SQLite would apply an old database's journal to the new one.
     journals = [name + suffix for name in names if name.endswith(".gpkg") for suffix in ("-wal", "-shm", "-journal")]
     earlier = finished / "earlier"
     earlier.mkdir()
-    for name in names + journals:
+    moves = [(folder / name, earlier / name) for name in names + journals if (folder / name).exists()]
+    moves += [(finished / name, folder / name) for name in names]
+    for done, (source, target) in enumerate(moves):
         try:
-            if (folder / name).is_dir():
+            if source.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
-            if (folder / name).exists():
-                (folder / name).replace(earlier / name)
+            _move(source, target)
         except OSError as error:
-            for moved in earlier.iterdir():
-                moved.replace(folder / moved.name)
+            for back, moved in reversed(moves[:done]):
+                _move(moved, back)
             earlier.rmdir()
             raise InputError(
-                f"{folder / name}: cannot be replaced ({error.strerror}). Close any program that has it open. "
-                f"The new files are in {finished}."
+                f"{as_named / source.name}: cannot be replaced ({error.strerror}). Close any program that has it "
+                f"open. The new files are in {finished}."
             ) from None
-    for name in names:
-        (finished / name).replace(folder / name)
     shutil.rmtree(finished, ignore_errors=True)
+
+
+def _move(source: Path, target: Path) -> None:
+    for pause in _PAUSES if windows.IS_WINDOWS else ():
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Where to write one file, so that it replaces `path` only when complete."""
-    with staged(Path(path).parent) as scratch:
-        yield scratch / Path(path).name
+    path = Path(path)
+    windows.require_valid_name(path)
+    with staged(path.parent, longest_name=len(path.name)) as scratch:
+        yield scratch / path.name
 
 
 def beside(folder: Path, name: str) -> Path:

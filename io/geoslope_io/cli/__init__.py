@@ -44,4 +44,5 @@ app.command(hidden=True)(bridge.bridge)
 
 
 def main() -> None:
-    app(prog_name="geoslope")
+    # On Windows, typer would expand even a quoted pattern of tiles, and take the folder "Road [1]" for "Road 1".
+    app(prog_name="geoslope", windows_expand_args=False)

@@ -11,10 +11,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import fiona
-from fiona._err import CPLE_BaseError
-from fiona.errors import FionaError
-
 from geoslope.corridor.stationing import Station
 from geoslope.digests import source_version
 from geoslope.errors import notice_pairs
@@ -26,6 +22,7 @@ from geoslope_io.readers.text import FORMAT
 from geoslope_io.results.fields import Shown, shown_fields
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.hillshade import hillshade_tiles
+from geoslope_io.results.layer_writer import Schema, write_rows
 from geoslope_io.results.layers import Feature, MappedRow, result_layers, row_features
 from geoslope_io.results.models import MODEL_COLUMNS, model_rows
 from geoslope_io.results.styles import style
@@ -127,25 +124,8 @@ class GeoPackage:
         self, name: str, fields: dict[str, str], rows: Iterable[Mapping[str, object]], geometry: str = "None"
     ) -> None:
         crs = self._project.frame.crs if geometry != "None" else None
-        # QGIS 3.22 warns of any version after 1.3.
-        new = {
-            "schema": {"geometry": geometry, "properties": fields},
-            "crs_wkt": crs and crs.to_wkt(),
-            "VERSION": "1.2",
-        }
-        mode, options = ("a", {}) if name in self._written else ("w", new)
+        write_rows(self._path, Schema(name, fields, geometry, crs and crs.to_wkt()), rows, name not in self._written)
         self._written.add(name)
-        try:
-            with fiona.open(self._path, mode, driver="GPKG", layer=name, **options) as layer:
-                layer.writerecords(
-                    {
-                        "geometry": {"type": "LineString", "coordinates": row["geom"]} if "geom" in row else None,
-                        "properties": {field: row.get(field) for field in fields},
-                    }
-                    for row in rows
-                )
-        except (FionaError, CPLE_BaseError, RuntimeError) as error:
-            raise OSError(f"{self._path.name}: {error}") from error
 
 
 def _style_row(layer: str) -> dict[str, Any]:

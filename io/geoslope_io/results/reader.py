@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -11,6 +12,7 @@ from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 from pyproj.exceptions import CRSError
@@ -29,6 +31,10 @@ from geoslope_io.files import PathLike, existing
 from geoslope_io.readers.text import require_known_format
 from geoslope_io.results.models import StoredSection
 from geoslope_io.results.records import RunRecord, StoredReach, StoredRow
+from geoslope_io.windows import long_path
+
+# What SQLite says of a file that it cannot reach, which may well be sound.
+_UNREACHABLE = ("SQLITE_CANTOPEN", "SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_PERM", "SQLITE_READONLY")
 
 
 class ResultsReader:
@@ -152,16 +158,27 @@ def damaged(path: Path) -> InputError:
     return InputError(f"{path}: is not the result of a geoslope run, or is damaged. Run the project again.")
 
 
+def _read_only_uri(path: Path) -> str:
+    """With the slashes quoted too. `as_uri` would make a share's server the URI's host, which SQLite refuses."""
+    return f"file:{quote(os.fsencode(path), safe='')}?mode=ro"
+
+
 @contextmanager
 def open_results(results: PathLike) -> Iterator[ResultsReader]:
     """Given the folder of a run, or its GeoPackage."""
-    path = existing(Path(results) / "results.gpkg" if Path(results).is_dir() else results)
+    given = long_path(Path(results), len("/results.gpkg-journal"))
+    path = existing(given / "results.gpkg" if given.is_dir() else given)
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(_read_only_uri(path), uri=True)) as database:
             try:
                 reader = ResultsReader(path, database)
             except (KeyError, TypeError, KeyProblems):
                 raise damaged(path) from None
             yield reader
-    except (sqlite3.Error, json.JSONDecodeError, UnicodeDecodeError, CRSError, GEOSException):
+    except (sqlite3.Error, json.JSONDecodeError, UnicodeDecodeError, CRSError, GEOSException) as error:
+        if getattr(error, "sqlite_errorname", "").startswith(_UNREACHABLE):
+            raise InputError(
+                f"{path}: cannot be opened ({error}). Check that its drive is connected, that you may read it, and "
+                "that no program is writing to it."
+            ) from None
         raise damaged(path) from None

@@ -11,6 +11,7 @@ from geoslope.errors import Notice
 from geoslope.model.section import Section
 from geoslope_io.files import PathLike
 from geoslope_io.results.headline import Headline
+from geoslope_io.results.plain_path import plain_path
 from geoslope_io.results.reader import damaged, open_results
 
 if TYPE_CHECKING:
@@ -145,7 +146,8 @@ def read_results(folder: PathLike) -> Results:
         path = reader.path
         names = ("sections", "critical_surfaces", "reaches", "modes", "batters")
         try:
-            layers = [geopandas.read_file(path, layer=name) if reader.columns(name) else None for name in names]
+            with plain_path(path) as plain:
+                layers = [geopandas.read_file(plain, layer=name) if reader.columns(name) else None for name in names]
         except RuntimeError:  # as all of GDAL's errors are
             raise damaged(path) from None
         sections, surfaces, reaches, modes, batters = layers

@@ -15,7 +15,8 @@ from typing import Any
 
 from geoslope.corridor.station_result import StationResult
 from geoslope.errors import InputError
-from geoslope_io.files import SCRATCH_PREFIX, unwritable
+from geoslope_io.files import SCRATCH_PREFIX, SCRATCH_ROOM, unwritable
+from geoslope_io.windows import long_path, require_valid_name
 
 HIDDEN_FOLDER = ".geoslope"
 # A result that this many finished runs did not use is dropped.
@@ -79,7 +80,8 @@ def _sha256(path: Path) -> str:
 @contextmanager
 def open_cache(results: Path) -> Iterator[ResultCache]:
     """The system drops the lock when a process dies, so a killed run leaves none behind."""
-    folder = results / HIDDEN_FOLDER
+    require_valid_name(results)
+    folder = long_path(results, SCRATCH_ROOM) / HIDDEN_FOLDER
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(folder / "lock", timeout=1, isolation_level=None)) as lock:

@@ -22,6 +22,7 @@ from geoslope_io.report.page import write_page
 from geoslope_io.report.workbook import write_workbook
 from geoslope_io.results.geopackage import GeoPackage
 from geoslope_io.results.layers import batter_feature, mapped_row, reach_feature
+from geoslope_io.results.plain_path import plain_path
 from geoslope_io.results.reader import open_results
 from geoslope_io.writers.overlay_dxf import write_overlay
 from geoslope_io.writers.plan_dxf import Plan, PlanBase
@@ -43,8 +44,8 @@ def is_result_file(name: str) -> bool:
 @contextmanager
 def writing_run(folder: Path, project: Project, checksums: dict[str, str]) -> Iterator[Callable[[list[Row]], None]]:
     """Gives a function to call with the rows of each station in turn."""
-    with ExitStack() as plans, ExitStack() as sheets:
-        files = _RunFiles(folder, project, checksums, plans, sheets)
+    with plain_path(folder / "results.gpkg") as path, ExitStack() as plans, ExitStack() as sheets:
+        files = _RunFiles(folder, project, GeoPackage(path, project, checksums), plans, sheets)
         yield files.add
         files.finish()
     with open_results(folder) as reader:
@@ -55,10 +56,10 @@ def writing_run(folder: Path, project: Project, checksums: dict[str, str]) -> It
 
 class _RunFiles:
     def __init__(
-        self, folder: Path, project: Project, checksums: dict[str, str], plans: ExitStack, sheets: ExitStack
+        self, folder: Path, project: Project, geopackage: GeoPackage, plans: ExitStack, sheets: ExitStack
     ) -> None:
         self._folder, self._project, self._open_plans, self._open_sheets = folder, project, plans, sheets
-        self._geopackage = GeoPackage(folder / "results.gpkg", project, checksums)
+        self._geopackage = geopackage
         self._plans: list[Plan] = []
         self._plan_of: dict[str, Plan] = {}
         self._factors: list[RowFactor] = []

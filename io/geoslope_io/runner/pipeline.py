@@ -150,7 +150,13 @@ def _note_files(cache: ResultCache, names: list[str], fingerprint: _Fingerprint,
     # What an earlier, longer run wrote would pass for part of this one. A file that the user changed stays.
     for name, stamp in _stamps(cache, last["stamps"].keys() - set(names)).items():
         if stamp == last["stamps"][name]:
-            (cache.folder.parent / name).unlink()
+            try:
+                (cache.folder.parent / name).unlink()
+            except OSError as error:
+                raise InputError(
+                    f"{cache.folder.parent / name}: is left from an earlier run, and cannot be removed "
+                    f"({error.strerror}). Close any program that has it open, and run the same command again."
+                ) from None
     digests = {"inputs": is_sound and fingerprint.inputs, "whole": fingerprint.whole}
     cache.set_note("files", digests | {"extents": fingerprint.extents, "stamps": _stamps(cache, names)})
     cache.end_run()
