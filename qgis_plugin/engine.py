@@ -6,7 +6,6 @@ import json
 import os
 import queue
 import re
-import shutil
 import subprocess
 import tempfile
 import threading
@@ -15,10 +14,11 @@ from configparser import ConfigParser
 from pathlib import Path
 from typing import IO, Any, Protocol
 
+from .programs import find_commands, is_qgis_folder, python_of
+
 # QGIS's launchers point these at its own Python, GDAL and PROJ, which break another Python's.
 _FOREIGN = ("PYTHON", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH", "LD_LIBRARY_PATH", "DYLD_")
-_SCRIPTS = "Scripts" if os.name == "nt" else "bin"
-_PYTHONS = ("python3.13", "python3.12", "python3.11", "python3", "python", "py")
+_NO_WHEELS = ("win32", "win-arm64")
 _LINES_QUOTED = 6
 
 
@@ -44,10 +44,8 @@ class Feedback(Protocol):
 
 def clean_environment() -> dict[str, str]:
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith(_FOREIGN)}
-    own = os.environ.get("OSGEO4W_ROOT")
-    if own:
-        folders = kept.get("PATH", "").split(os.pathsep)
-        kept["PATH"] = os.pathsep.join(each for each in folders if not each.lower().startswith(own.lower()))
+    if "PATH" in kept:
+        kept["PATH"] = os.pathsep.join(each for each in kept["PATH"].split(os.pathsep) if not is_qgis_folder(each))
     return {**kept, "PYTHONIOENCODING": "utf-8"}
 
 
@@ -153,18 +151,14 @@ class Engine:
 
 
 def find_engine(chosen: str, own_folder: Path, feedback: Feedback) -> Engine:
-    """The user's choice if there is one; else the plugin's own environment, the PATH, or where pipx installs."""
-    folders = [own_folder / _SCRIPTS, clean_environment().get("PATH", ""), Path.home() / ".local" / "bin"]
-    program = chosen or shutil.which("geoslope", path=os.pathsep.join(map(str, folders)))
-    if not program:
-        raise EngineMissing("The geoslope engine was not found. Choose it, or install it.")
-    return Engine(program, feedback)
-
-
-def find_python() -> str:
-    """Never `sys.executable`, which may be QGIS itself."""
-    path = clean_environment().get("PATH")
-    return next(filter(None, (shutil.which(name, path=path) for name in _PYTHONS)), "")
+    """The user's choice if there is one; else the first that works and is of this release."""
+    problems = []
+    for program in [chosen] if chosen else find_commands(own_folder):
+        try:
+            return Engine(program, feedback)
+        except EngineMissing as problem:
+            problems.append(problem)
+    raise problems[0] if problems else EngineMissing("The geoslope engine was not found. Choose it, or install it.")
 
 
 def install_engine(python: str, source: Path, folder: Path, feedback: Feedback) -> Engine:
@@ -172,8 +166,10 @@ def install_engine(python: str, source: Path, folder: Path, feedback: Feedback) 
         raise Problem(f"{source} is neither a wheel (.whl) nor geoslope's source folder. Choose one of them.")
     if execute([python, "-I", "-c", "import sys; print(sys.version_info >= (3, 11))"], feedback) != "True":
         raise Problem(f"{python} is not Python 3.11 or later. Install a newer one, and choose it.")
+    if execute([python, "-I", "-c", "import sysconfig; print(sysconfig.get_platform())"], feedback) in _NO_WHEELS:
+        raise Problem(f"{python} is for 32 bits or for Arm. Install Python for 64-bit Windows (x64), and choose it.")
     execute([python, "-I", "-m", "venv", "--clear", folder], feedback)
     feedback.setProgress(10)
-    own_python = str(folder / _SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
-    execute([own_python, "-I", "-m", "pip", "install", "--disable-pip-version-check", source.absolute()], feedback)
+    own_python, options = python_of(folder), ("--disable-pip-version-check", "--prefer-binary")
+    execute([own_python, "-I", "-X", "utf8", "-m", "pip", "install", *options, source.absolute()], feedback)
     return Engine(own_python, feedback)

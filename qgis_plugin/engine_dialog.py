@@ -20,7 +20,8 @@ from qgis.PyQt.QtWidgets import (
 
 from . import settings
 from .background import Background, Job
-from .engine import Engine, Problem, find_engine, find_python, install_engine
+from .engine import Engine, Problem, find_engine, install_engine
+from .programs import find_python
 from .widgets import button_row, show_busy
 
 

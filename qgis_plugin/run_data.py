@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from . import older_results
 from .engine import Problem
@@ -47,8 +49,10 @@ class RunData:
         return self._identify() != self._identity
 
     def _query(self, statement: str, *values: Any) -> list[Row]:
+        # With the slashes quoted too. `as_uri` would make a share's server the URI's host, which SQLite refuses.
+        uri = f"file:{quote(os.fsencode(self.path), safe='')}?mode=ro"
         try:
-            with closing(sqlite3.connect(f"{self.path.as_uri()}?mode=ro", uri=True)) as database:
+            with closing(sqlite3.connect(uri, uri=True)) as database:
                 cursor = database.execute(statement, values)
                 names = [column[0] for column in cursor.description]
                 return [dict(zip(names, row)) for row in cursor]
