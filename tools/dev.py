@@ -30,7 +30,8 @@ def set_up(extras):
         return
     print("Installing geoslope and its libraries into .venv", flush=True)
     call(sys.executable, "-m", "venv", VENV)
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}")
+    options = "--quiet", "--disable-pip-version-check", "--prefer-binary"
+    call(PYTHON, "-m", "pip", "install", *options, "--editable", f".{extras}")
     stamp.write_text(wanted)
 
 

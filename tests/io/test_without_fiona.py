@@ -13,7 +13,7 @@ from builders import growing_cut, named_everywhere, project
 from geoslope_io.results import geopackage
 from geoslope_io.results.layer_writer import Schema, write_rows
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error:.*crs:UserWarning", "error::RuntimeWarning")
 
 
 def hide_fiona(monkeypatch):

@@ -124,7 +124,8 @@ class GeoPackage:
         self, name: str, fields: dict[str, str], rows: Iterable[Mapping[str, object]], geometry: str = "None"
     ) -> None:
         crs = self._project.frame.crs if geometry != "None" else None
-        write_rows(self._path, Schema(name, fields, geometry, crs and crs.to_wkt()), rows, name not in self._written)
+        schema = Schema(name, fields, geometry, crs.to_wkt() if crs else None)
+        write_rows(self._path, schema, rows, is_new=name not in self._written)
         self._written.add(name)
 
 

@@ -61,7 +61,9 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed.client import ClosedClientError
         from distributed.comm import CommClosedError
     except ImportError:
-        raise InputError('--scheduler needs dask. In a clone of geoslope, run: pip install ".[cluster]"') from None
+        raise InputError(
+            '--scheduler needs dask, which is missing or too old. In a clone of geoslope, run: pip install ".[cluster]"'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
