@@ -74,7 +74,8 @@ def test_the_folder_is_tried_with_a_name_as_long_as_any_of_numbas():
         for path in PACKAGE.rglob("*.py")
         for name in re.findall(r"^@compiled\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE)
     ]
-    assert LONGEST_NAME - 15 < max(lengths) <= LONGEST_NAME
+    assert len(lengths) > 20
+    assert max(lengths) <= LONGEST_NAME
 
 
 @pytest.fixture

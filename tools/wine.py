@@ -25,6 +25,8 @@ TESTS = [
     "tests/test_compiled.py",
     "tests/test_promises.py",
 ]
+# On Windows dask waits to read the same time five times running, which Wine's finer clock never gives.
+CLUSTER_TEST = "tests/io/test_resuming.py::test_a_cluster_that_loses_a_worker_gives_the_same_rows"
 # Wine 8 has no bcryptprimitives.dll, from which pydantic takes its random numbers.
 PROCESS_PRNG = """
 #include <windows.h>
@@ -169,7 +171,7 @@ def main():
     misses = [] if options.only == "tests" else list(check_sample(windows))
     print(*misses, sep="\n", flush=True)
     if options.only != "sample":
-        pytest = [windows.python, "-P", "-u", "-m", "pytest", "-p", "no:cacheprovider"]
+        pytest = [windows.python, "-P", "-u", "-m", "pytest", "-p", "no:cacheprovider", "--deselect", CLUSTER_TEST]
         windows.run(*pytest, *(options.pytest or TESTS), is_shown=True)
     print(f"It took {time.monotonic() - started:.0f} s.")
     sys.exit(f"{len(misses)} comparison(s) with Linux failed, as listed above." if misses else 0)
