@@ -17,7 +17,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TOLERANCE = 0.005
-# The others of tests/io need no more than these do, and can be named after `--`.
 TESTS = [
     *(f"tests/io/test_{name}.py" for name in ("commands", "outputs", "resuming", "report", "limits", "shapes")),
     *(f"tests/io/test_{name}.py" for name in ("verdicts", "windows", "without_fiona")),
@@ -26,7 +25,7 @@ TESTS = [
     "tests/test_promises.py",
 ]
 # On Windows dask waits to read the same time five times running, which Wine's finer clock never gives.
-CLUSTER_TEST = "tests/io/test_resuming.py::test_a_cluster_that_loses_a_worker_gives_the_same_rows"
+WITHOUT_DASK = "not a_cluster and not a_scheduler"
 # Wine 8 has no bcryptprimitives.dll, from which pydantic takes its random numbers.
 PROCESS_PRNG = """
 #include <windows.h>
@@ -171,7 +170,7 @@ def main():
     misses = [] if options.only == "tests" else list(check_sample(windows))
     print(*misses, sep="\n", flush=True)
     if options.only != "sample":
-        pytest = [windows.python, "-P", "-u", "-m", "pytest", "-p", "no:cacheprovider", "--deselect", CLUSTER_TEST]
+        pytest = [windows.python, "-P", "-u", "-m", "pytest", "-p", "no:cacheprovider", "-k", WITHOUT_DASK]
         windows.run(*pytest, *(options.pytest or TESTS), is_shown=True)
     print(f"It took {time.monotonic() - started:.0f} s.")
     sys.exit(f"{len(misses)} comparison(s) with Linux failed, as listed above." if misses else 0)
