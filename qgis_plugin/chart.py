@@ -33,7 +33,9 @@ class Chart(QWidget):
     def show_rows(self, rows: list[Row], field: str, length: str) -> None:
         self.rows, self._field, self._length = rows, field, length
         self._current: Row | None = None
-        first, last = (rows[0]["chainage"], rows[-1]["chainage"]) if rows else (0, 1)
+        # At a station equation the chainage may step back.
+        chainages = [row["chainage"] for row in rows] or [0, 1]
+        first, last = min(chainages), max(chainages)
         spare = 0.015 * (last - first) or 10
         self._whole = self._span = (first - spare, last + spare)
         self._heights = self._scale()

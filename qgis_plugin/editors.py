@@ -33,7 +33,11 @@ class Field(NamedTuple):
     def write(self, keys: Keys, text: str, place: str = "") -> None:
         if text != spelt(get(keys, self.path)):
             is_choice = self.choices is not None and text.strip() in self.choices()
-            put(keys, self.path, parsed(text, str if is_choice else self.kind, place + self.label))
+            put(
+                keys,
+                self.path,
+                parsed(text, str if is_choice and self.kind is float else self.kind, place + self.label),
+            )
 
 
 class _Choices(QComboBox):

@@ -33,14 +33,20 @@ def put(keys: Keys, path: str, value: Any) -> None:
 
 
 def spelt(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return "" if value is None else ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def parsed(text: str, kind: type, place: str) -> Any:
-    """`kind` is str, float, or list for names with commas between them. Empty text is no value."""
+    """`kind` is str, float, bool, or list for names with commas between them. Empty text is no value."""
     text = text.strip()
     if not text or kind is str:
         return text or None
+    if kind is bool:
+        if text.lower() not in ("yes", "no"):
+            raise Problem(f"{place}: '{text}' is neither yes nor no. Choose one.")
+        return text.lower() == "yes"
     if kind is list:
         return [name.strip() for name in text.split(",") if name.strip()]
     try:

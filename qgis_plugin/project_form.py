@@ -21,6 +21,7 @@ _NEW = {
     "materials": {"soil": {}},
     "layers": [{"material": "soil"}],
 }
+_WATER_LEVELS = "highest strike monitored all none"
 _METHODS = (
     "spencer morgenstern-price bishop janbu janbu-corrected janbu-rigorous corps-1 corps-2 lowe-karafiath "
     "sarma-1 sarma-2 sarma-3 correia ordinary ordinary-force"
@@ -40,6 +41,7 @@ class ProjectForm(QTabWidget):
         self._boreholes()
         self._soils()
         self._analysis()
+        self._reading()
         self.load(None, Path())
 
     def _tab(self, title: str, *rows: Input | Field | tuple[str, Sequence[Field]] | str) -> None:
@@ -78,7 +80,7 @@ class ProjectForm(QTabWidget):
             Field("sections.spacing", "Spacing", float, "10"),
             Field("sections.half_width", "Half-width", float, "40 m or 131 ft"),
             Field("sections.max_half_width", "It may grow to", float, "five half-widths"),
-            Field("sections.start_chainage", "Start chainage", float, "0"),
+            Field("sections.start_chainage", "Start chainage", float, "as the file states, or 0"),
         )
 
     def _boreholes(self) -> None:
@@ -89,7 +91,8 @@ class ProjectForm(QTabWidget):
             Field("boreholes.id", "Hole name", hint=found, choices=holes),
             Field("boreholes.collar", "Collar level", hint=found, choices=holes),
             Field("boreholes.depth", "Hole depth", hint=found, choices=holes),
-            Field("boreholes.water", "Water strike", choices=holes),
+            Field("boreholes.water", "Water", hint=found, choices=holes),
+            Field("boreholes.water_level", "Level that counts", hint="highest", choices=_one_of(_WATER_LEVELS)),
             Field("boreholes.values", "Values are", hint="depth", choices=_one_of("depth elevation")),
             "Name each layer's base column under Soils, or choose a table with a row for each logged interval:",
             Input("boreholes.intervals", "Logs", "No geometry", "boreholes.sheet"),
@@ -136,6 +139,24 @@ class ProjectForm(QTabWidget):
             Field("tension_crack.water_fill", "Share of it with water", float, "0"),
             "With no scenario there is one, static.",
             ("scenarios", scenarios),
+        )
+
+    def _reading(self) -> None:
+        self._tab(
+            "Reading",
+            "These settle what a file leaves open. Check tells you when one is needed.",
+            Field("terrain.band", "Band of levels", hint="a number or a name"),
+            Field("terrain.nodata", "No-data value", float, "as the raster declares"),
+            Field("datum.operations", "Changes of datum", list, "EPSG names or codes, with commas between them"),
+            Field("datum.accept_approximate", "Accept an approximate one", bool, "no", _one_of("yes no")),
+            Field("boreholes.grid", "Grid of the holes", hint="national", choices=_one_of("national local geographic")),
+            Field(
+                "boreholes.inclination",
+                "Inclination",
+                hint="found by its name",
+                choices=self._columns("boreholes.file"),
+            ),
+            Field("boreholes.inclination_from", "It is measured from", choices=_one_of("horizontal vertical")),
         )
 
     def load(self, keys: Keys | None, folder: Path) -> None:

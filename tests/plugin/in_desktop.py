@@ -135,7 +135,7 @@ def test_the_first_press_of_run_shows_the_findings(plugin):
     assert "105 stations, 29 boreholes" in plugin.setup.findings.toPlainText()
     assert "Leave one out" in plugin.setup.findings.toPlainText()
     assert not (ROAD / "results").exists()
-    for number, name in enumerate(("road", "boreholes", "soils", "analysis")):
+    for number, name in enumerate(("road", "boreholes", "soils", "analysis", "reading")):
         plugin.setup.form.setCurrentIndex(number)
         screenshot(f"setup-{name}", plugin.setup)
 
@@ -397,3 +397,14 @@ def test_unloading_in_mid_run_leaves_nothing_behind(plugin):
     assert iface.mainWindow().findChild(QDockWidget, "geoslopeDock") is None
     layer_named("Sections").selectAll()
     QgsProject.instance().clear()
+
+
+def test_the_reading_tab_writes_and_shows_its_keys(plugin):
+    form = plugin.setup.form
+    form.load(None, WORK)
+    type_in(form, terrain__nodata="0", datum__operations="EPSG:1803, EPSG:8048", datum__accept_approximate="yes")
+    keys, _ = form.saved(WORK / "reading.toml")
+    assert keys["terrain"]["nodata"] == 0
+    assert keys["datum"] == {"operations": ["EPSG:1803", "EPSG:8048"], "accept_approximate": True}
+    form.load(keys, WORK)
+    assert form.editors["datum.accept_approximate"].text.text() == "yes"

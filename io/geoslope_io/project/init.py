@@ -119,9 +119,10 @@ def init(
         raise InputError(f"{intervals}: a table of intervals needs the file of collars too.")
 
     def relative(path: PathLike) -> str:
-        return Path(
-            os.path.relpath(path, to.parent) if Path(path).resolve().drive == to.resolve().drive else path
-        ).as_posix()
+        try:
+            return Path(os.path.relpath(path, to.parent)).as_posix()
+        except ValueError:  # Windows has no way from one drive to another.
+            return Path(path).absolute().as_posix()
 
     mosaic = Mosaic(Path(), [os.fspath(dem)], RasterOptions(crs, band=1, accept_approximate=True), [])
     mosaic.close()

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,12 +13,12 @@ import numpy as np
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyogrio.util import vsi_path
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array, suggest
 from geoslope_io.files import errors_at
 from geoslope_io.limits import LARGEST_LAYER, within_size
+from geoslope_io.readers.plain_path import plain_path
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _ALSO_READ = {
@@ -35,7 +33,7 @@ _ARC_STEP = "0.1"
 def read_layer(path: Path, layer: str | None, kind: str, notices: list[Notice]) -> tuple[Any, list[Array] | None]:
     """The layer of `kind` as a data frame, and the measure of each vertex of each line, if it has them."""
     within_size(path, LARGEST_LAYER)
-    with errors_at(path), gdal_path(path) as plain, _fine_arcs(), warnings.catch_warnings(record=True) as caught:
+    with errors_at(path), plain_path(path) as plain, _fine_arcs(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             name = _chosen_layer(plain, layer, kind)
@@ -53,20 +51,6 @@ def read_layer(path: Path, layer: str | None, kind: str, notices: list[Notice]) 
         more = f" It has {len(repairs) - 1} more." * (len(repairs) > 1)
         notices.append(Notice("repair", f"{path.name}: GDAL remarks: {next(iter(repairs)).rstrip('.')}.{more}"))
     return frame, measures
-
-
-@contextmanager
-def gdal_path(path: Path) -> Iterator[Path]:
-    """The path, or that of a copy where pyogrio would take a mark in it, such as "!", for part of an address."""
-    if vsi_path(str(path)).removeprefix("/vsizip/") == str(path):
-        yield path
-        return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        stem = path.stem.translate(dict.fromkeys(map(ord, "!;?"), "_"))
-        for part in path.parent.iterdir():
-            if part.stem == path.stem and part.is_file():
-                shutil.copyfile(part, Path(folder, stem + part.suffix))
-        yield Path(folder, stem + path.suffix)
 
 
 @contextmanager

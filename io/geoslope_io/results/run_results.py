@@ -10,8 +10,8 @@ from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
 from geoslope.model.section import Section
 from geoslope_io.files import PathLike
+from geoslope_io.readers.plain_path import plain_path
 from geoslope_io.results.headline import Headline
-from geoslope_io.results.plain_path import plain_path
 from geoslope_io.results.reader import damaged, open_results
 
 if TYPE_CHECKING:

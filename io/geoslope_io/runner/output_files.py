@@ -18,11 +18,11 @@ from geoslope.corridor.stationing import Station
 from geoslope.model.section import Section
 from geoslope_io.project.base import Project
 from geoslope_io.project.on_sheet import SheetProject
+from geoslope_io.readers.plain_path import plain_path
 from geoslope_io.report.page import write_page
 from geoslope_io.report.workbook import write_workbook
 from geoslope_io.results.geopackage import GeoPackage
 from geoslope_io.results.layers import batter_feature, mapped_row, reach_feature
-from geoslope_io.results.plain_path import plain_path
 from geoslope_io.results.reader import open_results
 from geoslope_io.writers.overlay_dxf import write_overlay
 from geoslope_io.writers.plan_dxf import Plan, PlanBase
