@@ -18,11 +18,12 @@ def test_damaged_files_get_our_own_errors(tmp_path):
 
 @pytest.mark.parametrize(
     ("last", "spacing", "words"),
-    [(EAST + 9000, 0.01, "over 200,000 stations"), (1e30, 10, "which no road does"), (1e308, 10, "which no road does")],
+    [(EAST + 9000, 0.01, "over 200,000 stations"), (1e30, 10, "lies off any map"), (1e308, 10, "lies off any map")],
 )
 def test_too_long_a_road(refused, tmp_path, last, spacing, words):
     (tmp_path / "road.csv").write_text(f"x,y\n{EAST},{NORTH}\n{EAST + 9},{NORTH}\n{last},{NORTH}")
     assert words in refused("check", project(tmp_path, sections={"alignment": "road.csv", "spacing": spacing}))
+    assert "which no road does" in refused("check", project(tmp_path, sections={"start_chainage": 999_999_990}))
 
 
 def test_a_hole_off_any_map(refused, tmp_path):

@@ -98,7 +98,7 @@ def test_a_margin_of_undeclared_no_data_is_named_and_left_out(tmp_path, value, u
     grounds, findings = read(tmp_path)
     assert_is_the_cutting(grounds)
     (finding,) = (each for each in findings if each.kind == "undeclared_no_data")
-    assert f"t.tif has cells of {value}" in finding
+    assert f"t.tif: cells of {value}" in finding
 
 
 def test_the_side_beside_the_zeros_is_flat(tmp_path):

@@ -3,6 +3,7 @@ import json
 import math
 import tomllib
 
+import geopandas
 import openpyxl
 import pytest
 import shapely
@@ -10,7 +11,7 @@ from openpyxl.chart import BarChart
 
 import geoslope_io
 from borehole_files import read, read_text_as
-from builders import EAST, NORTH, POLYLINE, project, slope, write_layer
+from builders import CRS, EAST, NORTH, POLYLINE, project, slope, write_layer
 from geoslope import InputError, solve
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.records import Records, find_column, value_in
@@ -381,3 +382,20 @@ def test_a_slip_surface_is_brought_to_the_unit_of_its_section(cli, tmp_path):
         )
         factors.add(round(json.loads(found.stdout)["fos"], 6))
     assert factors == {round(solve(slope(units="US"), POLYLINE, "janbu").fos, 6)}
+
+
+@pytest.mark.parametrize(
+    ("z", "crs", "columns", "collar"),
+    [
+        (101.5, CRS, {}, 101.5),
+        (333, "EPSG:32633+8228", {}, 333 * 0.3048),
+        (140, CRS, {"GL": [99.0]}, 99),
+        (0, CRS, {}, math.nan),
+    ],
+)
+def test_the_z_of_a_point_is_its_collar_unless_a_column_is(tmp_path, z, crs, columns, collar):
+    point = [shapely.Point(EAST, NORTH, z)]
+    geopandas.GeoDataFrame({"id": ["A"], "clay_base": [4.0], **columns}, geometry=point, crs=crs).to_file(
+        tmp_path / "holes.gpkg"
+    )
+    assert read(tmp_path, "holes.gpkg")[0]["A"].collar == pytest.approx(collar, nan_ok=True)

@@ -383,6 +383,17 @@ def test_loads_and_ponds_are_drawn(plugin):
     screenshot("loads")
 
 
+def test_the_reading_tab_writes_and_shows_its_keys(plugin):
+    form = plugin.setup.form
+    form.load(None, WORK)
+    type_in(form, terrain__nodata="0", datum__operations="EPSG:1803, EPSG:8048", datum__accept_approximate="yes")
+    keys, _ = form.saved(WORK / "reading.toml")
+    assert keys["terrain"]["nodata"] == 0
+    assert keys["datum"] == {"operations": ["EPSG:1803", "EPSG:8048"], "accept_approximate": True}
+    form.load(keys, WORK)
+    assert form.editors["datum.accept_approximate"].text.text() == "yes"
+
+
 def test_unloading_in_mid_run_leaves_nothing_behind(plugin):
     plugin.setup.open_project(ROAD / "project.toml")
     settle(plugin)
@@ -397,14 +408,3 @@ def test_unloading_in_mid_run_leaves_nothing_behind(plugin):
     assert iface.mainWindow().findChild(QDockWidget, "geoslopeDock") is None
     layer_named("Sections").selectAll()
     QgsProject.instance().clear()
-
-
-def test_the_reading_tab_writes_and_shows_its_keys(plugin):
-    form = plugin.setup.form
-    form.load(None, WORK)
-    type_in(form, terrain__nodata="0", datum__operations="EPSG:1803, EPSG:8048", datum__accept_approximate="yes")
-    keys, _ = form.saved(WORK / "reading.toml")
-    assert keys["terrain"]["nodata"] == 0
-    assert keys["datum"] == {"operations": ["EPSG:1803", "EPSG:8048"], "accept_approximate": True}
-    form.load(keys, WORK)
-    assert form.editors["datum.accept_approximate"].text.text() == "yes"

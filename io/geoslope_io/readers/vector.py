@@ -34,6 +34,7 @@ class Features:
     crs: CRS | None
     metres: float | None = None  # the unit that the file states for its coordinates, if apart from their system
     measures: list[Array] | None = None  # for each shape, the M value of each vertex
+    levels: Array | None = None  # the z of each point, if any is other than zero
 
     def moved(
         self,
@@ -117,7 +118,24 @@ def read_features(path: Path, layer: str | None, kind: str, notices: list[Notice
     require_at_most(vertices, MOST_VERTICES, f"{path}: has", "vertices", "Clip it to the road, or simplify it.")
     # A GeoPackage has these in place of no system.
     crs = None if frame.crs is None or frame.crs.name.startswith("Undefined") else frame.crs
-    return Features(_records(frame.drop(columns=frame.geometry.name)), shapely.force_2d(shapes), crs, None, measures)
+    levels = shapely.get_z(shapely.get_geometry(shapes, 0))
+    records = _records(frame.drop(columns=frame.geometry.name))
+    return Features(
+        records, shapely.force_2d(shapes), crs, None, measures, levels if np.nan_to_num(levels).any() else None
+    )
+
+
+def with_level_column(features: Features, name: str) -> Records:
+    """The attributes, and the z of each point. Its unit is its system's vertical one, and metres beside degrees."""
+    assert features.levels is not None
+    records, crs = features.records, features.crs
+    has_unit = crs is not None and (len(crs.axis_info) > 2 or crs.is_geographic)
+    metres = crs.axis_info[2].unit_conversion_factor if crs is not None and len(crs.axis_info) > 2 else 1.0
+    rows = [
+        (place, row | {name: z * metres})
+        for (place, row), z in zip(records.rows, features.levels.tolist(), strict=True)
+    ]
+    return Records([*records.columns, name], rows, {name: "m"} if has_unit else {})
 
 
 def read_attributes(path: Path, layer: str | None, notices: list[Notice]) -> Records:

@@ -29,7 +29,7 @@ from geoslope_io.readers.headings import ranked_columns
 from geoslope_io.readers.keys import DatumKeys, LayerKeys
 from geoslope_io.readers.records import Records, find_column, is_table, read_records, text_of, unused_notices
 from geoslope_io.readers.units import FOOT, is_same_unit, length_unit
-from geoslope_io.readers.vector import read_features
+from geoslope_io.readers.vector import read_features, with_level_column
 
 # The types of AGS for pits and trenches.
 _PITS = ("TP", "TT", "IP", "OP", "TRENCH")
@@ -145,7 +145,10 @@ class _SurveyReader:
             return Lengths(records, self.metres), None
         features = read_features(path, keys.layer, "Point", self.notices)
         moved = features.moved(path, keys.crs, crs, datum, self.notices, metres=self.metres)
-        lengths = Lengths(features.records, self.metres)
+        records = features.records
+        if features.levels is not None and not (keys.collar or find_column(records.columns, *USUAL_NAMES["collar"])):
+            records = with_level_column(features, "point_z")
+        lengths = Lengths(records, self.metres)
         # A layer's columns of coordinates only repeat its points.
         lengths.used |= {column for _, *pair in grids_in(features.records.columns) for column in pair}
         return lengths, moved.shapes

@@ -59,22 +59,22 @@ class FillSurvey:
         markers, notices = [], []
         if self._beyond_range:
             value = self._beyond_range.most_common(1)[0][0]
-            text = f"{name} has cells of {value:g}, which is no level, so they are taken as no data."
+            text = f"{name}: cells of {value:g}, which is no level, are taken as no data."
             notices.append(Notice("undeclared_no_data", text))
         for marker, parts in self._steps.items():
             steps = np.concatenate(parts)
             if not steps.size:
                 continue
-            cells = f"{name} has cells of {marker:g}{' (zeros)' * (marker == 0)}"
+            cells = f"{name}: cells of {marker:g}{' (zeros)' * (marker == 0)}"
             if (step := np.median(steps)) >= max(_IMPOSSIBLE_STEP[0], _IMPOSSIBLE_STEP[1] * cell):
                 markers.append(marker)
                 text = (
-                    f"{cells} that lie {step:.0f} m off the ground beside them, and they are taken as no data. "
+                    f"{cells} lie {step:.0f} m off the ground beside them, and are taken as no data. "
                     f"Under [terrain], set nodata = {marker:g} to confirm that, or nodata = [] if they are ground."
                 )
             elif (step := np.quantile(steps, 0.75)) > max(_DOUBTFUL_STEP[0], _DOUBTFUL_STEP[1] * cell):
                 text = (
-                    f"{cells} that lie {step:.1f} m off the ground beside them, but they are taken as ground. "
+                    f"{cells} lie {step:.1f} m off the ground beside them, but they are taken as ground. "
                     f"Under [terrain], set nodata = {marker:g} if they are no data, or nodata = [] to confirm them."
                 )
             else:
