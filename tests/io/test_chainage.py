@@ -2,6 +2,7 @@
 
 import warnings
 
+import nanoarrow
 import numpy as np
 import pyogrio
 import pytest
@@ -27,29 +28,15 @@ def table(folder, rows, header="chainage,easting,northing"):
 def measured(path, *lines):
     texts = [", ".join(f"{EAST + east} {NORTH} {mark}" for mark, east in line) for line in lines]
     shapes = shapely.from_wkt([f"LINESTRING M ({text})" for text in texts])
-    if path.suffix == ".shp":
-        _write_measured_shapefile(path, shapes)
-    else:
-        write_wkb(path, shapely.to_wkb(shapes, flavor="iso", output_dimension=4))
-    return path.name
-
-
-def _write_measured_shapefile(path, shapes):
-    """Through Arrow, as GDAL's plain interface makes no measured layer."""
-    import nanoarrow
-
-    cells = shapely.to_wkb(shapes, flavor="iso", output_dimension=4).tolist()
-    batch = nanoarrow.c_array_from_buffers(
-        nanoarrow.struct({"geometry": nanoarrow.binary()}),
-        len(cells),
-        [None],
-        children=[nanoarrow.c_array(cells, nanoarrow.binary())],
-    )
+    # Through Arrow, as GDAL's plain interface makes no measured layer.
+    cells = nanoarrow.c_array(shapely.to_wkb(shapes, flavor="iso", output_dimension=4).tolist(), nanoarrow.binary())
+    schema = nanoarrow.struct({"geometry": nanoarrow.binary()})
+    batch = nanoarrow.Array(nanoarrow.c_array_from_buffers(schema, len(shapes), [None], children=[cells]))
+    options = {"SHPT": "ARCM"} if path.suffix == ".shp" else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        pyogrio.write_arrow(
-            nanoarrow.Array(batch), path, geometry_name="geometry", geometry_type="Unknown", crs=CRS, SHPT="ARCM"
-        )
+        pyogrio.write_arrow(batch, path, geometry_name="geometry", geometry_type="Unknown", crs=CRS, **options)
+    return path.name
 
 
 def write_wkb(path, cells):
