@@ -26,6 +26,10 @@ AGD66_TO_GDA2020 = (
     "+step +inv +proj=cart +ellps=GRS80 +step +proj=utm +zone=55 +south +ellps=GRS80"
 )
 EASTWARD = np.array([[0, 0], [60.1, 0]])
+# The same grid with no datum named, for which no release of PROJ can know a shift.
+NO_DATUM = "+proj=utm +zone=55 +south +ellps=aust_SA"
+# Older releases know only a ballpark shift from AGD66, and newer ones want a grid.
+REFUSAL = "(no accurate|the best) change of datum"
 MELBOURNE = np.array([330_000.0, 5_830_000.0])
 
 
@@ -51,8 +55,8 @@ def in_agd66(points):
     return np.column_stack(Transformer.from_pipeline(AGD66_TO_GDA2020).transform(*points.T, direction="INVERSE"))
 
 
-def old_road(folder, **tables):
-    return site(folder, "EPSG:7855", MELBOURNE, in_agd66(MELBOURNE + EASTWARD), "EPSG:20255", **tables)
+def old_road(folder, crs="EPSG:20255", **tables):
+    return site(folder, "EPSG:7855", MELBOURNE, in_agd66(MELBOURNE + EASTWARD), crs, **tables)
 
 
 def start_and_datums(path):
@@ -66,15 +70,16 @@ def offered(message):
 
 def test_a_ballpark_shift_is_refused_and_the_mend_works(refused, tmp_path):
     message = refused("check", old_road(tmp_path))
-    assert "road.csv: no accurate change of datum" in message
+    assert re.search(f"road.csv: {REFUSAL}", message)
     start, (finding,) = start_and_datums(old_road(tmp_path, datum=offered(message)))
     assert start == pytest.approx(MELBOURNE, abs=0.01)
     assert "AGD66 to GDA94 (4)" in finding
     assert "accuracy of 1.01 m" in finding
 
 
-def test_a_ballpark_shift_may_be_accepted(tmp_path):
-    start, (finding,) = start_and_datums(old_road(tmp_path, datum={"accept_approximate": True}))
+def test_a_ballpark_shift_may_be_accepted(refused, tmp_path):
+    assert "road.csv: no accurate change of datum" in refused("check", old_road(tmp_path, NO_DATUM))
+    start, (finding,) = start_and_datums(old_road(tmp_path, NO_DATUM, datum={"accept_approximate": True}))
     assert np.hypot(*(start - MELBOURNE)) == pytest.approx(205, abs=2)
     assert "hundreds of metres off" in finding
 
@@ -143,7 +148,7 @@ def test_every_kind_of_file_is_held_to_it(refused, tmp_path, kind):
         return made
 
     message = refused("check", path())
-    assert re.search(r"other\.\w+: no accurate change of datum", message)
+    assert re.search(rf"other\.\w+: {REFUSAL}", message)
     with open_project(path(datum=offered(message))) as opened:
         assert [each.kind for each in opened.findings].count("datum") == 1
         if kind == "raster":
@@ -189,7 +194,7 @@ def test_a_line_drawn_on_the_map_is_held_to_it(tmp_path):
 
     ends = MELBOURNE + np.array([[30, 30], [30, -30]])
     with pytest.raises(InputError, match="Set the QGIS project's coordinate system"):
-        quick("EPSG:20255", in_agd66(ends))
+        quick(NO_DATUM, in_agd66(ends))
     moved = np.column_stack(Transformer.from_crs(7855, 28355).transform(*ends.T))
     found = quick("EPSG:28355", moved)
     assert found["slide"]["fos"] == pytest.approx(quick("EPSG:7855", ends)["slide"]["fos"], rel=1e-3)
