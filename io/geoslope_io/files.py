@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from geoslope.errors import InputError
+from geoslope.errors import InputError, Notice
 from geoslope_io import windows
 
 PathLike = str | os.PathLike[str]
@@ -62,6 +62,11 @@ def errors_at(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def notices_at(place: object, found: Iterable[Notice]) -> list[Notice]:
+    """Put a file in front of each notice."""
+    return [Notice(notice.kind, f"{place}: {notice}") for notice in found]
 
 
 def unwritable(folder: Path, reason: object) -> InputError:

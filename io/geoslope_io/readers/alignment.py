@@ -92,9 +92,11 @@ def read_lines(path: Path, layer: str | None, given: str | None, target: MapTarg
     unit = plain.map_metres(target.metres)
     if drawn.metres is not None and not is_same_unit(drawn.metres, unit) and len(plain.shapes):
         if target.dem_bounds is not None and not overlaps(shapely.get_coordinates(plain.shapes), target.dem_bounds):
-            scaled = target.of(drawn, path, given, [])
+            of_scaled: list[Notice] = []
+            scaled = target.of(drawn, path, given, of_scaled)
             if overlaps(shapely.get_coordinates(scaled.shapes), target.dem_bounds):
-                return target.of(drawn, path, given, notices)
+                notices += of_scaled
+                return scaled
         text = f"{path.name} states a unit of {drawn.metres:g} m, but its coordinates are taken as those of the map."
         remarks.append(Notice("assumption", text))
     notices += remarks

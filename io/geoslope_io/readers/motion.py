@@ -12,7 +12,7 @@ from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.studies.motion import Motion
 from geoslope.studies.seismic.displacement import AccelerationUnit, NewmarkStudy
-from geoslope_io.files import PathLike, errors_at
+from geoslope_io.files import PathLike, errors_at, notices_at
 from geoslope_io.readers.file_kinds import is_plain_text, wrong_kind
 from geoslope_io.readers.header import chosen_sheet
 from geoslope_io.readers.motion_columns import has_columns, read_columns
@@ -93,7 +93,7 @@ def read_motion(path: Path, keys: NewmarkStudy, notices: list[Notice]) -> Motion
         peak = np.abs(values).max()
         if not peak:
             raise InputError("every acceleration is zero. Check that it is the right file.")
-        notices += [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
+        notices += notices_at(path.name, found)
         return Motion(values * (keys.scale_to_pga / peak if keys.scale_to_pga else keys.scale or 1.0), dt)
 
 

@@ -21,6 +21,7 @@ from geoslope_io.readers.units import Reference, is_same_unit, reference_of
 from geoslope_io.readers.workbook import read_workbook
 
 TEXT_TABLES, WORKBOOKS = (".csv", ".txt", ".tsv"), (".xlsx", ".xlsm")
+LONGITUDES, LATITUDES = ("longitude", "lon", "long", "lng", "loca_lon"), ("latitude", "lat", "loca_lat")
 EASTINGS = (
     *("x", "easting", "east", "e", "loca_nate", "longitude", "lon", "long", "eastings", "x_coord", "x_coordinate"),
     *("coord_x", "point_x", "utm_e", "utm_x", "utm_easting", "rechtswert", "hole_nate"),

@@ -19,10 +19,17 @@ from geoslope_io.readers.datum import Transformation
 from geoslope_io.readers.frame import horizontal, is_same_system, parse_crs, transformed
 from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.layer_file import read_layer
-from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, is_table, read_records, value_in
+from geoslope_io.readers.records import (
+    EASTINGS,
+    LONGITUDES,
+    NORTHINGS,
+    Records,
+    find_column,
+    is_table,
+    read_records,
+    value_in,
+)
 from geoslope_io.readers.units import is_same_unit
-
-_LONGITUDES = ("longitude", "lon", "long", "lng", "loca_lon")
 
 
 @dataclass
@@ -154,7 +161,7 @@ def points_of(records: Records, columns: tuple[str, str] | None = None) -> Featu
             f"has no coordinates among its columns, {', '.join(records.columns)}. "
             "Head two of them easting and northing."
         )
-    is_geographic = find_column([x], *_LONGITUDES) is not None
+    is_geographic = find_column([x], *LONGITUDES) is not None
     across, up = (None, None) if is_geographic else (records.metres(x), records.metres(y))
     shapes = np.full(len(records.rows), None, object)
     for index, (place, row) in enumerate(records.rows):

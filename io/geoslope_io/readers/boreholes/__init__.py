@@ -15,13 +15,13 @@ from geoslope.corridor.boreholes import Borehole, positions
 from geoslope.corridor.profiles import Levels
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope_io.files import errors_at
+from geoslope_io.files import errors_at, notices_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
 from geoslope_io.readers.boreholes.holes import Collar, hole_key
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import Logged, bases_from_logs
-from geoslope_io.readers.boreholes.survey import Survey, in_file, read_survey
+from geoslope_io.readers.boreholes.survey import Survey, read_survey
 from geoslope_io.readers.boreholes.water import check_water_depths
 from geoslope_io.readers.coverage import require_overlap
 from geoslope_io.readers.frame import Frame
@@ -59,7 +59,7 @@ def read_boreholes(
         holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water))
     holes = _apart(holes, _SAME_PLACE / metres, found)
     survey.lengths.report(found, keys.values == "elevation")
-    named += in_file(survey.path, found)
+    named += notices_at(survey.path.name, found)
     notices += named
     with errors_at(survey.path), _with_causes([notice for notice in named if notice.kind == "dropped_row"]):
         if not holes:
@@ -108,7 +108,7 @@ def _logged(
             logged = bases_from_columns(collars, survey.lengths, survey.bases, keys, of_logs)
         else:
             logged = bases_from_logs(collars, survey.logs, keys.ignore or (), layers, of_logs)
-    named += in_file(survey.logs_path, of_logs)
+    named += notices_at(survey.logs_path.name, of_logs)
     logs = survey.logs or {}
     depths = [
         float(np.fmax.reduce([collar.depth, *(each.base for each in logs.get(hole_key(collar.name), ()))]))

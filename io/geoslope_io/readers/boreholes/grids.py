@@ -22,21 +22,20 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.cells import has_no_number
 from geoslope_io.readers.frame import parse_crs
 from geoslope_io.readers.keys import DatumKeys
-from geoslope_io.readers.records import EASTINGS, NORTHINGS, Records, find_column, text_of
+from geoslope_io.readers.records import EASTINGS, LATITUDES, LONGITUDES, NORTHINGS, Records, find_column, text_of
 from geoslope_io.readers.table import number
 from geoslope_io.readers.vector import Features, points_of
 
-_LONGITUDES, _LATITUDES = ("longitude", "lon", "long", "lng", "loca_lon"), ("latitude", "lat", "loca_lat")
 # In the order of preference: the kind of grid, its usual columns, and those that name its system.
 _GRIDS = (
     ("plain", ("x",), ("y",), ()),
     (
         "national",
-        tuple(name for name in EASTINGS[1:] if name not in _LONGITUDES),
-        tuple(name for name in NORTHINGS[1:] if name not in _LATITUDES),
+        tuple(name for name in EASTINGS[1:] if name not in LONGITUDES),
+        tuple(name for name in NORTHINGS[1:] if name not in LATITUDES),
         ("loca_nsri", "loca_gref", "hole_gref", "epsg", "crs", "srid"),
     ),
-    ("geographic", _LONGITUDES, _LATITUDES, ("loca_llsi", "loca_llz")),
+    ("geographic", LONGITUDES, LATITUDES, ("loca_llsi", "loca_llz")),
     (
         "local",
         ("loca_locx", "hole_locx", "local_x", "x_local", "local_easting", "local_e"),

@@ -12,7 +12,7 @@ import shapely
 from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
-from geoslope_io.files import Faults, beside, errors_at, existing
+from geoslope_io.files import Faults, beside, errors_at, existing, notices_at
 from geoslope_io.readers.boreholes.ags import AgsFile
 from geoslope_io.readers.boreholes.ags_water import DRILLING_GROUPS, AgsWater, hole_of
 from geoslope_io.readers.boreholes.columns import base_columns
@@ -50,10 +50,6 @@ class Survey:
     @property
     def records(self) -> Records:
         return self.lengths.records
-
-
-def in_file(path: Path, found: Sequence[Notice]) -> list[Notice]:
-    return [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
 
 
 def read_survey(
@@ -234,7 +230,7 @@ class _SurveyReader:
             water = self._water_columns(table) if has_named_water or not self.keys.water else []
             read = read_logs(table, self.keys, collars, water, found)
         table.report(found, self.keys.values == "elevation")
-        self.notices += in_file(self.logs_path, found)
+        self.notices += notices_at(self.logs_path.name, found)
         return read
 
     def _report_unused(self, lengths: Lengths, table: Lengths | None, other_types: Sequence[str]) -> None:

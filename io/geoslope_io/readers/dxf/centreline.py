@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
-from geoslope_io.files import errors_at
+from geoslope_io.files import errors_at, notices_at
 from geoslope_io.readers.dxf.content import Content, Stroke
 from geoslope_io.readers.dxf.curves import CHORD_ERROR, Chords
 from geoslope_io.readers.dxf.document import read_drawing
@@ -34,7 +34,7 @@ def drawn_centreline(path: Path, layer: str | None, notices: list[Notice]) -> Fe
         # A small unit may be only a template's, so it never makes the chords coarser.
         chords = Chords(CHORD_ERROR / max(metres or 1, 1), _TURN)
         lines = _lines(flatten(drawing, {(layer or "").casefold()}, chords, only=layer), layer, found)
-    notices += [Notice(notice.kind, f"{path.name}: {notice}") for notice in found]
+    notices += notices_at(path.name, found)
     rows: list[tuple[str, dict[str, object]]] = [(f"entity {number + 1}", {}) for number in range(len(lines))]
     shapes = np.array([shapely.LineString(line.points[:, :2]) for line in lines], object)
     return Features(Records([], rows), shapes, crs, metres)

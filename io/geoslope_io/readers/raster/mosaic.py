@@ -16,7 +16,7 @@ from rasterio.windows import Window
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
-from geoslope_io.files import existing
+from geoslope_io.files import existing, notices_at
 from geoslope_io.readers.frame import horizontal, is_same_system, parse_crs
 from geoslope_io.readers.raster.fill import HIGHEST, LOWEST, FillSurvey, holds
 from geoslope_io.readers.raster.tile import Tile, opened, stated_z_metres, tile_of, vertical_system
@@ -67,7 +67,7 @@ class Mosaic:
         except InputError:
             self.close()
             raise
-        notices += [Notice(remark.kind, f"{self.name}: {remark}") for remark in dict.fromkeys(remarks)]
+        notices += notices_at(self.name, dict.fromkeys(remarks))
         # Depths below a chart datum count downward.
         self._to_metres = {
             tile: -unit if system.axis_info[-1].direction == "down" else unit
