@@ -35,6 +35,7 @@ class Borehole:
     bases: tuple[float, ...]  # one for each layer but the last; an absent layer has the base of the one above
     depth: float = math.nan
     water: float = math.nan
+    overflows: bool = False  # it is said to be artesian, with no head
 
     def log(self, materials: Sequence[str], station: Station) -> Log:
         """The hole as seen on a section. `materials` are those of the layers."""

@@ -204,16 +204,19 @@ class GroundModel:
             table = _sampled(water.surface, "the water table", station, profile, notices)
         elif self._strikes is not None:
             table = original - self._strikes.across(station, profile.offsets)
-            if (table > original).any():
-                notices += self._artesian_notices(station)
+            notices += self._artesian_notices(station, bool((table > np.minimum(original, profile.ground)).any()))
         else:
             return None
         # Where a cut goes below the water, it drains and does not fill.
         return np.minimum(table, profile.ground)
 
-    def _artesian_notices(self, station: Station) -> list[Notice]:
+    def _artesian_notices(self, station: Station, is_above_ground: bool) -> list[Notice]:
+        """A hole that gives no head cannot lift the table above the ground, so it counts wherever it is near."""
+        if not is_above_ground and not any(hole.overflows for hole in self.holes):
+            return []
         wet = [hole for hole in self.holes if np.isfinite(hole.water)]
-        names = [wet[index].name for index in around(positions(wet), station, 1) if wet[index].water < 0]
+        near = (wet[index] for index in around(positions(wet), station, 1))
+        names = [hole.name for hole in near if hole.overflows or (is_above_ground and hole.water < 0)]
         text = (
             f"The water is artesian in {', '.join(names)}, but the table is held at the ground. "
             "The pore pressure is too low, so the factor may be too high."

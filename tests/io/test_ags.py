@@ -5,7 +5,7 @@ from pyproj import Transformer
 
 import geoslope_io
 from borehole_files import GEOL, LOCA, ags3, ags4, read_text_as
-from builders import CRS, EAST, NORTH, SOIL, project
+from builders import CRS, EAST, NORTH, SOIL, project, write_dem
 from geoslope import InputError
 
 PLAIN = ags4(LOCA=LOCA, GEOL=GEOL)
@@ -266,4 +266,42 @@ def test_artesian_water_leaves_a_pass_unproven(tmp_path, depth, verdict):
     path = project(tmp_path, boreholes={"file": "site.ags"}, layers=layers, analysis={"target_fos": 0.6})
     rows = geoslope_io.run(path, workers=1).sections.query("side == 'left'")
     assert set(rows["verdict"]) == {verdict}
+    assert ("artesian" in rows["warning_kinds"].iloc[0]) == (depth < 0)
+
+
+def left_rows(folder, holes, **keys):
+    layers = [{"material": "soil", "codes": "*"}] if holes.endswith(".ags") else [{"material": "soil"}]
+    path = project(folder, boreholes={"file": holes}, layers=layers, analysis={"target_fos": 1.0}, **keys)
+    return geoslope_io.run(path, workers=1).sections.query("side == 'left'")
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "verdict"),
+    [
+        ("strike.ags", "Artesian", "unproven"),
+        ("monitored.ags", "overflowing", "unproven"),
+        ("holes.csv", "flowing", "unproven"),
+        ("twins.csv", "artesian", "unproven"),
+        ("holes.csv", "at surface", "meets"),
+    ],
+)
+def test_artesian_water_with_no_head_leaves_a_pass_unproven(tmp_path, name, word, verdict):
+    monitored = ("LOCA_ID,MOND_TYPE,MOND_RDNG,MOND_UNIT", ",,,", f"A,WDEP,{word},m")
+    texts = {
+        "strike.ags": ags4(LOCA=LOCA, GEOL=GEOL, WSTG=("LOCA_ID,WSTG_DPTH", ",m", f"A,{word}")),
+        "monitored.ags": ags4(LOCA=LOCA, GEOL=GEOL, MOND=monitored),
+        "holes.csv": f"name,x,y,water\nA,{EAST},{NORTH},{word}",
+        "twins.csv": f"name,x,y,depth,water\nA,{EAST},{NORTH},20,0\nB,{EAST},{NORTH},2,{word}",
+    }
+    (tmp_path / name).write_text(texts[name])
+    rows = left_rows(tmp_path, name)
+    assert set(rows["verdict"]) == {verdict}
+    assert ("artesian" in rows["warning_kinds"].iloc[0]) == (verdict == "unproven")
+
+
+@pytest.mark.parametrize("depth", [-2, 0])
+def test_artesian_water_in_a_cutting_is_doubted_though_below_the_original_ground(tmp_path, depth):
+    write_dem(tmp_path / "original.tif", lambda east, north: 108 + 0 * (east + north))
+    (tmp_path / "holes.csv").write_text(f"name,x,y,GL,water\nA,{EAST},{NORTH},100,{depth}")
+    rows = left_rows(tmp_path, "holes.csv", terrain={"original_ground": "original.tif"})
     assert ("artesian" in rows["warning_kinds"].iloc[0]) == (depth < 0)

@@ -56,7 +56,7 @@ def read_boreholes(
     holes = []
     for collar, bases, depth in logged:
         x, y = frame.to_plan(np.array([collar.place]))[0].tolist()
-        holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water))
+        holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water, collar.overflows))
     holes = _apart(holes, _SAME_PLACE / metres, found)
     survey.lengths.report(found, keys.values == "elevation")
     named += notices_at(survey.path.name, found)
@@ -166,6 +166,8 @@ def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Bor
             water = own.water + float(np.nan_to_num(other.collar - own.collar))
             if not math.isnan(water) and not water >= other.water:
                 holes[min(twins)], text = replace(other, water=water), f"{text}, but for its higher water"
+            if own.overflows:
+                holes[min(twins)] = replace(holes[min(twins)], overflows=True)
             found.append(Notice("dropped_row", f"{text}."))
         else:
             kept.add(index)

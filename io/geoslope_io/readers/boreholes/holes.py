@@ -63,6 +63,7 @@ class Collar:
     water: float
     row: dict[str, Any]
     course: Course = Course()
+    overflows: bool = False
 
 
 class Interval(NamedTuple):

@@ -39,7 +39,8 @@ _QUALIFIER = (
 )
 _WATER_COLUMN = re.compile(rf"(?:{_QUALIFIER})*(?:{_WATER})(?:{_WATER}|{_QUALIFIER})*")
 _LONGEST_NAME = 40
-_AT_THE_SURFACE = re.compile(r"artesian|(over)?flowing|flooded|(at )?(surface|gl|ground level)", re.IGNORECASE)
+_OVERFLOWING = re.compile(r"artesian|(over)?flowing", re.IGNORECASE)
+_AT_THE_SURFACE = re.compile(rf"{_OVERFLOWING.pattern}|flooded|(at )?(surface|gl|ground level)", re.IGNORECASE)
 _STAGES_USED: dict[str, tuple[Stage, ...]] = {
     "highest": ("strike", "risen", "monitored", "given"),
     "monitored": ("strike", "risen", "monitored", "given"),
@@ -57,6 +58,7 @@ class Reading(NamedTuple):
     depth: float
     stage: Stage
     source: str  # the column
+    overflows: bool = False  # a word says that the water is artesian, but not how high it stands
 
 
 def water_columns(records: Records, taken: Collection[str | None] = ()) -> list[str]:
@@ -76,6 +78,10 @@ def is_at_the_surface(cell: Any) -> bool:
     return bool(_AT_THE_SURFACE.fullmatch(text_of(cell)))
 
 
+def is_overflowing(cell: Any) -> bool:
+    return bool(_OVERFLOWING.fullmatch(text_of(cell)))
+
+
 def water_depth(
     lengths: Lengths, collar: Collar, row: dict[str, Any], column: str, reference: Reference, unit: str = ""
 ) -> float:
@@ -93,7 +99,8 @@ def readings_in(
     for column in columns:
         depth = water_depth(lengths, collar, row, column, lengths.reference(column, keys.reference, is_water=True))
         stage = "given" if keys.water else _stage_of(" ".join(sorted(words_in(column))))
-        readings += [] if math.isnan(depth) else [Reading(collar.name, depth, stage, column)]
+        if not math.isnan(depth):
+            readings.append(Reading(collar.name, depth, stage, column, is_overflowing(row.get(column))))
     return readings
 
 
@@ -117,14 +124,17 @@ def with_water(
         if keys.water_level == "monitored":
             allowed = [reading for reading in allowed if reading.stage == "monitored"] or allowed
         if allowed:
-            chosen[hole] = min(allowed, key=lambda reading: reading.depth)
+            chosen[hole] = min(allowed, key=lambda reading: (reading.depth, not reading.overflows))
         highest = min(own, key=lambda reading: reading.depth)
         if not allowed or highest.depth < chosen[hole].depth:
             passed.append(f"{hole} {highest.depth:.3g} in {highest.source}")
     _report(list(chosen.values()), by_hole, keys, found)
     mend = 'They are used with boreholes.water_level = "all".'
     report(found, "assumption", "water was also recorded higher than is used, at these depths", passed, mend)
-    return [replace(each, water=chosen[each.name].depth) if each.name in chosen else each for each in collars]
+    return [
+        replace(each, water=used.depth, overflows=used.overflows) if (used := chosen.get(each.name)) else each
+        for each in collars
+    ]
 
 
 def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: BoreholeKeys, found: list[Notice]) -> None:
@@ -138,13 +148,13 @@ def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: Bore
             mend = "Each is the highest of its hole; set boreholes.water_level to choose." * several
             names = (f"{reading.hole} {reading.depth:.3g}" for reading in own)
             report(found, "assumption", text, names, mend * (keys.water_level == "highest"))
-    report(
-        found,
-        "assumption",
-        "the water is artesian, and stands this far above the collar",
-        (f"{reading.hole} {-reading.depth:.3g}" for reading in chosen if reading.depth < 0),
-        "The table is never put above the ground, so the pore pressure there is too low, and a factor may be too high.",
+    risk = (
+        "The table is never put above the ground, so the pore pressure there is too low, and a factor may be too high."
     )
+    heads = (f"{reading.hole} {-reading.depth:.3g}" for reading in chosen if reading.depth < 0)
+    report(found, "assumption", "the water is artesian, and stands this far above the collar", heads, risk)
+    overflowing = (reading.hole for reading in chosen if reading.overflows)
+    report(found, "assumption", "the water is artesian, with no head given, in", overflowing, risk)
 
 
 def check_water_depths(
