@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Literal
 
@@ -14,11 +15,14 @@ VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven
 
 # The warnings under which a factor may be too high, and how many times too high. docs/results.md gives the evidence.
 DOUBTS = {
+    "unproved_boundary": math.inf,
     "slope_continues": 4.0,
     "design": 4.0,
     "doubtful_drawing": 3.3,
     "doubtful_pond": 2.0,
     "artesian": 2.0,
+    "dry_hole": 2.0,
+    "carried_boundary": 1.5,
     "edge": 1.5,
     "bottom": 1.5,
     "limit": 1.5,
@@ -29,7 +33,7 @@ DOUBTS = {
     "lambda_limit": 1.15,
     "study_doubt": 1.0,
 }
-_TOO_LOW = {"negative_lambda", "sliver"}
+_TOO_LOW = {"negative_lambda", "sliver", "carried_down"}
 
 
 def rank_of(kind: str) -> Rank:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -19,9 +20,18 @@ from geoslope.model.schema import Array
 # Holes taken from up the road, and as many from down it.
 _NEIGHBOURS = 12
 # Every hole within this many half-widths of the station is taken too.
-_REACH = 1.5
+_NEAR = 1.5
 # One fit of all the holes grows with the cube of their number. Above this many, each point takes the nearest.
 _MOST_FITTED, _NEAREST = 500, 40
+
+
+class Bed(NamedTuple):
+    """A logged unit that is out of the order of the layers, and so is counted with the layer of this index."""
+
+    material: str
+    top: float
+    base: float
+    layer: int
 
 
 @dataclass(frozen=True)
@@ -36,26 +46,34 @@ class Borehole:
     depth: float = math.nan
     water: float = math.nan
     overflows: bool = False  # it is said to be artesian, with no head
+    beds: tuple[Bed, ...] = ()
+    dry_to: float = math.nan
+    is_said_dry: bool = False  # else its file only records no water in it
 
-    def log(self, materials: Sequence[str], station: Station) -> Log:
-        """The hole as seen on a section. `materials` are those of the layers."""
-        units = []
-        for material, base in zip(materials, (*self.bases, math.nan), strict=True):
-            depth = self.depth if math.isnan(base) else base
-            if not math.isnan(depth):
-                units.append((material, self.collar - depth))
+    @property
+    def last_layer(self) -> int:
+        """The index of the layer that it stopped in."""
+        return int(np.flatnonzero(np.isfinite(self.bases)).max(initial=-1)) + 1
+
+    def units(self, materials: Sequence[str]) -> list[tuple[str, float]]:
+        """Each material as it was logged, with the depth of its base. `materials` are those of the layers."""
+        units, top = [], 0.0
+        for index, (material, base) in enumerate(zip(materials, (*self.bases, math.nan), strict=True)):
+            own = [bed for bed in self.beds if bed.layer == index]
+            parts = [part for bed in own for part in ((material, bed.top), (bed.material, bed.base))]
+            for name, depth in (*parts, (material, self.depth if math.isnan(base) else base)):
+                if depth > top:
+                    units.append((name, depth))
+                    top = depth
             if math.isnan(base):
                 break
-        place = np.array([self.x, self.y])
-        offset, distance = float((place - station.centre) @ station.rightward), abs(float(station.along(place)))
-        return Log(
-            self.name,
-            offset,
-            distance,
-            self.collar,
-            units,
-            None if math.isnan(self.water) else self.collar - self.water,
-        )
+        return units
+
+    def log(self, materials: Sequence[str], offset: float, distance: float) -> Log:
+        """The hole as seen on a section."""
+        units = [(material, self.collar - depth) for material, depth in self.units(materials)]
+        water = None if math.isnan(self.water) else self.collar - self.water
+        return Log(self.name, offset, distance, self.collar, units, water)
 
 
 class KrigedSurface:
@@ -101,10 +119,10 @@ class KrigedSurface:
 
 
 def around(places: Array, station: Station, each_way: int) -> list[int]:
-    """The indices of the places within reach of a section, and of the nearest few up the road and down it."""
+    """The indices of the places near a section, and of the nearest few up the road and down it."""
     along, distance = station.along(places), np.hypot(*(places - station.centre).T)
     nearest = np.argsort(distance, kind="stable")
-    chosen = distance <= _REACH * max(map(abs, station.first_extent))
+    chosen = distance <= _NEAR * max(map(abs, station.first_extent))
     for way in (along >= 0, along < 0):
         chosen[nearest[way[nearest]][:each_way]] = True
     return np.flatnonzero(chosen).tolist()
@@ -114,15 +132,47 @@ def positions(holes: Sequence[Borehole]) -> Array:
     return np.array([(hole.x, hole.y) for hole in holes]).reshape(-1, 2)
 
 
-def bounded_surface(points: Array, values: Array, least: Array) -> KrigedSurface:
-    """Through the known `values`, and at least `least` where the value is unknown."""
+def distances_from(station: Station, places: Array) -> Array:
+    """From the section's line as it was laid out."""
+    offsets = (places - station.centre) @ station.rightward
+    return np.hypot(station.along(places), offsets - offsets.clip(*station.first_extent))
+
+
+class BoundedSurface(KrigedSurface):
+    """Through the known `values`, and at least `least` where the value is unknown.
+
+    `known` are the indices of the former. `held` are those of the points where the surface rests on its bound.
+    """
+
+    def __init__(self, points: Array, values: Array, least: Array) -> None:
+        filled = _with_bounds(points, values, least)
+        fitted = np.flatnonzero(np.isfinite(filled))
+        super().__init__(points[fitted], filled[fitted])
+        self._is_known = np.isfinite(values[fitted])
+        self.known, self.held = fitted[self._is_known], fitted[~self._is_known]
+
+    def leave_one_out(self) -> Array:
+        """Of the known values alone, as a bound is no measurement."""
+        errors = super().leave_one_out()
+        return errors[self._is_known] if len(errors) else errors
+
+    def rests_on_a_bound(self, points: Array) -> np.ndarray:
+        """For each point, whether the nearest of the surface's own points is a held one."""
+        return ~self._is_known[self._tree.query(points)[1]]
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._points)
+
+
+def _with_bounds(points: Array, values: Array, least: Array) -> Array:
     values = values.copy()
     while True:
         known = np.isfinite(values)
         surface, bounded = KrigedSurface(points[known], values[known]), np.flatnonzero(~known & np.isfinite(least))
         shortfall = least[bounded] - surface(points[bounded]) if bounded.size else np.zeros(1)
         if shortfall.max() <= 1e-9:
-            return surface
+            return values
         # Holes far apart do not bear on one another, so among many, each that is the worst around it is held.
         worst = np.array([shortfall.argmax()])
         if len(points) > _MOST_FITTED and len(bounded) > _NEAREST:

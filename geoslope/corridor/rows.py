@@ -112,6 +112,7 @@ def _row(
         if slide.span[1] - slide.span[0] < _FEWEST_CELLS * model.cell_size:
             text = f"The slide spans under {_FEWEST_CELLS} cells of the DEM, which flattens so small a slope; "
             notices.append(Notice("coarse_dem", text + "the factor may be too high."))
+        notices += slide.inferred_notices(model.section)
         # Factored weights may look like a slip of units, and layers pinch out all along a road. Neither is news.
         unfactored = model.section if scenario.is_factored else cases[found.load_case]
         notices += [notice for notice in unfactored.warnings if notice.kind != "unused_zone"]

@@ -10,7 +10,9 @@ import numpy as np
 
 from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.errors import Notice, notices_of
+from geoslope.model.inferred import notices_on
 from geoslope.model.schema import Array
+from geoslope.model.section import Section, provenance_of
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
 from geoslope.studies.scenario_search import ScenarioResult
 from geoslope.verdicts import Verdict, verdict_of
@@ -79,6 +81,10 @@ class SlipRecord:
         """With its verdict, given every warning that bears on it."""
         verdict = verdict_of(self.fos, target_fos, [notice.kind for notice in warnings])
         return replace(self, target_fos=target_fos, warnings=tuple(warnings), verdict=verdict)
+
+    def inferred_notices(self, section: Section) -> list[Notice]:
+        """Of the section's inferred lines that this slide or another mode depends on."""
+        return notices_on(provenance_of(section).inferred, [each.points for each in (self, *self.modes)])
 
     @classmethod
     def from_plain(cls, values: Mapping[str, Any]) -> SlipRecord:

@@ -7,13 +7,21 @@ from dataclasses import dataclass
 from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
+import shapely
 
-from geoslope.corridor.boreholes import Borehole, KrigedSurface, around, bounded_surface, positions
+from geoslope.corridor.boreholes import Bed, Borehole, BoundedSurface, KrigedSurface, around, distances_from, positions
+from geoslope.corridor.hole_water import HoleWater
+from geoslope.corridor.lenses import Lenses
 from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices, stretches_of
 from geoslope.corridor.stationing import Station
+from geoslope.corridor.weakness import Strengths
 from geoslope.errors import NoSolutionError, Notice
+from geoslope.model.inferred import InferredLine, inferred_where
+from geoslope.model.lines import runs_of
 from geoslope.model.logs import Log
+from geoslope.model.partition import polygons_of
 from geoslope.model.schema import Array
+from geoslope.model.units import Units
 
 # More would crowd a drawing.
 _MOST_LOGS = 3
@@ -21,6 +29,8 @@ _MOST_LOGS = 3
 _SMOOTHED_POINTS = 41
 # As a share of a layer's thickest log: what may be left of it between holes that lack it.
 _TRACE = 0.1
+# A slide depends on a boundary that lies up to this share of its height below it.
+_INFLUENCE = 0.5
 
 
 class LayerLine(TypedDict):
@@ -46,6 +56,14 @@ class ModelledGround(NamedTuple):
     keys: GroundKeys
     water_table: Array | None
     notices: list[Notice]
+    inferred: list[InferredLine]
+
+
+class _Top(NamedTuple):
+    material: str
+    levels: Array
+    is_unproved: np.ndarray | None = None  # at each offset
+    notice: Notice | None = None
 
 
 @dataclass(frozen=True)
@@ -60,10 +78,11 @@ class Stratum:
 
 @dataclass(frozen=True)
 class Groundwater:
-    """With neither, the water table comes from the boreholes, if they have any."""
+    """With none of these, the water table comes from the boreholes, if they have any."""
 
     depth: float | None = None
     surface: Levels | None = None
+    is_drawn: bool = False  # the project gives its line on each section
 
 
 @dataclass(eq=False)
@@ -77,13 +96,17 @@ class GroundModel:
     fill: str | None
     water: Groundwater
     smoothing: float
+    reach: float  # how far from a section a hole still proves what it met
+    strengths: Strengths
+    units: Units
 
     def __post_init__(self) -> None:
         self.places = positions(self.holes)
         self._smoothed = SmoothedTerrain(self.terrain, self.smoothing) if self.terrain else None
         # Each surface is a distance down: from the original ground, or from level zero if it follows elevation.
-        self._bases: dict[int, KrigedSurface] = {}
-        self._strikes: KrigedSurface | None = None
+        self._bases: dict[int, BoundedSurface] = {}
+        self._hole_water: HoleWater | None = None
+        self._lenses: Lenses | None = None
         self._misfit: KrigedSurface | None = None
         if self.holes:
             self._fit_holes()
@@ -101,21 +124,52 @@ class GroundModel:
         for index, stratum in enumerate(self.strata[:-1]):
             if stratum.thickness is None and stratum.surface is None:
                 datum = collars if stratum.follows_elevation else shift
-                self._bases[index] = bounded_surface(self.places, bases[:, index] - datum, reached - datum)
-        strikes = np.array([hole.water for hole in self.holes]) - shift
-        if np.isfinite(strikes).any() and self.water == Groundwater():
-            self._strikes = bounded_surface(self.places, strikes, np.full(len(strikes), np.nan))
+                self._bases[index] = BoundedSurface(self.places, bases[:, index] - datum, reached - datum)
+        if any(np.isfinite(hole.water) for hole in self.holes) and self.water == Groundwater():
+            self._hole_water = HoleWater(self.holes, shift, self.reach, self.units)
+        beds = [(index, bed) for index, hole in enumerate(self.holes) for bed in hole.beds if self._is_lens(bed)]
+        if beds:
+            # The last layer has no base, and lies as its top does.
+            by_level = [stratum.follows_elevation for stratum in (*self.strata[:-1], *self.strata[-2:-1])]
+            self._lenses = Lenses(self.holes, beds, shift, by_level, self.reach)
+
+    def _is_lens(self, bed: Bed) -> bool:
+        return self.strengths.may_be_weaker(bed.material, self.strata[bed.layer].material)
 
     @property
     def has_water(self) -> bool:
-        return self._strikes is not None or self.water != Groundwater()
+        return self._hole_water is not None or self.water != Groundwater()
+
+    def findings(self) -> Iterator[Notice]:
+        """What the model makes of the holes, along the whole road."""
+        for kind, text, are_lenses in (
+            ("lens", "These beds are out of the order of the layers and may be weaker, so they are lenses", True),
+            ("repair", "These beds are out of the order of the layers, and are counted as a layer no stronger", False),
+        ):
+            beds = [
+                f"{bed.material} in {self.strata[bed.layer].material} from {bed.top:g} to {bed.base:g} in {hole.name}"
+                for hole in self.holes
+                for bed in hole.beds
+                if self._is_lens(bed) == are_lenses
+            ]
+            if beds:
+                yield Notice(kind, f"{text}: {'; '.join(beds)}. To model one as a layer, list its material again.")
+        yield from self._hole_water.findings() if self._hole_water else ()
+        errors = [
+            f"{name} by {np.sqrt(np.mean(own**2)):.2f} and {np.abs(own).max():.2f} ({len(own)} holes)"
+            for name, own in self.cross_validation()
+            if len(own) > 1
+        ]
+        if errors:
+            text = f"Leaving out each hole in turn misplaces, in {self.units.length}, as root mean square and at worst"
+            yield Notice("leave_one_out", f"{text}: {'; '.join(errors)}.")
 
     def cross_validation(self) -> Iterator[tuple[str, Array]]:
-        """For each boundary, how far each hole lies from what the others predict."""
+        """For each boundary, how far each hole that met it lies from what the others predict."""
         for index, surface in self._bases.items():
             yield f"the base of {self.strata[index].material}", surface.leave_one_out()
-        if self._strikes is not None:
-            yield "the water table", self._strikes.leave_one_out()
+        if self._hole_water is not None:
+            yield "the water table", self._hole_water.depth.leave_one_out()
 
     def borehole_distance(self, point: Array) -> float | None:
         return float(np.hypot(*(self.places - point).T).min()) if len(self.places) else None
@@ -126,8 +180,15 @@ class GroundModel:
         offsets, ground = profile.offsets, profile.ground
         original = self._original_ground(station, profile, notices)
         tops = self._tops(station, profile, original, notices)
-        table = self._water_table(self.water, station, profile, original, notices)
-        lines = [ground, *(top for _, top in tops), *([] if table is None else [table])]
+        lenses = self._lenses_across(station, offsets, original, notices)
+        inferred: list[InferredLine] = []
+        table = self._water_table(self.water, station, profile, notices)
+        if self._hole_water is not None:
+            table, of_water, inferred = self._hole_water.across(station, offsets, original, ground)
+            # Where a cut goes below the water, it drains and does not fill.
+            table, notices = np.minimum(table, ground), notices + of_water
+        lines = [ground, *(top.levels for top in tops), *([] if table is None else [table])]
+        lines += [levels for _, *pair in lenses for levels in pair]
         keep = needed_vertices(station, offsets, lines, tolerance)
 
         def line(levels: Array) -> Array:
@@ -137,15 +198,20 @@ class GroundModel:
         keys: GroundKeys = {
             "ground": line(ground),
             "bottom": float(np.floor(min(levels.min() for levels in lines) - depth_modelled(station))),
-            "layers": [first, *(LayerLine(material=material, top=line(top)) for material, top in tops)],
+            "layers": [first, *(LayerLine(material=top.material, top=line(top.levels)) for top in tops)],
         }
-        return ModelledGround(keys, None if table is None else line(table), notices)
+        if regions := [each for name, top, base in lenses for each in _outlines(name, line(top), line(base))]:
+            keys["regions"] = regions
+        for top in tops:
+            if top.is_unproved is not None and top.notice is not None:
+                inferred += inferred_where(top.is_unproved, offsets, top.levels, top.notice, _INFLUENCE)
+        return ModelledGround(keys, None if table is None else line(table), notices, inferred)
 
     def table(
         self, water: Groundwater, station: Station, profile: Profile, tolerance: float, notices: list[Notice]
     ) -> Array:
         """The line of a water table that is given by a depth or a raster."""
-        levels = self._water_table(water, station, profile, profile.ground, notices)
+        levels = self._water_table(water, station, profile, notices)
         assert levels is not None
         keep = needed_vertices(station, profile.offsets, [levels], tolerance)
         return np.column_stack([profile.offsets[keep], levels[keep]])
@@ -160,25 +226,82 @@ class GroundModel:
         )
         materials = [stratum.material for stratum in self.strata]
         chosen = np.flatnonzero(near)[np.argsort(distances[near], kind="stable")][:_MOST_LOGS]
-        return [self.holes[index].log(materials, station) for index in chosen]
+        return [self.holes[index].log(materials, float(offsets[index]), float(distances[index])) for index in chosen]
 
-    def _tops(
-        self, station: Station, profile: Profile, original: Array, notices: list[Notice]
-    ) -> list[tuple[str, Array]]:
+    def _lenses_across(
+        self, station: Station, offsets: Array, original: Array, notices: list[Notice]
+    ) -> list[tuple[str, Array, Array]]:
+        """The material, top and base of each. The weakest comes last, and so is drawn over the others."""
+        lenses = []
+        for lens in self._lenses.near(station) if self._lenses else ():
+            if (levels := lens.across(station, offsets, original)) is not None:
+                lenses.append((lens.material, *levels))
+        if lenses:
+            names = ", ".join(dict.fromkeys(name for name, *_ in lenses))
+            text = f"A hole nearby has {names} out of the order of the layers. It is kept as a lens around that hole."
+            notices.append(Notice("lens", text))
+        return sorted(lenses, key=lambda lens: -self.strengths.least(lens[0]))
+
+    def _tops(self, station: Station, profile: Profile, original: Array, notices: list[Notice]) -> list[_Top]:
         surveyed = self.original is not None or profile.original is not None
         level = original if surveyed or self.fill is not None else profile.ground
-        tops = [] if self.fill is None else [(self.strata[0].material, level)]
+        tops = [] if self.fill is None else [_Top(self.strata[0].material, level)]
+        in_reach = distances_from(station, self.places) <= self.reach
+        above = self.strata[0].material
+        doubt: tuple[np.ndarray, Notice] | None = None
+        left_out: list[str] = []
         for index, (stratum, below) in enumerate(zip(self.strata, self.strata[1:], strict=False)):
+            is_refuted = bool(left_out)
             if stratum.thickness is not None:
-                base = level - stratum.thickness
+                base = level - stratum.thickness  # as doubtful as the boundary that it hangs from
             elif stratum.surface is not None:
                 base = _sampled(stratum.surface, f"the base of {stratum.material}", station, profile, notices)
+                doubt, is_refuted = None, False
             else:
-                base = original * (not stratum.follows_elevation) - self._bases[index].across(station, profile.offsets)
+                surface = self._bases[index]
+                base = original * (not stratum.follows_elevation) - surface.across(station, profile.offsets)
                 base = self._without_traces(index, station, profile.offsets, level, base)
+                doubt = self._doubt(index, station, profile.offsets, in_reach)
+                is_refuted = not any(in_reach[surface.known]) and (is_refuted or any(in_reach[surface.held]))
             level = np.minimum(level, base)
-            tops.append((below.material, level))
+            # Distant holes alone would put it at the foot of those that stopped above it.
+            if is_refuted and not self.strengths.may_be_weaker(below.material, above):
+                left_out.append(below.material)
+                continue
+            notices += self._carried_down(above, left_out)
+            tops.append(_Top(below.material, level, *(doubt if doubt and below.material != above else ())))
+            above, left_out = below.material, []
+        notices += self._carried_down(above, left_out)
         return tops
+
+    def _carried_down(self, material: str, left_out: Sequence[str]) -> list[Notice]:
+        others = ", ".join(dict.fromkeys(name for name in left_out if name != material))
+        text = (
+            f"No hole within {self._reach_in_words} proved the base of {material}, so it is carried down in place "
+            f"of {others}, which only distant holes met."
+        )
+        return [Notice("carried_down", text)] * bool(others)
+
+    @property
+    def _reach_in_words(self) -> str:
+        return f"{self.reach:.4g} {self.units.length}"
+
+    def _doubt(
+        self, index: int, station: Station, offsets: Array, in_reach: np.ndarray
+    ) -> tuple[np.ndarray, Notice] | None:
+        """Where the base of a layer is not proved, and why."""
+        surface, below = self._bases[index], self.strata[index + 1].material
+        if not in_reach[surface.known].any():
+            text = f"No hole within {self._reach_in_words} proved the boundaries that the slide depends on, "
+            return np.ones(len(offsets), bool), Notice("unproved_boundary", text + "so the factor may be too high.")
+        stopped_in = {self.strata[self.holes[hole].last_layer].material for hole in surface.held if in_reach[hole]}
+        if not any(self.strengths.may_be_weaker(material, below) for material in stopped_in):
+            return None
+        text = (
+            f"The top of {below} is put at the foot of the nearest hole, which did not reach it. "
+            "It lies deeper, so the factor may be too high."
+        )
+        return surface.rests_on_a_bound(station.plan(offsets)), Notice("unproved_boundary", text)
 
     def _without_traces(self, index: int, station: Station, offsets: Array, top: Array, base: Array) -> Array:
         """Each stretch is judged by itself, the inner ones last, so that growing changes none that was there."""
@@ -196,32 +319,15 @@ class GroundModel:
         return not logged[around(self.places[known], station, 1)].any()
 
     def _water_table(
-        self, water: Groundwater, station: Station, profile: Profile, original: Array, notices: list[Notice]
+        self, water: Groundwater, station: Station, profile: Profile, notices: list[Notice]
     ) -> Array | None:
         if water.depth is not None:
             table = (profile.ground if profile.original is None else profile.original) - water.depth
         elif water.surface is not None:
             table = _sampled(water.surface, "the water table", station, profile, notices)
-        elif self._strikes is not None:
-            table = original - self._strikes.across(station, profile.offsets)
-            notices += self._artesian_notices(station, bool((table > np.minimum(original, profile.ground)).any()))
         else:
             return None
-        # Where a cut goes below the water, it drains and does not fill.
         return np.minimum(table, profile.ground)
-
-    def _artesian_notices(self, station: Station, is_above_ground: bool) -> list[Notice]:
-        """A hole that gives no head cannot lift the table above the ground, so it counts wherever it is near."""
-        if not is_above_ground and not any(hole.overflows for hole in self.holes):
-            return []
-        wet = [hole for hole in self.holes if np.isfinite(hole.water)]
-        near = (wet[index] for index in around(positions(wet), station, 1))
-        names = [hole.name for hole in near if hole.overflows or (is_above_ground and hole.water < 0)]
-        text = (
-            f"The water is artesian in {', '.join(names)}, but the table is held at the ground. "
-            "The pore pressure is too low, so the factor may be too high."
-        )
-        return [Notice("artesian", text)] * bool(names)
 
     def _original_ground(self, station: Station, profile: Profile, notices: list[Notice]) -> Array:
         offsets = profile.offsets
@@ -245,6 +351,15 @@ def depth_modelled(station: Station) -> float:
     """How far the bottom lies below the lowest line: a half-width, which grows with the wider side."""
     (left, right), (first_left, first_right) = station.extent, station.first_extent
     return 0.5 * (first_right - first_left) + max(first_left - left, right - first_right)
+
+
+def _outlines(material: str, top: Array, base: Array) -> Iterator[RegionOutline]:
+    """Of each part of a lens, with the point at each end where it has thinned to nothing."""
+    is_present = top[:, 1] > base[:, 1]
+    for run in runs_of(np.convolve(is_present, [1, 1, 1], "full")[1:-1] > 0):
+        shape = polygons_of(shapely.make_valid(shapely.Polygon(np.vstack([top[run], base[run][::-1]]))))
+        for part in shape.geoms:
+            yield {"material": material, "polygon": shapely.get_coordinates(part)[:-1]}
 
 
 def _sampled(surface: Levels, name: str, station: Station, profile: Profile, notices: list[Notice]) -> Array:

@@ -57,6 +57,12 @@ def under(line: Array, ground: Array) -> Array:
     return points[(np.abs(np.diff(points, axis=0, prepend=np.inf)) > 1e-10 * np.ptp(x)).any(axis=1)]
 
 
+def runs_of(holds: np.ndarray) -> list[slice]:
+    """Each unbroken run of two or more true values."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+    return [slice(start, end) for start, end in edges.tolist() if end - start > 1]
+
+
 def spanning(line: Array, left: float, right: float) -> Array:
     """The line, lengthened where needed to reach both x."""
     before = [[left, line[0, 1]]] if left < line[0, 0] else np.empty((0, 2))

@@ -10,6 +10,7 @@ from pydantic import Field, PrivateAttr, TypeAdapter, ValidatorFunctionWrapHandl
 
 from geoslope.errors import Notice
 from geoslope.model.geometry import Geometry
+from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import Line
 from geoslope.model.loads import LineLoad, Seismic, Surcharge, TensionCrack, Water
 from geoslope.model.logs import Log
@@ -40,10 +41,11 @@ class Region(InputModel):
 
 
 class Provenance(NamedTuple):
-    """What an importer repaired or assumed, and the boreholes that a figure should show."""
+    """What an importer repaired or assumed, the boreholes that a figure should show, and the lines it inferred."""
 
     notices: tuple[Notice, ...] = ()
     logs: tuple[Log, ...] = ()
+    inferred: tuple[InferredLine, ...] = ()
 
 
 class Section(InputModel):

@@ -15,6 +15,7 @@ from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.runner.pipeline import Finished
 
 _REACHES_SHOWN, _FINDINGS_SHOWN, _UNPROVEN_SHOWN = 10, 25, 5
+_LONGEST_LINE, _CUT = 400, "... (`geoslope check` gives the rest)"
 
 
 def done_event(finished: Finished) -> Mapping[str, object]:
@@ -37,7 +38,10 @@ def run_summary(finished: Finished) -> Iterator[str]:
     with open_results(finished.folder) as reader:
         if reader.run.findings:
             yield "Findings"
-            yield from finding_lines(reader.run.findings[:_FINDINGS_SHOWN])
+            lines = finding_lines(reader.run.findings[:_FINDINGS_SHOWN])
+            yield from (
+                line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - len(_CUT)] + _CUT for line in lines
+            )
             if len(reader.run.findings) > _FINDINGS_SHOWN:
                 yield f"  and {len(reader.run.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
         yield f"Results are in {finished.folder}. Start with report.html."

@@ -10,6 +10,7 @@ from geoslope.errors import Notice
 from geoslope.model.surfaces import Circle, Polyline
 from geoslope.model.units import UNITS
 from geoslope.verdicts import RANK_LABELS
+from geoslope_io.findings import summarised
 
 
 def finding_lines(findings: Iterable[Notice]) -> Iterator[str]:
@@ -38,7 +39,7 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
     for rank, words in RANK_LABELS.items():
         if own := [notice for notice in warnings if notice.rank == rank]:
             yield f"Warnings: {words.lower()}"
-            yield from finding_lines(own)
+            yield from finding_lines(summarised(own))
 
 
 def _place(solution: Solution) -> str:

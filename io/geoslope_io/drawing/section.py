@@ -39,6 +39,7 @@ def section_drawing(
     logs = provenance_of(section).logs
     shapes = [
         *_strata(section, box, colours),
+        *(inferred := _inferred(section, box)),
         *_water(section, box, text),
         Shape("ground", [ground]),
         *[Shape("centreline", [np.array([[0, box.low], [0, box.high]])])] * centreline,
@@ -57,7 +58,8 @@ def section_drawing(
     ]
     labels = _set_apart([shape for shape in shapes if shape.style.form == "text"], box, text)
     drawn = [shape for shape in shapes if shape.style.form != "text"]
-    return SectionDrawing(box, [*drawn, *labels], legend, load_notes(section, slides))
+    notes = load_notes(section, slides) + ["boundaries that are not proved are dotted in pink"] * bool(inferred)
+    return SectionDrawing(box, [*drawn, *labels], legend, notes)
 
 
 def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: bool = True) -> SectionDrawing:
@@ -82,6 +84,15 @@ def _strata(section: Section, box: Box, colours: Mapping[str, str]) -> Iterator[
     for material, shape in section.geometry.zones:
         seen = shape if shape.bounds[1] >= box.low else polygons_of(shape & shapely.box(*box))
         yield from _areas("stratum", seen, material, colours[material])
+
+
+def _inferred(section: Section, box: Box) -> list[Shape]:
+    lines = [shapely.LineString(line.points) for line in provenance_of(section).inferred if line.is_boundary]
+    if not lines:
+        return []
+    seen = shapely.line_merge(shapely.union_all(lines) & below(section.geometry.ground, box.low) & shapely.box(*box))
+    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(seen) if part.length]
+    return [Shape("inferred", parts)] * bool(parts)
 
 
 def _water(section: Section, box: Box, text: float) -> Iterator[Shape]:

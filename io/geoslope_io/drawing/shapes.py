@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geoslope.model.schema import Array
-from geoslope_io.drawing.palette import WATER_COLOUR
+from geoslope_io.drawing.palette import UNPROVEN, WATER_COLOUR
 
 # Coordinates are stored to a hundredth of the unit of length, which is finer than any screen shows.
 _DECIMALS = 2
@@ -48,6 +48,7 @@ STYLES = {
     "stratum": Style("area", "", width=0.4, opacity=0.7, outline="#5a5248", is_background=True),
     "pond": Style("area", "GS_POND", WATER_COLOUR, opacity=0.25, is_background=True),
     "ground": Style("line", "GS_GROUND", width=1.3),
+    "inferred": Style("line", "GS_INFERRED", UNPROVEN.colour, 1.2, (1.2, 1.8)),
     "water_table": Style("line", "GS_WATER", WATER_COLOUR, 1.2, (6, 2.4)),
     "water_mark": Style("area", "GS_SYMBOLS", WATER_COLOUR),
     "centreline": Style("line", "GS_CENTRELINE", "#59636e", 0.5, (8, 2.5, 1.5, 2.5)),

@@ -19,8 +19,10 @@ from geoslope.corridor.slip_record import SlipRecord
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station
 from geoslope.corridor.strata import GroundKeys, GroundModel, Groundwater, Stratum
+from geoslope.corridor.weakness import Strengths
 from geoslope.corridor.zones import Zone, zoned
 from geoslope.errors import InputError, Notice
+from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import under
 from geoslope.model.materials import doubtful_values
 from geoslope.model.schema import Array
@@ -32,6 +34,7 @@ from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.project.routes import route_of
 from geoslope_io.readers.alignment import Centreline, MapTarget, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
+from geoslope_io.readers.boreholes.keys import USUAL_REACH
 from geoslope_io.readers.frame import Frame
 from geoslope_io.readers.layer_file import companions
 from geoslope_io.readers.motion import read_motion
@@ -162,7 +165,7 @@ class Project(ABC):
             )
             for n, layer in enumerate(keys.layers, 1)
         ]
-        water = Groundwater(keys.water.depth, self._raster("water.raster", keys.water.raster))
+        water = Groundwater(keys.water.depth, self._raster("water.raster", keys.water.raster), keys.water.is_drawn)
         with self._reading("boreholes"):
             self._read_boreholes(terrain, original)
         for number, zone in enumerate(keys.zones, 1):
@@ -174,20 +177,22 @@ class Project(ABC):
                 )
         self._read_study_inputs()
         self._faults.raise_any()
+        reach = (keys.boreholes and keys.boreholes.reach) or USUAL_REACH / self.units.metres
+        variants = [scenario.changed_materials(keys.materials) for scenario in keys.scenarios]
+        strengths = Strengths(variants, [zone.materials for zone in keys.zones], self.units)
         self.ground_model = GroundModel(
-            terrain, original, strata, self.holes, keys.terrain.fill, water, keys.sections.half_width
+            terrain,
+            original,
+            strata,
+            self.holes,
+            keys.terrain.fill,
+            water,
+            keys.sections.half_width,
+            reach,
+            strengths,
+            self.units,
         )
-        for name, errors in self.ground_model.cross_validation():
-            if len(errors) > 1:
-                size = (
-                    f"{np.sqrt(np.mean(errors**2)):.2f} {self.units.length} (root mean square), "
-                    f"and at worst {np.abs(errors).max():.2f}"
-                )
-                self.findings.append(
-                    Notice(
-                        "leave_one_out", f"Leaving out each of {len(errors)} holes in turn misplaces {name} by {size}."
-                    )
-                )
+        self.findings += self.ground_model.findings()
 
     def _read_study_inputs(self) -> None:
         for number, scenario in enumerate(self.keys.scenarios, 1):
@@ -216,8 +221,7 @@ class Project(ABC):
             road,
             self.findings,
         )
-        is_given = keys.water.depth is not None or keys.water.raster
-        if is_given and any(np.isfinite(hole.water) for hole in self.holes):
+        if keys.water.is_given and any(np.isfinite(hole.water) for hole in self.holes):
             self.findings.append(Notice("unused", "[water] gives the table, so the levels in the holes are not used."))
         if not any(layer.is_logged for layer in keys.layers[:-1]):
             self._assume("No layer takes its base from the boreholes.")
@@ -244,17 +248,22 @@ class Project(ABC):
     def _assume(self, text: str) -> None:
         self.findings.append(Notice("assumption", text))
 
-    def _section(self, station: Station, ground: GroundKeys, water_table: Array | None) -> Section | InputError:
+    def _section(
+        self, station: Station, ground: GroundKeys, water_table: Array | None, inferred: Sequence[InferredLine]
+    ) -> Section | InputError:
         keys = self.keys
+        if keys.water.level is not None:
+            water_table = np.column_stack([ground["ground"][[0, -1], 0], [keys.water.level] * 2])
+        elif keys.water.table is not None:
+            water_table = np.array(keys.water.table)
         section_keys: dict[str, Any] = {
             name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")
         }
         section_keys |= {"water": {"table": water_table, "unit_weight": keys.water.unit_weight}, **ground}
         try:
             section = Section(name=station.id, **section_keys)
-            return with_provenance(
-                zoned(section, station, self.zones), Provenance(logs=tuple(self.ground_model.logs(station)))
-            )
+            provenance = Provenance((), tuple(self.ground_model.logs(station)), tuple(inferred))
+            return with_provenance(zoned(section, station, self.zones), provenance)
         except InputError as error:
             return error
 

@@ -37,12 +37,23 @@ class TerrainKeys(InputModel):
 class WaterKeys(InputModel):
     depth: NonNegative | None = None
     raster: Names | None = None
+    level: Number | None = None
+    table: Line | None = None
     unit_weight: Positive | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        at_most_one(self, "depth", "raster")
+        at_most_one(self, "depth", "raster", "level", "table")
         return self
+
+    @property
+    def is_drawn(self) -> bool:
+        """The same line on every section, which is a pond where it is above the ground."""
+        return self.level is not None or self.table is not None
+
+    @property
+    def is_given(self) -> bool:
+        return self.is_drawn or self.depth is not None or bool(self.raster)
 
 
 class DesignKeys(InputModel):
@@ -142,7 +153,7 @@ class ProjectKeys(InputModel):
             self.terrain.original_ground or self.boreholes or self.sections.dxf or self.design
         ):
             raise problem_at(("terrain", "fill"), "lies above the original ground; add original_ground or [boreholes]")
-        if (self.water.depth is not None or self.water.raster) and self.boreholes and self.boreholes.water:
+        if self.water.is_given and self.boreholes and self.boreholes.water:
             raise problem_at(("water",), "conflicts with boreholes.water; keep one")
         return self
 

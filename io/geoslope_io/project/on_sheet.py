@@ -138,7 +138,7 @@ class SheetProject(Project):
         elif self.keys.water.raster:
             water, profile = self.ground_model.water, self._profile(drawn)
             table = under(self.ground_model.table(water, station, profile, self.line_tolerance, notices), drawn.ground)
-        section = self._section(station, ground, table if drawn.water is None else drawn.water)
+        section = self._section(station, ground, table if drawn.water is None else drawn.water, ())
         if not isinstance(section, Section) or section.geometry.water_table is None:
             return section
         # The whole line is stored, so that the report and the plugin draw the water that was solved.

@@ -45,7 +45,7 @@ def quick_section(
     searches = search_scenarios(model.section, [scenario], keys.analysis.searcher(), model.water_tables)
     (result,) = scenario_results(searches, keys.analysis.target_fos)
     slide = SlipRecord.of_scenario(result, scenario.name)
-    notices += [placed.notice for placed in model.notices]
+    notices += [placed.notice for placed in model.notices] + slide.inferred_notices(model.section)
     slide = slide.against(result.target_fos, [*notices, *slide.warnings])
     return QuickSection(station, is_on_road, result.solution.section, slide)
 

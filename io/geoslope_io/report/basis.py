@@ -12,6 +12,7 @@ from geoslope.fields import ResultField, Value
 from geoslope.model.materials import describe
 from geoslope.studies.design.batter import BATTER
 from geoslope.studies.scenarios import Scenario
+from geoslope_io.findings import by_harm
 from geoslope_io.results.fields import FIELDS, FROM_CHAINAGE, TO_CHAINAGE
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import RunRecord
@@ -34,8 +35,8 @@ def basis(reader: ResultsReader) -> list[TextTable]:
     others = {key: value for key, value in run.keys.items() if key not in _SHOWN_ELSEWHERE}
     if run.keys["sections"]["dxf"] is None:
         del others["drawing"]
-    findings = [("method", text) for text in STANDING_ASSUMPTIONS]
-    findings += [(notice.kind.replace("_", " "), str(notice)) for notice in run.findings]
+    findings = [(notice.kind.replace("_", " "), str(notice)) for notice in by_harm(run.findings)]
+    findings += [("method", text) for text in STANDING_ASSUMPTIONS]
     made = [("geoslope", run.source_version), ("Results format", str(run.format))]
     return [
         TextTable("Materials", ("Material", "Unit weight and strength"), materials),

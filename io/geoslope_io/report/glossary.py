@@ -1,6 +1,11 @@
 """What each kind of warning means, in a line."""
 
 MEANINGS = {
+    "unproved_boundary": "The slide depends on a boundary that no hole within reach proved.",
+    "carried_boundary": "The slide depends on a line of the drawing that was carried on beyond where it was drawn.",
+    "dry_hole": "A dry hole lowers the water table, though others nearby met water higher up.",
+    "carried_down": "The holes within reach stopped in one layer, so it is carried down in place of stronger ground.",
+    "lens": "A weak bed that is out of the order of the layers is kept as a lens around its hole.",
     "slope_continues": "The slope goes on beyond the edge of the section. Raise max_half_width, or extend the ground.",
     "edge": "The surface or a close rival reaches the edge, and the section can grow no more.",
     "bottom": "The surface or a close rival reaches the bottom of the model. Deepen the model.",

@@ -17,6 +17,7 @@ from geoslope.errors import notice_pairs
 from geoslope.fields import ResultField
 from geoslope.version import __version__
 from geoslope_io.drawing.shapes import plain_styles
+from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
 from geoslope_io.readers.text import FORMAT
 from geoslope_io.results.fields import Shown, shown_fields
@@ -100,7 +101,7 @@ class GeoPackage:
             "settings": project.keys.model_dump(mode="json"),
             "headline": str(self._headline),
             "checksums": self._checksums,
-            "findings": notice_pairs(project.findings),
+            "findings": notice_pairs(summarised(project.findings)),
             "boreholes": [[hole.name, *place] for hole, place in zip(project.holes, places, strict=True)],
             # The rest is for the plugin. The first is for that of release 0.2.0.
             "study_fields": listed(project.keys.studies.asked_fields()),

@@ -8,8 +8,12 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from geoslope.corridor.rows import Row
 from geoslope.corridor.slip_record import SlipRecord
+from geoslope.errors import Notice
+from geoslope.model.inferred import InferredLine
 from geoslope.model.logs import Log
 from geoslope.model.section import Provenance, Section, provenance_of, with_provenance
 from geoslope_io.drawing.section import screen_drawing
@@ -41,6 +45,11 @@ def model_rows(rows: Sequence[Row]) -> Iterator[dict[str, str]]:
                 side: {key: own[key] for key in own if own[key] != keys.get(key)} for side, own in others.items()
             },
             "logs": provenance_of(section).logs,
+            "inferred": [
+                (line.points.round(3).tolist(), line.notice.kind)
+                for line in provenance_of(section).inferred
+                if line.is_boundary
+            ],
         }
         yield {
             "section_id": sides[0].station.id,
@@ -59,7 +68,7 @@ class StoredSection:
     keys: dict[str, Any]
     slides: dict[str, SlipRecord]
     changes: dict[str, dict[str, Any]]
-    logs: list[Log]
+    provenance: Provenance  # what its drawing needs
 
     @classmethod
     def of(cls, row: Mapping[str, Any]) -> StoredSection:
@@ -71,13 +80,12 @@ class StoredSection:
         for side, slide in slides.items():
             if slide.verdict is None and slide.target_fos:  # from before that field existed
                 slides[side] = slide.against(slide.target_fos, slide.warnings)
-        logs = [Log(*log) for log in details.get("logs", ())]
-        return cls(json.loads(row["model"]), slides, details.get("changes", {}), logs)
+        logs = tuple(Log(*log) for log in details.get("logs", ()))
+        inferred = tuple(InferredLine(np.array(line), Notice(kind, "")) for line, kind in details.get("inferred", ()))
+        return cls(json.loads(row["model"]), slides, details.get("changes", {}), Provenance((), logs, inferred))
 
     def section(self, side: str | None = None) -> Section:
-        return with_provenance(
-            Section(**self.keys | self.changes.get(side or "", {})), Provenance(logs=tuple(self.logs))
-        )
+        return with_provenance(Section(**self.keys | self.changes.get(side or "", {})), self.provenance)
 
     def drawing(self) -> SectionDrawing:
         """For results from before the shapes were stored."""

@@ -18,9 +18,9 @@ from geoslope.model.schema import Array
 from geoslope_io.files import errors_at, notices_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
-from geoslope_io.readers.boreholes.holes import Collar, hole_key
+from geoslope_io.readers.boreholes.holes import Collar, Logged, Remarks, hole_key, report
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
-from geoslope_io.readers.boreholes.logs import Logged, bases_from_logs
+from geoslope_io.readers.boreholes.logs import bases_from_logs
 from geoslope_io.readers.boreholes.survey import Survey, read_survey
 from geoslope_io.readers.boreholes.water import check_water_depths
 from geoslope_io.readers.coverage import require_overlap
@@ -54,9 +54,11 @@ def read_boreholes(
         collars = survey.collars if ground is None else _levelled(survey.collars, places, ground, metres, found)
     logged = _logged(survey, collars, keys, layers, named, found)
     holes = []
-    for collar, bases, depth in logged:
+    for collar, bases, depth, beds in logged:
         x, y = frame.to_plan(np.array([collar.place]))[0].tolist()
-        holes.append(Borehole(collar.name, x, y, collar.level, bases, depth, collar.water, collar.overflows))
+        dry_to = float(np.minimum(collar.dry_to, np.nan_to_num(np.fmax(depth, collar.depth), nan=math.inf)))
+        hole = Borehole(collar.name, x, y, collar.level, bases, depth, collar.water, collar.overflows, beds)
+        holes.append(replace(hole, dry_to=dry_to, is_said_dry=collar.is_said_dry) if 0 < dry_to < math.inf else hole)
     holes = _apart(holes, _SAME_PLACE / metres, found)
     survey.lengths.report(found, keys.values == "elevation")
     named += notices_at(survey.path.name, found)
@@ -132,22 +134,19 @@ def _levelled(
             "and that the columns are in the project's units."
         )
         found.append(Notice("vertical_unit", text))
-    kept = []
+    kept, remarks = [], Remarks()
     for collar, level in zip(collars, on_dem.tolist(), strict=True):
         if math.isnan(collar.level) and math.isnan(level):
-            found.append(
-                Notice("dropped_row", f"{collar.name} has no collar level and lies off the DEM, so it is left out.")
-            )
+            remarks.add("dropped_row", "a hole that has no collar level and lies off the DEM is left out", collar.name)
             continue
         if math.isnan(collar.level) and np.isfinite(given).any():
-            found.append(Notice("assumption", f"{collar.name} has no collar level; the DEM's, {level:.2f}, is used."))
+            remarks.add("assumption", "a hole that has no collar level takes the DEM's", f"{collar.name} {level:.2f}")
         elif abs(collar.level - level) > _COLLAR_MISFIT / metres:
-            text = (
-                f"{collar.name} has its collar at {collar.level:g}, but the DEM is at {level:.2f}. "
-                "Check the level, unless earthworks explain it."
-            )
-            found.append(Notice("collar_level", text))
+            item = f"{collar.name} has its collar at {collar.level:g} where the DEM is at {level:.2f}"
+            mend = "Check the levels, unless earthworks explain them."
+            remarks.add("collar_level", "some collars are far off the DEM", item, mend)
         kept.append(replace(collar, level=level) if math.isnan(collar.level) else collar)
+    remarks.report(found)
     if not np.isfinite(given).any():
         text = "no hole has a collar level, so the DEM's are used. If a column holds them, name it as boreholes.collar."
         found.append(Notice("assumption", text))
@@ -157,20 +156,22 @@ def _levelled(
 def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Borehole]:
     """Of holes at one place, such as an attempt and its repeat, the one that tells most, with the highest water."""
     holes, tree, kept = list(holes), KDTree(positions(holes)), set[int]()
+    dropped = []
     telling = [(-np.isfinite(hole.bases).sum(), -np.nan_to_num(hole.depth)) for hole in holes]
     for index in sorted(range(len(holes)), key=telling.__getitem__):
         twins = kept.intersection(tree.query_ball_point(tree.data[index], reach))
         if twins:
             own, other = holes[index], holes[min(twins)]
-            text = f"{own.name} is at the same place as {other.name}, and is left out"
+            text = f"{own.name} is at the same place as {other.name}"
             water = own.water + float(np.nan_to_num(other.collar - own.collar))
             if not math.isnan(water) and not water >= other.water:
-                holes[min(twins)], text = replace(other, water=water), f"{text}, but for its higher water"
+                holes[min(twins)], text = replace(other, water=water), f"{text} (its higher water is used)"
             if own.overflows:
                 holes[min(twins)] = replace(holes[min(twins)], overflows=True)
-            found.append(Notice("dropped_row", f"{text}."))
+            dropped.append(text)
         else:
             kept.add(index)
+    report(found, "dropped_row", "a hole is left out if another at its place tells more", dropped)
     return [holes[index] for index in sorted(kept)]
 
 

@@ -10,11 +10,10 @@ import numpy as np
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope_io.files import Faults
-from geoslope_io.readers.boreholes.holes import Collar, report
+from geoslope_io.readers.boreholes.holes import Collar, Logged, Remarks, report
 from geoslope_io.readers.boreholes.intervals import measured_like
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths, words_in
-from geoslope_io.readers.boreholes.logs import Logged
 from geoslope_io.readers.boreholes.names import base_names
 from geoslope_io.readers.boreholes.water import DEEP
 from geoslope_io.readers.keys import LayerKeys
@@ -73,12 +72,13 @@ def bases_from_columns(
         )
         if is_by_name and (own := np.isfinite(values[:, index])).any() and like_levels[own, index].all():
             raise InputError(f'{column} is headed as a level, but looks like depths. Add "(mAOD)" or "(mbgl)" to it.')
-    logged = []
+    logged, remarks = [], Remarks()
     for collar, row, bound in zip(collars, values, bounds, strict=True):
         with faults.collecting(collar.name):
-            _, bases, depth = _hole(collar, row, columns, keys, found)
-            logged.append((collar, bases, float(np.fmax(depth, bound))))
+            hole = _hole(collar, row, columns, keys, remarks)
+            logged.append(hole._replace(depth=float(np.fmax(hole.depth, bound))))
     faults.raise_any()
+    remarks.report(found)
     return logged
 
 
@@ -104,7 +104,7 @@ def _depths(collar: Collar, lengths: Lengths, columns: list[str | None], usual: 
     return depths, bound
 
 
-def _hole(collar: Collar, bases: Array, columns: list[str | None], keys: BoreholeKeys, found: list[Notice]) -> Logged:
+def _hole(collar: Collar, bases: Array, columns: list[str | None], keys: BoreholeKeys, remarks: Remarks) -> Logged:
     above, filled = 0.0, np.flatnonzero(np.isfinite(bases))
     # A blank may also mean an absent layer, so the hole's depth bounds it only if the user says so.
     bound = collar.depth if keys.depth else math.nan
@@ -117,27 +117,17 @@ def _hole(collar: Collar, bases: Array, columns: list[str | None], keys: Borehol
             )
             raise InputError(f"{column} is {collar.row[column]}. Give {wanted}, or leave it empty.")
         if bases[index] >= collar.depth - 1e-9 > above:
-            found.append(
-                Notice("assumption", f"{collar.name} ends at its {column}, so that base is only taken to lie deeper.")
+            remarks.add(
+                "assumption", f"where a hole ends at its {column}, that base is only taken to lie deeper", collar.name
             )
             bases[index:], bound = math.nan, collar.depth
             break
         if not filled.size or index > filled[-1]:
-            found.append(
-                Notice(
-                    "assumption",
-                    f"{collar.name} has no {column}, so that base is taken as not reached. "
-                    "If the layer is absent there, repeat the base above.",
-                )
-            )
+            text = f"where a hole has no {column}, that base is taken as not reached"
+            remarks.add("assumption", text, collar.name, "If the layer is absent there, repeat the base above.")
             break
         if 0 < bases[index] < above:
-            found.append(
-                Notice(
-                    "repair",
-                    f"{collar.name} has {column} above the base before it, so that layer is taken as absent. "
-                    "Check the order of [[layers]].",
-                )
-            )
+            text = f"where a hole has {column} above the base before it, that layer is taken as absent"
+            remarks.add("repair", text, collar.name, "Check the order of [[layers]].")
         above = bases[index] = max(above, np.nan_to_num(bases[index]))
-    return collar, tuple(bases.tolist()), float(np.fmax(bound, above))
+    return Logged(collar, tuple(bases.tolist()), float(np.fmax(bound, above)))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from geoslope.corridor.boreholes import Bed
 from geoslope.errors import Notice
 
 _MOST_LISTED = 40
@@ -64,6 +66,8 @@ class Collar:
     row: dict[str, Any]
     course: Course = Course()
     overflows: bool = False
+    dry_to: float = math.nan  # infinite if it is dry throughout
+    is_said_dry: bool = False
 
 
 class Interval(NamedTuple):
@@ -71,6 +75,29 @@ class Interval(NamedTuple):
     base: float
     code: str
     place: str
+
+
+class Logged(NamedTuple):
+    """A hole's log as the depth of each layer's base. Those that it did not reach are NaN, and lie below `depth`."""
+
+    collar: Collar
+    bases: tuple[float, ...]
+    depth: float
+    beds: tuple[Bed, ...] = ()
+
+
+class Remarks:
+    """Gathers what is said of many holes, so that each remark makes one finding."""
+
+    def __init__(self) -> None:
+        self._items: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+
+    def add(self, kind: str, text: str, item: str, mend: str = "") -> None:
+        self._items[kind, text, mend].append(item)
+
+    def report(self, found: list[Notice]) -> None:
+        for (kind, text, mend), items in self._items.items():
+            report(found, kind, text, items, mend)
 
 
 def hole_key(name: str) -> str:
@@ -84,5 +111,5 @@ def listed(items: Iterable[str]) -> str:
 
 def report(found: list[Notice], kind: str, text: str, items: Iterable[str], mend: str = "") -> None:
     """One finding for all the items, if there are any."""
-    if names := listed(items):
+    if names := ", ".join(dict.fromkeys(items)):
         found.append(Notice(kind, f"{text}: {names}. {mend}".strip()))

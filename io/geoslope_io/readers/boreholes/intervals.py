@@ -8,7 +8,7 @@ from pathlib import Path
 
 from geoslope.errors import InputError, Notice
 from geoslope_io.files import Faults, existing
-from geoslope_io.readers.boreholes.holes import Collar, Interval, hole_key, report
+from geoslope_io.readers.boreholes.holes import Collar, Interval, Remarks, hole_key, report
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
@@ -72,7 +72,7 @@ def read_logs(
     top_is = lengths.reference(top, lengths.reference(base, usual))
     base_is = lengths.reference(base, top_is)
     logs: dict[str, list[Interval]] = {}
-    readings, continued, faults = [], [], Faults()
+    readings, continued, faults, remarks = [], [], Faults(), Remarks()
     hole, reached = "", ""
     for place, row in records.rows:
         if not text_of(row[name]) and reached and text_of(row[top]) == reached:
@@ -81,7 +81,7 @@ def read_logs(
             hole = text_of(row[name])
         collar, reached = collars.get(hole_key(hole)), text_of(row[base])
         if collar is None:
-            found.append(Notice("dropped_row", f"{place}: '{hole}' is not among the collars, so the row is left out."))
+            remarks.add("dropped_row", "a row whose hole is not among the collars is left out", f"'{hole}' ({place})")
             continue
         with faults.collecting(place):
             readings += readings_in(lengths, collar, row, water, keys)
@@ -95,11 +95,12 @@ def read_logs(
             logs.setdefault(hole_key(hole), []).append(interval)
     faults.raise_any()
     report(found, "repair", "rows that name no hole, and start where the row above ends, go with that row", continued)
-    whole = {key: _completed(collars[key], log, found) for key, log in logs.items()}
+    whole = {key: _completed(collars[key], log, remarks) for key, log in logs.items()}
+    remarks.report(found)
     return {key: log for key, log in whole.items() if log}, readings
 
 
-def _completed(collar: Collar, log: list[Interval], found: list[Notice]) -> list[Interval]:
+def _completed(collar: Collar, log: list[Interval], remarks: Remarks) -> list[Interval]:
     """One empty cell does not lose a stratum, if the row above or below gives that depth."""
     kept = []
     for index, interval in enumerate(log):
@@ -111,12 +112,12 @@ def _completed(collar: Collar, log: list[Interval], found: list[Notice]) -> list
         others = (other for other in log if other is not interval)
         is_filled_in = math.isnan(interval.top + interval.base)
         if not top < base or (is_filled_in and any(other.top < base and top < other.base for other in others)):
-            text = f"{place}: {collar.name} has no thickness, or lacks a top or a base, so the row is left out."
-            found.append(Notice("dropped_row", text))
+            text = "a row that has no thickness, or lacks a top or a base, is left out"
+            remarks.add("dropped_row", text, f"{collar.name} ({place})")
             continue
         if is_filled_in:
-            text = f"{place}: {collar.name} lacks a top or a base, and is taken to run from {top:g} to {base:g}."
-            found.append(Notice("repair", text))
+            text = "a row that lacks a top or a base is taken to run as follows"
+            remarks.add("repair", text, f"{collar.name} from {top:g} to {base:g} ({place})")
         kept.append(interval._replace(top=top, base=base))
     return kept
 

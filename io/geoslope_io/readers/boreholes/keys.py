@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Literal
 
-from geoslope.model.schema import InputModel
+from geoslope.model.schema import InputModel, Positive
 from geoslope_io.readers.keys import Codes, Crs
 from geoslope_io.readers.units import Reference
+
+USUAL_REACH = 200.0  # metres, in either system of units
 
 
 class BoreholeKeys(InputModel):
@@ -28,6 +30,7 @@ class BoreholeKeys(InputModel):
     base: str | None = None
     code: str | None = None
     ignore: Codes | None = None
+    reach: Positive | None = None
 
     @property
     def reference(self) -> Reference:

@@ -8,13 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from geoslope.corridor.boreholes import Bed
 from geoslope.errors import InputError, Notice
-from geoslope_io.readers.boreholes.holes import Collar, Interval, hole_key
+from geoslope_io.readers.boreholes.holes import Collar, Interval, Logged, Remarks, hole_key
 from geoslope_io.readers.keys import LayerKeys
 from geoslope_io.readers.records import matches
 
-# A hole, the depth of each base (NaN if not reached), and the depth that those not reached lie below.
-Logged = tuple[Collar, tuple[float, ...], float]
 _ROUNDING = 1e-6
 
 
@@ -33,71 +32,50 @@ def bases_from_logs(
             f"no layer takes the unit(s) {', '.join(map(repr, unknown))}. Add each to the codes of a layer, "
             "or to boreholes.ignore."
         )
-    logged = []
+    logged, remarks = [], Remarks()
     for collar in collars:
         log = []
         for interval in logs.get(hole_key(collar.name), []):
             if interval.code and not matches(interval.code, ignore):
                 log.append(interval)
             else:
-                found.append(
-                    Notice(
-                        "dropped_row",
-                        f"{interval.place}: {collar.name} from {interval.top:g} to {interval.base:g} is "
-                        f"{interval.code or 'without a unit'}, and is left out.",
-                    )
-                )
+                text = f"rows that are {interval.code or 'without a unit'} are left out"
+                remarks.add("dropped_row", text, _placed(collar.name, interval.top, interval.base, interval))
         if log:
-            log = tidied(collar.name, log, found)
-            logged.append(
-                (
-                    collar,
-                    _bases(collar.name, log, np.array([fits[each.code] for each in log]), layers, found),
-                    log[-1].base,
-                )
-            )
+            log = tidied(collar.name, log, remarks)
+            logged.append(_in_layers(collar, log, np.array([fits[each.code] for each in log]), layers))
         elif not math.isnan(collar.water):
-            logged.append((collar, (math.nan,) * (len(layers) - 1), math.nan))
-            found.append(Notice("assumption", f"{collar.name} has no log, and gives only its water level."))
+            logged.append(Logged(collar, (math.nan,) * (len(layers) - 1), math.nan))
+            remarks.add("assumption", "a hole that has no log gives only its water level", collar.name)
         else:
-            found.append(Notice("dropped_row", f"{collar.name} has no log, and is left out."))
+            remarks.add("dropped_row", "a hole that has no log is left out", collar.name)
+    remarks.report(found)
     return logged
 
 
-def tidied(name: str, log: list[Interval], found: list[Notice]) -> list[Interval]:
+def _placed(name: str, top: float, base: float, row: Interval) -> str:
+    return f"{name} from {top:g} to {base:g} ({row.place})"
+
+
+def tidied(name: str, log: list[Interval], remarks: Remarks) -> list[Interval]:
     """In order of depth, from the collar down, with no gap or overlap."""
     ordered = sorted(log, key=lambda interval: (interval.top, interval.base))
     if ordered != log:
-        found.append(Notice("repair", f"{name}: the rows were out of depth order, and are sorted."))
+        remarks.add("repair", "the rows were out of depth order, and are sorted, in", name)
     if ordered[0].top > _ROUNDING:
-        found.append(
-            Notice(
-                "repair",
-                f"{ordered[0].place}: {name} is not logged above {ordered[0].top:g}; "
-                f"{ordered[0].code} is taken up to the collar.",
-            )
-        )
+        text = "where a hole is not logged above some depth, its first unit is taken up to the collar"
+        remarks.add("repair", text, _placed(name, 0, ordered[0].top, ordered[0]))
     joints = [0.0]
     deepest = ordered[0]
     for upper, lower in pairwise(ordered):
         joints.append(lower.top)
         if lower.top > deepest.base + _ROUNDING:
             joints[-1] = 0.5 * (deepest.base + lower.top)
-            found.append(
-                Notice(
-                    "repair",
-                    f"{lower.place}: {name} has a gap from {deepest.base:g} to {lower.top:g}, "
-                    "which is shared between its neighbours.",
-                )
-            )
+            text = "where a log has a gap, it is shared between its neighbours"
+            remarks.add("repair", text, _placed(name, deepest.base, lower.top, lower))
         elif lower.top < upper.base - _ROUNDING:
-            found.append(
-                Notice(
-                    "repair",
-                    f"{lower.place}: {name} overlaps itself from {lower.top:g} to "
-                    f"{min(upper.base, lower.base):g}; the row that starts deeper counts.",
-                )
-            )
+            text = "where a log overlaps itself, the row that starts deeper counts"
+            remarks.add("repair", text, _placed(name, lower.top, min(upper.base, lower.base), lower))
         deepest = max(deepest, lower, key=lambda interval: interval.base)
     pieces = []
     for interval, (top, base) in zip(ordered, pairwise([*joints, deepest.base]), strict=True):
@@ -108,25 +86,30 @@ def tidied(name: str, log: list[Interval], found: list[Notice]) -> list[Interval
     return [piece for piece in pieces if piece.base > piece.top]
 
 
-def _bases(
-    name: str, log: list[Interval], fits: np.ndarray, layers: Sequence[LayerKeys], found: list[Notice]
-) -> tuple[float, ...]:
+def layers_of(log: Sequence[Interval], fits: np.ndarray) -> list[int]:
     """Give each interval a layer, never going back up, so that the most length is in a layer that takes its unit."""
     gain = fits * np.array([[interval.base - interval.top] for interval in log])
-    best = np.zeros((len(log) + 1, len(layers)))
+    best = np.zeros((len(log) + 1, fits.shape[1]))
     for row in range(len(log) - 1, -1, -1):
         best[row] = gain[row] + np.maximum.accumulate(best[row + 1][::-1])[::-1]
-    bases, layer = [0.0] * len(layers), 0
-    for row, interval in enumerate(log):
+    chosen, layer = [], 0
+    for row in range(len(log)):
         layer += int(np.argmax(best[row, layer:] >= best[row, layer:].max() - 1e-12))
         if row == 0 and not fits[0, layer]:
             layer = int(np.argmax(best[1] >= best[1].max() - 1e-12))
+        chosen.append(layer)
+    return chosen
+
+
+def _in_layers(collar: Collar, log: list[Interval], fits: np.ndarray, layers: Sequence[LayerKeys]) -> Logged:
+    bases, chosen = [0.0] * len(layers), layers_of(log, fits)
+    beds: list[Bed] = []
+    for interval, takers, layer in zip(log, fits, chosen, strict=True):
         bases[layer:] = [interval.base] * (len(layers) - layer)
-        if not fits[row, layer]:
-            text = (
-                f"{interval.place}: {name} has {interval.code} from {interval.top:g} to {interval.base:g}, "
-                f"out of the order of the layers; it is counted as {layers[layer].material}."
-            )
-            found.append(Notice("repair", text))
+        own = layers[min(np.flatnonzero(takers).tolist(), key=lambda other: abs(other - layer))].material
+        if own != layers[layer].material:
+            goes_on = beds and (beds[-1].material, beds[-1].base, beds[-1].layer) == (own, interval.top, layer)
+            beds.append(Bed(own, beds.pop().top if goes_on else interval.top, interval.base, layer))
     # The hole ends inside its last layer.
-    return tuple(base if index < layer else math.nan for index, base in enumerate(bases[:-1]))
+    reached = tuple(base if index < chosen[-1] else math.nan for index, base in enumerate(bases[:-1]))
+    return Logged(collar, reached, log[-1].base, tuple(beds))

@@ -14,16 +14,17 @@ from pyproj import CRS
 from geoslope.errors import InputError, Notice
 from geoslope_io.files import Faults, beside, errors_at, existing, notices_at
 from geoslope_io.readers.boreholes.ags import AgsFile
+from geoslope_io.readers.boreholes.ags_dry import dry_holes
 from geoslope_io.readers.boreholes.ags_water import DRILLING_GROUPS, AgsWater, hole_of
 from geoslope_io.readers.boreholes.columns import base_columns
 from geoslope_io.readers.boreholes.grids import Positions, grids_in
-from geoslope_io.readers.boreholes.holes import Collar, Course, Interval, hole_key
+from geoslope_io.readers.boreholes.holes import Collar, Course, Interval, hole_key, report
 from geoslope_io.readers.boreholes.inclination import inclined_notices, read_courses
 from geoslope_io.readers.boreholes.intervals import measured_like, read_interval_table, read_logs
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.lengths import Lengths
 from geoslope_io.readers.boreholes.names import USUAL_NAMES
-from geoslope_io.readers.boreholes.water import Reading, readings_in, water_columns, with_water
+from geoslope_io.readers.boreholes.water import DRY_STAGES, Reading, readings_in, water_columns, with_water
 from geoslope_io.readers.file_kinds import AGS, kind_of
 from geoslope_io.readers.headings import ranked_columns
 from geoslope_io.readers.keys import DatumKeys, LayerKeys
@@ -42,6 +43,7 @@ class Survey:
     path: Path  # of the collars
     logs_path: Path
     lengths: Lengths  # of the collars' table
+    ags: AgsFile | None
     collars: list[Collar] = field(default_factory=list)
     logs: dict[str, list[Interval]] | None = None
     bases: list[str | None] = field(default_factory=list)  # the column of each layer
@@ -80,7 +82,7 @@ class _SurveyReader:
     def read(self, crs: CRS | None, datum: DatumKeys, layers: Sequence[LayerKeys]) -> Survey:
         keys, found = self.keys, self.found
         lengths, shapes = self._collar_table(crs, datum)
-        records, survey = lengths.records, Survey(self.path, self.logs_path, lengths)
+        records, survey = lengths.records, Survey(self.path, self.logs_path, lengths, self.ags)
         table = (
             Lengths(read_interval_table(self.logs_path, keys, self.notices), self.metres) if keys.intervals else None
         )
@@ -111,7 +113,9 @@ class _SurveyReader:
             with errors_at(self.path):
                 water = AgsWater(self.ags, self._group, by_key, found)
                 readings, other_types = readings + water.readings(keys.water_level), water.other_types
-        survey.collars, survey.readings = with_water(survey.collars, readings, keys, found), readings
+                readings += dry_holes(self.ags, by_key, found)
+        survey.collars = with_water(survey.collars, readings, keys, found)
+        survey.readings = [reading for reading in readings if reading.stage not in DRY_STAGES]
         found += inclined_notices(survey.collars, survey.logs or {}, "ft" if is_same_unit(self.metres, FOOT) else "m")
         for group in self.groups.values():
             if group is not lengths:
@@ -191,10 +195,11 @@ class _SurveyReader:
         lengths.use(level, depth)
         courses = self._courses(lengths, names)
         collars: dict[str, Collar] = {}
+        unplaced = []
         for name, (place, row), shape in zip(names, records.rows, shapes, strict=True):
             points, course = shapely.get_coordinates(shape), courses.get(hole_key(name), Course())
             if len(points) != 1:
-                self.found.append(Notice("dropped_row", f"{name} has no position, or more than one, and is left out."))
+                unplaced.append(name)
             elif course is not None:
                 with faults.collecting(name):
                     if hole_key(name) in collars and self.has_logs:
@@ -206,6 +211,7 @@ class _SurveyReader:
                     final = lengths.depth(collar, lengths.bound(row, depth) or row, depth, measured)
                     collars[key] = replace(collar, depth=final)
         faults.raise_any()
+        report(self.found, "dropped_row", "a hole that has no position, or more than one, is left out", unplaced)
         return list(collars.values())
 
     def _water_columns(self, lengths: Lengths) -> list[str]:

@@ -21,7 +21,9 @@ from geoslope_io.readers.records import Records, text_of
 from geoslope_io.readers.units import Reference
 
 # "drilling" is a level seen during boring or a test, which flush and added water disturb. "given" does not say.
-Stage = Literal["strike", "risen", "monitored", "drilling", "given"]
+# With "dry" the hole is said to be dry to that depth, and with "silent" its file only records no water in it.
+Stage = Literal["strike", "risen", "monitored", "drilling", "given", "dry", "silent"]
+DRY_STAGES = ("dry", "silent")
 
 _WATER = (
     r"(ground)?water|gw[ltd]?|[sr]?wl|dtw|piezo(met(er|ric))?|phreatic|standpipe|grundwasser(stand)?|wasserstand|nappe"
@@ -41,6 +43,9 @@ _WATER_COLUMN = re.compile(rf"(?:{_QUALIFIER})*(?:{_WATER})(?:{_WATER}|{_QUALIFI
 _LONGEST_NAME = 40
 _OVERFLOWING = re.compile(r"artesian|(over)?flowing", re.IGNORECASE)
 _AT_THE_SURFACE = re.compile(rf"{_OVERFLOWING.pattern}|flooded|(at )?(surface|gl|ground level)", re.IGNORECASE)
+_DRY = re.compile(
+    r"\bdry\b|\bno (free |ground ?)?water|\bnot (encountered|struck)|^n/?e$|\b(trocken|sec|seco)$", re.IGNORECASE
+)
 _STAGES_USED: dict[str, tuple[Stage, ...]] = {
     "highest": ("strike", "risen", "monitored", "given"),
     "monitored": ("strike", "risen", "monitored", "given"),
@@ -82,6 +87,10 @@ def is_overflowing(cell: Any) -> bool:
     return bool(_OVERFLOWING.fullmatch(text_of(cell)))
 
 
+def says_dry(cell: Any) -> bool:
+    return bool(_DRY.search(text_of(cell)))
+
+
 def water_depth(
     lengths: Lengths, collar: Collar, row: dict[str, Any], column: str, reference: Reference, unit: str = ""
 ) -> float:
@@ -101,6 +110,11 @@ def readings_in(
         stage = "given" if keys.water else _stage_of(" ".join(sorted(words_in(column))))
         if not math.isnan(depth):
             readings.append(Reading(collar.name, depth, stage, column, is_overflowing(row.get(column))))
+        elif below := lengths.bound(row, column):
+            reference = lengths.reference(column, keys.reference, is_water=True)
+            readings.append(Reading(collar.name, lengths.depth(collar, below, column, reference), "dry", column))
+        elif says_dry(row.get(column)):
+            readings.append(Reading(collar.name, math.inf, "dry", column))
     return readings
 
 
@@ -115,9 +129,10 @@ def _stage_of(words: str) -> Stage:
 def with_water(
     collars: Sequence[Collar], readings: Iterable[Reading], keys: BoreholeKeys, found: list[Notice]
 ) -> list[Collar]:
-    by_hole = defaultdict(list)
+    by_hole: dict[str, list[Reading]] = defaultdict(list)
+    dry: dict[str, list[Reading]] = defaultdict(list)
     for reading in readings:
-        by_hole[reading.hole].append(reading)
+        (dry if reading.stage in DRY_STAGES else by_hole)[reading.hole].append(reading)
     chosen, passed = {}, []
     for hole, own in by_hole.items():
         allowed = [reading for reading in own if reading.stage in _STAGES_USED[keys.water_level]]
@@ -131,10 +146,16 @@ def with_water(
     _report(list(chosen.values()), by_hole, keys, found)
     mend = 'They are used with boreholes.water_level = "all".'
     report(found, "assumption", "water was also recorded higher than is used, at these depths", passed, mend)
-    return [
-        replace(each, water=used.depth, overflows=used.overflows) if (used := chosen.get(each.name)) else each
-        for each in collars
-    ]
+
+    def with_own(collar: Collar) -> Collar:
+        if used := chosen.get(collar.name):
+            return replace(collar, water=used.depth, overflows=used.overflows)
+        if collar.name in by_hole or collar.name not in dry:
+            return collar
+        least = min(dry[collar.name], key=lambda reading: reading.depth)
+        return replace(collar, dry_to=least.depth, is_said_dry=least.stage == "dry")
+
+    return [with_own(collar) for collar in collars]
 
 
 def _report(chosen: list[Reading], by_hole: dict[str, list[Reading]], keys: BoreholeKeys, found: list[Notice]) -> None:
