@@ -46,7 +46,7 @@ class HoleWater:
                 "stands above the foot of these holes, which record no water but are not said to be dry",
             ),
         ):
-            holes = (self._holes[index] for index in indices)
+            holes = (self._holes[index] for index in indices.tolist())
             if names := ", ".join(f"{hole.name} ({hole.dry_to:.3g} {self._units.length})" for hole in holes):
                 yield Notice("assumption", f"{source} {text}: {names}.")
 
@@ -55,7 +55,7 @@ class HoleWater:
     ) -> tuple[Array, list[Notice], list[InferredLine]]:
         """The table's levels, which may be above the ground; and where it would stand but for the dry holes."""
         away = distances_from(station, self._places)
-        dry = ", ".join(self._holes[index].name for index in self._bounds if away[index] <= self._reach)
+        dry = ", ".join(self._holes[index].name for index in self._bounds.tolist() if away[index] <= self._reach)
         table = original - (self.depth if dry else self._wet).across(station, offsets)
         notices = self._artesian_notices(station, bool((table > np.minimum(original, ground)).any()))
         if away[self.depth.known].min() > self._reach:

@@ -14,6 +14,7 @@ from geoslope_io.drawing.shapes import Box
 TEXTS_PER_WIDTH = 60
 _ROOM_BELOW, _ROOM_ABOVE, _ROOM_FOR_LOADS = 2.0, 3.5, 5.5
 DESIGN_VALUES = "design values, of the lowest load case"
+_INFERRED = "a dotted boundary is inferred, and not proved"
 
 
 def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box:
@@ -33,10 +34,11 @@ def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box
 
 
 def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]:
-    """What acts on the section but has no shape to draw."""
+    """What acts on the section but has no shape to draw, and what its shapes do not say."""
     seismic = section.seismic
     notes = [f"kh = {seismic.kh:.4g}, kv = {seismic.kv:.4g}"] * bool(seismic.kh or seismic.kv)
     notes += [DESIGN_VALUES] * any(slide.is_overdesign for slide in slides)
+    notes += [_INFERRED] * any(line.is_boundary for line in provenance_of(section).inferred)
     return notes + list(filter(None, [crack_note(section.tension_crack)]))
 
 

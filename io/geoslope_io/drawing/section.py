@@ -39,7 +39,7 @@ def section_drawing(
     logs = provenance_of(section).logs
     shapes = [
         *_strata(section, box, colours),
-        *(inferred := _inferred(section, box)),
+        *_inferred(section, box),
         *_water(section, box, text),
         Shape("ground", [ground]),
         *[Shape("centreline", [np.array([[0, box.low], [0, box.high]])])] * centreline,
@@ -58,8 +58,7 @@ def section_drawing(
     ]
     labels = _set_apart([shape for shape in shapes if shape.style.form == "text"], box, text)
     drawn = [shape for shape in shapes if shape.style.form != "text"]
-    notes = load_notes(section, slides) + ["boundaries that are not proved are dotted in pink"] * bool(inferred)
-    return SectionDrawing(box, [*drawn, *labels], legend, notes)
+    return SectionDrawing(box, [*drawn, *labels], legend, load_notes(section, slides))
 
 
 def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: bool = True) -> SectionDrawing:

@@ -30,12 +30,15 @@ class SheetProject(Project):
         assert keys.sections.dxf is not None
         self.sheet = self._file(keys.sections.dxf)
         with errors_at(f"{self.path}: sections.dxf"):
-            self.drawn = DrawingReader(self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings).read(
-                on_sheet=True
+            reader = DrawingReader(
+                self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings, fill=keys.terrain.fill
             )
+            self.drawn = reader.read(on_sheet=True)
         self.inputs.append(self.sheet)
         for notice, count in Counter((notice.kind, notice) for drawn in self.drawn for notice in drawn.notices).items():
             self.findings.append(Notice(notice[0], f"{count} section(s): {notice[1]}"))
+        if keys.water.is_drawn and any(drawn.water is not None for drawn in self.drawn):
+            self._assume("[water] is used in place of the water line in the drawing.")
         if keys.terrain.dem or keys.terrain.original_ground:
             self._assume("The ground comes from the drawing, so the DEM is not used.")
         self.z_metres = self.units.metres
@@ -124,11 +127,13 @@ class SheetProject(Project):
     def _model(self, station: Station, drawn: DrawnSection, notices: list[Notice]) -> Section | InputError:
         if drawn.fault is not None or drawn.ground is None:
             return drawn.fault or InputError("The section has no ground.")
-        ground, table = drawn.strata, None
+        ground, table, inferred = drawn.strata, None, drawn.inferred
         if self.keys.layers:
             modelled = self.ground_model.across(station, self._profile(drawn), self.line_tolerance)
             ground, table = ground or modelled.keys, modelled.water_table
             notices += modelled.notices
+            # Strata that are drawn take the place of those from the holes, but their water is still used.
+            inferred = inferred + [line for line in modelled.inferred if not (drawn.strata and line.is_boundary)]
         elif ground is None:
             return InputError(
                 "Only the ground is drawn. Label its areas with materials, or add [[layers]] to the project."
@@ -138,7 +143,7 @@ class SheetProject(Project):
         elif self.keys.water.raster:
             water, profile = self.ground_model.water, self._profile(drawn)
             table = under(self.ground_model.table(water, station, profile, self.line_tolerance, notices), drawn.ground)
-        section = self._section(station, ground, table if drawn.water is None else drawn.water, ())
+        section = self._section(station, ground, table if drawn.water is None else drawn.water, inferred)
         if not isinstance(section, Section) or section.geometry.water_table is None:
             return section
         # The whole line is stored, so that the report and the plugin draw the water that was solved.

@@ -135,4 +135,4 @@ class SingleDrawing:
             keys["water"] = {"table": drawn.water} | water
         with errors_at(self.materials):
             notices += [*drawn.notices, *(mark.notice for mark in drawn.marks)]
-            return with_provenance(Section(**keys), Provenance(tuple(notices)))
+            return with_provenance(Section(**keys), Provenance(tuple(notices), inferred=tuple(drawn.inferred)))

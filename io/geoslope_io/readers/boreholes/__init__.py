@@ -18,7 +18,7 @@ from geoslope.model.schema import Array
 from geoslope_io.files import errors_at, notices_at
 from geoslope_io.limits import FARTHEST, MOST_BOREHOLES, require_at_most
 from geoslope_io.readers.boreholes.columns import bases_from_columns
-from geoslope_io.readers.boreholes.holes import Collar, Logged, Remarks, hole_key, report
+from geoslope_io.readers.boreholes.holes import Collar, Logged, Remarks, hole_key
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import bases_from_logs
 from geoslope_io.readers.boreholes.survey import Survey, read_survey
@@ -137,14 +137,15 @@ def _levelled(
     kept, remarks = [], Remarks()
     for collar, level in zip(collars, on_dem.tolist(), strict=True):
         if math.isnan(collar.level) and math.isnan(level):
-            remarks.add("dropped_row", "a hole that has no collar level and lies off the DEM is left out", collar.name)
+            remarks.of_hole("dropped_row", collar.name, "has no collar level and lies off the DEM, so it is left out.")
             continue
         if math.isnan(collar.level) and np.isfinite(given).any():
-            remarks.add("assumption", "a hole that has no collar level takes the DEM's", f"{collar.name} {level:.2f}")
+            remarks.add(
+                "assumption", f"{collar.name} has no collar level, and the DEM is at {level:.2f}", "That is used."
+            )
         elif abs(collar.level - level) > _COLLAR_MISFIT / metres:
-            item = f"{collar.name} has its collar at {collar.level:g} where the DEM is at {level:.2f}"
-            mend = "Check the levels, unless earthworks explain them."
-            remarks.add("collar_level", "some collars are far off the DEM", item, mend)
+            item = f"{collar.name} has its collar at {collar.level:g}, but the DEM is at {level:.2f}"
+            remarks.add("collar_level", item, "Check such a level, unless earthworks explain it.")
         kept.append(replace(collar, level=level) if math.isnan(collar.level) else collar)
     remarks.report(found)
     if not np.isfinite(given).any():
@@ -156,7 +157,7 @@ def _levelled(
 def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Borehole]:
     """Of holes at one place, such as an attempt and its repeat, the one that tells most, with the highest water."""
     holes, tree, kept = list(holes), KDTree(positions(holes)), set[int]()
-    dropped = []
+    remarks = Remarks()
     telling = [(-np.isfinite(hole.bases).sum(), -np.nan_to_num(hole.depth)) for hole in holes]
     for index in sorted(range(len(holes)), key=telling.__getitem__):
         twins = kept.intersection(tree.query_ball_point(tree.data[index], reach))
@@ -168,10 +169,10 @@ def _apart(holes: list[Borehole], reach: float, found: list[Notice]) -> list[Bor
                 holes[min(twins)], text = replace(other, water=water), f"{text} (its higher water is used)"
             if own.overflows:
                 holes[min(twins)] = replace(holes[min(twins)], overflows=True)
-            dropped.append(text)
+            remarks.add("dropped_row", text, "Of such holes, the one that tells less is left out.")
         else:
             kept.add(index)
-    report(found, "dropped_row", "a hole is left out if another at its place tells more", dropped)
+    remarks.report(found)
     return [holes[index] for index in sorted(kept)]
 
 

@@ -117,17 +117,17 @@ def _hole(collar: Collar, bases: Array, columns: list[str | None], keys: Borehol
             )
             raise InputError(f"{column} is {collar.row[column]}. Give {wanted}, or leave it empty.")
         if bases[index] >= collar.depth - 1e-9 > above:
-            remarks.add(
-                "assumption", f"where a hole ends at its {column}, that base is only taken to lie deeper", collar.name
+            remarks.of_hole(
+                "assumption", collar.name, f"ends at its {column}, so that base is only taken to lie deeper."
             )
             bases[index:], bound = math.nan, collar.depth
             break
         if not filled.size or index > filled[-1]:
-            text = f"where a hole has no {column}, that base is taken as not reached"
-            remarks.add("assumption", text, collar.name, "If the layer is absent there, repeat the base above.")
+            text = f"has no {column}, so that base is taken as not reached."
+            remarks.of_hole("assumption", collar.name, f"{text} If the layer is absent there, repeat the base above.")
             break
         if 0 < bases[index] < above:
-            text = f"where a hole has {column} above the base before it, that layer is taken as absent"
-            remarks.add("repair", text, collar.name, "Check the order of [[layers]].")
+            text = f"has {column} above the base before it, so that layer is taken as absent."
+            remarks.of_hole("repair", collar.name, f"{text} Check the order of [[layers]].")
         above = bases[index] = max(above, np.nan_to_num(bases[index]))
     return Logged(collar, tuple(bases.tolist()), float(np.fmax(bound, above)))

@@ -90,14 +90,20 @@ class Remarks:
     """Gathers what is said of many holes, so that each remark makes one finding."""
 
     def __init__(self) -> None:
-        self._items: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+        self._holes: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._clauses: dict[tuple[str, str], list[str]] = defaultdict(list)
 
-    def add(self, kind: str, text: str, item: str, mend: str = "") -> None:
-        self._items[kind, text, mend].append(item)
+    def of_hole(self, kind: str, name: str, predicate: str) -> None:
+        self._holes[kind, predicate].append(name)
+
+    def add(self, kind: str, clause: str, outcome: str) -> None:
+        """`outcome` is a sentence that follows all the clauses that have it."""
+        self._clauses[kind, outcome].append(clause)
 
     def report(self, found: list[Notice]) -> None:
-        for (kind, text, mend), items in self._items.items():
-            report(found, kind, text, items, mend)
+        for (kind, predicate), names in self._holes.items():
+            found.append(Notice(kind, f"{'each of ' * (len(names) > 1)}{', '.join(names)} {predicate}"))
+        found += [Notice(kind, f"{'; '.join(own)}. {outcome}") for (kind, outcome), own in self._clauses.items()]
 
 
 def hole_key(name: str) -> str:

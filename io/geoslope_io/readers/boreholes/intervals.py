@@ -81,7 +81,7 @@ def read_logs(
             hole = text_of(row[name])
         collar, reached = collars.get(hole_key(hole)), text_of(row[base])
         if collar is None:
-            remarks.add("dropped_row", "a row whose hole is not among the collars is left out", f"'{hole}' ({place})")
+            remarks.add("dropped_row", f"{place}: '{hole}' is not among the collars", "Such a row is left out.")
             continue
         with faults.collecting(place):
             readings += readings_in(lengths, collar, row, water, keys)
@@ -112,12 +112,12 @@ def _completed(collar: Collar, log: list[Interval], remarks: Remarks) -> list[In
         others = (other for other in log if other is not interval)
         is_filled_in = math.isnan(interval.top + interval.base)
         if not top < base or (is_filled_in and any(other.top < base and top < other.base for other in others)):
-            text = "a row that has no thickness, or lacks a top or a base, is left out"
-            remarks.add("dropped_row", text, f"{collar.name} ({place})")
+            text = f"{place}: {collar.name} has no thickness, or lacks a top or a base"
+            remarks.add("dropped_row", text, "Such a row is left out.")
             continue
         if is_filled_in:
-            text = "a row that lacks a top or a base is taken to run as follows"
-            remarks.add("repair", text, f"{collar.name} from {top:g} to {base:g} ({place})")
+            text = f"{place}: {collar.name} lacks a top or a base, and is taken to run from {top:g} to {base:g}"
+            remarks.add("repair", text, "Fill it in if that is wrong.")
         kept.append(interval._replace(top=top, base=base))
     return kept
 

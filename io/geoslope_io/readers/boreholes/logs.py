@@ -39,43 +39,39 @@ def bases_from_logs(
             if interval.code and not matches(interval.code, ignore):
                 log.append(interval)
             else:
-                text = f"rows that are {interval.code or 'without a unit'} are left out"
-                remarks.add("dropped_row", text, _placed(collar.name, interval.top, interval.base, interval))
+                row = f"{interval.place}: {collar.name} from {interval.top:g} to {interval.base:g}"
+                remarks.add("dropped_row", f"{row} is {interval.code or 'without a unit'}", "Such a row is left out.")
         if log:
             log = tidied(collar.name, log, remarks)
             logged.append(_in_layers(collar, log, np.array([fits[each.code] for each in log]), layers))
         elif not math.isnan(collar.water):
             logged.append(Logged(collar, (math.nan,) * (len(layers) - 1), math.nan))
-            remarks.add("assumption", "a hole that has no log gives only its water level", collar.name)
+            remarks.of_hole("assumption", collar.name, "has no log, and gives only its water level.")
         else:
-            remarks.add("dropped_row", "a hole that has no log is left out", collar.name)
+            remarks.of_hole("dropped_row", collar.name, "has no log, and is left out.")
     remarks.report(found)
     return logged
-
-
-def _placed(name: str, top: float, base: float, row: Interval) -> str:
-    return f"{name} from {top:g} to {base:g} ({row.place})"
 
 
 def tidied(name: str, log: list[Interval], remarks: Remarks) -> list[Interval]:
     """In order of depth, from the collar down, with no gap or overlap."""
     ordered = sorted(log, key=lambda interval: (interval.top, interval.base))
     if ordered != log:
-        remarks.add("repair", "the rows were out of depth order, and are sorted, in", name)
+        remarks.of_hole("repair", name, "has rows out of depth order, which are sorted.")
     if ordered[0].top > _ROUNDING:
-        text = "where a hole is not logged above some depth, its first unit is taken up to the collar"
-        remarks.add("repair", text, _placed(name, 0, ordered[0].top, ordered[0]))
+        text = f"{ordered[0].place}: {name} is not logged above {ordered[0].top:g}"
+        remarks.add("repair", text, "The first unit is taken up to the collar.")
     joints = [0.0]
     deepest = ordered[0]
     for upper, lower in pairwise(ordered):
         joints.append(lower.top)
         if lower.top > deepest.base + _ROUNDING:
             joints[-1] = 0.5 * (deepest.base + lower.top)
-            text = "where a log has a gap, it is shared between its neighbours"
-            remarks.add("repair", text, _placed(name, deepest.base, lower.top, lower))
+            text = f"{lower.place}: {name} has a gap from {deepest.base:g} to {lower.top:g}"
+            remarks.add("repair", text, "A gap is shared between its neighbours.")
         elif lower.top < upper.base - _ROUNDING:
-            text = "where a log overlaps itself, the row that starts deeper counts"
-            remarks.add("repair", text, _placed(name, lower.top, min(upper.base, lower.base), lower))
+            text = f"{lower.place}: {name} overlaps itself from {lower.top:g} to {min(upper.base, lower.base):g}"
+            remarks.add("repair", text, "The row that starts deeper counts.")
         deepest = max(deepest, lower, key=lambda interval: interval.base)
     pieces = []
     for interval, (top, base) in zip(ordered, pairwise([*joints, deepest.base]), strict=True):

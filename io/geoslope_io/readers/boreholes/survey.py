@@ -18,7 +18,7 @@ from geoslope_io.readers.boreholes.ags_dry import dry_holes
 from geoslope_io.readers.boreholes.ags_water import DRILLING_GROUPS, AgsWater, hole_of
 from geoslope_io.readers.boreholes.columns import base_columns
 from geoslope_io.readers.boreholes.grids import Positions, grids_in
-from geoslope_io.readers.boreholes.holes import Collar, Course, Interval, hole_key, report
+from geoslope_io.readers.boreholes.holes import Collar, Course, Interval, Remarks, hole_key
 from geoslope_io.readers.boreholes.inclination import inclined_notices, read_courses
 from geoslope_io.readers.boreholes.intervals import measured_like, read_interval_table, read_logs
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
@@ -195,11 +195,11 @@ class _SurveyReader:
         lengths.use(level, depth)
         courses = self._courses(lengths, names)
         collars: dict[str, Collar] = {}
-        unplaced = []
+        remarks = Remarks()
         for name, (place, row), shape in zip(names, records.rows, shapes, strict=True):
             points, course = shapely.get_coordinates(shape), courses.get(hole_key(name), Course())
             if len(points) != 1:
-                unplaced.append(name)
+                remarks.of_hole("dropped_row", name, "has no position, or more than one, and is left out.")
             elif course is not None:
                 with faults.collecting(name):
                     if hole_key(name) in collars and self.has_logs:
@@ -211,7 +211,7 @@ class _SurveyReader:
                     final = lengths.depth(collar, lengths.bound(row, depth) or row, depth, measured)
                     collars[key] = replace(collar, depth=final)
         faults.raise_any()
-        report(self.found, "dropped_row", "a hole that has no position, or more than one, is left out", unplaced)
+        remarks.report(self.found)
         return list(collars.values())
 
     def _water_columns(self, lengths: Lengths) -> list[str]:

@@ -3,62 +3,245 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, product
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely import LineString, MultiPolygon, Polygon
+from shapely import LineString, MultiPolygon, Point, Polygon
 
 from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
+from geoslope.model.inferred import InferredLine
+from geoslope.model.lines import under
 from geoslope.model.partition import below, outline, polygons_of
 from geoslope.model.schema import Array
+from geoslope_io.readers.dxf.closed_shapes import ClosedShape, closed_shapes, faces_of
 from geoslope_io.readers.dxf.content import Label, Stroke
-from geoslope_io.readers.dxf.linework import closed_up, distinct
-from geoslope_io.readers.dxf.repairs import RepairLog
+from geoslope_io.readers.dxf.free_ends import Carried, FreeEnds, Habit
+from geoslope_io.readers.dxf.linework import Closure, closed_up, distinct
+from geoslope_io.readers.dxf.naming import NamedFaces, is_sliver
+from geoslope_io.readers.dxf.repairs import USUAL_EXTEND, DrawingFault, RepairLog, place_of
 from geoslope_io.readers.dxf.roles import plain
 
-# Lines are noded on this grid, in the section's units.
-_GRID = 1e-7
+# In degrees: how far a line may turn to close a short gap.
+_USUAL_TURN, _ANY_TURN = 60.0, 180.0
+# A line that is shorter than this share of the section's width, and touches nothing, is a tick or a symbol.
+_SYMBOL = 0.03
+# A slide depends on a carried line that lies up to this share of its height below it.
+_INFLUENCE = 0.1
+_HABITS = (
+    Habit(),
+    Habit(crosses_valleys=False),
+    Habit(join_turn=5),
+    Habit(steep_speed=1e3),
+    Habit(steep_speed=1e-3),
+    Habit(join_turn=0),
+    Habit(join_turn=0, steep_speed=1e3, crosses_valleys=False),
+)
+
+
+class _Reading(NamedTuple):
+    """One way to close the lines. `existing` is the ground under which areas are named, if that is not the last."""
+
+    existing: Array | None
+    extend: float
+    widest_turn: float
+    habit: Habit
+
+
+class DrawnStrata(NamedTuple):
+    keys: GroundKeys
+    inferred: list[InferredLine]
 
 
 @dataclass
 class Areas:
-    """One section's strata as drawn. Everything is in section coordinates."""
+    """One section's strata as drawn. Everything is in section coordinates.
+
+    `ground` is as it will be built, and `existing` as it was before, if both are drawn. `fill` is the material between.
+    """
 
     ground: Array | None
+    existing: Array | None
     regions: Sequence[Stroke]
     boundaries: Sequence[Array]
     labels: Sequence[Label]
     materials: Sequence[str]
+    fill: str | None
     bottom: float | None
     repairs: RepairLog
     notices: list[Notice]
+    loose_ends: list[Array] = field(default_factory=list)
 
-    def section_keys(self) -> GroundKeys:
-        shapes, open_lines = self._shapes()
+    def strata(self) -> DrawnStrata:
+        """By the first reading that gives each area one material. If none does, the faults are those of the first."""
+        shapes, open_lines = closed_shapes(self.regions, self.repairs)
         lines = distinct([*self.boundaries, *open_lines], self.repairs, "a boundary")
-        domain, is_open_below = self._domain(shapes, lines)
+        failures = []
+        for reading in self._readings(lines):
+            repairs = replace(self.repairs, extend=reading.extend, marks=[])
+            trial = replace(self, repairs=repairs, notices=[], loose_ends=[])
+            try:
+                found = trial.read(reading, shapes, lines)
+            except DrawingFault as fault:
+                failures.append((fault, trial))
+                self.loose_ends += trial.loose_ends
+                continue
+            self.repairs.marks += repairs.marks
+            self.notices += trial.notices
+            return found
+        first, trial = failures[0]
+        self.repairs.marks += trial.repairs.marks
+        raise first
+
+    def _readings(self, lines: list[LineString]) -> Iterator[_Reading]:
+        """The likeliest first. Other habits are tried only once a trial has had loose ends."""
+        extends = dict.fromkeys([self.repairs.extend, min(self.repairs.extend, USUAL_EXTEND * self.repairs.tolerance)])
+        for existing, extend in product(self._grounds(lines), extends):
+            for habit in _HABITS:
+                yield _Reading(existing, extend, _USUAL_TURN, habit)
+                if not self.loose_ends:
+                    break
+            for turn in (_ANY_TURN, 0.0) if self.loose_ends else ():
+                yield _Reading(existing, extend, turn, _HABITS[0])
+
+    def _grounds(self, lines: list[LineString]) -> list[Array | None]:
+        """Strata belong under the existing ground, unless they were plainly drawn only up to the design."""
+        if self.ground is None or self.existing is None:
+            return [None]
+        dug = _between(self.existing, self.ground).buffer(-self.repairs.extend)
+        is_drawn_there = self._labels_in_the_cut() or shapely.intersects(lines, dug).any()
+        return (
+            [self.existing, None] if is_drawn_there or not self._fill(self.existing).is_empty else [None, self.existing]
+        )
+
+    def _labels_in_the_cut(self) -> list[Label]:
+        if self.ground is None or self.existing is None:
+            return []
+        dug, named = _between(self.existing, self.ground), {plain(name) for name in self.materials}
+        return [label for label in self.labels if plain(label.text) in named and shapely.contains_xy(dug, *label.at)]
+
+    def _fill(self, existing: Array | None) -> MultiPolygon:
+        if self.ground is None or existing is None:
+            return MultiPolygon()
+        parts = _between(self.ground, existing).geoms
+        return MultiPolygon([part for part in parts if not is_sliver(part, self.repairs.tolerance)])
+
+    def read(self, reading: _Reading, shapes: list[ClosedShape], lines: list[LineString]) -> DrawnStrata:
+        top = self.ground
+        if top is not None and reading.existing is not None:
+            top = under(reading.existing * (1, -1), top * (1, -1)) * (1, -1)
+        domain, is_open_below = self._domain(top, shapes, lines)
+        fill = self._fill(reading.existing)
+        walls = [domain.boundary, *[fill.boundary] * (not fill.is_empty), *(shape.boundary for _, shape in shapes)]
+        drawn, hanging = closed_up(lines, self.repairs, "a boundary", domain, walls, reading.widest_turn)
+        drawn, hanging = self._without_symbols(drawn, hanging, domain)
+        carried = self._carried(
+            hanging, [*drawn, *(shape.boundary for _, shape in shapes)], domain, fill, reading.habit
+        )
+        paths = [each.path for each in carried]
+        within = (domain - fill).buffer(self.repairs.noise)
         edges = [
-            *closed_up(lines, domain, self.repairs, "a boundary"),
-            domain.boundary,
-            *(shape.boundary for _, shape in shapes),
+            *drawn,
+            *walls,
+            *(
+                path & within if within.intersects(Point(each.start)) else path
+                for each, path in zip(carried, paths, strict=True)
+            ),
         ]
-        faces = _faces(edges)
+        faces = faces_of(edges)
         faces = faces[shapely.contains(domain.buffer(self.repairs.noise), shapely.point_on_surface(faces))]
-        names = [self._material_of(face, shapes) for face in faces]
-        self._adopt_stray_labels(faces, names, domain)
-        self._absorb_slivers(faces, names)
-        if is_open_below:
-            faces, names = self._above_base(faces, names, shapes, lines)
+        named = NamedFaces(faces, shapes, self.labels, self.materials, self.repairs)
+        self._name_the_rest(named, domain, fill, [*drawn, *paths], carried)
+        base = self._base(named, shapes, lines, paths) if is_open_below else None
+        parts, owners = (faces, np.arange(len(faces))) if reading.existing is None else self._cut(faces, edges)
+        parts, owners = parts[owners != base], owners[owners != base].tolist()
+        if faults := [named.fault_of(index) for index in dict.fromkeys(owners) if named.names[index] is None]:
+            raise faults[0].with_others(faults[1:], self._of_loose_ends())
+        if reading.existing is None:
+            self._require_all_placed(named)
+        keys = self._keys(parts, [named.names[index] or "" for index in owners])
+        return DrawnStrata(keys, list(self._inferred(paths, keys)))
+
+    def _require_all_placed(self, named: NamedFaces) -> None:
+        """A reading that passes over the labels in the cut must not lose a material by it."""
+        placed = {plain(name) for name in named.names if name}
+        for label in self._labels_in_the_cut():
+            if plain(label.text) not in placed:
+                raise self.repairs.fault(label.at, f"No area has the label {label.text}", "Close the area around it.")
+
+    def _without_symbols(self, drawn: list[LineString], hanging: list[LineString], domain: MultiPolygon) -> Closure:
+        shortest = _SYMBOL * (domain.bounds[2] - domain.bounds[0])
+        for line in [line for line in drawn if line.length < shortest]:
+            own = [end for end in hanging if end.equals(line)]
+            if len(own) == 2 and shapely.intersects(drawn, line).sum() == 1:
+                self.repairs.repaired(line.coords[0], f"A loose line of only {line.length:.2g} was left out")
+                drawn, hanging = (
+                    [each for each in drawn if each is not line],
+                    [end for end in hanging if end not in own],
+                )
+        return Closure(drawn, hanging)
+
+    def _carried(
+        self,
+        hanging: list[LineString],
+        drawn: list[shapely.Geometry],
+        domain: MultiPolygon,
+        fill: MultiPolygon,
+        habit: Habit,
+    ) -> list[Carried]:
+        if not hanging:
+            return []
+        self.loose_ends = [np.array(line.coords[-1]) for line in hanging]
+        ground = self._outline([domain], upper=True) if self.existing is None else self.existing
+        return FreeEnds(hanging, drawn, domain - fill, domain, ground, habit, self.repairs).carried()
+
+    def _of_loose_ends(self) -> str:
+        places = ", ".join(place_of(self.repairs.placement.to_drawing(end)) for end in self.loose_ends)
+        text = f"A boundary hangs free at {places}, and was carried on. If that went wrong, draw it on, or delete it."
+        return text * bool(places)
+
+    def _name_the_rest(
+        self,
+        named: NamedFaces,
+        domain: MultiPolygon,
+        fill: MultiPolygon,
+        lines: list[LineString],
+        carried: list[Carried],
+    ) -> None:
+        """The faces that no shape covers and no label is in."""
+        is_fill = shapely.contains(fill, shapely.point_on_surface(named.faces))
+        named.adopt_stray_labels(domain)
+        named.absorb_slivers()
+        named.name_along(lines, ~is_fill)
+        if tails := [each.tail for each in carried if each.tail is not None]:
+            words = "Two carried lines end where they meet, so an area with no label was given to {}"
+            named.name_as_neighbours(named.unnamed, words, shapely.union_all(tails).buffer(self.repairs.noise))
+        unnamed = [index for index in named.unnamed if is_fill[index]]
+        if self.fill is not None:
+            for index in unnamed:
+                named.names[index] = self.fill
+        elif unnamed:
+            named.name_as_neighbours(unnamed, "Fill with no label was taken to be {}, on which it rests,")
+            text = "Fill with no label is taken to be the soil that it rests on. Label it, or set terrain.fill."
+            self.notices.append(Notice("assumption", text))
+        named.absorb_slivers()
+
+    def _cut(self, faces: Any, edges: list[shapely.Geometry]) -> tuple[Any, np.ndarray]:
+        """The parts of the faces that the design leaves, and the index of the face that each is of."""
+        assert self.ground is not None
+        parts = faces_of([*edges, LineString(self.ground)])
+        inside = shapely.point_on_surface(parts)
+        left = below(self.ground, shapely.total_bounds(faces)[1] - 1) & shapely.union_all(faces)
+        is_left = shapely.intersects(left, inside)
+        return parts[is_left], shapely.STRtree(faces).nearest(inside[is_left])
+
+    def _keys(self, faces: Any, names: list[str]) -> GroundKeys:
         by_material = defaultdict(list)
         for face, name in zip(faces, names, strict=True):
-            if name is None:
-                raise self._no_material(face)
             by_material[name].append(face)
         pieces = [
             (name, Polygon(part.exterior))
@@ -74,61 +257,21 @@ class Areas:
             "regions": [{"material": name, "polygon": shapely.get_coordinates(piece)[:-1]} for name, piece in pieces],
         }
 
-    def _shapes(self) -> tuple[list[tuple[str, MultiPolygon]], list[Array]]:
-        """The closed shapes on the materials' layers, and the lines there that close nothing."""
-        shapes, loose, open_lines = [], defaultdict(list), []
-        for stroke in self.regions:
-            gap = np.hypot(*(stroke.points[0] - stroke.points[-1]))
-            if len(stroke.points) > 3 and gap <= self.repairs.tolerance:
-                if gap > self.repairs.noise:
-                    self.repairs.repaired(
-                        stroke.points[0], f"A gap of {gap:.2g} in the outline of {stroke.layer} was closed"
-                    )
-                loops = [self._filled(loop, stroke.layer) for loop in (stroke.points, *stroke.loops) if len(loop) > 3]
-                shapes.append((stroke.layer, polygons_of(reduce(shapely.symmetric_difference, loops))))
-            else:
-                loose[stroke.layer].append(stroke.points)
-        for name, pieces in loose.items():
-            lines = distinct(pieces, self.repairs, f"the outline of {name}")
-            closed = polygons_of(
-                shapely.union_all(_faces(closed_up(lines, None, self.repairs, f"the outline of {name}")))
-            )
-            shapes.append((name, self._without_loops(closed)))
-            covered = closed.buffer(self.repairs.extend)
-            open_lines += [shapely.get_coordinates(line) for line in lines if not covered.covers(line)]
-        kept: list[tuple[str, MultiPolygon]] = []
-        for name, shape in sorted(shapes, key=lambda pair: -pair[1].area):
-            if any(
-                name == other
-                and twin.area - shape.area < self.repairs.tolerance * shape.length
-                and twin.buffer(self.repairs.tolerance).covers(shape)
-                for other, twin in kept
-            ):
-                self.repairs.repaired(
-                    shape.representative_point().coords[0], f"A duplicate of the region of {name} was merged"
-                )
-            elif not shape.is_empty:
-                kept.append((name, shape))
-        return kept, open_lines
+    def _inferred(self, paths: list[LineString], keys: GroundKeys) -> Iterator[InferredLine]:
+        """What is left of the carried lines, where they part two materials."""
+        if not paths:
+            return
+        text = "The slide depends on a boundary where it was carried on and not drawn, so the factor may be too high."
+        rings = shapely.union_all([shapely.LinearRing(region["polygon"]) for region in keys["regions"]])
+        for part in shapely.get_parts(shapely.get_parts(shapely.intersection(paths, rings.buffer(self.repairs.noise)))):
+            if part.length > self.repairs.tolerance:
+                yield InferredLine(shapely.get_coordinates(part), Notice("carried_boundary", text), _INFLUENCE)
 
-    def _filled(self, ring: Array, name: str) -> MultiPolygon:
-        polygon = Polygon(ring)
-        if not polygon.is_valid:
-            place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
-            self.repairs.repaired(
-                [float(word) for word in place] or ring[0], f"A self-crossing of the outline of {name} was undone"
-            )
-        return self._without_loops(polygons_of(shapely.make_valid(polygon)))
-
-    def _without_loops(self, shape: MultiPolygon) -> MultiPolygon:
-        """The little loop where an outline overshoots its own corner is no soil."""
-        parts = list(shape.geoms)
-        largest = max((part.area for part in parts), default=0)
-        return MultiPolygon([part for part in parts if part.area == largest or part.length > 4 * self.repairs.extend])
-
-    def _domain(self, shapes: list[tuple[str, MultiPolygon]], lines: list[LineString]) -> tuple[MultiPolygon, bool]:
+    def _domain(
+        self, ground: Array | None, shapes: list[ClosedShape], lines: list[LineString]
+    ) -> tuple[MultiPolygon, bool]:
         """All between the ground and the bottom; and whether that bottom was only assumed."""
-        ground, reach = self.ground, self.repairs.tolerance
+        reach = self.repairs.tolerance
         if ground is None:
             union = shapely.union_all([shape for _, shape in shapes])
             if not shapes:
@@ -153,8 +296,13 @@ class Areas:
             return polygons_of(
                 below(ground, min(self.bottom, ground[:, 1].min())) & shapely.box(-1e15, self.bottom, 1e15, 1e15)
             ), False
-        drawn = [ground[:, 1].min(), *(line.bounds[1] for line in lines), *(shape.bounds[1] for _, shape in shapes)]
-        level = float(min(drawn) - 0.5 * np.ptp(ground, axis=0).max())
+        assert self.ground is not None
+        drawn = [
+            self.ground[:, 1].min(),
+            *(line.bounds[1] for line in lines),
+            *(shape.bounds[1] for _, shape in shapes),
+        ]
+        level = float(min(drawn) - 0.5 * np.ptp(self.ground, axis=0).max())
         return below(ground, level), True
 
     def _outline(self, whole: list[MultiPolygon], upper: bool) -> Array:
@@ -163,116 +311,32 @@ class Areas:
 
         return outline(whole, upper, self.repairs.tolerance, refuse)
 
-    def _material_of(self, face: Polygon, shapes: list[tuple[str, MultiPolygon]]) -> str | None:
-        """By the smallest shape that covers the face, or else by its label. None if that does not settle it."""
-        inside = face.representative_point()
-        covering = [(name, shape) for name, shape in shapes if shape.contains(inside)]
-        if len({name for name, _ in covering}) > 1:
-            (other, outer), (name, inner) = covering[-2:]
-            is_lens = inner.area < 0.9 * outer.area and outer.buffer(self.repairs.tolerance).covers(inner)
-            if not is_lens and not self._is_sliver(face):
-                raise self.repairs.fault(
-                    inside.coords[0], f"{name} and {other} overlap", "Trim one of them, or raise drawing.tolerance."
-                )
-            if not is_lens:
-                self.repairs.repaired(inside.coords[0], f"An overlap of {name} and {other} was given to {name}")
-        if covering:
-            return covering[-1][0]
-        spelt = self._spelt
-        found = {spelt[plain(label.text)]: label for label in self._labels_in(face) if plain(label.text) in spelt}
-        if len(found) > 1:
-            first, second, *_ = found
-            raise self.repairs.fault(
-                found[second].at,
-                f"One area has the labels {first} and {second}",
-                "Draw the boundary between them, or name its layer as drawing.boundaries.",
-            )
-        return next(iter(found), None)
-
-    def _adopt_stray_labels(self, faces: Any, names: list[str | None], domain: MultiPolygon) -> None:
-        """A label just outside the section names the area beside it, if that has no other."""
-        for label in self.labels:
-            name, at = self._spelt.get(plain(label.text)), shapely.Point(label.at)
-            if name is not None and not domain.intersects(at):
-                away = shapely.distance(faces, at)
-                if away.min() <= max(self.repairs.extend, 2 * label.height) and names[away.argmin()] is None:
-                    names[away.argmin()] = name
-                    self.repairs.repaired(
-                        label.at, f"The label {name}, just outside the section, was given to the nearest area"
-                    )
-
-    @cached_property
-    def _spelt(self) -> dict[str, str]:
-        return {plain(name): name for name in self.materials}
-
-    def _labels_in(self, face: Polygon) -> list[Label]:
-        return [label for label in self.labels if shapely.contains_xy(face, *label.at)]
-
-    def _is_sliver(self, face: Polygon) -> bool:
-        # A wedge is half as thick on average as at its thickest.
-        return bool(
-            face.area < self.repairs.tolerance * face.length and face.buffer(-0.6 * self.repairs.tolerance).is_empty
-        )
-
-    def _absorb_slivers(self, faces: Any, names: list[str | None]) -> None:
-        slivers = [index for index, name in enumerate(names) if name is None and self._is_sliver(faces[index])]
-        while slivers:
-            left = []
-            for index in slivers:
-                shared = shapely.length(shapely.intersection(faces[index].boundary, faces)) * [
-                    name is not None for name in names
-                ]
-                if shared.max() == 0:
-                    left.append(index)
-                    continue
-                names[index] = names[shared.argmax()]
-                if faces[index].area > self.repairs.noise * faces[index].length:
-                    self.repairs.repaired(
-                        faces[index].representative_point().coords[0], f"A sliver was given to {names[index]}"
-                    )
-            slivers = left if len(left) < len(slivers) else []
-
-    def _above_base(
-        self, faces: Any, names: list[str | None], shapes: list[Any], lines: list[LineString]
-    ) -> tuple[Any, list[str | None]]:
-        """An unnamed area at the very bottom is outside the section, if what is drawn above it is a base."""
-        lowest = int(np.argmin(shapely.bounds(faces)[:, 1]))
+    def _base(
+        self, named: NamedFaces, shapes: list[ClosedShape], lines: list[LineString], carried: list[LineString]
+    ) -> int | None:
+        """The index of an unnamed area at the very bottom, if what is drawn above it is the base of the section."""
+        lowest = int(np.argmin(shapely.bounds(named.faces)[:, 1]))
         assert self.ground is not None
         left, right = self.ground[[0, -1], 0]
         sides = shapely.MultiLineString([[(x, -1e9), (x, 1e9)] for x in (left, right)]).buffer(self.repairs.tolerance)
         framed = any((line & sides).length > 4 * self.repairs.extend for line in lines)
-        is_base = bool(shapes) or framed or set(names) >= set(self.materials)
-        outcrops = (
-            faces[lowest].boundary & LineString(self.ground).buffer(self.repairs.noise)
-        ).length > self.repairs.extend
-        if names[lowest] is None and is_base and not outcrops:
-            if not shapes and not framed:
-                self.notices.append(
-                    Notice(
-                        "assumption",
-                        "The area below the lowest boundary has no label, so that boundary is taken as the bottom.",
-                    )
-                )
-            return np.delete(faces, lowest), names[:lowest] + names[lowest + 1 :]
-        self.notices.append(
-            Notice("assumption", "No base is drawn, so the model ends half its width below the lowest line.")
-        )
-        return faces, names
-
-    def _no_material(self, face: Polygon) -> InputError:
-        stray = [label.text for label in self._labels_in(face)]
-        hint = f"Its text '{stray[0]}' is none of {', '.join(self.materials)}. " if stray else ""
-        top = face & shapely.box(-1e15, face.bounds[3] - 0.2 * (face.bounds[2] - face.bounds[0]), 1e15, 1e15)
-        return self.repairs.fault(
-            top.representative_point().coords[0],
-            "An area has no material",
-            f"{hint}Label it with a material's name, or draw it closed on that material's layer.",
-        )
+        is_base = bool(shapes) or framed or set(named.names) >= set(self.materials)
+        # A base is as strong as rock, so none is made of a line that was carried on.
+        soft = shapely.union_all([LineString(self.ground), *carried]).buffer(self.repairs.noise)
+        is_bare = (named.faces[lowest].boundary & soft).length > self.repairs.extend
+        if lowest in named.unnamed and is_base and not is_bare:
+            text = "The area below the lowest boundary has no label, so that boundary is taken as the bottom."
+            self.notices += [Notice("assumption", text)] * (not shapes and not framed)
+            return lowest
+        text = "No base is drawn, so the model ends half its width below the lowest line."
+        self.notices.append(Notice("assumption", text))
+        return None
 
 
-def _faces(edges: Sequence[shapely.Geometry]) -> Any:
-    noded = shapely.set_precision(shapely.union_all(edges, grid_size=_GRID), 0)
-    return shapely.get_parts(shapely.polygonize([noded]))
+def _between(upper: Array, lower: Array) -> MultiPolygon:
+    """Where the first line is above the second."""
+    deep = min(upper[:, 1].min(), lower[:, 1].min()) - 1
+    return polygons_of(below(upper, deep) - below(lower, deep))
 
 
 def _shadow(shape: MultiPolygon, downward: bool) -> MultiPolygon:

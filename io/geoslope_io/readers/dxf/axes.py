@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,15 +14,15 @@ from geoslope.errors import Notice
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.clusters import Cluster, distances, nearest_above
 from geoslope_io.readers.dxf.content import Label, Stroke
-from geoslope_io.readers.dxf.repairs import DrawingFault, Placement
+from geoslope_io.readers.dxf.repairs import Placement, place_of
+from geoslope_io.readers.dxf.scales import AGREEMENT, Scale, SheetScales, agree, spelt
 
 ACROSS, UP = 0, 1
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)\s*(?:m|ft|')?"
 _DATUM = re.compile(rf"(?:datum|elev(?:ation)?|el|rl|level|h)\b[a-z .:=]*{_NUMBER}", re.IGNORECASE)
-_STATED_SCALE = re.compile(r"\b(h|v)[a-z. ]*[:=]?\s*1\s*:\s*(\d+)", re.IGNORECASE)
 _CENTRE_MARKS = {"cl", "c/l", "c.l.", "\N{CENTRE LINE SYMBOL}"}
-# Scales from two sources may differ by this share.
-_AGREEMENT = 0.02
+# The most that the levels of a section are ever exaggerated.
+_MOST_EXAGGERATED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,10 @@ class Axis:
     scale: float
     middle: Array
     count: int
+    has_ticks: bool
+    span: tuple[float, float]  # in the drawing
+    is_depth: bool = False  # its numbers grow downward, and each is taken as a level below zero
+    has_zero: bool = False
 
 
 class Ticks:
@@ -58,36 +63,35 @@ class Ticks:
 class Axes:
     """All that a drawing says about scales, found once for all its sections."""
 
-    def __init__(self, clusters: Sequence[Cluster], texts: Sequence[Label], strokes: Sequence[Stroke]) -> None:
-        self._ticks, boxes = Ticks(strokes), np.array([cluster.box for cluster in clusters])
-        self._axes: dict[tuple[Cluster, int], Axis] = {}
-        self._datums: dict[Cluster, tuple[float, float]] = {}
+    def __init__(
+        self, clusters: Sequence[Cluster], texts: Sequence[Label], strokes: Sequence[Stroke], metres: float
+    ) -> None:
+        self._ticks, boxes = Ticks(strokes), np.array([cluster.bounds for cluster in clusters])
+        self._scales = SheetScales(texts, metres)
+        self._axes: dict[tuple[Cluster, int], list[Axis]] = defaultdict(list)
+        self._datums: dict[Cluster, list[tuple[Label, float, float]]] = defaultdict(list)
         self._marks: dict[Cluster, float] = {}
         numbers = [(label, _value(match)) for label in texts if (match := re.fullmatch(_NUMBER, label.text))]
         for way in (ACROSS, UP):
-            for axis in sorted(self._found(numbers, way), key=lambda axis: axis.count):
+            for axis in self._found(numbers, way):
                 index = (
                     nearest_above(boxes, axis.middle) if way == ACROSS else int(distances(boxes, axis.middle).argmin())
                 )
-                left, _, right, _ = boxes[index]
+                left, _, right, _ = clusters[index].box
                 # Two numbers are in line by chance, unless they stand beside the section.
                 if axis.count > 2 or (way == UP and not left < axis.middle[0] < right):
-                    self._axes[clusters[index], way] = axis
+                    self._axes[clusters[index], way].append(axis)
         for label in texts:
             if match := _DATUM.fullmatch(label.text):
                 level = self._ticks.beside(label, UP)
                 inside = np.array([np.clip(label.at[0], *boxes[distances(boxes, label.at).argmin(), ::2]), label.at[1]])
-                self._datums[clusters[nearest_above(boxes, inside)]] = (
-                    label.at[1] if level is None else level,
-                    _value(match),
-                )
+                datum = (label, label.at[1] if level is None else level, _value(match))
+                self._datums[clusters[nearest_above(boxes, inside)]].append(datum)
             elif label.text.casefold() in _CENTRE_MARKS:
                 line = self._ticks.beside(label, ACROSS)
                 self._marks[clusters[int(distances(boxes, label.at).argmin())]] = (
                     label.middle[0] if line is None else line
                 )
-        stated = {way.lower(): int(ratio) for label in texts for way, ratio in _STATED_SCALE.findall(label.text)}
-        self._exaggeration = stated["h"] / stated["v"] if len(stated) == 2 and stated["v"] else None
 
     def _found(self, numbers: list[tuple[Label, float]], way: int) -> Iterator[Axis]:
         """Lines of numbers, cut wherever their scale changes."""
@@ -113,6 +117,8 @@ class Axes:
         values = np.array([value for _, value in run])
         if way == ACROSS and len(run) and values.min() >= 0:
             values[: values.argmin()] *= -1  # offsets without their signs
+        is_depth = way == UP and len(run) > 1 and bool(values[0] > values[-1])
+        values = -values if is_depth else values
         if len(run) < 2 or not (np.diff(values) > 0).all():
             return
         ticks = [self._ticks.beside(label, way) for label, _ in run]
@@ -124,21 +130,57 @@ class Axes:
                 scale,
                 np.mean([label.middle for label, _ in run], axis=0),
                 len(run),
+                None not in ticks,
+                (places[0], places[-1]),
+                is_depth,
+                0 in values,
             )
 
     def are_beside(self, cluster: Cluster) -> bool:
-        return (cluster, ACROSS) in self._axes or (cluster, UP) in self._axes
+        return self._own_axes(cluster, None, []) != (None, None)
+
+    def _own_axes(
+        self, cluster: Cluster, given: tuple[float, float] | None, notices: list[Notice]
+    ) -> tuple[Axis | None, Axis | None]:
+        """Its axis of offsets and its axis of levels. Numbers that are only in line by chance are neither."""
+        across = max(self._axes[cluster, ACROSS], key=lambda axis: axis.count, default=None)
+        expected = [1.0, self._scales.on_paper(cluster)[UP], given[UP] if given else np.nan]
+
+        def is_level_axis(axis: Axis) -> bool:
+            if any(agree(axis.scale, scale) for scale in expected if not np.isnan(scale)):
+                return not axis.is_depth or axis.has_ticks or axis.has_zero or axis.count > 2
+            _, low, _, high = cluster.box
+            room = max(axis.span[1] - axis.span[0], high - low)
+            is_alongside = axis.span[0] - room <= high and low <= axis.span[1] + room
+            fits = across is not None and 1 <= across.scale / axis.scale * (1 + AGREEMENT) <= _MOST_EXAGGERATED
+            if axis.is_depth:
+                return is_alongside and (axis.has_ticks or (axis.count > 2 and (axis.has_zero or fits)))
+            return (axis.count > 2 and (is_alongside or axis.has_ticks)) or (is_alongside and (axis.has_ticks or fits))
+
+        found = self._axes[cluster, UP]
+        up = max(filter(is_level_axis, found), key=lambda axis: (not axis.is_depth, axis.count), default=None)
+        if up is None and found:
+            text = f"The numbers at {place_of(found[0].middle)} are not taken as a level axis."
+            notices.append(Notice("assumption", f"{text} If they are one, give each a tick."))
+        return across, up
 
     def placement(
         self, cluster: Cluster, given: tuple[float, float] | None, on_sheet: bool, notices: list[Notice]
-    ) -> Placement:
-        across, up = self._axes.get((cluster, ACROSS)), self._axes.get((cluster, UP))
-        scale = self._scale(cluster, across, up, given, notices)
+    ) -> tuple[Placement, Scale]:
+        across, up = self._own_axes(cluster, given, notices)
+        found = np.array([np.nan if axis is None else axis.scale for axis in (across, up)])
+        scale = self._scales.scale(cluster, found) if given is None else Scale(np.array(given))
+        if not agree(found, scale.values):
+            text = f"The axes imply scale = {spelt(found)}, but drawing.scale, {spelt(scale.values)}, is used."
+            notices.append(Notice("doubtful_value", f"{text} An axis that disagrees gives no datum."))
+            up = up if agree(found[UP], scale.values[UP]) else None
         origin = np.zeros(2)
         if up is not None:
-            origin[UP] = up.middle[UP] - (up.middle[UP] - up.zero) * up.scale / scale[UP]
-        elif cluster in self._datums:
-            origin[UP] = self._datums[cluster][0] - self._datums[cluster][1] / scale[UP]
+            origin[UP] = up.middle[UP] - (up.middle[UP] - up.zero) * up.scale / scale.values[UP]
+            text = "The numbers beside the section grow downward, so they are depths: a depth of 5 is the level -5."
+            notices += [Notice("assumption", text)] * up.is_depth
+        elif (zero := self._zero_of_datum(cluster, scale.values[UP], notices)) is not None:
+            origin[UP] = zero
         elif on_sheet:
             notices.append(Notice("assumption", "No datum was found, so levels are the drawing's own y."))
         upright = [
@@ -154,40 +196,18 @@ class Axes:
                 notices.append(
                     Notice("assumption", "No centreline was found, so it is taken at the middle of the ground line.")
                 )
-        return Placement(origin, scale)
+        return Placement(origin, scale.values), scale
 
-    def _scale(
-        self,
-        cluster: Cluster,
-        across: Axis | None,
-        up: Axis | None,
-        given: tuple[float, float] | None,
-        notices: list[Notice],
-    ) -> Array:
-        found = np.array([np.nan if axis is None else axis.scale for axis in (across, up)])
-        if given is not None:
-            if (np.abs(found / given - 1) > _AGREEMENT).any():
-                shown = ", ".join("?" if np.isnan(value) else f"{value:.4g}" for value in found)
-                notices.append(
-                    Notice(
-                        "doubtful_value",
-                        f"The axes imply scale = [{shown}], but drawing.scale, {list(given)}, is used.",
-                    )
-                )
-            return np.array(given)
-        if self._exaggeration is not None:
-            found = np.where(np.isnan(found), found[::-1] * [self._exaggeration, 1 / self._exaggeration], found)
-        if np.isnan(found).any():
-            if (np.abs(found - 1) > _AGREEMENT).any() or self._exaggeration not in (None, 1):
-                raise DrawingFault(
-                    cluster.box[:2],
-                    "The section is not drawn at full size, and its axes do not give both scales,",
-                    "Set scale = [across, up] under [drawing].",
-                )
-            return np.ones(2)
-        if (np.abs(found - 1) > _AGREEMENT).any():
-            notices.append(Notice("assumption", f"The axes give scale = [{found[0]:.4g}, {found[1]:.4g}]."))
-        return found
+    def _zero_of_datum(self, cluster: Cluster, scale: float, notices: list[Notice]) -> float | None:
+        """A text such as "H=5.2" may be any height, so those that are not called a datum must agree."""
+        datums = self._datums[cluster]
+        datums = [each for each in datums if each[0].text.casefold().startswith("datum")] or datums
+        zeros = [place - level / scale for _, place, level in datums]
+        if not datums or np.ptp(zeros) > 2 * max(label.height for label, *_ in datums):
+            return None
+        if not datums[-1][0].text.casefold().startswith("datum"):
+            notices.append(Notice("assumption", f"The datum is taken from the text '{datums[-1][0].text}'."))
+        return zeros[-1]
 
 
 def _value(match: re.Match[str]) -> float:

@@ -17,12 +17,20 @@ from geoslope_io.readers.dxf.roles import Roles
 
 # Shares of a section's width: gaps within it, and the size below which a cluster is a legend or a symbol.
 _GAP, _SYMBOL = 0.02, 0.15
+# A line that covers this share of all that touches it is a whole ground line.
+_WHOLE = 0.95
 
 
 @dataclass(eq=False)
 class Cluster:
     roles: Roles
     box: Array  # left, low, right, high
+    frame: Array | None = None
+
+    @property
+    def bounds(self) -> Array:
+        """Of all that is surely its own."""
+        return self.box if self.frame is None else self.frame
 
 
 def boxes_of(strokes: Sequence[Stroke]) -> Array:
@@ -41,7 +49,7 @@ def nearest_above(boxes: Array, point: Array) -> int:
 
 def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
     """Ground lines and regions that touch make a section. The rest goes to the nearest."""
-    grounds = [_without_frames(rank, roles.others) for rank in roles.grounds]
+    grounds = [without_frames(rank, roles.others) for rank in roles.grounds]
     seeds = [(rank, stroke) for rank, strokes in enumerate(grounds) for stroke in strokes] + [
         (-1, stroke) for stroke in roles.regions
     ]
@@ -64,12 +72,41 @@ def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
             own = clusters[number].roles
             (own.regions if rank < 0 else own.grounds[rank]).append(stroke)
     found = list(clusters.values())
+    _frame(found, roles.others)
     _share_out(roles, found)
     return found
 
 
-def _share_out(roles: Roles, clusters: list[Cluster]) -> None:
+def _frame(clusters: list[Cluster], strokes: Sequence[Stroke]) -> None:
+    """Give each section the largest rectangle that holds it and no other, if they all have one."""
     boxes = np.array([cluster.box for cluster in clusters])
+    width = np.min(boxes[:, 2] - boxes[:, 0])
+    long = [
+        stroke for stroke in strokes if np.ptp(stroke.points, axis=0).max() >= _SYMBOL * width and is_square(stroke)
+    ]
+    # A frame may be one polyline or four lines.
+    sides = [shapely.LineString(stroke.points) for stroke in long if len(stroke.points) < 4]
+    enclosed = shapely.get_parts(shapely.polygonize([shapely.union_all(sides, grid_size=1e-6 * width)]))
+    frames = np.vstack([boxes_of([stroke for stroke in long if len(stroke.points) > 3]), shapely.bounds(enclosed)])
+    middles = shapely.points(boxes.reshape(-1, 2, 2).mean(axis=1))
+    own, held = shapely.STRtree(middles).query(shapely.box(*frames.T), "contains")
+    alone = np.bincount(own, minlength=len(frames))[own] == 1
+    alone &= (frames[own, 0] <= boxes[held, 0] + _GAP * width) & (frames[own, 2] >= boxes[held, 2] - _GAP * width)
+    pairs = sorted(zip(own[alone], held[alone], strict=True), key=lambda pair: np.ptp(frames[pair[0], 1::2]))
+    largest = {int(cluster): frames[frame] for frame, cluster in pairs}
+    if len(largest) == len(clusters) > 1:
+        for index, frame in largest.items():
+            clusters[index].frame = np.concatenate([np.fmin(frame, boxes[index])[:2], np.fmax(frame, boxes[index])[2:]])
+
+
+def is_square(stroke: Stroke) -> bool:
+    """Whether all of it is level or upright."""
+    steps = np.abs(np.diff(stroke.points, axis=0))
+    return bool((steps.min(axis=1) <= 1e-6 * steps.max()).all())
+
+
+def _share_out(roles: Roles, clusters: list[Cluster]) -> None:
+    boxes = np.array([cluster.bounds for cluster in clusters])
     for stroke, box in zip(roles.boundaries, boxes_of(roles.boundaries), strict=True):
         clusters[nearest_above(boxes, np.array([box[::2].mean(), box[1]]))].roles.boundaries.append(stroke)
     for label in roles.labels:
@@ -98,12 +135,11 @@ def _merged(boxes: Array, member: np.ndarray) -> Array:
     return merged
 
 
-def _without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]:
+def without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]:
     """Move frames, axes and ticks off the ground's layer: they are square, and continue no sloping line."""
     if not strokes:
         return []
-    steps = [np.abs(np.diff(stroke.points, axis=0)) for stroke in strokes]
-    square = np.array([(step.min(axis=1) <= 1e-6 * step.max()).all() for step in steps])
+    square = np.array([is_square(stroke) for stroke in strokes])
     boxes = boxes_of(strokes)
     upright = square & (boxes[:, 3] - boxes[:, 1] > 1e-6 * (boxes[:, 2] - boxes[:, 0]))
     if square.all() or not upright.any():
@@ -114,5 +150,11 @@ def _without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]
     member = connected_components(coo_array((np.ones(len(first)), (first, second)), shape=(len(strokes),) * 2))[1]
     closed = np.array([(stroke.points[0] == stroke.points[-1]).all() for stroke in strokes])
     is_ground = np.isin(member, member[~square]) & ~(closed & square)
+    # Ticks and the sides of a frame may touch the ground's end. They are no part of it if it is one long line.
+    widths = boxes[:, 2] - boxes[:, 0]
+    for number in np.unique(member[is_ground & square]):
+        own = is_ground & (member == number)
+        span = boxes[own, 2].max() - boxes[own, 0].min()
+        is_ground[own & square] = widths[own & ~square].max() < _WHOLE * span
     others += [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if not keep]
     return [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if keep]

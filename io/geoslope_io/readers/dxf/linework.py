@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,7 +13,7 @@ from shapely import LineString, Point
 from shapely.ops import substring
 
 from geoslope.model.schema import Array
-from geoslope_io.readers.dxf.repairs import RepairLog
+from geoslope_io.readers.dxf.repairs import DrawingFault, RepairLog
 
 coordinates = shapely.get_coordinates
 
@@ -53,6 +56,7 @@ def one_line(pieces: Sequence[Array], repairs: RepairLog, name: str) -> Array:
     else:
         backward = chain[0, 0] > chain[-1, 0]
     chain = chain[::-1] if backward else chain
+    gaps: list[tuple[Array, float]] = []
     while waiting:
         distances = shapely.distance(Point(chain[-1]), waiting)
         # Of pieces that are about as near, a short one lies between; of none, the nearest is next.
@@ -63,12 +67,22 @@ def one_line(pieces: Sequence[Array], repairs: RepairLog, name: str) -> Array:
                     piece.coords[0],
                     f"There is a second line for {name}",
                     "Keep one, or put them on two layers and name the one that counts first.",
-                )
-            raise repairs.fault(
-                chain[-1], f"There is a gap of {distances.min():.3g} in {name}", "Close it, or raise drawing.extend."
-            )
-        chain = _joined(chain, piece, repairs, name)
+                ).with_others(_gap_faults(gaps, repairs, name))
+            gaps.append((chain[-1], float(distances.min())))
+        chain = _joined(chain, piece, replace(repairs, extend=math.inf) if gaps else repairs, name)
+    if gaps:
+        first_gap, *others = _gap_faults(gaps, repairs, name)
+        raise first_gap.with_others(others)
     return _left_to_right(chain, repairs, name)
+
+
+def _gap_faults(gaps: Sequence[tuple[Array, float]], repairs: RepairLog, name: str) -> list[DrawingFault]:
+    enough = math.ceil(max((size for _, size in gaps), default=0) * 10 + 0.01) / 10
+    mend = f"Close {'it' if len(gaps) == 1 else 'each'}, or set extend = {enough:g} under [drawing] to join the ends."
+    return [
+        repairs.fault(at, f"There is a gap of {size:.3g} in {name}", mend * (number == len(gaps)))
+        for number, (at, size) in enumerate(gaps, 1)
+    ]
 
 
 def _joined(chain: Array, piece: LineString, repairs: RepairLog, name: str) -> Array:
@@ -89,7 +103,13 @@ def _joined(chain: Array, piece: LineString, repairs: RepairLog, name: str) -> A
     repairs.repaired(
         chain[-1], f"An overshoot of {name} was trimmed" if along > 0 else f"A gap of {gap:.2g} in {name} was closed"
     )
-    return np.vstack([chain, coordinates(substring(piece, along, piece.length))])
+    rest = coordinates(substring(piece, along, piece.length))
+    if repairs.tolerance < chain[-1, 0] - rest[0, 0] <= repairs.extend and rest[-1, 0] > chain[-1, 0]:
+        # The pieces lie one above the other for a short way. The line goes from one to the other over that way.
+        start, end_x = max(piece.bounds[0], chain[0, 0]), chain[-1, 0]
+        chain = np.vstack([chain[chain[:, 0] < start], [start, np.interp(start, *chain.T)]])
+        rest = np.vstack([[end_x, np.interp(end_x, *rest.T)], rest[rest[:, 0] > end_x]])
+    return np.vstack([chain, rest])
 
 
 def _left_to_right(chain: Array, repairs: RepairLog, name: str) -> Array:
@@ -113,50 +133,77 @@ def _left_to_right(chain: Array, repairs: RepairLog, name: str) -> Array:
     return chain
 
 
-def closed_up(
-    lines: list[LineString], domain: shapely.Geometry | None, repairs: RepairLog, name: str
-) -> list[LineString]:
-    """The lines, with links that bring each free end to another line or to the domain's edge.
+class Closure(NamedTuple):
+    lines: list[LineString]  # those that were given, and then the links
+    hanging: list[LineString]  # each line whose last point is still free, once for each such end
 
-    Overshoots are left on: making faces drops them. With a domain, an end that still hangs is refused.
+
+def closed_up(
+    lines: list[LineString],
+    repairs: RepairLog,
+    name: str,
+    domain: shapely.Geometry | None = None,
+    walls: Sequence[shapely.Geometry] = (),
+    widest_turn: float = 180.0,
+) -> Closure:
+    """Link each free end to a line or a wall within `extend`. Overshoots are left on: making faces drops them.
+
+    A link turns from its line by no more than `widest_turn` degrees, unless the gap is within the tolerance.
     """
     links: list[LineString] = []
-    edge = [] if domain is None else [domain.boundary]
+    hanging = []
     for index, line in enumerate(lines):
         for oriented in () if line.is_closed else (line, line.reverse()):
             end = Point(oriented.coords[-1])
             # A line may close on its own beginning.
             own = [substring(oriented, 0, line.length / 2)] if line.length > 4 * repairs.extend else []
-            others = np.array([*lines[:index], *lines[index + 1 :], *edge, *own, *links], object)
+            others = np.array([*lines[:index], *lines[index + 1 :], *walls, *own, *links], object)
             if domain is not None and not domain.intersects(end):
                 if repairs.noise < domain.distance(end) <= repairs.extend and domain.intersects(line):
                     repairs.repaired(end.coords[0], f"An overshoot of {name} was trimmed")
             elif not shapely.dwithin(others, end, 1e-7).any():
                 near = shapely.GeometryCollection(list(others[shapely.dwithin(others, end, repairs.extend)]))
-                if not near.is_empty:
-                    links += _link(oriented, near, repairs, name)
-                elif domain is not None:
-                    raise repairs.fault(
-                        end.coords[0],
-                        f"{name.capitalize()} hangs free",
-                        "Extend it to the next line, or raise drawing.extend.",
-                    )
-    return lines + links
+                link = None if near.is_empty else _link(oriented, near, repairs, name, widest_turn)
+                links += link or []
+                hanging += [oriented] * (link is None)
+    free = [line for line in hanging if not shapely.dwithin(links, Point(line.coords[-1]), 1e-7).any()]
+    return Closure(lines + links, free)
 
 
-def _link(line: LineString, near: shapely.Geometry, repairs: RepairLog, name: str) -> list[LineString]:
+def _wedges_out(other: LineString, line: LineString, way: Array, tolerance: float) -> bool:
+    """Whether another line comes from the same side and stops on this one, which is then likely to go on."""
+    points = coordinates(other)
+    return any(
+        line.dwithin(Point(tip), tolerance) and (tip - before) @ way > 0 for before, tip in (points[-2:], points[1::-1])
+    )
+
+
+def _link(
+    line: LineString, near: shapely.Geometry, repairs: RepairLog, name: str, widest_turn: float
+) -> list[LineString] | None:
+    """No link is needed for an overshoot. None if the end stays free."""
     before, end = coordinates(line)[-2:]
+    way = (end - before) / np.hypot(*(end - before))
     free_ends = np.vstack([coordinates(part)[[0, -1]] for part in shapely.get_parts(shapely.get_parts(near))])
     target = free_ends[np.hypot(*(free_ends - end).T).argmin()]
     if np.hypot(*(target - end)) > repairs.tolerance:
         tail = substring(line, max(line.length - repairs.extend, 0.5 * line.length), line.length)
-        if tail.intersects(near):
+        met = [part for part in shapely.get_parts(shapely.get_parts(near)) if part.intersects(tail)]
+        if met and (widest_turn >= 180 or not all(_wedges_out(part, tail, way, repairs.tolerance) for part in met)):
             repairs.repaired(end, f"An overshoot of {name} was trimmed")
             return []
-        ahead = coordinates(LineString([end, end + (end - before) * repairs.extend / np.hypot(*(end - before))]) & near)
+        near = shapely.GeometryCollection(
+            [part for part in shapely.get_parts(shapely.get_parts(near)) if part not in met]
+        )
+        if near.is_empty:
+            return None
+        ahead = coordinates(LineString([end, end + way * repairs.extend]) & near)
         nearest = coordinates(shapely.shortest_line(Point(end), near))[1]
         target = min(ahead, key=lambda point: np.hypot(*(point - end)), default=nearest)
     gap = float(np.hypot(*(target - end)))
+    # A link to the side would close a thin seam, whose two lines only stop at about the same place.
+    if gap > repairs.tolerance and way @ (target - end) / gap < math.cos(math.radians(widest_turn)) - 1e-9:
+        return None
     if gap > repairs.noise:
         repairs.repaired(
             end,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ from numpy.typing import ArrayLike
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
+
+# By default, `extend` is this many times `tolerance`.
+USUAL_EXTEND = 20
 
 
 class Mark(NamedTuple):
@@ -21,10 +25,22 @@ class Mark(NamedTuple):
 
 
 class DrawingFault(InputError):
+    """`marks` ring its place, and those of any other faults that were added to it."""
+
     def __init__(self, at: ArrayLike, what: str, mend: str) -> None:
         x, y = np.asarray(at, float).tolist()
-        super().__init__(f"{what} at ({x:.3f}, {y:.3f}). {mend}")
-        self.mark = Mark((x, y), Notice("refused", str(self)), what)
+        super().__init__(f"{what} at {place_of(at)}. {mend}".strip())
+        self.marks = [Mark((x, y), Notice("refused", str(self)), what)]
+
+    def with_others(self, others: Sequence[DrawingFault], ending: str = "") -> DrawingFault:
+        self.args = (" ".join([str(self), *map(str, others), ending]).strip(),)
+        self.marks += [mark for other in others for mark in other.marks]
+        return self
+
+
+def place_of(at: ArrayLike) -> str:
+    x, y = np.asarray(at, float).tolist()
+    return f"({x:.3f}, {y:.3f})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +77,7 @@ class RepairLog:
 
     def repaired(self, at: ArrayLike, what: str) -> None:
         x, y = self.placement.to_drawing(at).tolist()
-        self.marks.append(Mark((x, y), Notice("repair", f"{what} at ({x:.3f}, {y:.3f})."), what))
+        self.marks.append(Mark((x, y), Notice("repair", f"{what} at {place_of((x, y))}."), what))
 
     def fault(self, at: ArrayLike, what: str, mend: str) -> DrawingFault:
         return DrawingFault(self.placement.to_drawing(at), what, mend)

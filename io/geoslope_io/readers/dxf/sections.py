@@ -13,6 +13,8 @@ from ezdxf.document import Drawing
 
 from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
+from geoslope.model.inferred import InferredLine
+from geoslope.model.lines import levels, under
 from geoslope.model.schema import Array
 from geoslope.model.units import UNITS
 from geoslope_io.files import errors_at
@@ -27,13 +29,13 @@ from geoslope_io.readers.dxf.header import Unit, stated_unit
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.dxf.linework import one_line
 from geoslope_io.readers.dxf.profiles import laid_flat
-from geoslope_io.readers.dxf.repairs import DrawingFault, Mark, Placement, RepairLog
-from geoslope_io.readers.dxf.roles import plain, sort_by_role
+from geoslope_io.readers.dxf.repairs import USUAL_EXTEND, DrawingFault, Mark, Placement, RepairLog
+from geoslope_io.readers.dxf.roles import Roles, plain, sort_by_role
+from geoslope_io.readers.dxf.scales import Scale
 from geoslope_io.readers.dxf.stations import assign_stations
 
 # In metres.
 _TOLERANCE = 0.05
-_EXTEND_PER_TOLERANCE = 20
 _TURN = math.radians(10)
 
 
@@ -45,17 +47,20 @@ class DrawnSection:
     width: float  # in the drawing
     is_profile: bool = False  # drawn in 3D, so that its places are distance and level, not x and y
     placement: Placement | None = None
+    scale: Scale | None = None
+    linework: Roles = field(default_factory=Roles)  # its own part of the drawing, as it was drawn
     ground: Array | None = None
     original_ground: Array | None = None
     water: Array | None = None
     strata: GroundKeys | None = None
+    inferred: list[InferredLine] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     fault: InputError | None = None
 
     def refuse(self, fault: DrawingFault) -> None:
         self.fault = fault
-        self.marks.append(fault.mark)
+        self.marks += fault.marks
 
 
 @dataclass
@@ -66,6 +71,7 @@ class DrawingReader:
     units: str
     notices: list[Notice]
     bottom: float | None = None
+    fill: str | None = None
 
     def read(self, on_sheet: bool) -> list[DrawnSection]:
         """In order of chainage. Unless `on_sheet`, there must be just one."""
@@ -83,6 +89,7 @@ class DrawingReader:
         self.notices += [notice for notice in notices if notice.rank != "too_high"]
         for drawn, cluster in placed:
             drawn.notices += [notice for notice in notices if notice.rank == "too_high"]
+            drawn.notices += drawn.scale.notices(cluster.box, UNITS[self.units].length) if drawn.scale else []
             try:
                 if drawn.placement is not None:
                     self._mend(drawn, cluster, drawn.placement)
@@ -106,7 +113,7 @@ class DrawingReader:
         roles = sort_by_role(drawing, self.keys, self.materials, chords, notices)
         roles, is_profile = laid_flat(roles, self.keys.levels, self._tolerance / scale, notices)
         clusters = split(roles, notices)
-        boxes = np.array([cluster.box for cluster in clusters])
+        boxes = np.array([cluster.bounds for cluster in clusters])
         if on_sheet:
             chainages = assign_stations(boxes, roles.stations, self.keys.stations is not None, notices)
         elif len(clusters) > 1:
@@ -117,14 +124,14 @@ class DrawingReader:
             )
         else:
             chainages = [0.0]
-        axes = Axes(clusters, roles.texts, roles.others + roles.centrelines)
+        axes = Axes(clusters, roles.texts, roles.others + roles.centrelines, UNITS[self.units].metres)
         placed = [
-            (DrawnSection(chainage, cluster.box[2] - cluster.box[0], is_profile), cluster)
+            (DrawnSection(chainage, cluster.box[2] - cluster.box[0], is_profile, linework=cluster.roles), cluster)
             for chainage, cluster in zip(chainages, clusters, strict=True)
         ]
         for drawn, cluster in placed:
             try:
-                drawn.placement = axes.placement(cluster, self.keys.scale, on_sheet, drawn.notices)
+                drawn.placement, drawn.scale = axes.placement(cluster, self.keys.scale, on_sheet, drawn.notices)
             except DrawingFault as fault:
                 drawn.refuse(fault)
         if self.keys.scale is None:
@@ -150,11 +157,12 @@ class DrawingReader:
         width = float(np.median([drawn.width for drawn, *_ in full_size]))
         scale = unit_scale(stated, UNITS[self.units].metres, width, notices)
         for drawn, cluster, placement in full_size if scale != 1 else ():
+            drawn.scale = Scale(placement.scale * scale, "The drawing's unit gives")
             # A datum is written in the drawing's unit if that is feet or metres, but not if it is millimetres.
             if scale > 0.3 or axes.are_beside(cluster):
                 drawn.placement = Placement(placement.origin, placement.scale * scale)
             else:
-                drawn.placement = axes.placement(cluster, (scale, scale), on_sheet, [])
+                drawn.placement = axes.placement(cluster, (scale, scale), on_sheet, [])[0]
 
     def _mend(self, drawn: DrawnSection, cluster: Cluster, placement: Placement) -> None:
         units, roles = UNITS[self.units], cluster.roles
@@ -168,7 +176,7 @@ class DrawingReader:
             )
         tolerance = self._tolerance
         repairs = RepairLog(
-            placement, tolerance, max(self.keys.extend or _EXTEND_PER_TOLERANCE * tolerance, tolerance), drawn.marks
+            placement, tolerance, max(self.keys.extend or USUAL_EXTEND * tolerance, tolerance), drawn.marks
         )
 
         def placed(strokes: Sequence[Stroke]) -> list[Array]:
@@ -177,8 +185,12 @@ class DrawingReader:
         grounds = [one_line(placed(rank), repairs, "the ground") for rank in roles.grounds if rank]
         if grounds:
             drawn.ground, drawn.original_ground = _overlaid(grounds), grounds[-1] if len(grounds) > 1 else None
+        # Beyond the ends of a survey, the design is all that there is.
+        existing = _overlaid([*grounds[1:], grounds[0]]) if len(grounds) > 1 else None
         if roles.water:
             drawn.water = one_line(placed(roles.water), repairs, "the water table")
+            if drawn.ground is not None and existing is not None:
+                drawn.water = _drained(drawn.water, drawn.ground, existing, repairs)
         labels = [
             label._replace(at=placement.to_section(label.at), height=label.height * placement.scale[1])
             for label in roles.labels
@@ -186,17 +198,33 @@ class DrawingReader:
         named = {plain(name) for name in self.materials}
         if roles.regions or roles.boundaries or any(plain(label.text) in named for label in labels):
             regions = [stroke.moved(placement.to_section) for stroke in roles.regions]
-            drawn.strata = Areas(
+            drawn.strata, drawn.inferred = Areas(
                 drawn.ground,
+                existing,
                 regions,
                 placed(roles.boundaries),
                 labels,
                 self.materials,
+                self.fill,
                 self.bottom,
                 repairs,
                 drawn.notices,
-            ).section_keys()
+            ).strata()
             drawn.ground = drawn.strata["ground"]
+
+
+def _drained(water: Array, ground: Array, existing: Array, repairs: RepairLog) -> Array:
+    """Groundwater that was drawn under the existing ground does not fill a cut through it."""
+    x = np.union1d(water[:, 0], np.append(ground[:, 0], existing[:, 0]).clip(water[0, 0], water[-1, 0]))
+    height = levels(water, x) - levels(ground, x)
+    is_groundwater = (levels(water, x) <= levels(existing, x) + repairs.tolerance).all()
+    # Water that is drawn only within the cut is meant to stand there, as in a canal.
+    if not is_groundwater or height.max() <= repairs.tolerance or height.min() >= -repairs.tolerance:
+        return water
+    at = x[height.argmax()]
+    repairs.repaired((at, np.interp(at, *water.T)), "The water table was lowered to the cut, which is taken to drain,")
+    lowered = under(water, ground)
+    return lowered[(lowered[:, 0] >= water[0, 0]) & (lowered[:, 0] <= water[-1, 0])]
 
 
 def _overlaid(grounds: list[Array]) -> Array:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from geoslope.errors import Notice
 from geoslope.model.schema import Array
@@ -46,12 +48,12 @@ def assign_stations(boxes: Array, texts: Sequence[Label], own_layer: bool, notic
             (label, chainage) for label in texts if (chainage := parse_station(label.text, bare=True)) is not None
         ]
 
-    def by(allowed: Callable[[Array], np.ndarray]) -> list[set[float]]:
-        found: list[set[float]] = [set() for _ in boxes]
+    def by(allowed: Callable[[Array], np.ndarray]) -> list[Counter[float]]:
+        found = [Counter[float]() for _ in boxes]
         for label, chainage in labels:
             away = np.where(allowed(label.middle), distances(boxes, label.middle), np.inf)
             if np.isfinite(away.min()):
-                found[int(away.argmin())].add(chainage)
+                found[int(away.argmin())][chainage] += 1
         return found
 
     def in_column(point: Array) -> np.ndarray:
@@ -64,6 +66,8 @@ def assign_stations(boxes: Array, texts: Sequence[Label], own_layer: bool, notic
         by(lambda point: in_column(point) & (boxes[:, 1] <= point[1])),
     ]
     found = min(habits, key=lambda habit: sum(len(chainages) != 1 for chainages in habit))
+    if any(len(own) != 1 for own in found):
+        found = _by_majority(habits[0]) or found
     chainages: list[float] = []
     for box, own in zip(boxes, found, strict=True):
         middle = box.reshape(2, 2).mean(axis=0)
@@ -80,9 +84,22 @@ def assign_stations(boxes: Array, texts: Sequence[Label], own_layer: bool, notic
                 f"A section has the stations {values}",
                 "Delete the wrong one, or name the right layer as drawing.stations.",
             )
-        if own & set(chainages):
+        if own.keys() & set(chainages):
             raise DrawingFault(middle, f"A second section has the station {min(own):g}", "Correct its label.")
         chainages += own
     for chainage in sorted({chainage for _, chainage in labels} - set(chainages)):
         notices.append(Notice("dropped_row", f"Station {chainage:g} has a label but no section."))
     return chainages
+
+
+def _by_majority(votes: list[Counter[float]]) -> list[Counter[float]] | None:
+    """Where each station is written several times, some labels are nearer to the next section than to their own."""
+    totals = sum(votes, Counter[float]())
+    if len(totals) != len(votes) or min(totals.values()) < 2:
+        return None
+    chainages = list(totals)
+    table = np.array([[own[chainage] or -np.inf for chainage in chainages] for own in votes])
+    try:
+        return [Counter([chainages[index]]) for index in linear_sum_assignment(table, maximize=True)[1]]
+    except ValueError:  # Some section is near to no label that is left for it.
+        return None
