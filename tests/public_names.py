@@ -14,10 +14,10 @@ from geoslope.studies.design import batter
 from geoslope.studies.reliability import statistics
 from geoslope.studies.seismic import regressions, yield_acceleration
 from geoslope_io.cli import app
-from geoslope_io.project.check import Checked
 from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.project.studied_section import StudyKeys
 from geoslope_io.results.fields import FIELDS
+from geoslope_io.runner.check import Checked
 
 RETURNED = (
     back_analysis.BackAnalysis,

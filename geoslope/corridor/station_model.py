@@ -6,12 +6,15 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from geoslope.corridor.jobs import StationJob
 from geoslope.corridor.profiles import PlacedNotice
 from geoslope.corridor.stationing import Station
-from geoslope.errors import GeoslopeError
+from geoslope.errors import GeoslopeError, Notice
+from geoslope.model.inferred import notices_on
 from geoslope.model.schema import Array
-from geoslope.model.section import Section
+from geoslope.model.section import Section, provenance_of
 from geoslope.studies.template import Cutting
 
 
@@ -32,6 +35,15 @@ class StationModel:
     def widened(self, signs: Collection[int]) -> StationModel:
         assert self.widen is not None
         return self.widen(signs)
+
+    def possible_notices(self) -> list[Notice]:
+        """Of the inferred lines that lie near enough to the slopes for a slide to be likely to depend on them."""
+        if not isinstance(self.section, Section):
+            return []
+        ground = self.section.geometry.ground
+        left, (low, high), right = ground[0, 0], np.percentile(ground[:, 1], (0, 100)), ground[-1, 0]
+        deep = [[left, high], [left + 1e-6, low - 0.25 * (high - low)], [right, low - 0.25 * (high - low)]]
+        return notices_on(provenance_of(self.section).inferred, [deep])
 
     @cached_property
     def job(self) -> StationJob | None:

@@ -6,7 +6,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from geoslope_io.project.check import check
     from geoslope_io.project.example import example
     from geoslope_io.project.init import init
     from geoslope_io.readers.motion import read_record
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from geoslope_io.results.export import export
     from geoslope_io.results.plotting import plot
     from geoslope_io.results.run_results import Results, read_results
+    from geoslope_io.runner.check import check
     from geoslope_io.runner.pipeline import run
     from geoslope_io.writers.section_file import write_section
     from geoslope_io.writers.tables import write_slices
@@ -38,7 +38,7 @@ __all__ = [
 # Imported on first use, so that `geoslope --help` does not wait for GDAL and numba.
 _HOMES = {
     "Results": "results.run_results",
-    "check": "project.check",
+    "check": "runner.check",
     "example": "project.example",
     "export": "results.export",
     "init": "project.init",

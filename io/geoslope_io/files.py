@@ -7,7 +7,7 @@ import os
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,6 +22,14 @@ SCRATCH_ROOM = 64
 _MOST_FAULTS_SHOWN = 40
 # Seconds. On Windows a virus scanner or the search index holds a new file for a moment.
 _PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)
+
+
+class ColumnNeeded(InputError):
+    """No column has a usual name, so `key` must name one of `columns`."""
+
+    def __init__(self, message: str, key: str = "", columns: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.key, self.columns = key, columns
 
 
 def existing(path: PathLike) -> Path:
@@ -60,6 +68,8 @@ def errors_at(place: object) -> Iterator[None]:
     """Put a file or a key in front of any input error."""
     try:
         yield
+    except ColumnNeeded as error:
+        raise ColumnNeeded(f"{place}: {error}", error.key, error.columns) from None
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 

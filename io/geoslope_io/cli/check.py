@@ -14,15 +14,19 @@ def check(
     project: Annotated[Path, Argument(help="A project file, or one DXF drawing.")],
     materials: Materials = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="For repairs.dxf. Default: results, beside the input.")
+        Path | None, Option(metavar="DIR", help="For model.html and repairs.dxf. Default: results, beside the input.")
     ] = None,
 ) -> None:
-    """Read and validate everything, list the findings, and solve nothing."""
+    """Read and validate everything, list the findings, draw the model, and solve nothing."""
     with guarded():
         from geoslope_io.cli.summary import finding_lines
+        from geoslope_io.findings import summarised
 
         checked = geoslope_io.check(project, materials=materials, out=out)
-        counts = f"{checked.stations} stations, {checked.boreholes} boreholes, {len(checked.findings)} finding(s)"
-        say([f"{project} can be run: {counts}.", *finding_lines(checked.findings)])
+        findings = summarised(checked.findings)
+        counts = f"{checked.stations} stations, {checked.boreholes} boreholes, {len(findings)} finding(s)"
+        say([f"{project} can be run: {counts}.", *finding_lines(findings)])
         if checked.repairs is not None:
             say([f"Each repair is ringed in {checked.repairs}"])
+        if checked.page is not None:
+            say([f"Look at the model in {checked.page}"])

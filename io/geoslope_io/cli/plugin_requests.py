@@ -14,7 +14,7 @@ from geoslope.model.schema import Array
 from geoslope_io.drawing.section import screen_drawing
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.files import errors_at
-from geoslope_io.project.check import check
+from geoslope_io.findings import summarised
 from geoslope_io.project.loading import open_project
 from geoslope_io.project.on_terrain import TerrainProject
 from geoslope_io.project.quick_section import quick_section
@@ -23,6 +23,7 @@ from geoslope_io.readers.frame import horizontal, parse_crs
 from geoslope_io.readers.keys import DatumKeys
 from geoslope_io.readers.text import read_text, read_toml
 from geoslope_io.results.export import export
+from geoslope_io.runner.check import check
 from geoslope_io.writers.project_edits import edit_project
 
 
@@ -52,7 +53,12 @@ def _write(project: str, before: dict[str, Any] | None, after: dict[str, Any]) -
 
 def _check(project: str, out: str | None = None) -> dict[str, Any]:
     checked = check(project, out=out)
-    return {"stations": checked.stations, "boreholes": checked.boreholes, "findings": notice_pairs(checked.findings)}
+    return {
+        "stations": checked.stations,
+        "boreholes": checked.boreholes,
+        "findings": notice_pairs(summarised(checked.findings)),
+        "page": checked.page and str(checked.page.absolute()),
+    }
 
 
 def _export(results: str, sections: list[str], to: str, scenario: str | None = None) -> dict[str, Any]:

@@ -70,7 +70,7 @@ def _margin(slide: SlipRecord) -> float:
     return slide.fos / (slide.target_fos or 1)
 
 
-def _areas(role: str, shape: shapely.Geometry, label: str = "", colour: str | None = None) -> Iterator[Shape]:
+def area_shapes(role: str, shape: shapely.Geometry, label: str = "", colour: str | None = None) -> Iterator[Shape]:
     for polygon in shapely.get_parts(shape):
         yield Shape(role, [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)], label, colour)
 
@@ -82,7 +82,7 @@ def _text(role: str, x: float, z: float, words: str) -> Shape:
 def _strata(section: Section, box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:
     for material, shape in section.geometry.zones:
         seen = shape if shape.bounds[1] >= box.low else polygons_of(shape & shapely.box(*box))
-        yield from _areas("stratum", seen, material, colours[material])
+        yield from area_shapes("stratum", seen, material, colours[material])
 
 
 def _inferred(section: Section, box: Box) -> list[Shape]:
@@ -103,7 +103,7 @@ def _water(section: Section, box: Box, text: float) -> Iterator[Shape]:
     line = np.vstack([[left, np.interp(left, *line.T)], inner, [right, np.interp(right, *line.T)]])
     if table.has_pond:
         deep = min(line[:, 1].min(), ground[:, 1].min()) - text
-        yield from _areas("pond", polygons_of(below(line, deep) - below(ground, deep)))
+        yield from area_shapes("pond", polygons_of(below(line, deep) - below(ground, deep)))
     yield Shape("water_table", [line])
     x = left + _MARK_AT * (right - left)
     yield _water_mark(x, float(np.interp(x, *line.T)), text)

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geoslope.model.schema import Array
-from geoslope_io.drawing.palette import UNPROVEN, WATER_COLOUR
+from geoslope_io.drawing.palette import UNJUDGED_COLOUR, UNPROVEN, WATER_COLOUR
 
 # Coordinates are stored to a hundredth of the unit of length, which is finer than any screen shows.
 _DECIMALS = 2
@@ -60,6 +60,15 @@ STYLES = {
     "mode_label": Style("text", "GS_MODES", size=0.8, hangs=True),
     "slip": Style("line", "", width=2.2, has_halo=True),
     "unproven_slip": Style("line", "", width=2.2, dashes=(3.3, 2.2), has_halo=True),
+    "log_water": Style("line", "GS_LOGS", WATER_COLOUR, 2.0),
+    "hole": Style("line", "GS_LOGS", width=4.0),
+    "hole_name": Style("text", "GS_LOGS", size=0.85),
+    "section_line": Style("line", "GS_SECTIONS", "#8a949e", 0.6),
+    "station_label": Style("text", "GS_STATION", "#59636e", size=0.8),
+    "linework": Style("line", "GS_LINEWORK", "#1c2126", 0.7),
+    "linework_label": Style("text", "GS_LINEWORK", size=0.85),
+    "repair": Style("line", "GS_REPAIRS", "#9c27b0", 1.0),
+    "refusal": Style("line", "GS_REFUSED", UNJUDGED_COLOUR, 2.0),
     "factor": Style("text", "GS_TEXT", is_bold=True),
 }
 

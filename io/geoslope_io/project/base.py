@@ -79,6 +79,9 @@ class Project(ABC):
     def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         """One for each station, in order. `extents` are those to which an earlier run grew some of them, by id."""
 
+    def require_a_section(self) -> None:  # noqa: B027 (a DEM is refused on opening)
+        """Refuse a project of which no section can be read. Not on opening, so that `check` can show why first."""
+
     @cached_property
     def spacing(self) -> float:
         """The usual distance between stations."""

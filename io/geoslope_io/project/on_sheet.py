@@ -14,7 +14,8 @@ from geoslope.corridor.stationing import Route, Station, stations
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels, under
 from geoslope.model.section import Section
-from geoslope_io.files import errors_at
+from geoslope_io.files import Faults, errors_at
+from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import chainage_spans
 from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
@@ -105,10 +106,15 @@ class SheetProject(Project):
             )
         return stations(route, np.array([chainage]), keys.sections.half_width, keys.units, region=regions[0])[0]
 
-    def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
-        # Not on opening, so that `check` can ring the faults first.
+    def require_a_section(self) -> None:
         if all(drawn.fault for drawn in self.drawn):
-            raise InputError(f"{self.sheet}: no section can be read. The first: {self.drawn[0].fault}")
+            faults = Faults()
+            pairs = zip(self.stations, self.drawn, strict=True)
+            each = summarised(Notice("refused", f"Section {station.id}: {drawn.fault}") for station, drawn in pairs)
+            faults.messages += [f"{self.sheet}: no section can be read.", *each]
+            faults.raise_any()
+
+    def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         for station, drawn in zip(self.stations, self.drawn, strict=True):
             notices = [*drawn.notices, *(mark.notice for mark in drawn.marks if mark.notice.kind == "repair")]
             model: Section | GeoslopeError

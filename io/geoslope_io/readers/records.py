@@ -11,6 +11,7 @@ from typing import Any
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import suggest
+from geoslope_io.files import ColumnNeeded
 from geoslope_io.readers.cells import LengthCell, is_blank, length_in, text_of
 from geoslope_io.readers.cells import value_in as value_in
 from geoslope_io.readers.file_kinds import is_plain_text, wrong_kind
@@ -32,13 +33,14 @@ NORTHINGS = (
 )
 
 
+def plain_code(text: str) -> str:
+    return " ".join(text.casefold().replace("_", " ").split())
+
+
 def matches(code: str, patterns: Sequence[str]) -> bool:
     """Whether a code fits any pattern, with wildcards, in any letter case."""
-
-    def plain(text: str) -> str:
-        return " ".join(text.casefold().replace("_", " ").split())
-
-    return any(plain(code) == plain(pattern) or fnmatchcase(plain(code), plain(pattern)) for pattern in patterns)
+    own = plain_code(code)
+    return any(own == pattern or fnmatchcase(own, pattern) for pattern in map(plain_code, patterns))
 
 
 @dataclass
@@ -158,7 +160,8 @@ class Records:
     ) -> str:
         found = self.column(key, named, usual, notices, among)
         if found is None:
-            raise InputError(f"has no column such as '{usual[0]}'. Name one of {', '.join(self.columns)} as {key}.")
+            text = f"has no column such as '{usual[0]}'. Name one of {', '.join(self.columns)} as {key}."
+            raise ColumnNeeded(text, key, self.columns)
         return found
 
     def unused(self, used: Collection[str | None]) -> list[str]:

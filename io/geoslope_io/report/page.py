@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import gzip
-import hashlib
 import json
 import math
 from collections import Counter
@@ -12,9 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-import jinja2
 import numpy as np
-from markupsafe import Markup
 from pyproj import CRS
 
 from geoslope.model.schema import Array
@@ -24,13 +19,13 @@ from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.readers.frame import ground_steps
 from geoslope_io.report.basis import basis, stretch_table
 from geoslope_io.report.glossary import MEANINGS
+from geoslope_io.report.html_file import packed, write_html
 from geoslope_io.results.fields import FIELDS, Shown, shown_fields
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import StoredRow
 
-_HERE = Path(__file__).parent
-_SCRIPTS = ("dom.js", "pointer.js", "plan.js", "chart.js", "section.js", "table.js", "main.js")
+_SCRIPTS = ("dom.js", "pointer.js", "plan.js", "chart.js", "shapes.js", "section.js", "table.js", "main.js")
 # Sections are packed in groups, and the page unpacks a group only when it shows one of them.
 _SECTIONS_PER_PACK = 40
 # The script words these itself. The facts of a row follow them, and then its warnings.
@@ -82,10 +77,11 @@ def write_page(path: Path, reader: ResultsReader) -> None:
         "units": reader.units._asdict(),
         "pack": _SECTIONS_PER_PACK,
     }
-    script = "\n".join((_HERE / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True, trim_blocks=True)
-    environment.get_template("report.html").stream(
+    write_html(
+        path,
+        "report.html",
+        _SCRIPTS,
         title=run.title,
         run=run,
         method=run.analysis.method,
@@ -100,12 +96,9 @@ def write_page(path: Path, reader: ResultsReader) -> None:
         warnings=[(kind, kinds[kind], RANK_LABELS[rank_of(kind)], MEANINGS.get(kind, "")) for kind in ranked],
         basis=basis(reader),
         colours=material_colours(run.materials),
-        data=_packed(json.dumps(data, separators=(",", ":"))),
+        data=packed(json.dumps(data, separators=(",", ":"))),
         packs=_packs(reader),
-        style=Markup((_HERE / "report.css").read_text(encoding="utf-8")),
-        script=Markup(script),
-        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    ).dump(str(path), "utf-8", "replace")
+    )
 
 
 class _Plan:
@@ -127,15 +120,10 @@ class _Plan:
         return np.round((points - self._origin) * self._scale @ self._turn, 2).ravel().tolist()
 
 
-def _packed(text: str) -> str:
-    """Base 64 holds no markup, so no name can end the element that it is in."""
-    return base64.b64encode(gzip.compress(text.encode(), 5, mtime=0)).decode()
-
-
 def _packs(reader: ResultsReader) -> Iterator[str]:
     sections = reader.by_section()
     while pack := [_section(reader, rows) for rows in islice(sections, _SECTIONS_PER_PACK)]:
-        yield _packed(f"[{','.join(pack)}]")
+        yield packed(f"[{','.join(pack)}]")
 
 
 def _section(reader: ResultsReader, rows: list[StoredRow]) -> str:

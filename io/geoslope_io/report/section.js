@@ -1,24 +1,4 @@
-// One section at true scale, from its list of shapes. Each role's style comes with the data.
-
-// Styles are in points, and the page is in pixels.
-const [PIXELS_PER_POINT, TEXT_PIXELS] = [1.2, 11.5];
-
-function paintShape({ role, parts, label: words = "", colour }, style, at) {
-  const [ink, width] = [colour ?? style.colour, style.width * PIXELS_PER_POINT];
-  const runs = parts.map((points) => path(points.map(at)));
-  if (style.form === "area") {
-    const paint = { fill: ink, "fill-opacity": style.opacity, "fill-rule": "evenodd", stroke: style.outline, "stroke-width": width };
-    return svg("path", { class: role, d: `${runs.join("Z")}Z`, ...paint }, words ? svg("title", {}, words) : []);
-  }
-  if (style.form === "line") {
-    const dashes = style.dashes.map((dash) => dash * PIXELS_PER_POINT).join(" ") || "none";
-    const halo = style.has_halo ? stroke(runs.join(""), "white", width + 2) : [];
-    return [halo, stroke(runs.join(""), ink, width, { class: role, "stroke-dasharray": dashes })];
-  }
-  const [[x, y], size] = [at(parts[0][0]), style.size * TEXT_PIXELS];
-  const font = { class: role, "font-size": size, "font-weight": style.is_bold ? "bold" : "normal" };
-  return label(x, y + (style.hangs ? 0.8 : -0.2) * size, words, "middle", font);
-}
+// One section at true scale, from its list of shapes.
 
 function drawSection(data, drawing) {
   const element = byId("section");

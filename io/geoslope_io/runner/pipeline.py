@@ -79,6 +79,7 @@ def run_to_files(
 ) -> Finished:
     folder, opening = Path(path).parent / "results" if out is None else Path(out), open_executor(workers, scheduler)
     with rasterio.Env(GDAL_CACHEMAX=_RASTER_CACHE_BYTES), open_project(path) as project:
+        project.require_a_section()
         for file in project.inputs:
             if is_result_file(file.name) and file.resolve().parent == folder.resolve():
                 raise InputError(

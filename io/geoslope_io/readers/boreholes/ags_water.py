@@ -15,7 +15,7 @@ from geoslope_io.files import errors_at
 from geoslope_io.readers.boreholes.ags import AgsFile
 from geoslope_io.readers.boreholes.holes import Collar, hole_key, report
 from geoslope_io.readers.boreholes.lengths import Lengths
-from geoslope_io.readers.boreholes.water import Reading, Stage, is_at_the_surface, is_overflowing, says_dry, water_depth
+from geoslope_io.readers.boreholes.water import Reading, Stage, is_at_the_surface, is_overflowing, water_depth
 from geoslope_io.readers.cells import has_no_number
 from geoslope_io.readers.records import text_of, value_in
 from geoslope_io.readers.units import Reference, length_unit, reference_of
@@ -117,12 +117,7 @@ class AgsWater:
                 with errors_at(place):
                     depth = water_depth(lengths, collar, row, column, lengths.reference(column, "depth"))
                 yield Reading(collar.name, depth, stage, column, is_overflowing(row[column]))
-            elif (
-                group in ("WSTG", "WSTK")
-                and stage == "strike"
-                and not row[column]
-                and not any(map(says_dry, row.values()))
-            ):
+            elif group in ("WSTG", "WSTK") and stage == "strike" and not row[column]:
                 blank.append(place.removeprefix("line "))
         if blank:
             text = f"{len(blank)} water strikes have no depth, and are left out: lines {', '.join(blank)}."

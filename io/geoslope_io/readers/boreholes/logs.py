@@ -10,6 +10,7 @@ import numpy as np
 
 from geoslope.corridor.boreholes import Bed
 from geoslope.errors import InputError, Notice
+from geoslope.model.schema import Array
 from geoslope_io.readers.boreholes.holes import Collar, Interval, Logged, Remarks, hole_key
 from geoslope_io.readers.keys import LayerKeys
 from geoslope_io.readers.records import matches
@@ -82,14 +83,14 @@ def tidied(name: str, log: list[Interval], remarks: Remarks) -> list[Interval]:
     return [piece for piece in pieces if piece.base > piece.top]
 
 
-def layers_of(log: Sequence[Interval], fits: np.ndarray) -> list[int]:
+def layers_of(lengths: Array, fits: np.ndarray) -> list[int]:
     """Give each interval a layer, never going back up, so that the most length is in a layer that takes its unit."""
-    gain = fits * np.array([[interval.base - interval.top] for interval in log])
-    best = np.zeros((len(log) + 1, fits.shape[1]))
-    for row in range(len(log) - 1, -1, -1):
+    gain = fits * lengths[:, None]
+    best = np.zeros((len(lengths) + 1, fits.shape[1]))
+    for row in range(len(lengths) - 1, -1, -1):
         best[row] = gain[row] + np.maximum.accumulate(best[row + 1][::-1])[::-1]
     chosen, layer = [], 0
-    for row in range(len(log)):
+    for row in range(len(lengths)):
         layer += int(np.argmax(best[row, layer:] >= best[row, layer:].max() - 1e-12))
         if row == 0 and not fits[0, layer]:
             layer = int(np.argmax(best[1] >= best[1].max() - 1e-12))
@@ -98,7 +99,7 @@ def layers_of(log: Sequence[Interval], fits: np.ndarray) -> list[int]:
 
 
 def _in_layers(collar: Collar, log: list[Interval], fits: np.ndarray, layers: Sequence[LayerKeys]) -> Logged:
-    bases, chosen = [0.0] * len(layers), layers_of(log, fits)
+    bases, chosen = [0.0] * len(layers), layers_of(np.array([each.base - each.top for each in log]), fits)
     beds: list[Bed] = []
     for interval, takers, layer in zip(log, fits, chosen, strict=True):
         bases[layer:] = [interval.base] * (len(layers) - layer)

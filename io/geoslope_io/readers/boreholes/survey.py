@@ -46,6 +46,7 @@ class Survey:
     ags: AgsFile | None
     collars: list[Collar] = field(default_factory=list)
     logs: dict[str, list[Interval]] | None = None
+    log_table: Records | None = None
     bases: list[str | None] = field(default_factory=list)  # the column of each layer
     readings: list[Reading] = field(default_factory=list)  # of water, be they used or not
 
@@ -107,6 +108,7 @@ class _SurveyReader:
         by_key = {hole_key(collar.name): collar for collar in survey.collars}
         if self.has_logs:
             survey.logs, in_logs = self._logs(table, by_key, bool(is_with_logs))
+            survey.log_table = (table or self._group("GEOL")).records
             readings += in_logs
         other_types: list[str] = []
         if self.ags and keys.water_level != "none":

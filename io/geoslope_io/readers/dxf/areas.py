@@ -49,7 +49,7 @@ class _Reading(NamedTuple):
     existing: Array | None
     extend: float
     widest_turn: float
-    habit: Habit
+    habit: Habit | None  # with none, no end may hang free
 
 
 class DrawnStrata(NamedTuple):
@@ -87,7 +87,7 @@ class Areas:
             try:
                 found = trial.read(reading, shapes, lines)
             except DrawingFault as fault:
-                failures.append((fault, trial))
+                failures += [(fault, trial)] * (reading.habit is not None)
                 self.loose_ends += trial.loose_ends
                 continue
             self.repairs.marks += repairs.marks
@@ -100,23 +100,23 @@ class Areas:
     def _readings(self, lines: list[LineString]) -> Iterator[_Reading]:
         """The likeliest first. Other habits are tried only once a trial has had loose ends."""
         extends = dict.fromkeys([self.repairs.extend, min(self.repairs.extend, USUAL_EXTEND * self.repairs.tolerance)])
-        for existing, extend in product(self._grounds(lines), extends):
+        grounds = [None] if self.ground is None or self.existing is None else [self.existing, None]
+        if self._stops_at_the_design(lines):
+            yield _Reading(None, self.repairs.extend, _USUAL_TURN, None)
+        for existing, extend in product(grounds, extends):
             for habit in _HABITS:
                 yield _Reading(existing, extend, _USUAL_TURN, habit)
                 if not self.loose_ends:
                     break
-            for turn in (_ANY_TURN, 0.0) if self.loose_ends else ():
+            for turn in (_ANY_TURN, 0.0):
                 yield _Reading(existing, extend, turn, _HABITS[0])
 
-    def _grounds(self, lines: list[LineString]) -> list[Array | None]:
-        """Strata belong under the existing ground, unless they were plainly drawn only up to the design."""
-        if self.ground is None or self.existing is None:
-            return [None]
+    def _stops_at_the_design(self, lines: list[LineString]) -> bool:
+        """Whether there is a cut with nothing drawn in it, and no fill."""
+        if self.ground is None or self.existing is None or not self._fill(self.existing).is_empty:
+            return False
         dug = _between(self.existing, self.ground).buffer(-self.repairs.extend)
-        is_drawn_there = self._labels_in_the_cut() or shapely.intersects(lines, dug).any()
-        return (
-            [self.existing, None] if is_drawn_there or not self._fill(self.existing).is_empty else [None, self.existing]
-        )
+        return not self._labels_in_the_cut() and not shapely.intersects(lines, dug).any()
 
     def _labels_in_the_cut(self) -> list[Label]:
         if self.ground is None or self.existing is None:
@@ -191,10 +191,12 @@ class Areas:
         drawn: list[shapely.Geometry],
         domain: MultiPolygon,
         fill: MultiPolygon,
-        habit: Habit,
+        habit: Habit | None,
     ) -> list[Carried]:
         if not hanging:
             return []
+        if habit is None:
+            raise self.repairs.fault(hanging[0].coords[-1], "A boundary hangs free", "Draw it on.")
         self.loose_ends = [np.array(line.coords[-1]) for line in hanging]
         ground = self._outline([domain], upper=True) if self.existing is None else self.existing
         return FreeEnds(hanging, drawn, domain - fill, domain, ground, habit, self.repairs).carried()

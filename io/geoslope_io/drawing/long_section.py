@@ -1,0 +1,167 @@
+"""What a road's ground model looks like along its centreline and in plan, as lists of shapes."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geoslope.model.lines import runs_of
+from geoslope.model.logs import Log
+from geoslope.model.partition import polygons_of
+from geoslope.model.schema import Array
+from geoslope.model.section import Section, provenance_of
+from geoslope_io.drawing.section import area_shapes
+from geoslope_io.drawing.shapes import Box, SectionDrawing, Shape
+
+# As a share of the levels that are shown: the room below and above them.
+_ROOM = 0.08
+# A log is this many times narrower than the long section is long.
+_LOGS_PER_LENGTH = 220
+
+
+class Column(NamedTuple):
+    """A section's model at its centreline. Levels are NaN, and there are no units, if it has no model."""
+
+    chainage: float
+    ground: float
+    water: float
+    units: Sequence[tuple[str, float]]  # from the top down: a material, and the level of its base
+    unproved: Sequence[float]  # the levels of inferred boundaries
+
+    @classmethod
+    def of(cls, chainage: float, section: Section | None) -> Column:
+        if section is None:
+            return cls(chainage, math.nan, math.nan, (), ())
+        ground, table = section.geometry.ground, section.geometry.water_table
+        # A little to one side, as a boundary may be vertical just at the centreline.
+        x = float(np.clip(1e-3, ground[0, 0] + 1e-3, ground[-1, 0] - 1e-3))
+        upright = shapely.LineString([(x, -1e6), (x, 1e6)])
+        parts = [
+            (zone.material, part.bounds[1])
+            for zone in section.geometry.zones
+            for part in shapely.get_parts(zone.shape & upright)
+            if part.length > 1e-6
+        ]
+        parts.sort(key=lambda part: -part[1])
+        units = [list(group)[-1] for _, group in groupby(parts, lambda part: part[0])]
+        level = float(np.interp(x, *ground.T))
+        crossed = (
+            upright & shapely.LineString(line.points) for line in provenance_of(section).inferred if line.is_boundary
+        )
+        unproved = [point.bounds[1] for point in crossed if not point.is_empty and point.bounds[1] < level]
+        return cls(chainage, level, float(np.interp(x, *table.line.T)) if table else math.nan, units, unproved)
+
+
+def long_section(
+    columns: Sequence[Column], logs: Sequence[Log], colours: Mapping[str, str], length: str
+) -> SectionDrawing | None:
+    """A log's `x` is its chainage, and its `distance` is its offset. None if no section has a model."""
+    built = [column for column in columns if column.units]
+    if not built:
+        return None
+    levels = [each for column in built for each in (column.ground, column.water, *(z for _, z in column.units[:-1]))]
+    levels += [each for log in logs for each in (log.collar, *(z for _, z in log.units))]
+    chainages = [*(column.chainage for column in columns), *(log.x for log in logs)]
+    left, right, low, high = min(chainages), max(chainages), float(np.nanmin(levels)), float(np.nanmax(levels))
+    room, width = _ROOM * max(high - low, 20), max(right - left, 20) / _LOGS_PER_LENGTH
+    box = Box(left - 4 * width, low - room, right + 4 * width, high + room)
+    if len(columns) == 1:
+        columns = [columns[0]._replace(chainage=columns[0].chainage + way * 3 * width) for way in (-1, 1)]
+    chainage, ground, water = np.array([column[:3] for column in columns]).T
+    dots = [
+        np.array([(column.chainage - half, level), (column.chainage + half, level)])
+        for column, half in zip(columns, 0.5 * np.gradient(chainage), strict=True)
+        for level in column.unproved
+        if level > box.low
+    ]
+    shapes = [
+        *_strata(columns, box, colours),
+        *[Shape("inferred", dots)] * bool(dots),
+        *_lines("water_table", chainage, water),
+        *_lines("ground", chainage, ground),
+        *(shape for log in logs for shape in _log(log, width, colours)),
+        *_names(logs, box, length),
+    ]
+    return SectionDrawing(box, shapes, [], [])
+
+
+def _lines(role: str, x: Array, z: Array) -> list[Shape]:
+    parts = [np.column_stack([x, z])[run] for run in runs_of(np.isfinite(z))]
+    return [Shape(role, parts)] * bool(parts)
+
+
+def _strata(columns: Sequence[Column], box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:
+    """A unit that only one of two neighbours has thins out toward the other."""
+    pieces = defaultdict(list)
+    for one, other in pairwise(columns):
+        edges = [[column.ground, *(max(z, box.low) for _, z in column.units[:-1]), box.low] for column in (one, other)]
+        names = [[name for name, _ in column.units] for column in (one, other)]
+        for change, a, end_a, b, end_b in (
+            SequenceMatcher(None, names[0], names[1], autojunk=False).get_opcodes() if all(names) else ()
+        ):
+            if change == "equal":
+                spans = [(names[0][a + n], a + n, a + n + 1, b + n, b + n + 1) for n in range(end_a - a)]
+            else:
+                spans = [(names[0][n], n, n + 1, b, b) for n in range(a, end_a)]
+                spans += [(names[1][n], end_a, end_a, n, n + 1) for n in range(b, end_b)]
+            for name, top, base, other_top, other_base in spans:
+                here, there = (
+                    [(one.chainage, edges[0][n]) for n in (base, top)],
+                    [(other.chainage, edges[1][n]) for n in (other_top, other_base)],
+                )
+                pieces[name].append([*here, *there])
+    for name, rings in pieces.items():
+        whole = polygons_of(shapely.union_all(shapely.make_valid(shapely.polygons(rings))).buffer(1e-4))
+        yield from area_shapes("stratum", whole.simplify(1e-3), name, colours[name])
+
+
+def _log(log: Log, width: float, colours: Mapping[str, str]) -> Iterator[Shape]:
+    top = log.collar
+    for material, base in log.units:
+        bar = np.array([(-0.5, top), (0.5, top), (0.5, base), (-0.5, base)]) * (width, 1) + (log.x, 0)
+        yield Shape(
+            "log",
+            [bar],
+            f"{log.name}: {material}, {log.collar - top:.2f} to {log.collar - base:.2f}",
+            colours[material],
+        )
+        top = base
+    if log.water is not None:
+        yield Shape("log_water", [np.array([(log.x - 1.2 * width, log.water), (log.x + 1.2 * width, log.water)])])
+
+
+def _names(logs: Sequence[Log], box: Box, length: str) -> Iterator[Shape]:
+    """Above the drawing, without a long beginning that they all share. The deepest holes come first."""
+    shared = re.match(r".{8,}[\W_]|", os.path.commonprefix([log.name for log in logs]) * (len(logs) > 1))
+    for log in sorted(logs, key=lambda log: min((base for _, base in log.units), default=log.collar) - log.collar):
+        side = f", {abs(log.distance):.0f} {length} {'R' if log.distance > 0 else 'L'}" * (abs(log.distance) >= 0.5)
+        yield Shape("hole_name", [np.array([(log.x, box.high)])], log.name[shared.end() if shared else 0 :] + side)
+
+
+def plan_of_holes(
+    routes: Sequence[Array], lines: Sequence[tuple[str, Array, bool]], holes: Sequence[tuple[str, Array]], reach: float
+) -> SectionDrawing:
+    """`lines` are each section's name, its two ends, and whether it has an unproved boundary. North is up."""
+    own = np.vstack([ends for _, ends, _ in lines])
+    near = [place for _, place in holes if np.hypot(*(own - place).T).min() <= 2 * reach]
+    low, high = np.vstack([own, *near]).min(axis=0), np.vstack([own, *near]).max(axis=0)
+    room = 0.05 * (high - low).max()
+    shapes = [
+        Shape(role, parts)
+        for role, wanted in (("section_line", False), ("inferred", True))
+        if (parts := [ends for _, ends, is_unproved in lines if is_unproved == wanted])
+    ]
+    shapes.append(Shape("ground", routes))
+    shapes += [Shape("log_label", [place[None]], name) for name, place in holes]
+    shapes += [Shape("station_label", [ends[1:]], name) for name, ends, _ in lines]
+    shapes += [Shape("hole", [np.array([place] * 2) for _, place in holes])] * bool(holes)
+    return SectionDrawing(Box(*(low - room).tolist(), *(high + room).tolist()), shapes, [], [])

@@ -1,0 +1,86 @@
+// A list of shapes with axes, which can be zoomed and dragged. Labels that would cover one another are left out.
+
+const MARGIN = { left: 56, right: 8, top: 20, foot: 32 };
+// The names of holes stand upright, in a band of this many pixels above the drawing.
+const BAND = 100;
+
+class View {
+  // `click` is given a point of the drawing.
+  constructor(id, styles, click = () => {}) {
+    Object.assign(this, { element: byId(id), styles });
+    const zoom = (factor) => () => this.change({ zoom: Math.max(1, this.zoom * factor) });
+    byId(`${id}-in`).onclick = zoom(2);
+    byId(`${id}-out`).onclick = zoom(0.5);
+    byId(`${id}-all`).onclick = () => this.show(this.drawing, this.options, this.marks);
+    onPointer(this.element, {
+      click: (x, y) => this.drawing && click(this.pointAt([x, y])),
+      drag: (dx, dy) => this.change({ centre: [this.centre[0] - dx / this.scale[0], this.centre[1] + dy / this.scale[1]] }),
+    });
+    addEventListener("resize", () => this.change({}));
+  }
+
+  // With `isStretched` the levels fill the height, and are not zoomed.
+  show(drawing, options, marks = []) {
+    const [x0, z0, x1, z1] = drawing?.box ?? [];
+    this.change({ drawing, options, marks, zoom: 1, centre: [(x0 + x1) / 2, (z0 + z1) / 2] });
+  }
+
+  change(changes) {
+    Object.assign(this, changes);
+    if (this.drawing) this.paint();
+    else repaint(this.element, 600, 60, label(300, 35, "This section has no model.", "middle"));
+  }
+
+  paint() {
+    const { tallest, isStretched, titles } = this.options;
+    const [x0, z0, x1, z1] = this.drawing.box;
+    const width = this.element.clientWidth;
+    const names = this.drawing.shapes.filter(({ role }) => role === "hole_name");
+    const head = MARGIN.top + (names.length ? BAND : 0);
+    const inner = width - MARGIN.left - MARGIN.right;
+    const fit = Math.min(inner / (x1 - x0), isStretched ? Infinity : tallest / (z1 - z0));
+    const high = isStretched ? tallest : Math.min(tallest, Math.max((z1 - z0) * fit * this.zoom, 140));
+    this.scale = [fit * this.zoom, isStretched ? high / (z1 - z0) : fit * this.zoom];
+    if (isStretched) this.centre[1] = (z0 + z1) / 2;
+    const middle = [MARGIN.left + inner / 2, head + high / 2];
+    const at = ([x, z]) => [middle[0] + (x - this.centre[0]) * this.scale[0], middle[1] - (z - this.centre[1]) * this.scale[1]];
+    this.pointAt = ([x, y]) => [this.centre[0] + (x - middle[0]) / this.scale[0], this.centre[1] - (y - middle[1]) / this.scale[1]];
+    const [base, right] = [head + high, MARGIN.left + inner];
+    const [[left, low], [last, top]] = [this.pointAt([MARGIN.left, base]), this.pointAt([right, head])];
+    const frame = { x: MARGIN.left, y: head, width: inner, height: high };
+    const shapes = [...this.drawing.shapes, ...this.marks].filter(this.hasRoom(at, frame));
+    const clip = svg("clipPath", { id: `${this.element.id}-frame` }, svg("rect", frame));
+    const painted = svg("g", { "clip-path": `url(#${clip.id})` });
+    for (const part of shapes.map((shape) => paintShape(shape, this.styles[shape.role], at)).flat(Infinity)) painted.append(part);
+    const stretch = this.scale[1] / this.scale[0];
+    repaint(this.element, width, base + MARGIN.foot, clip, painted, this.upright(names, at, frame),
+      stroke(`M${MARGIN.left} ${head}V${base}H${right}`, "black", 1),
+      ticks(left, last, inner / 70).map((x) => [stroke(`M${at([x, 0])[0]} ${base}v4`, "black", 1), label(at([x, 0])[0], base + 15, trimmed(x), "middle")]),
+      ticks(low, top, high / 28).map((z) => [stroke(`M${MARGIN.left} ${at([0, z])[1]}h-4`, "black", 1), label(MARGIN.left - 6, at([0, z])[1] + 4, trimmed(z), "end")]),
+      label(4, 13, titles[1] + (isStretched ? `, with a vertical exaggeration of ${stretch.toPrecision(2) * 1}` : "")),
+      label(right, base + MARGIN.foot - 4, titles[0], "end"));
+  }
+
+  upright(names, at, frame) {
+    const taken = [];
+    return names.flatMap(({ role, parts, label: words }) => {
+      const [x, y] = [at(parts[0][0])[0] + 3, frame.y - 2];
+      if (x < frame.x || x > frame.x + frame.width || taken.some((other) => Math.abs(other - x) < 10)) return [];
+      taken.push(x);
+      const font = { class: role, "font-size": this.styles[role].size * TEXT_PIXELS, transform: `rotate(-90 ${x} ${y})` };
+      return label(x, y, words.length > 21 ? `…${words.slice(-20)}` : words, "start", font);
+    });
+  }
+
+  hasRoom(at, frame) {
+    const taken = [];
+    return ({ role, parts, label: words }) => {
+      if (this.styles[role].form !== "text") return true;
+      if (role === "hole_name") return false;
+      const [[x, y], half] = [at(parts[0][0]), 0.3 * words.length * this.styles[role].size * TEXT_PIXELS + 2];
+      const isSeen = x > frame.x - half && x < frame.x + frame.width + half && y > 0 && y < frame.y + frame.height;
+      if (!isSeen || taken.some(([ox, oy, reach]) => Math.abs(ox - x) < half + reach && Math.abs(oy - y) < 10)) return false;
+      return taken.push([x, y, half]);
+    };
+  }
+}
