@@ -6,7 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QFileDialog,
@@ -49,7 +50,14 @@ class SetupDialog(QDialog):
         layout.addLayout(button_row(self.file, {"Open…": self._ask_to_open, "New": self.start_new}, self.buttons))
         layout.addWidget(self.form, 3)
         layout.addWidget(self.findings, 1)
-        actions = {"Cancel": self.cancel, "Save": self.save, "Check": self.check, "Run": self.run, "Close": self.hide}
+        actions = {
+            "Cancel": self.cancel,
+            "Save": self.save,
+            "Check": self.check,
+            "See model": self.see_model,
+            "Run": self.run,
+            "Close": self.hide,
+        }
         layout.addLayout(button_row(self.progress, actions, self.buttons))
         self._set_job(None)
 
@@ -148,14 +156,24 @@ class SetupDialog(QDialog):
         self._after_saving("Saving the project", lambda engine, path: None, lambda _: None)
 
     def check(self) -> None:
-        def checked(found: dict[str, Any]) -> None:
-            self._checked = self.form.loaded
-            counts = f"{found['stations']} stations, {found['boreholes']} boreholes"
-            lines = [f"{counts}. Read the {len(found['findings'])} finding(s), then press Run."]
-            lines += [f"{kind.replace('_', ' ').capitalize()}: {text}" for kind, text in found["findings"]]
-            self.findings.setPlainText("\n".join([*lines, self.findings.toPlainText()]))
+        self._after_saving(
+            "Checking the project", lambda engine, path: engine.ask("check", project=path), self._show_findings
+        )
 
-        self._after_saving("Checking the project", lambda engine, path: engine.ask("check", project=path), checked)
+    def _show_findings(self, found: dict[str, Any]) -> None:
+        self._checked = self.form.loaded
+        counts = f"{found['stations']} stations, {found['boreholes']} boreholes"
+        lines = [f"{counts}. Read the {len(found['findings'])} finding(s), then press Run."]
+        lines += [f"{kind.replace('_', ' ').capitalize()}: {text}" for kind, text in found["findings"]]
+        self.findings.setPlainText("\n".join([*lines, self.findings.toPlainText()]))
+
+    def see_model(self) -> None:
+        def checked(found: dict[str, Any]) -> None:
+            self._show_findings(found)
+            if found.get("page"):
+                QDesktopServices.openUrl(QUrl.fromLocalFile(found["page"]))
+
+        self._after_saving("Drawing the model", lambda engine, path: engine.ask("check", project=path), checked)
 
     def run(self) -> None:
         """A project that has not been checked as it stands is checked first."""

@@ -13,10 +13,11 @@ from geoslope.corridor.boreholes import Bed, Borehole, BoundedSurface, KrigedSur
 from geoslope.corridor.hole_water import HoleWater
 from geoslope.corridor.lenses import Lenses
 from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices, stretches_of
+from geoslope.corridor.proof import Doubt, Proof
 from geoslope.corridor.stationing import Station
 from geoslope.corridor.weakness import Strengths
 from geoslope.errors import NoSolutionError, Notice
-from geoslope.model.inferred import InferredLine, inferred_where
+from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import runs_of
 from geoslope.model.logs import Log
 from geoslope.model.partition import polygons_of
@@ -29,8 +30,6 @@ _MOST_LOGS = 3
 _SMOOTHED_POINTS = 41
 # As a share of a layer's thickest log: what may be left of it between holes that lack it.
 _TRACE = 0.1
-# A slide depends on a boundary that lies up to this share of its height below it.
-_INFLUENCE = 0.5
 
 
 class LayerLine(TypedDict):
@@ -62,8 +61,7 @@ class ModelledGround(NamedTuple):
 class _Top(NamedTuple):
     material: str
     levels: Array
-    is_unproved: np.ndarray | None = None  # at each offset
-    notice: Notice | None = None
+    doubt: Doubt | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +108,8 @@ class GroundModel:
         self._misfit: KrigedSurface | None = None
         if self.holes:
             self._fit_holes()
+        materials, by_level = [each.material for each in self.strata], [each.follows_elevation for each in self.strata]
+        self._proof = Proof(self.holes, self._bases, materials, by_level, self.reach, self.strengths, self.units)
 
     def _fit_holes(self) -> None:
         collars, reference = np.array([hole.collar for hole in self.holes]), self.original or self._smoothed
@@ -202,9 +202,7 @@ class GroundModel:
         }
         if regions := [each for name, top, base in lenses for each in _outlines(name, line(top), line(base))]:
             keys["regions"] = regions
-        for top in tops:
-            if top.is_unproved is not None and top.notice is not None:
-                inferred += inferred_where(top.is_unproved, offsets, top.levels, top.notice, _INFLUENCE)
+        inferred += [each for top in tops if top.doubt for each in top.doubt.lines(offsets, top.levels)]
         return ModelledGround(keys, None if table is None else line(table), notices, inferred)
 
     def table(
@@ -246,9 +244,9 @@ class GroundModel:
         surveyed = self.original is not None or profile.original is not None
         level = original if surveyed or self.fill is not None else profile.ground
         tops = [] if self.fill is None else [_Top(self.strata[0].material, level)]
-        in_reach = distances_from(station, self.places) <= self.reach
+        proof, in_reach = self._proof, distances_from(station, self.places) <= self.reach
         above = self.strata[0].material
-        doubt: tuple[np.ndarray, Notice] | None = None
+        doubt: Doubt | None = None
         left_out: list[str] = []
         for index, (stratum, below) in enumerate(zip(self.strata, self.strata[1:], strict=False)):
             is_refuted = bool(left_out)
@@ -258,50 +256,20 @@ class GroundModel:
                 base = _sampled(stratum.surface, f"the base of {stratum.material}", station, profile, notices)
                 doubt, is_refuted = None, False
             else:
-                surface = self._bases[index]
-                base = original * (not stratum.follows_elevation) - surface.across(station, profile.offsets)
+                base = original * (not stratum.follows_elevation) - self._bases[index].across(station, profile.offsets)
                 base = self._without_traces(index, station, profile.offsets, level, base)
-                doubt = self._doubt(index, station, profile.offsets, in_reach)
-                is_refuted = not any(in_reach[surface.known]) and (is_refuted or any(in_reach[surface.held]))
+                doubt = proof.doubt(index, in_reach, station.plan(profile.offsets), level - base)
+                is_refuted = not proof.is_met(index, in_reach) and (is_refuted or proof.is_refuted(index, in_reach))
             level = np.minimum(level, base)
             # Distant holes alone would put it at the foot of those that stopped above it.
             if is_refuted and not self.strengths.may_be_weaker(below.material, above):
                 left_out.append(below.material)
                 continue
-            notices += self._carried_down(above, left_out)
-            tops.append(_Top(below.material, level, *(doubt if doubt and below.material != above else ())))
+            notices += proof.carried_down(above, left_out)
+            tops.append(_Top(below.material, level, doubt if below.material != above else None))
             above, left_out = below.material, []
-        notices += self._carried_down(above, left_out)
+        notices += proof.carried_down(above, left_out)
         return tops
-
-    def _carried_down(self, material: str, left_out: Sequence[str]) -> list[Notice]:
-        others = ", ".join(dict.fromkeys(name for name in left_out if name != material))
-        text = (
-            f"No hole within {self._reach_in_words} proved the base of {material}, so it is carried down in place "
-            f"of {others}, which only distant holes met."
-        )
-        return [Notice("carried_down", text)] * bool(others)
-
-    @property
-    def _reach_in_words(self) -> str:
-        return f"{self.reach:.4g} {self.units.length}"
-
-    def _doubt(
-        self, index: int, station: Station, offsets: Array, in_reach: np.ndarray
-    ) -> tuple[np.ndarray, Notice] | None:
-        """Where the base of a layer is not proved, and why."""
-        surface, below = self._bases[index], self.strata[index + 1].material
-        if not in_reach[surface.known].any():
-            text = f"No hole within {self._reach_in_words} proved the boundaries that the slide depends on, "
-            return np.ones(len(offsets), bool), Notice("unproved_boundary", text + "so the factor may be too high.")
-        stopped_in = {self.strata[self.holes[hole].last_layer].material for hole in surface.held if in_reach[hole]}
-        if not any(self.strengths.may_be_weaker(material, below) for material in stopped_in):
-            return None
-        text = (
-            f"The top of {below} is put at the foot of the nearest hole, which did not reach it. "
-            "It lies deeper, so the factor may be too high."
-        )
-        return surface.rests_on_a_bound(station.plan(offsets)), Notice("unproved_boundary", text)
 
     def _without_traces(self, index: int, station: Station, offsets: Array, top: Array, base: Array) -> Array:
         """Each stretch is judged by itself, the inner ones last, so that growing changes none that was there."""

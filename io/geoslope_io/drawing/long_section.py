@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +77,9 @@ def long_section(
         columns = [columns[0]._replace(chainage=columns[0].chainage + way * 3 * width) for way in (-1, 1)]
     chainage, ground, water = np.array([column[:3] for column in columns]).T
     dots = [
-        np.array([(column.chainage - half, level), (column.chainage + half, level)])
+        np.array(
+            [(max(column.chainage - half, chainage[0]), level), (min(column.chainage + half, chainage[-1]), level)]
+        )
         for column, half in zip(columns, 0.5 * np.gradient(chainage), strict=True)
         for level in column.unproved
         if level > box.low
@@ -141,10 +142,17 @@ def _log(log: Log, width: float, colours: Mapping[str, str]) -> Iterator[Shape]:
 
 def _names(logs: Sequence[Log], box: Box, length: str) -> Iterator[Shape]:
     """Above the drawing, without a long beginning that they all share. The deepest holes come first."""
-    shared = re.match(r".{8,}[\W_]|", os.path.commonprefix([log.name for log in logs]) * (len(logs) > 1))
+    shared = _shared_start([log.name for log in logs])
     for log in sorted(logs, key=lambda log: min((base for _, base in log.units), default=log.collar) - log.collar):
         side = f", {abs(log.distance):.0f} {length} {'R' if log.distance > 0 else 'L'}" * (abs(log.distance) >= 0.5)
-        yield Shape("hole_name", [np.array([(log.x, box.high)])], log.name[shared.end() if shared else 0 :] + side)
+        yield Shape("hole_name", [np.array([(log.x, box.high)])], log.name[shared:] + side)
+
+
+def _shared_start(names: Sequence[str]) -> int:
+    """The length of a long beginning that the names all have, such as the name of the site."""
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    start = re.match(r".{8,}[\W_]", "".join(letters[0] for letters in alike))
+    return start.end() if start and len(names) > 1 else 0
 
 
 def plan_of_holes(
@@ -161,7 +169,8 @@ def plan_of_holes(
         if (parts := [ends for _, ends, is_unproved in lines if is_unproved == wanted])
     ]
     shapes.append(Shape("ground", routes))
-    shapes += [Shape("log_label", [place[None]], name) for name, place in holes]
+    shared = _shared_start([name for name, _ in holes])
+    shapes += [Shape("log_label", [place[None]], name[shared:]) for name, place in holes]
     shapes += [Shape("station_label", [ends[1:]], name) for name, ends, _ in lines]
     shapes += [Shape("hole", [np.array([place] * 2) for _, place in holes])] * bool(holes)
     return SectionDrawing(Box(*(low - room).tolist(), *(high + room).tolist()), shapes, [], [])

@@ -56,3 +56,4 @@ addEventListener("keydown", ({ key, target }) => {
   if (step && target.tagName !== "SELECT") choose(chosen.selectedIndex + step);
 });
 await choose(data.first);
+document.body.dataset.ready = "";

@@ -78,7 +78,7 @@ def _try_reading(draft: Draft, path: Path, keys: Mapping[str, Any], materials: C
     if unscaled:
         why = (
             f"The sheet does not give both scales, in {draft.units.length} to each unit of the drawing. "
-            f"It is scale = {spelt(unscaled[0].known)}. A drawing in millimetres of paper at 1:500 has 0.5."
+            f"Give them as scale = {spelt(unscaled[0].known)}; millimetres of paper at 1:500 are 0.5 m each."
         )
         draft.leave_open("drawing", "scale", why)
         draft.said.append(f"{len(sections)} section(s) were found.")

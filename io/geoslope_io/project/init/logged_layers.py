@@ -79,9 +79,7 @@ class LoggedLayers:
             draft.add("")
             draft.remark("The tests beside each material are evidence, and not design values. Choose those yourself.")
         if unread:
-            draft.remark(
-                f"Some results are not counted, as they are no plain, positive number in a known unit: {listed(unread)}."
-            )
+            draft.remark(f"Results that are no positive number in a known unit are not counted: {listed(unread)}.")
         for index in dict.fromkeys(self.order):
             family = self.families[index]
             holes = sum(index in map(self._family_at, log) for log in self._logs.values())

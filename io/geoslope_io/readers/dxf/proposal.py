@@ -32,6 +32,8 @@ _ON_THE_GROUND, _SECOND_SURVEY = 0.12, 0.15
 # A layer must show a habit on this share of the sections where it is drawn.
 _MOSTLY = 0.6
 _LONGEST_NAME, _MOST_MATERIALS = 40, 40
+# In text heights.
+_ABOVE = 1.5
 _NO_NAME = re.compile(
     r"[^\W\d]{0,5}\s*[=:.]?\s*[-+(]?\d+([.,]\d+)?\s*([:/]\s*\d+([.,]\d+)?|m|m2|m²|ft|%|°|')?\)?|.*=.*|c[/.]?l\.?|datum.*",
     re.IGNORECASE,
@@ -82,10 +84,11 @@ def propose_roles(content: Content) -> Proposal:
     texts = [label.moved(lambda point: point[:2]) for label in content.labels if label.text]
     proposal, stations = Proposal(), Counter(label.layer for label in texts if parse_station(label.text) is not None)
     proposal.stations = [layer for layer, _ in stations.most_common(1)]
-    closed = [layer for layer, own in strokes.items() if _holds_areas(own) and not _is_called(layer, "frame")]
+    closed = _with_areas(strokes)
     found = _ground(strokes, closed)
-    if found is None:
+    if found is None or _is_buried(found[1], [stroke for layer in closed for stroke in strokes[layer]]):
         proposal.regions, proposal.materials = closed, Counter({layer: len(strokes[layer]) for layer in closed})
+        proposal.water = [layer for layer in strokes if _is_called(layer, "water")][:1]
         return proposal
     proposal.ground, sections = [found[0]], found[1]
     others = {layer: _by_section(own, sections) for layer, own in strokes.items() if layer != found[0]}
@@ -103,12 +106,39 @@ def _is_called(layer: str, role: str) -> bool:
     return bool(re.search(_HINTS[role], layer, re.IGNORECASE))
 
 
-def _holds_areas(strokes: Sequence[Stroke]) -> bool:
-    gaps = [
-        np.hypot(*(stroke.points[0] - stroke.points[-1])) / np.ptp(stroke.points[:, 0]).clip(1e-9) for stroke in strokes
-    ]
-    closed = [stroke for stroke, gap in zip(strokes, gaps, strict=True) if gap < 0.01]
-    return 2 * len(closed) > len(strokes) and not all(map(is_square, closed))
+def _with_areas(strokes: Mapping[str, list[Stroke]]) -> list[str]:
+    """The layers of closed shapes. Rectangles are frames, unless another shape lies against them."""
+
+    def is_closed(stroke: Stroke) -> bool:
+        return bool(np.hypot(*(stroke.points[0] - stroke.points[-1])) < 0.01 * np.ptp(stroke.points[:, 0]))
+
+    own = {layer: list(filter(is_closed, each)) for layer, each in strokes.items() if not _is_called(layer, "frame")}
+    own = {layer: closed for layer, closed in own.items() if 2 * len(closed) > len(strokes[layer])}
+    found = [layer for layer, closed in own.items() if not all(map(is_square, closed))]
+    outlines = {layer: shapely.MultiLineString([stroke.points for stroke in closed]) for layer, closed in own.items()}
+    for layer in found:  # The list grows as it is read.
+        found += [other for other in own if other not in found and (outlines[other] & outlines[layer]).length > 0]
+    return found
+
+
+def _is_buried(sections: Sequence[_Section], shapes: Sequence[Stroke]) -> bool:
+    """Whether closed shapes stand above the line or are far wider than it, so that it is not the ground."""
+    drawn = _by_section(shapes, sections)
+
+    def covers(section: _Section, own: list[Stroke]) -> bool:
+        is_wide = np.ptp(np.vstack([stroke.points for stroke in own])[:, 0]) >= _NEARLY_AS_WIDE * section.width
+        return bool(is_wide and _depths(section, own).min() < -0.2 * _height(section))
+
+    widest = max((np.ptp(stroke.points[:, 0]) for stroke in shapes), default=0)
+    is_short = max(section.width for section in sections) < _NEARLY_AS_WIDE * widest
+    return bool(is_short or (drawn and _mostly(drawn, covers)))
+
+
+def _is_ruled(strokes: Sequence[Stroke]) -> bool:
+    """As an axis or a table is, with level and upright lines and no others."""
+    return all(map(is_square, strokes)) and any(
+        np.ptp(stroke.points[:, 1]) > 1e-6 * np.ptp(stroke.points[:, 0]) for stroke in strokes
+    )
 
 
 def _run(strokes: Sequence[Stroke]) -> float:
@@ -130,7 +160,7 @@ def _ground(strokes: Mapping[str, list[Stroke]], closed: Collection[str]) -> tup
     """The layer with the widest single lines, or of those nearly as wide, the uppermost; with its sections."""
     candidates = []
     for layer, own in strokes.items():
-        if layer in closed or all(map(is_square, own)):
+        if layer in closed or _is_ruled(own) or _is_called(layer, "water"):
             continue
         clusters = split(Roles(grounds=[own]), [])
         lines = [cluster.roles.grounds[0] for cluster in clusters]
@@ -150,18 +180,22 @@ def _ground(strokes: Mapping[str, list[Stroke]], closed: Collection[str]) -> tup
     def extent(sections: list[_Section]) -> float:
         return sum(section.width for section in sections)
 
-    widest = max(extent(sections) for _, sections in candidates)
+    sloping = [each for each in candidates if not all(map(is_square, strokes[each[0]]))]
+    widest = max(extent(sections) for _, sections in sloping or candidates)
     candidates = [each for each in candidates if extent(each[1]) >= _NEARLY_AS_WIDE * widest]
     widest = max(width(sections) for _, sections in candidates)
 
-    def merit(candidate: tuple[str, list[_Section]]) -> tuple[int, int, float, float]:
+    def merit(candidate: tuple[str, list[_Section]]) -> tuple[int, int, int, float, float]:
         layer, sections = candidate
         hint = _is_called(layer, "ground") - any(_is_called(layer, role) for role in _HINTS if role != "ground")
+        is_level = all(map(is_square, strokes[layer]))
         # A line of strata that is drawn all along has another line well above it.
         above = [_by_section(strokes[other], sections) for other, _ in candidates if other != layer]
         covered = sum(_mostly(own, _is_above) for own in above if own)
+        # A level line is more often a datum than the ground, unless a design leaves it and comes back.
+        is_cut = any(_mostly(own, _is_design) for own in above if own)
         detail = float(np.median([len(np.unique(section.ground[:, 0])) for section in sections]))
-        return hint, -covered, round(width(sections) / widest, 1), detail
+        return hint, is_cut - (is_level and not is_cut), -covered, round(width(sections) / widest, 1), detail
 
     return max(candidates, key=merit)
 
@@ -242,9 +276,7 @@ def _is_survey(section: _Section, strokes: list[Stroke]) -> bool:
 
 def _is_below(section: _Section, strokes: list[Stroke]) -> bool:
     long = [stroke for stroke in strokes if np.ptp(stroke.points[:, 0]) >= _LEAST_RUN * section.width]
-    # An axis or a table has upright lines, and reaches beyond the ground.
-    is_ruled = all(map(is_square, strokes)) and any(np.ptp(stroke.points[:, 1]) > 0 for stroke in strokes)
-    return bool(long) and not is_ruled and bool(np.mean(_depths(section, long) > 0) > 0.7)
+    return bool(long) and not _is_ruled(strokes) and bool(np.mean(_depths(section, long) > 0) > 0.3)
 
 
 def _propose_lines(proposal: Proposal, drawn: Mapping[str, Drawn], named: Mapping[str, list[str]]) -> None:
@@ -280,7 +312,7 @@ def _propose_lines(proposal: Proposal, drawn: Mapping[str, Drawn], named: Mappin
 def _names(texts: Sequence[Label], sections: Sequence[_Section]) -> dict[str, list[str]]:
     """By layer, the texts under the ground that could name a material."""
     bounds, notes = np.array([section.bounds for section in sections]), {id(note.label) for note in scale_notes(texts)}
-    named, numbered = defaultdict(list), defaultdict(list)
+    named, numbered, buried = defaultdict(list), defaultdict(list), set()
     for label in texts:
         index = _section_of(label.at, bounds)
         if (
@@ -291,7 +323,10 @@ def _names(texts: Sequence[Label], sections: Sequence[_Section]) -> dict[str, li
         ):
             continue
         section = sections[index]
-        if section.ground[0, 0] <= label.at[0] <= section.ground[-1, 0] and section.depths(label.at[None])[0] > 0:
+        depth = section.depths(label.at[None])[0]
+        # The name of a thin top layer may stand just above it.
+        if section.ground[0, 0] <= label.at[0] <= section.ground[-1, 0] and depth > -_ABOVE * label.height:
+            buried.update([label.layer] if depth > 0 else [])
             if not _NO_NAME.fullmatch(label.text):
                 named[label.layer].append(label.text)
             elif _NUMBERED.fullmatch(label.text):
@@ -300,7 +335,7 @@ def _names(texts: Sequence[Label], sections: Sequence[_Section]) -> dict[str, li
     for layer, own in numbered.items():
         if _is_called(layer, "strata") or not all(text.isdigit() for text in own):
             named[layer] += own
-    return named
+    return {layer: own for layer, own in named.items() if layer in buried}
 
 
 def _propose_labels(proposal: Proposal, named: Mapping[str, list[str]]) -> None:

@@ -48,6 +48,10 @@ def assign_stations(boxes: Array, texts: Sequence[Label], own_layer: bool, notic
             (label, chainage) for label in texts if (chainage := parse_station(label.text, bare=True)) is not None
         ]
 
+    if len(boxes) == 1 and not labels:
+        notices.append(Notice("assumption", "The one section has no station label, so its chainage is taken as 0."))
+        return [0.0]
+
     def by(allowed: Callable[[Array], np.ndarray]) -> list[Counter[float]]:
         found = [Counter[float]() for _ in boxes]
         for label, chainage in labels:
