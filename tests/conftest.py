@@ -1,13 +1,17 @@
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
 from geoslope_io.cli import app
 from reference import LIDAR, LIDAR_SEARCHES, PUBLISHED_SEARCHES, SHARED, label
+
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 def require(present, reason):
@@ -55,6 +59,32 @@ def layers_in_qgis(qgis_python):
         return json.loads(subprocess.check_output(command, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"}))
 
     return probe
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    require(chromium, "Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens one of our pages. It must log no error and ask for nothing."""
+    page, faults = browser.new_page(), []
+
+    def opened(path):
+        page.on("request", lambda each: each.url.startswith((path.as_uri(), "data:")) or faults.append(each.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    yield opened
+    page.close()
+    assert not faults
 
 
 @pytest.fixture

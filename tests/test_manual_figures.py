@@ -175,4 +175,6 @@ def test_the_partial_factors_are_those_of_each_design_approach(soil):
 
 def test_the_doubt_of_each_warning():
     rows = table("docs/results.md", "Doubt")
-    assert {kind: float(row["Doubt"]) for row in rows for kind in quoted(row["Kind"])} == DOUBTS
+    assert {
+        kind: float(row["Doubt"].replace("No limit", "inf")) for row in rows for kind in quoted(row["Kind"])
+    } == DOUBTS

@@ -130,8 +130,9 @@ def test_a_section_of_a_sheet_that_cannot_be_mended_is_refused(tmp_path):
         drawing = ezdxf.new()
         for station, (left, width) in {"0+000": (0, 0), "0+020": (200, gap)}.items():
             drafter = Drafter(drawing.modelspace(), place=lambda points, left=left: points + np.array([left, 0]))
-            drafter.line([(-30, 0), (0, 0), (20, 10), (50, 10)], "GROUND")
-            drafter.line([(-30, -4), (50 - width, -4)], "STRATA")
+            drafter.line([(-30, 0), (0, 0), (20, 10), (30, 10)], "GROUND")
+            drafter.line([(30 + width, 10), (50, 10)], "GROUND")
+            drafter.line([(-30, -4), (50, -4)], "STRATA")
             drafter.text("SOIL", (20, 2), "NOTES")
             drafter.text("SOIL", (20, -6), "NOTES")
             drafter.text(station, (10, 16), "NOTES")
@@ -140,7 +141,7 @@ def test_a_section_of_a_sheet_that_cannot_be_mended_is_refused(tmp_path):
         (tmp_path / "project.toml").write_text(tomli_w.dumps(keys))
         return findings(tmp_path / "project.toml")
 
-    assert "refused" in with_gap(5) - with_gap(0.5)
+    assert "refused" in with_gap(1.2) - with_gap(0.5)
 
 
 def test_a_station_beyond_the_data_has_no_model(tmp_path):

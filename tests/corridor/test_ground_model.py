@@ -71,7 +71,7 @@ def test_dipping_and_pinching_strata(tmp_path, terrain, at_holes, mean, worst):
     assert errors.max() < worst
     assert (np.diff(tops, axis=1) <= 1e-9).all()
     assert tops[-1, 0, ::6] == pytest.approx(tops[-1, 1, ::6], abs=1e-6)
-    assert sum(finding.kind == "leave_one_out" for finding in findings) == 3
+    assert [finding.count("the base of") for finding in findings if finding.kind == "leave_one_out"] == [3]
 
 
 def test_leave_one_out_is_what_refitting_gives():

@@ -13,6 +13,7 @@ from builders import CIRCLE, EAST, NORTH, SOIL, project, slope, write_layer
 from geoslope import InputError, solve
 from geoslope_io.project.loading import open_project
 from geoslope_io.readers.boreholes import read_boreholes
+from geoslope_io.readers.boreholes.holes import Remarks
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.boreholes.logs import tidied
 from geoslope_io.readers.boreholes.survey import read_survey
@@ -60,9 +61,11 @@ def test_m621(shared):
     assert len({each.code for each in intervals}) == 8
     assert (*read.collars[0].place, read.collars[0].level) == (427743.93, 431149.97, 45.56)
     assert np.isfinite([collar.water for collar in read.collars]).sum() == 16
+    remarks = Remarks()
     for name, log in read.logs.items():
-        tidied(name, log, found)
-    assert re.findall(r"(\w+) overlaps itself from (\S+) to ([\d.]+)", " ".join(found)) == [
+        tidied(name, log, remarks)
+    remarks.report(found)
+    assert re.findall(r"(\w+) overlaps itself from (\S+) to (\d+\.\d+)", " ".join(found)) == [
         ("bh07", "20", "20.1"),
         ("bh11", "5", "5.9"),
     ]
@@ -79,8 +82,10 @@ def test_hindley(shared):
         69.95,
         7,
     )
-    assert sum(tidied(name, log, found)[-1].base for name, log in read.logs.items()) == pytest.approx(86.8)
-    assert sum("out of depth order" in notice for notice in found) == 11
+    remarks = Remarks()
+    assert sum(tidied(name, log, remarks)[-1].base for name, log in read.logs.items()) == pytest.approx(86.8)
+    remarks.report(found)
+    assert [len(re.findall(r"ws\d", notice)) for notice in found if "out of depth order" in notice] == [11]
 
 
 def test_darwen(shared):
@@ -176,7 +181,7 @@ def test_every_changed_or_dropped_row_is_listed(tmp_path):
     for words in (
         "out of depth order",
         "line 2: BH1 has a gap",
-        "line 4: BH1 has rock",
+        "rock in clay from 3 to 3.2 in BH1",
         "line 6: BH1 overlaps",
         "line 9: bh2",
         "line 10: 'BH9'",

@@ -24,7 +24,7 @@ def test_the_sample_runs_and_its_seam_fails(cli, tmp_path):
     assert "reach(es) below target" in cli("run", tmp_path / "my road/project.toml").stdout
     results = geoslope_io.read_results(tmp_path / "my road/results")
     written = {"results.gpkg", "results.csv", "results.xlsx", "results.dxf", "plan.dxf", "report.html"}
-    assert {path.name for path in results.folder.iterdir() if path.is_file()} == written
+    assert {path.name for path in results.folder.iterdir() if path.is_file()} == written | {"model.html"}
     worst = results.section(results.reaches["worst_section_id"][0])
     assert "clay_seam" in [zone.material for zone in worst.geometry.zones]
     assert results.reaches["min_fos"][0] < 1 < results.sections["fos"].median()

@@ -6,7 +6,7 @@ import tomli_w
 from builders import EAST, NORTH, SOIL, project, random_keys, slope
 from drawings import soils
 from fuzzing import faults, good_files
-from geoslope.corridor.boreholes import KrigedSurface, bounded_surface
+from geoslope.corridor.boreholes import BoundedSurface, KrigedSurface
 from geoslope_io.readers import vector
 
 
@@ -68,6 +68,6 @@ def test_thousands_of_holes_are_honoured_and_predicted():
     assert np.abs(KrigedSurface(places, depths).leave_one_out()[1:-1]).max() < 0.02
     stopped = draw.random(2000) < 0.3
     least = depths + draw.uniform(-1, 1, 2000)
-    found = bounded_surface(places, np.where(stopped, np.nan, depths), least)(places)
+    found = BoundedSurface(places, np.where(stopped, np.nan, depths), least)(places)
     assert found[~stopped] == pytest.approx(depths[~stopped])
     assert (found[stopped] > least[stopped] - 1e-6).all()

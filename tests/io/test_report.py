@@ -1,4 +1,3 @@
-import os
 import shutil
 from xml.etree import ElementTree
 
@@ -6,7 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 from matplotlib.figure import Figure
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import geoslope
@@ -22,12 +21,10 @@ from builders import (
     random_keys,
     slope,
 )
-from conftest import require
 from geoslope_io.drawing.figures.free_body import slice_forces
 
 AWKWARD = "=黏土 </script><img src=x> \"a\" 'b' $x_1$ &amp;"
 BOUNDS = "path => { const { x, y, width, height } = path.getBBox(); return [x, y, x + width, y + height]; }"
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
@@ -39,26 +36,9 @@ def results(tmp_path_factory):
     return geoslope_io.run(project(tmp_path_factory.mktemp("road"), growing_cut, sections={"spacing": 10}, **keys))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    require(chromium, "Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-
-
 @pytest.fixture
-def page(browser, results):
-    """The report. It must log no error and ask for nothing."""
-    page, address, faults = browser.new_page(), (results.folder / "report.html").as_uri(), []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url.startswith((address, "data:")) or faults.append(request.url))
-    page.goto(address)
-    page.wait_for_selector("body[data-ready]")
-    yield page
-    page.close()
-    assert not faults
+def page(open_page, results):
+    return open_page(results.folder / "report.html")
 
 
 def column(page, heading):

@@ -267,6 +267,15 @@ def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
     screenshot("scenarios")
 
 
+def test_the_model_opens_in_the_browser(plugin, monkeypatch):
+    opened = []
+    monkeypatch.setattr("qgis.PyQt.QtGui.QDesktopServices.openUrl", lambda url: opened.append(url.toLocalFile()))
+    press(plugin, plugin.setup, "See model")
+    assert opened == [str(ROAD / "results" / "model.html")]
+    assert "Long section" in (ROAD / "results" / "model.html").read_text(encoding="utf-8")
+    screenshot("see model", plugin.setup)
+
+
 def test_a_failed_run_says_why_and_leaves_the_layers(plugin):
     press(plugin, plugin.setup, "Check")
     (ROAD / "original_ground.tif").rename(ROAD / "away.tif")

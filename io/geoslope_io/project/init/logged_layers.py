@@ -28,7 +28,7 @@ _AGS_CODES = ("GEOL_GEOL", "GEOL_LEG", "GEOL_GEO2", "GEOL_FORM")
 # A heading that names the unit of this share of the rows, as against the fullest heading, will do.
 _FULL = 0.97
 _KILOPASCALS_PER_PSF, _PCF_PER_DENSITY = 0.04788026, 62.428
-_NEUTRAL_DEPTH, _LONGEST_EXAMPLE = 4, 85
+_LONGEST_EXAMPLE = 85
 
 
 def fullest_heading(table: Records) -> str | None:
@@ -59,11 +59,24 @@ class LoggedLayers:
             raise InputError(f"{survey.logs_path}: no row names its unit. Choose their column with --column code=NAME.")
         logs = Logs(
             [[(self._family_of[plain_code(each.code)], each.base - each.top) for each in log] for log in used],
-            [types[0][0].depth if (types := family.types) else _NEUTRAL_DEPTH for family in self.families],
+            self._ranks(),
         )
         self.order = logs.best_order()
         self.length = sum(log[-1].base for log in used)
         self.misplaced = logs.misplaced_length(self.order) / self.length
+
+    def _ranks(self) -> list[int]:
+        """Where each family usually lies: by its type, and then by the logs."""
+        tops = defaultdict(list)
+        for interval in (interval for log in self._logs.values() for interval in log):
+            tops[self._family_at(interval)].append(interval.top)
+        logged = [float(np.median(tops[index] or [0])) for index in range(len(self.families))]
+        typed = [(top, each.types[0][0].depth) for top, each in zip(logged, self.families, strict=True) if each.types]
+        usual = [
+            each.types[0][0].depth if each.types else max((depth for other, depth in typed if other < top), default=0)
+            for top, each in zip(logged, self.families, strict=True)
+        ]
+        return np.lexsort((logged, usual)).argsort().tolist()
 
     def _abbreviations(self, heading: str | None) -> dict[str, str]:
         with suppress(InputError):  # The descriptions still name the units.

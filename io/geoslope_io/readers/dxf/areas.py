@@ -32,6 +32,10 @@ _USUAL_TURN, _ANY_TURN = 60.0, 180.0
 _SYMBOL = 0.03
 # A slide depends on a carried line that lies up to this share of its height below it.
 _INFLUENCE = 0.1
+_CLOSED_ASIDE = (
+    "The labels fit only if loose ends are closed onto the lines beside them, and not carried on. If a layer goes "
+    "on beyond them, the factor may be too high. Draw it closed, or label each area."
+)
 _HABITS = (
     Habit(),
     Habit(crosses_valleys=False),
@@ -92,6 +96,8 @@ class Areas:
                 continue
             self.repairs.marks += repairs.marks
             self.notices += trial.notices
+            if reading.widest_turn == _ANY_TURN and self.loose_ends:
+                self.notices.append(Notice("doubtful_drawing", _CLOSED_ASIDE))
             return found
         first, trial = failures[0]
         self.repairs.marks += trial.repairs.marks
@@ -108,8 +114,8 @@ class Areas:
                 yield _Reading(existing, extend, _USUAL_TURN, habit)
                 if not self.loose_ends:
                     break
-            for turn in (_ANY_TURN, 0.0):
-                yield _Reading(existing, extend, turn, _HABITS[0])
+            yield _Reading(existing, extend, 0.0, _HABITS[0])
+            yield _Reading(existing, extend, _ANY_TURN, None)
 
     def _stops_at_the_design(self, lines: list[LineString]) -> bool:
         """Whether there is a cut with nothing drawn in it, and no fill."""

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from geoslope.errors import Notice
 from geoslope.model.schema import Array
@@ -17,6 +18,8 @@ from geoslope_io.readers.dxf.roles import Roles
 
 # Shares of a section's width: gaps within it, and the size below which a cluster is a legend or a symbol.
 _GAP, _SYMBOL = 0.02, 0.15
+# A gap in the ground is at most this share of the two pieces' width, and rises no more than this times its run.
+_WIDEST_GAP, _STEEPEST_GAP = 0.15, 5.0
 # A line that covers this share of all that touches it is a whole ground line.
 _WHOLE = 0.95
 
@@ -47,8 +50,11 @@ def nearest_above(boxes: Array, point: Array) -> int:
     return int(np.argmin(np.where(over, boxes[:, 3], np.inf) if over.any() else distances(boxes, point)))
 
 
-def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
-    """Ground lines and regions that touch make a section. The rest goes to the nearest."""
+def split(roles: Roles, notices: list[Notice], expected: int = 0) -> list[Cluster]:
+    """Ground lines and regions that touch make a section. The rest goes to the nearest.
+
+    While there are more than `expected`, pieces of ground that continue one another across a gap are one section.
+    """
     grounds = [without_frames(rank, roles.others) for rank in roles.grounds]
     seeds = [(rank, stroke) for rank, strokes in enumerate(grounds) for stroke in strokes] + [
         (-1, stroke) for stroke in roles.regions
@@ -58,6 +64,8 @@ def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
     member = _touching(boxes, _GAP * np.median(boxes[:, 2] - boxes[:, 0]))
     for _ in range(2):
         member = _touching(_merged(boxes, member), _GAP * _usual_width(_merged(boxes, member)))[member]
+    if 0 < expected <= member.max() and not roles.regions:
+        member = _across_gaps([stroke for _, stroke in seeds], member, expected)
     whole = _merged(boxes, member)
     kept = np.flatnonzero(whole[:, 2] - whole[:, 0] >= _SYMBOL * _usual_width(whole))
     for box in np.delete(whole, kept, axis=0)[:20]:
@@ -75,6 +83,20 @@ def split(roles: Roles, notices: list[Notice]) -> list[Cluster]:
     _frame(found, roles.others)
     _share_out(roles, found)
     return found
+
+
+def _across_gaps(strokes: Sequence[Stroke], member: np.ndarray, expected: int) -> np.ndarray:
+    points = [
+        np.vstack([strokes[index].points for index in np.flatnonzero(member == n).tolist()])
+        for n in range(member.max() + 1)
+    ]
+    starts, ends = (np.array([own[pick(own[:, 0])] for own in points]) for pick in (np.argmin, np.argmax))
+    gaps, following = KDTree(starts).query(ends)
+    widths, (run, rise) = ends[:, 0] - starts[:, 0], (starts[following] - ends).T
+    is_continued = (np.abs(rise) <= _STEEPEST_GAP * run) & (gaps <= _WIDEST_GAP * (widths + widths[following]))
+    first = np.flatnonzero(is_continued)[np.argsort(gaps[is_continued])][: len(points) - expected]
+    links = coo_array((np.ones(len(first)), (first, following[first])), shape=(len(points),) * 2)
+    return connected_components(links)[1][member]
 
 
 def _frame(clusters: list[Cluster], strokes: Sequence[Stroke]) -> None:
@@ -142,7 +164,7 @@ def without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]:
     square = np.array([is_square(stroke) for stroke in strokes])
     boxes = boxes_of(strokes)
     upright = square & (boxes[:, 3] - boxes[:, 1] > 1e-6 * (boxes[:, 2] - boxes[:, 0]))
-    if square.all() or not upright.any():
+    if square.all() or not square.any():
         return strokes
     ends = shapely.points(np.array([stroke.points[[0, -1]] for stroke in strokes]).reshape(-1, 2))
     reach = 0.02 * np.median((boxes[:, 2] - boxes[:, 0])[~square])
@@ -152,9 +174,14 @@ def without_frames(strokes: list[Stroke], others: list[Stroke]) -> list[Stroke]:
     is_ground = np.isin(member, member[~square]) & ~(closed & square)
     # Ticks and the sides of a frame may touch the ground's end. They are no part of it if it is one long line.
     widths = boxes[:, 2] - boxes[:, 0]
-    for number in np.unique(member[is_ground & square]):
+    sizes = np.round((boxes[:, 2:] - boxes[:, :2]) / (1e-3 * reach))
+    _, alike, counts = np.unique(sizes, axis=0, return_inverse=True, return_counts=True)
+    is_repeated = square & (counts[alike.ravel()] > 1)
+    for number in np.unique(member[is_ground & is_repeated]):
         own = is_ground & (member == number)
         span = boxes[own, 2].max() - boxes[own, 0].min()
-        is_ground[own & square] = widths[own & ~square].max() < _WHOLE * span
+        is_ground[own & is_repeated] = widths[own & ~square].max() < _WHOLE * span
+    # With nothing upright there is no frame, so a long level line is ground wherever it lies.
+    is_ground |= ~upright.any() & ~(is_repeated & (widths < _SYMBOL * np.median(widths[~square])))
     others += [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if not keep]
     return [stroke for stroke, keep in zip(strokes, is_ground, strict=True) if keep]

@@ -105,10 +105,9 @@ def _joined(chain: Array, piece: LineString, repairs: RepairLog, name: str) -> A
     )
     rest = coordinates(substring(piece, along, piece.length))
     if repairs.tolerance < chain[-1, 0] - rest[0, 0] <= repairs.extend and rest[-1, 0] > chain[-1, 0]:
-        # The pieces lie one above the other for a short way. The line goes from one to the other over that way.
-        start, end_x = max(piece.bounds[0], chain[0, 0]), chain[-1, 0]
-        chain = np.vstack([chain[chain[:, 0] < start], [start, np.interp(start, *chain.T)]])
-        rest = np.vstack([[end_x, np.interp(end_x, *rest.T)], rest[rest[:, 0] > end_x]])
+        # The pieces lie one above the other for a short way, so the line steps from the first to the second.
+        x = chain[-1, 0]
+        rest = np.vstack([[x, np.interp(x, *rest.T)], rest[rest[:, 0] > x]])
     return np.vstack([chain, rest])
 
 

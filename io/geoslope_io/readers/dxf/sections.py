@@ -32,7 +32,7 @@ from geoslope_io.readers.dxf.profiles import laid_flat
 from geoslope_io.readers.dxf.repairs import USUAL_EXTEND, DrawingFault, Mark, Placement, RepairLog
 from geoslope_io.readers.dxf.roles import Roles, plain, sort_by_role
 from geoslope_io.readers.dxf.scales import Scale
-from geoslope_io.readers.dxf.stations import assign_stations
+from geoslope_io.readers.dxf.stations import assign_stations, parse_station
 
 # In metres.
 _TOLERANCE = 0.05
@@ -112,7 +112,8 @@ class DrawingReader:
         chords = Chords(CHORD_ERROR / UNITS[self.units].metres / scale, _TURN)
         roles = sort_by_role(drawing, self.keys, self.materials, chords, notices)
         roles, is_profile = laid_flat(roles, self.keys.levels, self._tolerance / scale, notices)
-        clusters = split(roles, notices)
+        labelled = {parse_station(label.text) for label in roles.stations} - {None}
+        clusters = split(roles, notices, len(labelled) if on_sheet else 1)
         boxes = np.array([cluster.bounds for cluster in clusters])
         if on_sheet:
             chainages = assign_stations(boxes, roles.stations, self.keys.stations is not None, notices)
