@@ -22,7 +22,7 @@ MATERIALS = {
     "seam": {"unit_weight": 18, "friction_angle": 10},
     "rock": {"unit_weight": 23, "cohesion": 200, "friction_angle": 40},
 }
-LABELS = [("sand", (30, 7)), ("seam", (14, 2.3)), ("rock", (0, -4))]
+LABELS = [("sand", (30, 7)), ("seam", (12, 2.3)), ("rock", (0, -4))]
 
 
 def sheet(folder, strata=(), texts=(), lines=(("GROUND", GROUND),), height=0.6, **keys):
@@ -76,11 +76,11 @@ def test_a_seam_that_stops_short_is_carried_to_the_edge(tmp_path, sign, thicknes
         path = sheet(tmp_path, strata, labels, [("GROUND", turned(GROUND))], **keys)
         return geoslope_io.run(path, workers=1).sections.sort_values("fos").iloc[0]
 
-    whole, short = row((45, 45)), row((15.5, 15))
+    whole, short = row((45, 45)), row((13, 12.5))
     assert short.fos == pytest.approx(whole.fos, rel=0.01)
     assert "carried_boundary" in short.warning_kinds and "carried_boundary" not in whole.warning_kinds
     rings = ezdxf.readfile(geoslope_io.check(tmp_path / "project.toml").repairs).modelspace().query("CIRCLE")
-    assert sorted(abs(ring.dxf.center.x) for ring in rings) == pytest.approx([15, 15.5])
+    assert sorted(abs(ring.dxf.center.x) for ring in rings) == pytest.approx([12.5, 13])
 
 
 def test_a_seam_whose_lines_would_graze_keeps_its_thickness(tmp_path):

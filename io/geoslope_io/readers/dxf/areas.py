@@ -160,7 +160,10 @@ class Areas:
         ]
         faces = faces_of(edges)
         faces = faces[shapely.contains(domain.buffer(self.repairs.noise), shapely.point_on_surface(faces))]
-        named = NamedFaces(faces, shapes, self.labels, self.materials, self.repairs)
+        # A label in the cut names the ground that was there, and not whichever area is left beside it.
+        passed_over = set(map(id, self._labels_in_the_cut())) if reading.existing is None else set()
+        labels = [label for label in self.labels if id(label) not in passed_over]
+        named = NamedFaces(faces, shapes, labels, self.materials, self.repairs)
         self._name_the_rest(named, domain, fill, [*drawn, *paths], carried)
         base = self._base(named, shapes, lines, paths) if is_open_below else None
         parts, owners = (faces, np.arange(len(faces))) if reading.existing is None else self._cut(faces, edges)
@@ -223,8 +226,8 @@ class Areas:
         """The faces that no shape covers and no label is in."""
         is_fill = shapely.contains(fill, shapely.point_on_surface(named.faces))
         named.adopt_stray_labels(domain)
-        named.absorb_slivers()
         named.name_along(lines, ~is_fill)
+        named.absorb_slivers()
         if tails := [each.tail for each in carried if each.tail is not None]:
             words = "Two carried lines end where they meet, so an area with no label was given to {}"
             named.name_as_neighbours(named.unnamed, words, shapely.union_all(tails).buffer(self.repairs.noise))

@@ -64,10 +64,10 @@ def split(roles: Roles, notices: list[Notice], expected: int = 0) -> list[Cluste
     member = _touching(boxes, _GAP * np.median(boxes[:, 2] - boxes[:, 0]))
     for _ in range(2):
         member = _touching(_merged(boxes, member), _GAP * _usual_width(_merged(boxes, member)))[member]
-    if 0 < expected <= member.max() and not roles.regions:
+    if 0 < expected < len(_not_symbols(_merged(boxes, member))) and not roles.regions:
         member = _across_gaps([stroke for _, stroke in seeds], member, expected)
     whole = _merged(boxes, member)
-    kept = np.flatnonzero(whole[:, 2] - whole[:, 0] >= _SYMBOL * _usual_width(whole))
+    kept = _not_symbols(whole)
     for box in np.delete(whole, kept, axis=0)[:20]:
         notices.append(
             Notice(
@@ -83,6 +83,10 @@ def split(roles: Roles, notices: list[Notice], expected: int = 0) -> list[Cluste
     _frame(found, roles.others)
     _share_out(roles, found)
     return found
+
+
+def _not_symbols(boxes: Array) -> np.ndarray:
+    return np.flatnonzero(boxes[:, 2] - boxes[:, 0] >= _SYMBOL * _usual_width(boxes))
 
 
 def _across_gaps(strokes: Sequence[Stroke], member: np.ndarray, expected: int) -> np.ndarray:

@@ -114,15 +114,18 @@ class NamedFaces:
             points = shapely.get_coordinates(chain.segmentize(max(chain.length / _PROBES, _ASIDE)))
             steps = np.diff(points, axis=0)
             aside = _ASIDE * steps[:, ::-1] * (1, -1) / np.maximum(np.hypot(*steps.T), 1e-12)[:, None]
-            for sign in (-1, 1) if chain.length > self.repairs.tolerance else ():
-                found = tree.query(shapely.points(points[1:] - steps / 2 + sign * aside), "within")[1]
-                sides.append({index for index in found.tolist() if among[index]})
-        for index in self.unnamed:
-            names = {self.names[other] for side in sides if index in side for other in side} - {None}
-            if len(names) == 1:
-                self._name(
-                    index, names.pop(), "An area with no label was given to {}, as along the rest of its boundary,"
-                )
+            if chain.length > self.repairs.tolerance:
+                probes = (shapely.points(points[1:] - steps / 2 + sign * aside) for sign in (-1, 1))
+                one, other = ({n for n in tree.query(each, "within")[1].tolist() if among[n]} for each in probes)
+                sides += [(one, other), (other, one)]
+        known = list(self.names)
+        for index in (index for index in self.unnamed if not is_sliver(self.faces[index], self.repairs.tolerance)):
+            names = {known[other] for side, _ in sides if index in side for other in side} - {None}
+            across = {known[other] for side, opposite in sides if index in side for other in opposite}
+            # A line does not part a material from itself.
+            if len(names) == 1 and not names & across:
+                words = "An area with no label was given to {}, as along the rest of its boundary,"
+                self._name(index, names.pop(), words)
 
     def _name(self, index: int, name: str | None, words: str) -> None:
         self.names[index], face = name, self.faces[index]

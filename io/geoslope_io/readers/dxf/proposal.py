@@ -333,7 +333,7 @@ def _names(texts: Sequence[Label], sections: Sequence[_Section]) -> dict[str, li
                 numbered[label.layer].append(label.text)
     # Strata may be numbered, but so are offsets, so a number counts only on a layer that is named for strata.
     for layer, own in numbered.items():
-        if _is_called(layer, "strata") or not all(text.isdigit() for text in own):
+        if _is_called(layer, "strata") or not all(text.isdecimal() for text in own):
             named[layer] += own
     return {layer: own for layer, own in named.items() if layer in buried}
 
