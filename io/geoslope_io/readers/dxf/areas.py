@@ -150,18 +150,12 @@ class Areas:
         )
         paths = [each.path for each in carried]
         within = (domain - fill).buffer(self.repairs.noise)
-        edges = [
-            *drawn,
-            *walls,
-            *(
-                path & within if within.intersects(Point(each.start)) else path
-                for each, path in zip(carried, paths, strict=True)
-            ),
-        ]
+        edges = [*drawn, *walls, *(path & within if within.intersects(Point(at)) else path for at, path, _ in carried)]
         faces = faces_of(edges)
         faces = faces[shapely.contains(domain.buffer(self.repairs.noise), shapely.point_on_surface(faces))]
-        # A label in the cut names the ground that was there, and not whichever area is left beside it.
-        passed_over = set(map(id, self._labels_in_the_cut())) if reading.existing is None else set()
+        # A label in the cut names the ground that was there, and only as a last resort an area beside it.
+        is_passed_over = reading.existing is None and reading.widest_turn != _ANY_TURN
+        passed_over = set(map(id, self._labels_in_the_cut() * is_passed_over))
         labels = [label for label in self.labels if id(label) not in passed_over]
         named = NamedFaces(faces, shapes, labels, self.materials, self.repairs)
         self._name_the_rest(named, domain, fill, [*drawn, *paths], carried)

@@ -183,15 +183,15 @@ class DrawingReader:
         def placed(strokes: Sequence[Stroke]) -> list[Array]:
             return [placement.to_section(stroke.points) for stroke in strokes]
 
-        grounds = [one_line(placed(rank), repairs, "the ground") for rank in roles.grounds if rank]
+        wanted = [(rank, "the ground") for rank in roles.grounds] + [(roles.water, "the water table")]
+        grounds = _each_as_one_line([(placed(strokes), name) for strokes, name in wanted if strokes], repairs)
+        drawn.water = grounds.pop() if roles.water else None
         if grounds:
             drawn.ground, drawn.original_ground = _overlaid(grounds), grounds[-1] if len(grounds) > 1 else None
         # Beyond the ends of a survey, the design is all that there is.
         existing = _overlaid([*grounds[1:], grounds[0]]) if len(grounds) > 1 else None
-        if roles.water:
-            drawn.water = one_line(placed(roles.water), repairs, "the water table")
-            if drawn.ground is not None and existing is not None:
-                drawn.water = _drained(drawn.water, drawn.ground, existing, repairs)
+        if drawn.water is not None and drawn.ground is not None and existing is not None:
+            drawn.water = _drained(drawn.water, drawn.ground, existing, repairs)
         labels = [
             label._replace(at=placement.to_section(label.at), height=label.height * placement.scale[1])
             for label in roles.labels
@@ -212,6 +212,19 @@ class DrawingReader:
                 drawn.notices,
             ).strata()
             drawn.ground = drawn.strata["ground"]
+
+
+def _each_as_one_line(named: Sequence[tuple[list[Array], str]], repairs: RepairLog) -> list[Array]:
+    """A refusal holds the faults of them all."""
+    lines, faults = [], []
+    for pieces, name in named:
+        try:
+            lines.append(one_line(pieces, repairs, name))
+        except DrawingFault as fault:
+            faults.append(fault)
+    if faults:
+        raise faults[0].with_others(faults[1:])
+    return lines
 
 
 def _drained(water: Array, ground: Array, existing: Array, repairs: RepairLog) -> Array:
