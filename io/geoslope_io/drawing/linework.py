@@ -15,7 +15,8 @@ from geoslope_io.readers.dxf.repairs import Placement
 from geoslope_io.readers.dxf.roles import plain
 from geoslope_io.readers.dxf.sections import DrawnSection
 
-_RINGS_PER_WIDTH, _ROOM = 90, 0.04
+# The room around the lines, as shares of their width and their height.
+_ROOM = np.array([0.02, 0.15])
 
 
 def over_linework(drawn: DrawnSection, section: Section | None, materials: Collection[str]) -> SectionDrawing:
@@ -31,20 +32,19 @@ def over_linework(drawn: DrawnSection, section: Section | None, materials: Colle
     # The same names may stand in a key, far below the last section.
     labels = [(text, at) for text, at in labels if np.hypot(*(points - at).T).min() < 0.5 * width]
     points = np.vstack([points, *(at for _, at in labels), *(line.points for line in drawn.inferred)])
-    box = Box(*(points.min(axis=0) - _ROOM * width).tolist(), *(points.max(axis=0) + _ROOM * width).tolist())
+    room = np.maximum(_ROOM * np.ptp(points, axis=0), 0.005 * width)
+    box = Box(*(points.min(axis=0) - room).tolist(), *(points.max(axis=0) + room).tolist())
     model = SectionDrawing(box, [], [], [])
     if section is not None:
         tops = [z for layer in section.layers for _, z in layer.top or ()]
-        box = box._replace(low=min(box.low, min(tops, default=math.inf) - _ROOM * width))
+        box = box._replace(low=min(box.low, min(tops, default=math.inf) - room[1]))
         model = section_drawing(section, [], box, centreline=True)
     shapes = [
         *model.shapes,
         Shape("linework", lines),
         *(Shape("linework_label", [at[None]], text) for text, at in labels),
     ]
-    turns = np.linspace(0, 2 * np.pi, 17)
-    circle = width / _RINGS_PER_WIDTH * np.column_stack([np.cos(turns), np.sin(turns)])
     for role, kind in (("repair", "repair"), ("refusal", "refused")):
-        if own := [at + circle for each, at in rings if each == kind]:
+        if own := [at[None] for each, at in rings if each == kind]:
             shapes.append(Shape(role, own))
     return SectionDrawing(box, shapes, model.legend, model.notes)

@@ -67,6 +67,7 @@ STYLES = {
     "station_label": Style("text", "GS_STATION", "#59636e", size=0.8),
     "linework": Style("line", "GS_LINEWORK", "#1c2126", 0.7),
     "linework_label": Style("text", "GS_LINEWORK", size=0.85),
+    # The page of the model draws a ring of a fixed size around each of their points.
     "repair": Style("line", "GS_REPAIRS", "#9c27b0", 1.0),
     "refusal": Style("line", "GS_REFUSED", UNJUDGED_COLOUR, 2.0),
     "factor": Style("text", "GS_TEXT", is_bold=True),

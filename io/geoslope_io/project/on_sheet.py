@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from geoslope.corridor.chainage import chainage_label
 from geoslope.corridor.profiles import PlacedNotice, Profile
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station, stations
@@ -36,8 +37,7 @@ class SheetProject(Project):
             )
             self.drawn = reader.read(on_sheet=True)
         self.inputs.append(self.sheet)
-        for notice, count in Counter((notice.kind, notice) for drawn in self.drawn for notice in drawn.notices).items():
-            self.findings.append(Notice(notice[0], f"{count} section(s): {notice[1]}"))
+        self._note_what_sections_share()
         if keys.water.is_drawn and any(drawn.water is not None for drawn in self.drawn):
             self._assume("[water] is used in place of the water line in the drawing.")
         if keys.terrain.dem or keys.terrain.original_ground:
@@ -58,6 +58,15 @@ class SheetProject(Project):
         self._build_ground_model(None, None)
         if all(drawn.water is None for drawn in self.drawn):
             self._note_if_dry()
+
+    def _note_what_sections_share(self) -> None:
+        chainages = defaultdict(list)
+        for drawn in self.drawn:
+            for notice in drawn.notices:
+                chainages[notice.kind, notice].append(drawn.chainage)
+        for (kind, notice), (first, *others) in chainages.items():
+            where = f"{1 + len(others)} sections" if others else f"Section {chainage_label(first, self.keys.units)}"
+            self.findings.append(Notice(kind, f"{where}: {notice}"))
 
     def _check_map_inputs(self) -> None:
         """Refuse what the sheet's sections could only pass over."""

@@ -30,7 +30,7 @@ async function choose(index) {
   section.show(drawing, { tallest: 400, isStretched: byId("stretch")?.checked, titles });
   byId("strata").replaceChildren(...(drawing?.legend ?? []).map(([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`)));
   byId("words").replaceChildren(...words.map((text) => html("li", {}, text)));
-  const mark = (line) => [{ role: "refusal", parts: [line], colour: "#0b5aa5" }];
+  const mark = (line) => [{ role: "slip", parts: [line], colour: "#0b5aa5" }];
   if (data.plan) plan.change({ marks: mark(station.ends) });
   if (route.value !== station.route && station.route in data.long) {
     route.value = station.route;

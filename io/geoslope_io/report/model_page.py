@@ -30,6 +30,8 @@ from geoslope_io.report.html_file import packed, write_html
 _SCRIPTS = ("dom.js", "pointer.js", "shapes.js", "view.js", "model.js")
 # The page unpacks a group of sections only when it shows one of them.
 _SECTIONS_PER_PACK = 40
+# Sections that were drawn with more exaggeration than this are too flat to read without it.
+_MUCH_EXAGGERATED = 6
 
 
 @dataclass
@@ -44,6 +46,7 @@ class ModelPage:
     _names: list[tuple[str, bool]] = field(default_factory=list)  # and whether it is refused
     _stations: list[tuple[Station, Column, bool]] = field(default_factory=list)  # and whether it is unproved
     _is_drawn: bool = False
+    _is_exaggerated: bool = False
 
     def add(
         self,
@@ -56,6 +59,8 @@ class ModelPage:
         section = model if isinstance(model, Section) else None
         if drawn is not None:
             drawing, self._is_drawn = over_linework(drawn, section, self.materials).to_json(), True
+            across, up = drawn.placement.scale if drawn.placement else (1, 1)
+            self._is_exaggerated |= across > _MUCH_EXAGGERATED * up
         else:
             drawing = screen_drawing(section, []).to_json() if section else "null"
         words = json.dumps([str(model)] * (section is None) + summarised(notices))
@@ -113,6 +118,7 @@ class ModelPage:
             has_long_section=bool(long),
             has_plan=plan is not None,
             is_drawn=self._is_drawn,
+            is_exaggerated=self._is_exaggerated,
             findings=summarised(findings),
             holes=[_hole_row(log, self.units) for _, log, _ in logs],
             data=packed(json.dumps(data, separators=(",", ":"))),

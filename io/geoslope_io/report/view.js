@@ -3,6 +3,7 @@
 const MARGIN = { left: 56, right: 8, top: 20, foot: 32 };
 // The names of holes stand upright, in a band of this many pixels above the drawing.
 const BAND = 100;
+const RING = 6;
 
 class View {
   // `click` is given a point of the drawing.
@@ -51,7 +52,7 @@ class View {
     const shapes = [...this.drawing.shapes, ...this.marks].filter(this.hasRoom(at, frame));
     const clip = svg("clipPath", { id: `${this.element.id}-frame` }, svg("rect", frame));
     const painted = svg("g", { "clip-path": `url(#${clip.id})` });
-    for (const part of shapes.map((shape) => paintShape(shape, this.styles[shape.role], at)).flat(Infinity)) painted.append(part);
+    for (const part of shapes.map((shape) => this.painted(shape, at)).flat(Infinity)) painted.append(part);
     const stretch = this.scale[1] / this.scale[0];
     repaint(this.element, width, base + MARGIN.foot, clip, painted, this.upright(names, at, frame),
       stroke(`M${MARGIN.left} ${head}V${base}H${right}`, "black", 1),
@@ -59,6 +60,13 @@ class View {
       ticks(low, top, high / 28).map((z) => [stroke(`M${MARGIN.left} ${at([0, z])[1]}h-4`, "black", 1), label(MARGIN.left - 6, at([0, z])[1] + 4, trimmed(z), "end")]),
       label(4, 13, titles[1] + (isStretched ? `, with a vertical exaggeration of ${stretch.toPrecision(2) * 1}` : "")),
       label(right, base + MARGIN.foot - 4, titles[0], "end"));
+  }
+
+  painted(shape, at) {
+    const style = this.styles[shape.role];
+    if (!["repair", "refusal"].includes(shape.role)) return paintShape(shape, style, at);
+    const rings = shape.parts.map(([point]) => at(point)).map(([x, y]) => `M${x - RING} ${y}a${RING} ${RING} 0 1 0 0 -0.01`);
+    return stroke(rings.join(""), style.colour, style.width * PIXELS_PER_POINT, { class: shape.role });
   }
 
   upright(names, at, frame) {

@@ -29,6 +29,8 @@ _HINTS = {
 # Of a section's width, or for the last two of its height.
 _NEARLY_AS_WIDE, _LEAST_RUN, _FORMATION = 0.6, 0.05, 0.03
 _ON_THE_GROUND, _SECOND_SURVEY = 0.12, 0.15
+# Of the distance to the section above.
+_ABOVE_A_SECTION = 0.3
 # A layer must show a habit on this share of the sections where it is drawn.
 _MOSTLY = 0.6
 _LONGEST_NAME, _MOST_MATERIALS = 40, 40
@@ -85,7 +87,8 @@ def propose_roles(content: Content) -> Proposal:
     proposal, stations = Proposal(), Counter(label.layer for label in texts if parse_station(label.text) is not None)
     proposal.stations = [layer for layer, _ in stations.most_common(1)]
     closed = _with_areas(strokes)
-    found = _ground(strokes, closed)
+    count = len({parse_station(label.text) for label in texts if label.layer in proposal.stations} - {None})
+    found = _ground(strokes, closed, max(count, 1))
     if found is None or _is_buried(found[1], [stroke for layer in closed for stroke in strokes[layer]]):
         proposal.regions, proposal.materials = closed, Counter({layer: len(strokes[layer]) for layer in closed})
         proposal.water = [layer for layer in strokes if _is_called(layer, "water")][:1]
@@ -156,8 +159,13 @@ def _is_one_line(strokes: Sequence[Stroke]) -> bool:
     return bool(np.mean(spreads < 2e-3 * (right - left)) > 0.85)
 
 
-def _ground(strokes: Mapping[str, list[Stroke]], closed: Collection[str]) -> tuple[str, list[_Section]] | None:
-    """The layer with the widest single lines, or of those nearly as wide, the uppermost; with its sections."""
+def _ground(
+    strokes: Mapping[str, list[Stroke]], closed: Collection[str], count: int
+) -> tuple[str, list[_Section]] | None:
+    """The layer with the widest single lines, or of those nearly as wide, the uppermost; with its sections.
+
+    The stations suggest `count` sections. Strata that are drawn far apart would make many more.
+    """
     candidates = []
     for layer, own in strokes.items():
         if layer in closed or _is_ruled(own) or _is_called(layer, "water"):
@@ -173,6 +181,10 @@ def _ground(strokes: Mapping[str, list[Stroke]], closed: Collection[str]) -> tup
             candidates.append((layer, sections))
     if not candidates:
         return None
+
+    candidates = [
+        each for each in candidates if _NEARLY_AS_WIDE <= len(each[1]) / count <= 1 / _NEARLY_AS_WIDE
+    ] or candidates
 
     def width(sections: list[_Section]) -> float:
         return float(np.median([section.width for section in sections]))
@@ -213,10 +225,12 @@ def _by_section(strokes: Sequence[Stroke], sections: Sequence[_Section]) -> Draw
     bounds, own = np.array([section.bounds for section in sections]), defaultdict(list)
     for stroke, box in zip(strokes, boxes_of(strokes), strict=True):
         middle = box.reshape(2, 2).mean(axis=0)
-        nearest = int(distances(bounds, middle).argmin())
+        away, index = distances(bounds, middle), _section_of(middle, bounds)
+        nearest = int(away.argmin())
         # A line a little above a ground is that section's, and not the deep ground of the one above.
-        is_close = distances(bounds, middle)[nearest] <= _LEAST_RUN * sections[nearest].width
-        if (index := nearest if is_close else _section_of(middle, bounds)) is not None:
+        limit = _ABOVE_A_SECTION * (sections[nearest].width if index is None else away[index])
+        index = nearest if away[nearest] <= limit else index
+        if index is not None:
             own[index].append(stroke)
     return [(sections[index], lines) for index, lines in own.items()]
 
