@@ -146,7 +146,7 @@ def test_real_logs_need_only_their_strengths(shared, tmp_path, name):
     assert geoslope_io.run(path, workers=1).sections["status"].tolist() == ["ok"] * 8
 
 
-def test_columns_with_unusual_names_are_chosen_by_what_they_hold(road, cli, tmp_path):
+def test_columns_with_unusual_names_are_chosen_by_what_they_hold(road, cli, refused, tmp_path):
     (tmp_path / "collars.csv").write_text(f"Remark,Punkt,Easting,Northing\nwet,K1,{EAST},{NORTH}\n")
     (tmp_path / "logs.csv").write_text("Punkt,from,to,Colour,Main_Lith\nK1,0,6,brown,clay\nK1,6,9,brown,rock\n")
     files = (*road, tmp_path / "collars.csv", "--intervals", tmp_path / "logs.csv")
@@ -155,6 +155,8 @@ def test_columns_with_unusual_names_are_chosen_by_what_they_hold(road, cli, tmp_
     assert geoslope_io.check(with_strengths(tmp_path / "a.toml")).boreholes == 1
     cli("init", *files, "--column", "code=Colour", "--to", tmp_path / "b.toml")
     assert layers(tmp_path / "b.toml") == [("brown", "brown")]
+    (tmp_path / "logs.csv").write_text("Punkt,from,to,Main_Lith\nK1,0,about 6,clay\n")
+    assert "'about 6'" in refused("init", *files, "--column", "id=Punkt", "--to", tmp_path / "c.toml")
 
 
 @pytest.mark.parametrize(("option", "key"), [("--layer", 'layer = "NEW"'), ("--crs", 'crs = "EPSG:32633"')])

@@ -85,9 +85,10 @@ class View {
     return ({ role, parts, label: words }) => {
       if (this.styles[role].form !== "text") return true;
       if (role === "hole_name") return false;
-      const [[x, y], half] = [at(parts[0][0]), 0.3 * words.length * this.styles[role].size * TEXT_PIXELS + 2];
+      const [[x, anchor], size] = [at(parts[0][0]), this.styles[role].size * TEXT_PIXELS];
+      const [y, half] = [anchor + (this.styles[role].hangs ? size : 0), 0.33 * words.length * size + 4];
       const isSeen = x > frame.x - half && x < frame.x + frame.width + half && y > 0 && y < frame.y + frame.height;
-      if (!isSeen || taken.some(([ox, oy, reach]) => Math.abs(ox - x) < half + reach && Math.abs(oy - y) < 10)) return false;
+      if (!isSeen || taken.some(([ox, oy, reach]) => Math.abs(ox - x) < half + reach && Math.abs(oy - y) < 12)) return false;
       return taken.push([x, y, half]);
     };
   }

@@ -6,7 +6,6 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -122,10 +121,17 @@ class _Reader:
         try:
             return self._read(chosen), chosen
         except ColumnNeeded as error:
-            name, found = error.key.removeprefix("boreholes."), []
+            name, found, faults = error.key.removeprefix("boreholes."), [], []
             for column in error.columns[:_MOST_TRIED] if name in ("id", "code") and name not in chosen else ():
-                with suppress(InputError):
+                try:
                     found.append(self._guessing(chosen | {name: column}))
+                except ColumnNeeded:
+                    continue
+                except InputError as fault:
+                    faults.append(fault)
+            # A fault that stops every choice is in the table, and no key would mend it.
+            if len(faults) == len(error.columns) > 0:
+                raise faults[-1] from None
             best = max(found, key=lambda pair: _likelihood(pair[0]), default=None)
             if best is None or not _likelihood(best[0])[0]:
                 raise
