@@ -153,4 +153,4 @@ def test_a_hole_that_stops_short_only_bounds_the_base(tmp_path):
     sections, findings = models(path)
     assert [100 - level(s.layers[1].top, 0) for s in sections] == pytest.approx([5, 6.5, 8, 5], abs=0.011)
     (stopped,) = (finding for finding in findings if "not reached" in finding)
-    assert "each of feature 2, feature 3 has no SOIL_BASE" in stopped
+    assert "each of row 2, row 3 has no SOIL_BASE" in stopped

@@ -58,6 +58,15 @@ def test_peat_is_the_last_to_be_merged(road):
     assert len(dict(layers(path))) == 2
 
 
+def test_peat_within_a_formation_is_pointed_out(road, cli, tmp_path):
+    rows = ("B0,0,3,Firm CLAY,Alluvium", "B0,3,4.5,Spongy PEAT,Alluvium", "B0,4.5,9,Stiff CLAY,Till")
+    logs = ("LOCA_ID,GEOL_TOP,GEOL_BASE,GEOL_DESC,GEOL_GEOL", ",m,m,,", *rows)
+    (tmp_path / "site.ags").write_text(ags4(LOCA=LOCA, GEOL=logs))
+    said = cli("init", *road, tmp_path / "site.ags", "--to", tmp_path / "a.toml").stdout
+    assert "1.5 m of alluvium is described as peat" in said
+    assert "1.5 m as peat" in (tmp_path / "a.toml").read_text()
+
+
 def test_a_heading_that_is_mostly_empty_gives_way_to_a_full_one(road):
     rows = [f"{row},{'TILL' * (number == 1)}" for number, row in enumerate(GEOL[2:])]
     path = from_ags(road, ags4(LOCA=LOCA, GEOL=(f"{GEOL[0]},GEOL_GEOL", ",m,m,,,", *rows)))

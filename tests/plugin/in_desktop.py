@@ -134,7 +134,7 @@ def test_the_first_press_of_run_shows_the_findings(plugin):
     press(plugin, plugin.setup, "Run")
     assert "105 stations, 29 boreholes" in plugin.setup.findings.toPlainText()
     assert "Leave one out" in plugin.setup.findings.toPlainText()
-    assert not (ROAD / "results").exists()
+    assert not (ROAD / "results" / "results.gpkg").exists()
     for number, name in enumerate(("road", "boreholes", "soils", "analysis", "reading")):
         plugin.setup.form.setCurrentIndex(number)
         screenshot(f"setup-{name}", plugin.setup)

@@ -29,6 +29,7 @@ _AGS_CODES = ("GEOL_GEOL", "GEOL_LEG", "GEOL_GEO2", "GEOL_FORM")
 _FULL = 0.97
 _KILOPASCALS_PER_PSF, _PCF_PER_DENSITY = 0.04788026, 62.428
 _LONGEST_EXAMPLE = 85
+_APART = "To model it, choose units that tell it apart, with --column code=NAME."
 
 
 def fullest_heading(table: Records) -> str | None:
@@ -104,6 +105,8 @@ class LoggedLayers:
                 remarks.append(
                     f"Mind that the descriptions give {' and '.join(weak)}, which this unit does not tell apart."
                 )
+            if peat := family.weak_parts().get("peat"):
+                draft.said.append(f"Mind that {peat:.1f} {length} of {family.name} is described as peat. {_APART}")
             if self._survey.ags:
                 remarks += list(_evidence(results[index], draft.in_feet)) or ["The file has no test in it."]
             draft.add_material(family.name, remarks)
