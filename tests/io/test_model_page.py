@@ -2,8 +2,10 @@
 
 import ezdxf
 import numpy as np
+import openpyxl
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 import geoslope_io
 from borehole_files import ags4
@@ -51,6 +53,23 @@ def test_every_output_puts_harm_first_and_like_findings_on_one_line(road, cli):
         assert "DCP29" in text
 
 
+def test_a_very_long_finding_fits_in_the_calculation_and_the_workbook(tmp_path):
+    probes = [f"PROBE-NUMBER-{number},{EAST + number / 100},{NORTH - 2},100" for number in range(2500)]
+    collars = ("LOCA_ID,LOCA_NATE,LOCA_NATN,LOCA_GL", ",m,m,m", f"A,{EAST},{NORTH},100", *probes)
+    (tmp_path / "site.ags").write_text(
+        ags4(LOCA=collars, GEOL=("LOCA_ID,GEOL_TOP,GEOL_BASE,GEOL_GEOL", ",m,m,", "A,0,5,soil"))
+    )
+    folder = geoslope_io.run(project(tmp_path, boreholes={"file": "site.ags"}, sections={"chainages": [0]})).folder
+    geoslope_io.write_report(folder)
+    assert "2499 has no log" in " ".join(
+        " ".join(page.extract_text() for page in PdfReader(folder / "calculation.pdf").pages).split()
+    )
+    cells = [
+        str(cell) for sheet in openpyxl.load_workbook(folder / "results.xlsx") for row in sheet.values for cell in row
+    ]
+    assert any("2499 has no log" in cell for cell in cells)
+
+
 def test_findings_that_differ_only_in_their_particulars_are_one_and_lose_none():
     findings = [
         Notice("repair", f"Section 0+0{n}0: A gap of 0.{n} was closed at ({n}.000, -2.000).") for n in (1, 2, 3)
@@ -73,12 +92,10 @@ def test_the_long_section_has_the_area_of_each_layer_along_the_road():
         layers = [{"material": "a"}, {"material": "b", "top": [[-30, level], [50, level]]}]
         return slope(materials={"a": SOIL, "b": SOIL}, layers=layers)
 
-    columns = [Column.of(10 * n, with_top(level)) for n, level in enumerate((1, -2, -4))] + [Column.of(30, None)]
+    columns = [Column.of(10 * n, with_top(level)) for n, level in enumerate((1, -2, -4))]
     (upper,) = (each for each in long_section(columns, [], {"a": "", "b": ""}, "m").shapes if each.label == "a")
     x, z = upper.parts[0].T
-    assert 0.5 * abs(x @ np.roll(z, 1) - z @ np.roll(x, 1)) == pytest.approx(
-        10 * (0 + 2) / 2 + 10 * (2 + 4) / 2, abs=0.05
-    )
+    assert 0.5 * abs(x @ np.roll(z, 1) - z @ np.roll(x, 1)) == pytest.approx(5 * 2 + 10 * (2 + 4) / 2, abs=0.05)
 
 
 def test_the_page_of_a_road(road, open_page):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from geoslope.corridor.stationing import chainage_label
-from geoslope.text import aligned
+from geoslope.text import aligned, shortened
 from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.cli.summary import finding_lines
 from geoslope_io.results.headline import Headline
@@ -15,7 +15,7 @@ from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.runner.pipeline import Finished
 
 _REACHES_SHOWN, _FINDINGS_SHOWN, _UNPROVEN_SHOWN = 10, 25, 5
-_LONGEST_LINE, _CUT = 400, "... (`geoslope check` gives the rest)"
+_LONGEST_LINE, _CUT = 400, " ... (`geoslope check` gives the rest) ... "
 
 
 def done_event(finished: Finished) -> Mapping[str, object]:
@@ -39,9 +39,7 @@ def run_summary(finished: Finished) -> Iterator[str]:
         if reader.run.findings:
             yield "Findings"
             lines = finding_lines(reader.run.findings[:_FINDINGS_SHOWN])
-            yield from (
-                line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - len(_CUT)] + _CUT for line in lines
-            )
+            yield from (shortened(line, _LONGEST_LINE, _CUT) for line in lines)
             if len(reader.run.findings) > _FINDINGS_SHOWN:
                 yield f"  and {len(reader.run.findings) - _FINDINGS_SHOWN} more, which `geoslope check` lists"
         yield f"Results are in {finished.folder}. Start with report.html."

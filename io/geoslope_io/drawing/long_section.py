@@ -101,25 +101,21 @@ def _lines(role: str, x: Array, z: Array) -> list[Shape]:
 
 
 def _strata(columns: Sequence[Column], box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:
-    """A unit that only one of two neighbours has thins out toward the other."""
+    """Each column holds as far as halfway to the next, where the boundaries that they share meet."""
     pieces = defaultdict(list)
-    for one, other in pairwise(columns):
-        edges = [[column.ground, *(max(z, box.low) for _, z in column.units[:-1]), box.low] for column in (one, other)]
-        names = [[name for name, _ in column.units] for column in (one, other)]
-        for change, a, end_a, b, end_b in (
-            SequenceMatcher(None, names[0], names[1], autojunk=False).get_opcodes() if all(names) else ()
-        ):
-            if change == "equal":
-                spans = [(names[0][a + n], a + n, a + n + 1, b + n, b + n + 1) for n in range(end_a - a)]
-            else:
-                spans = [(names[0][n], n, n + 1, b, b) for n in range(a, end_a)]
-                spans += [(names[1][n], end_a, end_a, n, n + 1) for n in range(b, end_b)]
-            for name, top, base, other_top, other_base in spans:
-                here, there = (
-                    [(one.chainage, edges[0][n]) for n in (base, top)],
-                    [(other.chainage, edges[1][n]) for n in (other_top, other_base)],
-                )
-                pieces[name].append([*here, *there])
+    for pair in (pair for pair in pairwise(columns) if pair[0].units and pair[1].units):
+        edges = [np.array([each.ground, *(max(z, box.low) for _, z in each.units[:-1]), box.low]) for each in pair]
+        one, other = (list(pairwise(name for name, _ in each.units)) for each in pair)
+        blocks = SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks()
+        shared = np.array([(0, 0), *((a + n, b + n) for a, b, size in blocks for n in range(1, size + 1)), (-1, -1)])
+        met, middle = (
+            0.5 * (edges[0][shared[:, 0]] + edges[1][shared[:, 1]]),
+            0.5 * (pair[0].chainage + pair[1].chainage),
+        )
+        for column, own, indices in zip(pair, edges, shared.T, strict=True):
+            halfway = np.interp(-own, -own[indices], met)
+            for (name, _), here, there in zip(column.units, pairwise(own), pairwise(halfway), strict=True):
+                pieces[name].append([*((column.chainage, z) for z in here), *((middle, z) for z in there[::-1])])
     for name, rings in pieces.items():
         whole = polygons_of(shapely.union_all(shapely.make_valid(shapely.polygons(rings))).buffer(1e-4))
         yield from area_shapes("stratum", whole.simplify(1e-3), name, colours[name])

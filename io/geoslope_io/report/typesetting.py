@@ -17,6 +17,8 @@ from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import LongTable, Paragraph
 
+from geoslope.text import shortened
+
 MARGIN = 42
 TEXT_WIDTH = A4[0] - 2 * MARGIN - 12
 # Every PDF reader supplies these, for the scripts that the embedded font lacks.
@@ -67,4 +69,4 @@ def _cell(words: str, size: float) -> Paragraph | str:
     """A number needs no wrapping, and is much quicker without. A cell cannot run over a page."""
     if re.fullmatch(r"[-\d.]{0,9}", words):
         return words
-    return text(words if len(words) <= _LONGEST_CELL else f"{words[:_LONGEST_CELL]} and more", size)
+    return text(shortened(words, _LONGEST_CELL), size)

@@ -76,7 +76,7 @@ class View {
       if (x < frame.x || x > frame.x + frame.width || taken.some((other) => Math.abs(other - x) < 10)) return [];
       taken.push(x);
       const font = { class: role, "font-size": this.styles[role].size * TEXT_PIXELS, transform: `rotate(-90 ${x} ${y})` };
-      return label(x, y, words.length > 21 ? `…${words.slice(-20)}` : words, "start", font);
+      return label(x, y, words.length > 17 ? `…${words.slice(-16)}` : words, "start", font);
     });
   }
 

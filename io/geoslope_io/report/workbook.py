@@ -13,6 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from geoslope.text import shortened
 from geoslope_io.report.basis import TextTable, basis
 from geoslope_io.results.fields import FIELDS
 from geoslope_io.results.reader import ResultsReader
@@ -66,7 +67,7 @@ def _sheet(book: Workbook, title: str, header: Sequence[str], rows: Iterable[Seq
 
 def _cell(sheet: Any, name: str, value: Any) -> Any:
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value)[:_LONGEST_TEXT])
+        cell = WriteOnlyCell(sheet, shortened(ILLEGAL_CHARACTERS_RE.sub(" ", value), _LONGEST_TEXT))
         cell.data_type = "s"  # or a leading = would make a formula
     elif isinstance(value, float) and name in FIELDS:
         cell = WriteOnlyCell(sheet, value)
