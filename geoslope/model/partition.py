@@ -85,6 +85,12 @@ def below(line: Array, deep: float) -> MultiPolygon:
     return polygons_of(shapely.make_valid(shapely.polygons(ring)))
 
 
+def between(upper: Array, lower: Array) -> MultiPolygon:
+    """Where the first line is above the second."""
+    deep = min(upper[:, 1].min(), lower[:, 1].min()) - 1
+    return polygons_of(below(upper, deep) - below(lower, deep))
+
+
 def _region_shapes(rings: list[Array], notices: list[Notice]) -> list[MultiPolygon]:
     """Valid polygons, snapped to one another so that rounded coordinates still meet."""
     if not rings:

@@ -51,6 +51,13 @@ def existing(path: PathLike) -> Path:
     raise InputError(f"{path}: no such file. " + (f"Did you mean {close[0]}?" if close else "Check the path."))
 
 
+def relative_to(folder: Path, path: PathLike) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # Windows has no way from one drive to another.
+        return Path(path).absolute().as_posix()
+
+
 def require_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     taken = {path.resolve() for path in inputs if path}
     for output in outputs:

@@ -14,7 +14,7 @@ from geoslope.model.lines import levels
 from geoslope.model.loads import LineLoad, Surcharge
 from geoslope.model.logs import Log
 from geoslope.model.materials import describe
-from geoslope.model.partition import below, polygons_of
+from geoslope.model.partition import below, between, polygons_of
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS, Units
@@ -102,8 +102,7 @@ def _water(section: Section, box: Box, text: float) -> Iterator[Shape]:
     inner = line[(line[:, 0] > left) & (line[:, 0] < right)]
     line = np.vstack([[left, np.interp(left, *line.T)], inner, [right, np.interp(right, *line.T)]])
     if table.has_pond:
-        deep = min(line[:, 1].min(), ground[:, 1].min()) - text
-        yield from area_shapes("pond", polygons_of(below(line, deep) - below(ground, deep)))
+        yield from area_shapes("pond", between(line, ground))
     yield Shape("water_table", [line])
     x = left + _MARK_AT * (right - left)
     yield _water_mark(x, float(np.interp(x, *line.T)), text)

@@ -12,6 +12,8 @@ import jinja2
 from markupsafe import Markup
 
 _HERE = Path(__file__).parent
+# Sections are packed in groups, and the page unpacks a group only when it shows one of them.
+SECTIONS_PER_PACK = 40
 
 
 def write_html(path: Path, template: str, scripts: Sequence[str], **values: object) -> None:

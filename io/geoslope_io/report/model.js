@@ -28,7 +28,7 @@ async function choose(index) {
   if (chosen.selectedIndex !== index) return;
   const titles = isPlaced ? [`Offset (${length})`, `Level (${length})`] : ["The drawing's x", "The drawing's y"];
   section.show(drawing, { tallest: 400, isStretched: byId("stretch")?.checked, titles });
-  byId("strata").replaceChildren(...(drawing?.legend ?? []).map(([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`)));
+  byId("strata").replaceChildren(...(drawing?.legend ?? []).map(legendItem));
   byId("words").replaceChildren(...words.map((text) => html("li", {}, text)));
   const mark = (line) => [{ role: "slip", parts: [line], colour: "#0b5aa5" }];
   if (data.plan) plan.change({ marks: mark(station.ends) });

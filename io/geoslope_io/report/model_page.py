@@ -25,11 +25,9 @@ from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
 from geoslope_io.readers.dxf.sections import DrawnSection
-from geoslope_io.report.html_file import packed, write_html
+from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 
 _SCRIPTS = ("dom.js", "pointer.js", "shapes.js", "view.js", "model.js")
-# The page unpacks a group of sections only when it shows one of them.
-_SECTIONS_PER_PACK = 40
 # Sections that were drawn with more exaggeration than this are too flat to read without it.
 _MUCH_EXAGGERATED = 6
 
@@ -70,7 +68,7 @@ class ModelPage:
         if station is not None:
             is_unproved = any(notice.kind == "unproved_boundary" for notice in notices)
             self._stations.append((station, Column.of(station.running_chainage, section), is_unproved))
-        if len(self._waiting) == _SECTIONS_PER_PACK:
+        if len(self._waiting) == SECTIONS_PER_PACK:
             self._pack()
 
     def _pack(self) -> None:
@@ -105,7 +103,7 @@ class ModelPage:
             "first": refused[0] if refused and self._is_drawn else len(self._names) // 2 * (not self._is_drawn),
             "styles": plain_styles(),
             "length": length,
-            "pack": _SECTIONS_PER_PACK,
+            "pack": SECTIONS_PER_PACK,
         }
         write_html(
             path,

@@ -19,15 +19,13 @@ from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.readers.frame import ground_steps
 from geoslope_io.report.basis import basis, stretch_table
 from geoslope_io.report.glossary import MEANINGS
-from geoslope_io.report.html_file import packed, write_html
+from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 from geoslope_io.results.fields import FIELDS, Shown, shown_fields
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import StoredRow
 
 _SCRIPTS = ("dom.js", "pointer.js", "plan.js", "chart.js", "shapes.js", "section.js", "table.js", "main.js")
-# Sections are packed in groups, and the page unpacks a group only when it shows one of them.
-_SECTIONS_PER_PACK = 40
 # The script words these itself. The facts of a row follow them, and then its warnings.
 _KEY_FIELDS = (
     "section_id",
@@ -75,7 +73,7 @@ def write_page(path: Path, reader: ResultsReader) -> None:
         "colours": {"left": LINE_COLOURS[4], "right": LINE_COLOURS[2]},
         "styles": plain_styles(),
         "units": reader.units._asdict(),
-        "pack": _SECTIONS_PER_PACK,
+        "pack": SECTIONS_PER_PACK,
     }
     ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
     write_html(
@@ -122,7 +120,7 @@ class _Plan:
 
 def _packs(reader: ResultsReader) -> Iterator[str]:
     sections = reader.by_section()
-    while pack := [_section(reader, rows) for rows in islice(sections, _SECTIONS_PER_PACK)]:
+    while pack := [_section(reader, rows) for rows in islice(sections, SECTIONS_PER_PACK)]:
         yield packed(f"[{','.join(pack)}]")
 
 

@@ -29,7 +29,7 @@ function drawSection(data, drawing) {
     has("water_table") ? "the water table is dashed in blue" : "no water table",
   ];
   byId("strata").replaceChildren(
-    ...drawing.legend.map(([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`)),
+    ...drawing.legend.map(legendItem),
     html("li", { class: "quiet" }, notes.filter(Boolean).join("; ")),
   );
 }

@@ -19,3 +19,5 @@ function paintShape({ role, parts, label: words = "", colour }, style, at) {
   const font = { class: role, "font-size": size, "font-weight": style.is_bold ? "bold" : "normal" };
   return label(x, y + (style.hangs ? 0.8 : -0.2) * size, words, "middle", font);
 }
+
+const legendItem = ([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`);

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from geoslope.corridor.batch import solve_all
 from geoslope.corridor.station_model import StationModel
 from geoslope.digests import digest_of
 from geoslope.errors import InputError
-from geoslope_io.files import PathLike, staged
+from geoslope_io.files import PathLike, relative_to, staged
 from geoslope_io.project.base import Project
 from geoslope_io.project.loading import open_project
 from geoslope_io.results.run_results import Results, read_results
@@ -87,7 +86,7 @@ def run_to_files(
                 )
         with open_cache(folder) as cache:
             total, digests = len(project.stations), cache.checksums(project.inputs, workers)
-            checksums = {_relative(file, project): digest for file, digest in digests.items()}
+            checksums = {relative_to(project.path.parent, file): digest for file, digest in digests.items()}
             inputs = _inputs_digest(project, checksums)
             progress(0, total)
             if _is_current(cache, project, inputs):
@@ -166,10 +165,3 @@ def _note_files(cache: ResultCache, names: list[str], fingerprint: _Fingerprint,
 def _stamps(cache: ResultCache, names: Iterable[str]) -> dict[str, list[int]]:
     files = [cache.folder.parent / name for name in names]
     return {file.name: [file.stat().st_size, file.stat().st_mtime_ns] for file in files if file.is_file()}
-
-
-def _relative(file: Path, project: Project) -> str:
-    try:
-        return Path(os.path.relpath(file, project.path.parent)).as_posix()
-    except ValueError:  # on another drive
-        return file.as_posix()

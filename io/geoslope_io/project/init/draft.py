@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
@@ -14,7 +13,7 @@ import tomli_w
 
 from geoslope.errors import InputError
 from geoslope.model.units import UNITS, Units, UnitSystem
-from geoslope_io.files import PathLike, replacing
+from geoslope_io.files import PathLike, relative_to, replacing
 
 _HEAD = """# Fill in the values of each material, then run `geoslope check` on this file.
 format = 1
@@ -63,10 +62,7 @@ class Draft:
         self.add(*textwrap.wrap(one_line(text), _WIDTH, initial_indent="# ", subsequent_indent="#   "))
 
     def relative(self, path: PathLike) -> str:
-        try:
-            return Path(os.path.relpath(path, self.path.parent)).as_posix()
-        except ValueError:  # Windows has no way from one drive to another.
-            return Path(path).absolute().as_posix()
+        return relative_to(self.path.parent, path)
 
     def leave_open(self, table: str, name: str, why: object, option: str = "") -> None:
         """A key of the table that is being written, which only the user can give."""

@@ -6,7 +6,6 @@ import glob
 import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -46,7 +45,8 @@ class LoggedLayers:
         self._survey, table = survey, survey.log_table
         column = find_column(table.columns, *_DESCRIPTIONS)
         self._descriptions = descriptions = {place: text_of(row.get(column or "")) for place, row in table.rows}
-        units = units_of(survey.logs.values(), descriptions, self._abbreviations(heading), heading == "GEOL_LEG")
+        abbreviations = survey.ags.abbreviations(heading) if survey.ags else {}
+        units = units_of(survey.logs.values(), descriptions, abbreviations, heading == "GEOL_LEG")
         self.ignored = [unit.code for unit in units if is_no_soil(unit.title)]
         self.families = families_of([unit for unit in units if unit.code not in self.ignored], most)
         self._family_of = {plain_code(unit.code): n for n, each in enumerate(self.families) for unit in each.units}
@@ -59,7 +59,7 @@ class LoggedLayers:
         if not used:
             raise InputError(f"{survey.logs_path}: no row names its unit. Choose their column with --column code=NAME.")
         logs = Logs(
-            [[(self._family_of[plain_code(each.code)], each.base - each.top) for each in log] for log in used],
+            [[(self._family_at(each), each.base - each.top) for each in log] for log in used],
             self._ranks(),
         )
         self.order = logs.best_order()
@@ -79,13 +79,6 @@ class LoggedLayers:
         ]
         return np.lexsort((logged, usual)).argsort().tolist()
 
-    def _abbreviations(self, heading: str | None) -> dict[str, str]:
-        with suppress(InputError):  # The descriptions still name the units.
-            rows = self._survey.ags.group("ABBR").rows if self._survey.ags else []
-            own = (row for _, row in rows if row.get("ABBR_HDNG") == heading)
-            return {row.get("ABBR_CODE", "").casefold(): row.get("ABBR_DESC", "") for row in own}
-        return {}
-
     def write(self, draft: Draft) -> None:
         length, unread = draft.units.length, list[str]()
         results = self._results(draft.units.metres, unread)
@@ -101,11 +94,12 @@ class LoggedLayers:
             remarks = [f"{family.length:.1f} {length} in {holes} hole(s), logged as: {listed(titles)}"]
             if all(unit.title == unit.code for unit in family.units) and (example := self._example(index)):
                 remarks.append(f"Described, for example, as: {example}")
-            if weak := [f"{own:.1f} {length} as {name.replace('_', ' ')}" for name, own in family.weak_parts().items()]:
+            weak_parts = family.weak_parts()
+            if weak := [f"{own:.1f} {length} as {name.replace('_', ' ')}" for name, own in weak_parts.items()]:
                 remarks.append(
                     f"Mind that the descriptions give {' and '.join(weak)}, which this unit does not tell apart."
                 )
-            if peat := family.weak_parts().get("peat"):
+            if peat := weak_parts.get("peat"):
                 draft.said.append(f"Mind that {peat:.1f} {length} of {family.name} is described as peat. {_APART}")
             if self._survey.ags:
                 remarks += list(_evidence(results[index], draft.in_feet)) or ["The file has no test in it."]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -67,6 +68,13 @@ class AgsFile:
             parts = [self._records(block) for block in self._blocks if block.name == name]
             self._parsed[name] = parts[0] if len(parts) == 1 else _joined(name, parts, self._found)
         return self._parsed[name]
+
+    def abbreviations(self, heading: str | None) -> dict[str, str]:
+        """What ABBR says of a heading's codes, by the code in lower case. Nothing needs them, so a fault passes."""
+        with suppress(InputError):
+            rows = (row for _, row in self.group("ABBR").rows if row.get("ABBR_HDNG") == heading)
+            return {row.get("ABBR_CODE", "").casefold(): row.get("ABBR_DESC", "") for row in rows}
+        return {}
 
     def _records(self, block: _Block) -> Records:
         headings: list[str] = []

@@ -141,11 +141,7 @@ class AgsWater:
 
     @cached_property
     def _described(self) -> dict[str, str]:
-        """What ABBR says of each type of reading."""
-        with suppress(InputError):
-            rows = (row for _, row in self._file.group("ABBR").rows if row.get("ABBR_HDNG") == "MOND_TYPE")
-            return {row.get("ABBR_CODE", "").upper(): row.get("ABBR_DESC", "") for row in rows}
-        return {}
+        return self._file.abbreviations("MOND_TYPE")
 
     def _meaning(self, code: str, name: str, instrument: str) -> Reference | Literal["head"] | None:
         """Of a type of reading: one of the standard's, or the file's own as ABBR describes it."""
@@ -156,7 +152,7 @@ class AgsWater:
             return "level"
         if code in ("WDEP", "DTW"):
             return "depth"
-        described = self._described.get(code, name).casefold()
+        described = self._described.get(code.casefold(), name).casefold()
         if re.search(r"pore.?(water )?pressure|head of water", described):
             return "head"
         is_level = re.search(r"water.*(level|depth|elevation)|(level|depth|elevation).*water|piezometric", described)

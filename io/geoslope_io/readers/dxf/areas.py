@@ -16,7 +16,7 @@ from geoslope.corridor.strata import GroundKeys
 from geoslope.errors import InputError, Notice
 from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import under
-from geoslope.model.partition import below, outline, polygons_of
+from geoslope.model.partition import below, between, outline, polygons_of
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.closed_shapes import ClosedShape, closed_shapes, faces_of
 from geoslope_io.readers.dxf.content import Label, Stroke
@@ -121,19 +121,19 @@ class Areas:
         """Whether there is a cut with nothing drawn in it, and no fill."""
         if self.ground is None or self.existing is None or not self._fill(self.existing).is_empty:
             return False
-        dug = _between(self.existing, self.ground).buffer(-self.repairs.extend)
+        dug = between(self.existing, self.ground).buffer(-self.repairs.extend)
         return not self._labels_in_the_cut() and not shapely.intersects(lines, dug).any()
 
     def _labels_in_the_cut(self) -> list[Label]:
         if self.ground is None or self.existing is None:
             return []
-        dug, named = _between(self.existing, self.ground), {plain(name) for name in self.materials}
+        dug, named = between(self.existing, self.ground), {plain(name) for name in self.materials}
         return [label for label in self.labels if plain(label.text) in named and shapely.contains_xy(dug, *label.at)]
 
     def _fill(self, existing: Array | None) -> MultiPolygon:
         if self.ground is None or existing is None:
             return MultiPolygon()
-        parts = _between(self.ground, existing).geoms
+        parts = between(self.ground, existing).geoms
         return MultiPolygon([part for part in parts if not is_sliver(part, self.repairs.tolerance)])
 
     def read(self, reading: _Reading, shapes: list[ClosedShape], lines: list[LineString]) -> DrawnStrata:
@@ -336,12 +336,6 @@ class Areas:
         text = "No base is drawn, so the model ends half its width below the lowest line."
         self.notices.append(Notice("assumption", text))
         return None
-
-
-def _between(upper: Array, lower: Array) -> MultiPolygon:
-    """Where the first line is above the second."""
-    deep = min(upper[:, 1].min(), lower[:, 1].min()) - 1
-    return polygons_of(below(upper, deep) - below(lower, deep))
 
 
 def _shadow(shape: MultiPolygon, downward: bool) -> MultiPolygon:

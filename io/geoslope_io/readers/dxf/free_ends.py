@@ -128,9 +128,11 @@ class FreeEnds:
         taken: list[_End] = []
         crossed = list(self.drawn)
         for _, one, other, is_trough in sorted(fitting, key=lambda each: each[0]):
+            if one in taken or other in taken:
+                continue
             path = self._join(one, other, is_trough)
             inner = substring(path, 1e-4, 1 - 1e-4, normalized=True)
-            if one not in taken and other not in taken and not shapely.intersects(crossed, inner).any():
+            if not shapely.intersects(crossed, inner).any():
                 taken += [one, other]
                 crossed.append(path)
                 yield one, other, path

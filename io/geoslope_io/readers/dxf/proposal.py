@@ -26,8 +26,9 @@ _HINTS = {
     "water": r"water|piezo|phreat|fre[aá]t|agua|nappe|wasser|falda|^(gw[tl]?|wt|nf)$|水位",
     "frame": r"frame|border|grid|title|dim|axes|cadre|marco|rahmen|图框|标注",
 }
-# Of a section's width, or for the last two of its height.
+# Of a section's width.
 _NEARLY_AS_WIDE, _LEAST_RUN, _FORMATION = 0.6, 0.05, 0.03
+# Of its height.
 _ON_THE_GROUND, _SECOND_SURVEY = 0.12, 0.15
 # Of the distance to the section above.
 _ABOVE_A_SECTION = 0.3
@@ -99,8 +100,7 @@ def propose_roles(content: Content) -> Proposal:
     proposal.regions = [layer for layer in closed if layer in others and _mostly(others[layer], _fills_ground)]
     named = _names(texts, sections)
     _propose_lines(proposal, {layer: own for layer, own in others.items() if layer not in proposal.regions}, named)
-    if proposal.boundaries or not proposal.regions:
-        _propose_labels(proposal, named)
+    _propose_labels(proposal, named)
     proposal.materials.update({layer: len(strokes[layer]) for layer in proposal.regions})
     return proposal
 
