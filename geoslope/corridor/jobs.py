@@ -13,7 +13,7 @@ from geoslope.corridor.widening import sides_to_widen
 from geoslope.digests import digest_of, source_version
 from geoslope.errors import InputError, NoSolutionError
 from geoslope.model.schema import Array
-from geoslope.model.section import Section
+from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS
 from geoslope.slip_search.critical import Searcher
 from geoslope.slip_search.limits import Limits
@@ -66,6 +66,7 @@ class StationJob:
     def digest(self) -> str:
         cutting = self.cutting and (
             self.cutting.existing.model_dump(),
+            [(line.points, line.notice) for line in provenance_of(self.cutting.existing).inferred],
             repr(self.cutting.formation),
             self.cutting.water_tables,
         )

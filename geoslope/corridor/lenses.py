@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -104,3 +104,14 @@ class Lenses:
     def near(self, station: Station) -> list[Lens]:
         holes = self._tree.query_ball_point(station.centre, self._reach + max(map(abs, station.extent)))
         return list(dict.fromkeys(chain.from_iterable(self._of_hole.get(hole, ()) for hole in sorted(holes))))
+
+
+def outside(
+    top: Array, base: Array, layers: Iterable[tuple[Array | float, Array | float]]
+) -> Iterator[tuple[Array, Array]]:
+    """The top and base of each part of a lens that is not in those layers, which are given from the top down."""
+    for upper, lower in layers:
+        if (np.minimum(top, upper) > np.maximum(base, lower)).any():
+            yield top, np.clip(upper, base, top)
+            top = np.clip(lower, base, top)
+    yield top, base

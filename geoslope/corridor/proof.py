@@ -54,25 +54,23 @@ class Proof:
     def _stopped_in(self, index: int, in_reach: np.ndarray) -> set[int]:
         return {self.holes[hole].last_layer for hole in self.bases[index].held.tolist() if in_reach[hole]}
 
-    def doubt(self, index: int, in_reach: np.ndarray, points: Array, thickness: Array) -> Doubt | None:
+    def doubts(self, index: int, in_reach: np.ndarray, points: Array, thickness: Array) -> Iterator[Doubt]:
         """About the base of a layer, which has this thickness at the plan points of a section."""
         if not self.is_met(index, in_reach):
             reason = f"No hole within {self._reach_in_words} proved a boundary that the slide depends on"
-            return Doubt(np.ones(len(points), bool), reason)
+            yield Doubt(np.ones(len(points), bool), reason)
+            return
         own, below = self.materials[index : index + 2]
         stopped_in = (self.materials[layer] for layer in self._stopped_in(index, in_reach))
         if any(self.strengths.may_be_weaker(material, below) for material in stopped_in):
-            is_held = self.bases[index].rests_on_a_bound(points)
             reason = (
                 f"The top of {below} is put at the foot of the nearest hole, which did not reach it. It lies deeper"
             )
-            if is_held.any():
-                return Doubt(is_held, reason)
+            yield Doubt(self.bases[index].rests_on_a_bound(points), reason)
         # A thin, strong bed swells where its top was met high up, and its base only far lower down.
         is_swollen = thickness > _SWOLLEN * self._thickest.get(index, math.inf) + 1 / self.units.metres
         if is_swollen.any() and self.strengths.may_be_weaker(below, own):
-            return Doubt(is_swollen, f"The model has far more {own} here than any hole met")
-        return None
+            yield Doubt(is_swollen, f"The model has far more {own} here than any hole met")
 
     @cached_property
     def _thickest(self) -> dict[int, float]:

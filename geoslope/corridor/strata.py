@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
@@ -11,7 +12,7 @@ import shapely
 
 from geoslope.corridor.boreholes import Bed, Borehole, BoundedSurface, KrigedSurface, around, distances_from, positions
 from geoslope.corridor.hole_water import HoleWater
-from geoslope.corridor.lenses import Lenses
+from geoslope.corridor.lenses import Lens, Lenses, outside
 from geoslope.corridor.profiles import Levels, Profile, SmoothedTerrain, needed_vertices, stretches_of
 from geoslope.corridor.proof import Doubt, Proof
 from geoslope.corridor.stationing import Station
@@ -61,7 +62,7 @@ class ModelledGround(NamedTuple):
 class _Top(NamedTuple):
     material: str
     levels: Array
-    doubt: Doubt | None = None
+    doubts: Sequence[Doubt] = ()
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ class GroundModel:
         offsets, ground = profile.offsets, profile.ground
         original = self._original_ground(station, profile, notices)
         tops = self._tops(station, profile, original, notices)
-        lenses = self._lenses_across(station, offsets, original, notices)
+        lenses = self._lenses_across(station, offsets, original, tops, notices)
         inferred: list[InferredLine] = []
         table = self._water_table(self.water, station, profile, notices)
         if self._hole_water is not None:
@@ -202,7 +203,7 @@ class GroundModel:
         }
         if regions := [each for name, top, base in lenses for each in _outlines(name, line(top), line(base))]:
             keys["regions"] = regions
-        inferred += [each for top in tops if top.doubt for each in top.doubt.lines(offsets, top.levels)]
+        inferred += [each for top in tops for doubt in top.doubts for each in doubt.lines(offsets, top.levels)]
         return ModelledGround(keys, None if table is None else line(table), notices, inferred)
 
     def table(
@@ -227,18 +228,28 @@ class GroundModel:
         return [self.holes[index].log(materials, float(offsets[index]), float(distances[index])) for index in chosen]
 
     def _lenses_across(
-        self, station: Station, offsets: Array, original: Array, notices: list[Notice]
+        self, station: Station, offsets: Array, original: Array, tops: Sequence[_Top], notices: list[Notice]
     ) -> list[tuple[str, Array, Array]]:
         """The material, top and base of each. The weakest comes last, and so is drawn over the others."""
         lenses = []
         for lens in self._lenses.near(station) if self._lenses else ():
             if (levels := lens.across(station, offsets, original)) is not None:
-                lenses.append((lens.material, *levels))
+                parts = outside(*levels, self._weaker_layers(lens, tops))
+                lenses += [(lens.material, top, base) for top, base in parts]
         if lenses:
             names = ", ".join(dict.fromkeys(name for name, *_ in lenses))
             text = f"A hole nearby has {names} out of the order of the layers. It is kept as a lens around that hole."
             notices.append(Notice("lens", text))
         return sorted(lenses, key=lambda lens: -self.strengths.least(lens[0]))
+
+    def _weaker_layers(self, lens: Lens, tops: Sequence[_Top]) -> Iterator[tuple[Array | float, Array | float]]:
+        """The top and base of each that the lens must not replace. No hole found the lens in them."""
+        logged_in, least = {self.strata[bed.layer].material for bed in lens.beds.values()}, self.strengths.least
+        materials = [self.fill or self.strata[0].material, *(top.material for top in tops)]
+        levels: list[Array | float] = [np.inf, *(top.levels for top in tops), -np.inf]
+        for material, layer in zip(materials, pairwise(levels), strict=True):
+            if material not in logged_in and least(material) < least(lens.material):
+                yield layer
 
     def _tops(self, station: Station, profile: Profile, original: Array, notices: list[Notice]) -> list[_Top]:
         surveyed = self.original is not None or profile.original is not None
@@ -246,7 +257,7 @@ class GroundModel:
         tops = [] if self.fill is None else [_Top(self.strata[0].material, level)]
         proof, in_reach = self._proof, distances_from(station, self.places) <= self.reach
         above = self.strata[0].material
-        doubt: Doubt | None = None
+        doubts: list[Doubt] = []
         left_out: list[str] = []
         for index, (stratum, below) in enumerate(zip(self.strata, self.strata[1:], strict=False)):
             is_refuted = bool(left_out)
@@ -254,11 +265,11 @@ class GroundModel:
                 base = level - stratum.thickness  # as doubtful as the boundary that it hangs from
             elif stratum.surface is not None:
                 base = _sampled(stratum.surface, f"the base of {stratum.material}", station, profile, notices)
-                doubt, is_refuted = None, False
+                doubts, is_refuted = [], False
             else:
                 base = original * (not stratum.follows_elevation) - self._bases[index].across(station, profile.offsets)
                 base = self._without_traces(index, station, profile.offsets, level, base)
-                doubt = proof.doubt(index, in_reach, station.plan(profile.offsets), level - base)
+                doubts = list(proof.doubts(index, in_reach, station.plan(profile.offsets), level - base))
                 is_refuted = not proof.is_met(index, in_reach) and (is_refuted or proof.is_refuted(index, in_reach))
             level = np.minimum(level, base)
             # Distant holes alone would put it at the foot of those that stopped above it.
@@ -266,7 +277,7 @@ class GroundModel:
                 left_out.append(below.material)
                 continue
             notices += proof.carried_down(above, left_out)
-            tops.append(_Top(below.material, level, doubt if below.material != above else None))
+            tops.append(_Top(below.material, level, doubts if below.material != above else ()))
             above, left_out = below.material, []
         notices += proof.carried_down(above, left_out)
         return tops

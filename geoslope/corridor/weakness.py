@@ -30,9 +30,6 @@ class Strengths:
         """At some stress, in some scenario or zone."""
         return bool((self._of[one] < self._of[other] * (1 - _ROUNDING)).any())
 
-    def is_weaker(self, one: str, other: str) -> bool:
-        return self.may_be_weaker(one, other) and not self.may_be_weaker(other, one)
-
     def least(self, name: str) -> float:
         """One number by which to order materials."""
         return float(self._of[name].mean(axis=-1).min())

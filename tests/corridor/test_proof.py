@@ -10,6 +10,7 @@ from borehole_files import ags4
 from builders import EAST, NORTH, cutting, project, slope
 from geoslope import Material, search
 from geoslope.corridor.weakness import Strengths
+from geoslope.model.section import provenance_of
 from geoslope.model.units import UNITS
 from geoslope_io.project.loading import open_project
 from working_sheets import material_at
@@ -109,6 +110,17 @@ def test_a_strong_band_that_swells_between_holes_is_unproven(tmp_path):
     assert "far more rock here than any hole met" in left(site(tmp_path, holes, ["clay", "rock", "clay"])).warnings
 
 
+def test_a_doubt_at_one_end_of_a_boundary_does_not_hide_one_at_the_other(tmp_path):
+    holes = {
+        "A": (20, 30, {1: "clay", 1.4: "rock"}),
+        "B": (150, 30, {14: "clay", 14.5: "rock", 20: "sand"}),
+        "C": (20, -40, {16: "clay"}),
+    }
+    lines = provenance_of(model(site(tmp_path, holes, ["clay", "rock", "sand"]))).inferred
+    reasons = " ".join(line.notice for line in lines)
+    assert "The top of sand is put at the foot" in reasons and "far more rock here" in reasons
+
+
 PEAT = {"B1": (20, 0, {2: "sand", 3: "peat", 9: "sand"}), "B2": (60, 0, {0.5: "peat", 9: "sand"})}
 
 
@@ -129,6 +141,18 @@ def test_a_lens_thins_to_a_hole_that_lacks_it_and_joins_one_that_has_it(tmp_path
     assert [thickness(PEAT, chainage) for chainage in (20, 40, 60)] == pytest.approx([1, 0.5, 0], abs=0.03)
     both = PEAT | {"B2": (60, 0, {0.5: "peat", 2.5: "sand", 3.5: "peat", 9: "sand"})}
     assert thickness(both, 40) == pytest.approx(1, abs=0.03)
+
+
+def test_a_lens_gives_way_to_a_weaker_layer(tmp_path):
+    def materials(bed):
+        holes = {"A": (0, 0, {1: "peat", 3: "sand", 5: bed, 9: "sand"}), "B": (40, 0, {7: "peat", 9: "sand"})}
+        holes |= {"C": (-40, 0, {1: "clay", 2: "peat", 9: "sand"})}
+        section = model(site(tmp_path, holes, ["clay", "peat", "sand"]))
+        return [material_at(section, 0, z) for z in (96.3, 95.7, 94)]
+
+    # Half-way between the holes, the base of the peat is 4 m down, and the lens would be from 3.5 to 4.5 m.
+    assert materials("sand") == ["peat", "sand", "sand"]
+    assert materials("clay") == ["peat", "clay", "sand"]
 
 
 @pytest.mark.parametrize(
@@ -187,3 +211,13 @@ def test_a_dry_hole_in_a_table(tmp_path, cell, level):
     (tmp_path / "holes.csv").write_text(rows)
     section = model(project(tmp_path, boreholes={"file": "holes.csv"}, terrain={"original_ground": "dem.tif"}))
     assert np.interp(0, *section.geometry.water_table.line.T) == pytest.approx(level, abs=0.02)
+
+
+def test_a_batter_that_rests_on_an_unproved_boundary_says_so_also_when_resumed(tmp_path):
+    def warnings(reach):
+        keys = {"design": {"width": 10, "batter": 1.5, "formation_level": 98}, "studies": {"batter": {}}}
+        keys |= {"boreholes": {"reach": reach}, "analysis": {"surface": "circular", "target_fos": 1.2}}
+        return left(site(tmp_path, {"A": (230, 0, {3: "clay", 9: "rock"})}, ["clay", "rock"], **keys)).warnings
+
+    assert "Batter: No hole within" not in warnings(250)
+    assert "Batter: No hole within 200 m proved" in warnings(200)

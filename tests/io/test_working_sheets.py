@@ -1,5 +1,6 @@
 """Sheets as drafters and survey programs leave them. All are made up."""
 
+import json
 import re
 from itertools import pairwise
 
@@ -81,6 +82,14 @@ def test_a_seam_that_stops_short_is_carried_to_the_edge(tmp_path, sign, thicknes
     assert "carried_boundary" in short.warning_kinds and "carried_boundary" not in whole.warning_kinds
     rings = ezdxf.readfile(geoslope_io.check(tmp_path / "project.toml").repairs).modelspace().query("CIRCLE")
     assert sorted(abs(ring.dxf.center.x) for ring in rings) == pytest.approx([12.5, 13])
+
+
+@pytest.mark.parametrize(("end", "is_carried"), [(13, True), (45, False)])
+def test_one_section_says_that_its_slide_depends_on_a_carried_line(cli, tmp_path, end, is_carried):
+    sheet(tmp_path, [[(11, 3), (end, 3)], [(9, 2), (end, 2)]], LABELS)
+    materials = write(tmp_path / "materials.toml", materials=MATERIALS)
+    found = cli("section", tmp_path / "sheet.dxf", "--materials", materials, "--min-depth", 1, "--json")
+    assert ("carried_boundary" in json.loads(found.stdout)["warning_kinds"]) == is_carried
 
 
 def test_a_seam_whose_lines_would_graze_keeps_its_thickness(tmp_path):

@@ -12,9 +12,10 @@ from pydantic import model_validator
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.fields import AREA, ResultField, Value
+from geoslope.model.inferred import notices_on
 from geoslope.model.lines import under
 from geoslope.model.schema import problem_at
-from geoslope.model.section import Section
+from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import Units
 from geoslope.slip_search.critical import Searcher
 from geoslope.studies.scenario_search import ScenarioResult, as_scenarios, scenario_results, search_scenarios
@@ -98,6 +99,8 @@ class BatterResult(DesignResult):
 
     def notices(self) -> Sequence[Notice]:
         doubts = [notice for notice in self.solution.warnings if notice.rank == "too_high"]
+        surfaces = [each.surface.points() for each in (self.solution, *self.solution.modes)]
+        doubts += notices_on(provenance_of(self.section).inferred, surfaces)
         return [Notice(notice.kind, f"{BatterStudy.title}: {notice}") for notice in doubts]
 
 

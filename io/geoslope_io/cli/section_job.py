@@ -52,7 +52,7 @@ class GivenSurface(NamedTuple):
 
 class SectionOutcome(NamedTuple):
     solution: Solution
-    notices: list[Notice]  # from reading the surface
+    notices: list[Notice]  # besides the solution's own
     ky: YieldResult | None
 
     def lines(self) -> Iterator[str]:
@@ -90,6 +90,7 @@ class SectionJob:
         found = self._solve(section, options, notices)
         yielding = YieldResult(section, found) if isinstance(found, Yield) else None
         solution = replace(found.solution, warnings=found.warnings) if isinstance(found, Yield) else found
+        notices += SlipRecord.of(solution).inferred_notices(section)
         if self.plot is not None:
             from geoslope_io.drawing.figures import save_solution
 

@@ -241,9 +241,9 @@ class TerrainProject(Project):
         if self.keys.studies.batter is None:
             return None
         profile, formation = replace(existing, original=existing.ground), template.at(station)
-        ground, water_table, *_ = self.ground_model.across(station, profile, self.line_tolerance)
+        ground, water_table, _, inferred = self.ground_model.across(station, profile, self.line_tolerance)
         ground["bottom"] = np.minimum(ground["bottom"], formation.level - depth_modelled(station))
-        model = self._section(station, ground, water_table, ())
+        model = self._section(station, ground, water_table, inferred)
         if not isinstance(model, Section):
             return None
         return Cutting(model, formation, self._scenario_tables(station, profile, model, []))
