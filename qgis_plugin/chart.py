@@ -15,6 +15,7 @@ from .run_data import Row
 
 _SIDE_COLOURS = {"left": "#000000", "right": "#009e73"}
 _LEAST_DRAG = 5
+_ABOVE_SCALE = QPolygonF([QPointF(0, -3), QPointF(3, 2), QPointF(-3, 2)])
 _DIAMOND = QPolygonF([QPointF(0, -4), QPointF(4, 0), QPointF(0, 4), QPointF(-4, 0)])
 
 
@@ -67,7 +68,7 @@ class Chart(QWidget):
         return Axes(box, self._span, self._heights)
 
     def place(self, axes: Axes, row: Row) -> QPointF:
-        """A value above the scale is drawn at its top, and no value at its foot."""
+        """A value above the scale is a triangle at its top, and no value at its foot."""
         value = row[self._field]
         return axes.at(row["chainage"], axes.up[0] if value is None else min(value, axes.up[1]))
 
@@ -102,7 +103,11 @@ class Chart(QWidget):
             if has_value:
                 painter.drawPolyline(QPolygonF([point for _, point in placed]))
             for row, point in placed:
-                if has_value or row["status"] in ("failed", "no_data"):
+                if has_value and row[self._field] > axes.up[1]:
+                    painter.setPen(pen(band_colour(row), 1.5))
+                    painter.drawPolygon(_ABOVE_SCALE.translated(point))
+                    painter.setPen(pen(colour))
+                elif has_value or row["status"] in ("failed", "no_data"):
                     dots[band_colour(row)].append(point)
         painter.setPen(pen(UNPROVEN, 1.5))
         for point in dots.pop(UNPROVEN, ()):

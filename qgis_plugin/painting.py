@@ -9,7 +9,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
-BANDS = ("#a50026", "#f46d43", "#e0b628", "#4575b4")
+BANDS = ("#a50026", "#f46d43", "#e0b628", "#009e73")
 UNPROVEN, FLAT, NO_RESULT = "#e7298a", "#b8c4d0", "#404040"
 
 Range = tuple[float, float]

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 
 from .run_data import RunData
@@ -27,7 +28,9 @@ _LAYERS = {
     "critical_surfaces": ("Critical surfaces", "format_number(fos, 2)"),
     "modes": ("Other modes", None),
     "sections": ("Sections", "if(side = 'right', section_id, NULL)"),
+    "moving_ground": ("Ground that would move", None),
 }
+_OF_REACHES = ("reaches", "moving_ground")
 _DETAIL_SCALE = 2500
 
 
@@ -109,7 +112,7 @@ def _label(layer: Any, expression: str, is_detail: bool) -> None:
 def show_scenario(run: RunData, scenario: str | None) -> None:
     """Under the governing scenario, every scenario's reaches are shown."""
     for table, layer in own_layers(run.path).items():
-        if table == "batters" or len(run.scenarios) == 1 or (scenario is None and table == "reaches"):
+        if table == "batters" or len(run.scenarios) == 1 or (scenario is None and table in _OF_REACHES):
             layer.setSubsetString("")
         elif scenario is None:
             layer.setSubsetString('"governing" = 1')
@@ -124,7 +127,7 @@ class Released:
         self._sources = {layer.id(): layer.source() for layer in _layers_on(path) if layer.providerType() == "ogr"}
         for name in self._sources:
             layer = QgsProject.instance().mapLayer(name)
-            _point_at(layer, "LineString" if layer.isSpatial() else "None", "memory")
+            _point_at(layer, QgsWkbTypes.displayString(layer.wkbType()) if layer.isSpatial() else "None", "memory")
 
     def restore(self) -> None:
         for name, source in self._sources.items():

@@ -93,6 +93,10 @@ def _label(painter: QPainter, axes: Axes, plain: QFont, shape: Shape, style: Sty
         room.translate(0, -2)
     taken.append(room)
     painter.save()
+    if shape.leader:
+        painter.setPen(pen(style.colour, 0.6))
+        painter.drawLine(QPointF(room.center().x(), room.bottom()), axes.at(*shape.leader))
+        painter.drawEllipse(axes.at(*shape.leader), 1.2, 1.2)
     painter.setFont(font)
     painter.setPen(QColor(shape.colour or style.colour))
     painter.drawText(room.topLeft() + QPointF(0, metrics.ascent()), shape.label)

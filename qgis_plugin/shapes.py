@@ -26,6 +26,7 @@ class Shape(NamedTuple):
     parts: Sequence[Line]
     label: str = ""
     colour: str | None = None
+    leader: Sequence[float] | None = None  # the point that a text names
 
 
 class Drawing(NamedTuple):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from geoslope_io.readers.motion import read_record
     from geoslope_io.readers.section_file import read_section
     from geoslope_io.report.documents import write_report
+    from geoslope_io.results.drawings import write_drawings
     from geoslope_io.results.export import export
     from geoslope_io.results.plotting import plot
     from geoslope_io.results.run_results import Results, read_results
@@ -30,6 +31,7 @@ __all__ = [
     "read_results",
     "read_section",
     "run",
+    "write_drawings",
     "write_report",
     "write_section",
     "write_slices",
@@ -47,6 +49,7 @@ _HOMES = {
     "read_results": "results.run_results",
     "read_section": "readers.section_file",
     "run": "runner.pipeline",
+    "write_drawings": "results.drawings",
     "write_report": "report.documents",
     "write_section": "writers.section_file",
     "write_slices": "writers.tables",

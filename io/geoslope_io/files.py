@@ -70,6 +70,11 @@ def require_picture(path: Path | None) -> None:
         raise InputError(f"{path}: cannot tell what figure to write. End the name with .png, .svg or .pdf.")
 
 
+def require_pdf(path: Path | None) -> None:
+    if path is not None and path.suffix.lower() != ".pdf":
+        raise InputError(f"{path}: a calculation is a PDF. End the name with .pdf.")
+
+
 @contextmanager
 def errors_at(place: object) -> Iterator[None]:
     """Put a file or a key in front of any input error."""

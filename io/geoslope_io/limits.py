@@ -17,6 +17,7 @@ DEEPEST_NESTING = 32
 
 # In megabytes. Rasters are read by window, and have no limit.
 LARGEST_TOML, LARGEST_TEXT, LARGEST_DRAWING, LARGEST_LAYER = 20, 200, 1000, 4000
+LARGEST_TEMPLATE = 20
 
 
 def within_size(path: Path, megabytes: int) -> Path:

@@ -8,7 +8,6 @@ import shapely
 import geoslope_io
 from builders import CIRCLE, POLYLINE, SOIL, project, random_keys, slope, write_dem, write_layer
 from geoslope import Section, solve
-from geoslope_io.runner import output_files
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ import geoslope_io
 from builders import SOIL, project, slope
 from geoslope import Notice, solve_scenarios
 from geoslope.verdicts import DOUBTS, verdict_of
+from geoslope_io.drawing.glossary import MEANINGS
 from geoslope_io.drawing.palette import UNPROVEN
-from geoslope_io.report.glossary import MEANINGS
 
 NARROW = {"sections": {"half_width": 12, "max_half_width": 12}, "tension_crack": {"depth": "auto"}}
 

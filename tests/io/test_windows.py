@@ -17,8 +17,7 @@ import geoslope_io
 from builders import CIRCLE, named_everywhere, on_a_share, project, slope
 from geoslope import InputError
 from geoslope_io import files, windows
-from geoslope_io.results import reader
-from geoslope_io.runner import output_files
+from geoslope_io.results import drawing_set, reader
 
 only_on_windows = pytest.mark.skipif(os.name != "nt", reason="only Windows does this")
 # Wine has no limit, and an administrator can lift that of Windows.
@@ -186,7 +185,7 @@ def test_a_workbook_that_is_really_open(cli, refused, tmp_path):
 
 
 def test_an_outdated_drawing_that_cad_has_open_is_named(cli, refused, tmp_path, monkeypatch):
-    monkeypatch.setattr(output_files, "_SECTIONS_PER_DRAWING", 3)
+    monkeypatch.setattr(drawing_set, "_SECTIONS_PER_DRAWING", 3)
     folder, unlink = geoslope_io.run(project(tmp_path)).folder, Path.unlink
 
     def unless_held(path, missing_ok=False):

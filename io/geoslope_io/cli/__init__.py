@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from geoslope_io.cli import bridge, check, example, export, init, newmark, report, run, section, study
+from geoslope_io.cli import bridge, check, draw, example, export, init, newmark, report, run, section, study
 from geoslope_io.cli.terminal import say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -39,6 +39,7 @@ app.command()(section.section)
 app.command()(study.study)
 app.command()(newmark.newmark)
 app.command()(export.export)
+app.command()(draw.draw)
 app.command()(report.report)
 app.command(hidden=True)(bridge.bridge)
 

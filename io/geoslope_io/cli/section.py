@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from geoslope_io.cli.options import AsJson, Materials, Plot
+from geoslope_io.cli.options import AsJson, Calculation, Materials, Plot
 from geoslope_io.cli.terminal import guarded, say, say_json
 
 
@@ -49,6 +49,7 @@ def section(
         Option(metavar="LIST", help="With --plot: trials, grid, stresses, forces, lambda, slice, convergence, or all."),
     ] = None,
     ky: Annotated[bool, Option("--ky", help="Search for the yield acceleration.")] = False,
+    calculation: Calculation = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the critical surface of one section, or solve a given surface."""
@@ -70,7 +71,7 @@ def section(
             "centres": pairs("centres", centres),
         }
         function = pairs("interslice", interslice) if "," in (interslice or "") else interslice
-        job = SectionJob(file, materials, given, slices, dxf, overlay, plot, show, ky)
+        job = SectionJob(file, materials, given, slices, dxf, overlay, plot, show, ky, calculation)
         found = job.run(method, function, searched)
         if as_json:
             say_json(found.as_json())

@@ -14,7 +14,7 @@ from geoslope.equilibrium.methods import Interslice
 from geoslope.model.units import UNITS
 from geoslope.studies.seismic.yield_acceleration import Yield, YieldResult
 from geoslope_io.cli.summary import solution_object, solution_summary
-from geoslope_io.files import errors_at, replacing, require_apart, require_picture
+from geoslope_io.files import beside, errors_at, replacing, require_apart, require_pdf, require_picture
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing, read_section
 from geoslope_io.readers.table import number
@@ -74,6 +74,7 @@ class SectionJob:
     plot: Path | None
     show: str | None
     ky: bool
+    calculation: Path | None = None
 
     def run(self, method: str, interslice: Interslice | None, searched: Mapping[str, object]) -> SectionOutcome:
         """`searched` holds the arguments of `search`, with None for those left out."""
@@ -99,7 +100,19 @@ class SectionJob:
             count = self.given.divisions if self.given.integration == "slices" else None
             write_slices(solution.slices(count or 50), self.slices)
         if self.dxf or self.overlay:
-            self._draw(solution, drawing)
+            self._draw(solution, drawing, notices)
+        if self.calculation is not None:
+            from geoslope_io.project.document import read_document
+            from geoslope_io.report.documents import write_solution
+
+            settings = [
+                (name, str(value)) for name, value in options.items() if value is not None and name != "keep_trials"
+            ]
+            settings += (
+                [("Yield acceleration", line) for line in yielding.lines(UNITS[section.units])] if yielding else []
+            )
+            warned = replace(solution, warnings=(*solution.warnings, *notices))
+            write_solution(self.calculation, warned, read_document(self._keys_file), self._inputs, settings)
         return SectionOutcome(solution, notices, yielding)
 
     def _options(self, searched: Mapping[str, object]) -> dict[str, Any]:
@@ -117,10 +130,13 @@ class SectionJob:
                 raise InputError(f"--{name.replace('_', '-')} {needs}.")
         return {name: value for name, value in used.items() if value is not None}
 
+    @property
+    def _inputs(self) -> list[Path]:
+        return list(filter(None, (self.file, self.materials, self.given.polyline)))
+
     def _check_outputs(self) -> None:
-        require_apart(
-            (self.slices, self.dxf, self.overlay, self.plot), (self.file, self.materials, self.given.polyline)
-        )
+        require_apart((self.slices, self.dxf, self.overlay, self.plot, self.calculation), self._inputs)
+        require_pdf(self.calculation)
         require_picture(self.plot)
         if self.show and not self.plot:
             raise InputError("--show adds to a figure. Give --plot FILE too.")
@@ -141,14 +157,28 @@ class SectionJob:
                     error.outcome, f"{self.file}: {error.outcome.replace('_', ' ')}: {error}"
                 ) from None
 
-    def _draw(self, solution: Solution, drawing: SingleDrawing | None) -> None:
+    @property
+    def _keys_file(self) -> Path:
+        return self.materials or self.file
+
+    def _draw(self, solution: Solution, drawing: SingleDrawing | None, notices: list[Notice]) -> None:
+        from geoslope_io.drawing.sheets.cross_section import CrossSection, Side
+        from geoslope_io.drawing.sheets.section_sheets import lone_section
+        from geoslope_io.project.document import read_document, stationery_of
         from geoslope_io.writers.overlay_dxf import write_overlay
         from geoslope_io.writers.sheet_dxf import write_drawing
 
-        slides = [SlipRecord.of(solution)]
+        section, slide = solution.section, SlipRecord.of(solution)
         if self.dxf is not None:
+            keys, kinds = read_document(self._keys_file), [notice.kind for notice in (*slide.warnings, *notices)]
+            require_apart([self.dxf], [beside(self._keys_file.parent, keys.template) if keys.template else None])
+            with errors_at(self._keys_file):
+                stationery = stationery_of(
+                    keys, self._keys_file, section.name, section.units, section.materials, notices
+                )
+            drawn = CrossSection(section.name, section, [Side("", "ok", slide, kinds)], has_centreline=False)
             with replacing(self.dxf) as scratch:
-                write_drawing(scratch, solution.section, slides)
+                write_drawing(scratch, stationery, lone_section(stationery, drawn))
         if self.overlay is not None and drawing is not None and drawing.drawn.placement is not None:
             with replacing(self.overlay) as scratch:
-                write_overlay(scratch, self.file, [(drawing.drawn.placement, solution.section.geometry.ground, slides)])
+                write_overlay(scratch, self.file, [(drawing.drawn.placement, section.geometry.ground, [slide])])

@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from geoslope_io.cli.options import AsJson, Plot
+from geoslope_io.cli.options import AsJson, Calculation, Plot
 from geoslope_io.cli.terminal import guarded, say, say_json
 
 
-def study(file: Path, plot: Plot = None, as_json: AsJson = False) -> None:
+def study(file: Path, plot: Plot = None, calculation: Calculation = None, as_json: AsJson = False) -> None:
     """Carry out the scenarios and studies that a section file lists."""
     with guarded():
         from geoslope_io.cli.study_job import study_file
 
-        studied = study_file(file, plot)
+        studied = study_file(file, plot, calculation)
         if as_json:
             say_json(studied.as_json())
         else:

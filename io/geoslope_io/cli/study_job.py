@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from geoslope.corridor.slip_record import SlipRecord
 from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.units import UNITS, Units
 from geoslope.studies.registry import STUDY_TABLES, Studies
@@ -14,8 +15,10 @@ from geoslope.studies.scenario_search import ScenarioResult, scenario_results
 from geoslope.studies.study import DesignResult, ScenarioStudy, Slope, StudyResult
 from geoslope.verdicts import VERDICT_WORDS
 from geoslope_io.cli.summary import finding_lines, solution_object
-from geoslope_io.files import require_picture
+from geoslope_io.files import replacing, require_pdf, require_picture
 from geoslope_io.project.studied_section import read_studied_section
+from geoslope_io.readers.file_kinds import read_keys
+from geoslope_io.readers.section_file import STUDY_TABLES as STUDY_KEYS
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,9 @@ def _merged(results: Sequence[StudyResult]) -> dict[str, object]:
     return {key: value for result in results for key, value in result.as_json().items()}
 
 
-def study_file(path: Path, plot: Path | None) -> Studied:
+def study_file(path: Path, plot: Path | None, calculation: Path | None) -> Studied:
     require_picture(plot)
+    require_pdf(calculation)
     studies, slope = read_studied_section(path)
     try:
         studied = _study(studies, slope)
@@ -65,7 +69,26 @@ def study_file(path: Path, plot: Path | None) -> Studied:
         from geoslope_io.drawing.figures import save_study
 
         save_study([(result, outcomes.results) for result, outcomes in studied.scenarios], plot)
+    if calculation is not None:
+        _write_calculation(calculation, path, studied)
     return studied
+
+
+def _write_calculation(to: Path, path: Path, studied: Studied) -> None:
+    from geoslope_io.project.document import read_document
+    from geoslope_io.report.basis import flat_keys
+    from geoslope_io.report.calculation.section import slope_of, write_section_calculation
+
+    slopes, units, keys = [], studied.units, read_keys(path, "", [])
+    for result, studies in studied.scenarios:
+        slide = SlipRecord.of_scenario(result, "")
+        facts = [("Load case", result.load_case)] * bool(result.load_case)
+        facts += [("Study", line) for each in studies.results for line in each.lines(units)]
+        slopes.append(slope_of(result.solution, slide, [*slide.warnings, *studies.notices], result.name, facts))
+    settings = list(flat_keys({name: keys[name] for name in STUDY_KEYS if name in keys}))
+    settings += [("Design", line) for design in studied.designs for line in design.lines(units)]
+    with replacing(to) as scratch:
+        write_section_calculation(scratch, slopes, read_document(path), [path], settings)
 
 
 def _study(studies: Studies, slope: Slope) -> Studied:

@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.loads import TensionCrack
+from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
+from geoslope.model.units import UNITS
 from geoslope_io.drawing.shapes import Box
 
 # Plain text is this many times smaller than the section is wide. Symbols and margins are sized in text heights.
 TEXTS_PER_WIDTH = 60
 _ROOM_BELOW, _ROOM_ABOVE, _ROOM_FOR_LOADS = 2.0, 3.5, 5.5
+# Ground is kept beside and below the slides: this share of their width, and at least so many metres.
+_MARGIN, _LEAST_MARGIN = 0.12, 5.0
 DESIGN_VALUES = "design values, of the lowest load case"
 _INFERRED = "a dotted boundary is inferred, and not proved"
 
@@ -31,6 +37,41 @@ def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box
     above = _ROOM_FOR_LOADS if section.surcharges or section.line_loads else _ROOM_ABOVE
     collars = [log.collar for log in provenance_of(section).logs]
     return Box(float(left), float(low), float(right), float(max([highest, *water, *collars]) + above * text))
+
+
+def within(line: Array, box: Box) -> Array:
+    """The part of a line, which runs from left to right, between the sides of a box."""
+    x = line[:, 0]
+    if box.left <= x[0] and x[-1] <= box.right:
+        return line
+    start, end = ([[edge, np.interp(edge, x, line[:, 1])]] for edge in (max(box.left, x[0]), min(box.right, x[-1])))
+    return np.vstack([start, line[(x > start[0][0]) & (x < end[0][0])], end])
+
+
+def cropped_box(sections: Sequence[Section], slides: Sequence[SlipRecord], also: Sequence[float] = ()) -> Box:
+    """The ground that matters: the slides, the loads, and the offsets in `also`. With no slide, that is all of it.
+
+    `sections` are one section in its scenarios. The box has no room for labels above the ground.
+    """
+    ground, metres = sections[0].geometry.ground, UNITS[sections[0].units].metres
+    surfaces = [np.array(each.points) for slide in slides for each in (slide, *slide.modes)]
+    points = np.vstack(surfaces or [ground])
+    left, right = min([points[:, 0].min(), *also]), max([points[:, 0].max(), *also])
+    loads = [load.x for each in sections for load in each.surcharges]
+    for start, end in loads + [(load.x, load.x) for each in sections for load in each.line_loads]:
+        left, right = min(left, end), max(right, start)
+    margin = max(_MARGIN * (right - left), _LEAST_MARGIN / metres)
+    box = Box(max(left - margin, ground[0, 0]), 0, min(right + margin, ground[-1, 0]), 0)
+    seen = within(ground, box)[:, 1]
+    low, high = min(seen.min(), points[:, 1].min()) - 0.6 * margin, seen.max()
+    low = min([low, *(log.collar - 0.6 * margin for log in provenance_of(sections[0]).logs)])
+    for table in filter(None, (each.geometry.water_table for each in sections)):
+        water = np.interp([box.left, box.right, *table.line[:, 0].clip(box.left, box.right)], *table.line.T)
+        # A table is drawn whole or not at all, as one that left through the floor would not read back.
+        if water.max() > low - margin:
+            low, high = min(low, water.min() - 0.1 * margin), max(high, water.max())
+    bottom = min(zone.shape.bounds[1] for zone in sections[0].geometry.zones)
+    return Box(float(box.left), float(max(math.floor(low), bottom)), float(box.right), float(high))
 
 
 def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]:

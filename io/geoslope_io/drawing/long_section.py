@@ -89,7 +89,7 @@ def long_section(
         *[Shape("inferred", dots)] * bool(dots),
         *_lines("water_table", chainage, water),
         *_lines("ground", chainage, ground),
-        *(shape for log in logs for shape in _log(log, width, colours)),
+        *(shape for log in logs for shape in log_shapes(log, width, colours)),
         *_names(logs, box, length),
     ]
     return SectionDrawing(box, shapes, [], [])
@@ -121,7 +121,7 @@ def _strata(columns: Sequence[Column], box: Box, colours: Mapping[str, str]) -> 
         yield from area_shapes("stratum", whole.simplify(1e-3), name, colours[name])
 
 
-def _log(log: Log, width: float, colours: Mapping[str, str]) -> Iterator[Shape]:
+def log_shapes(log: Log, width: float, colours: Mapping[str, str]) -> Iterator[Shape]:
     top = log.collar
     for material, base in log.units:
         bar = np.array([(-0.5, top), (0.5, top), (0.5, base), (-0.5, base)]) * (width, 1) + (log.x, 0)
@@ -136,12 +136,19 @@ def _log(log: Log, width: float, colours: Mapping[str, str]) -> Iterator[Shape]:
         yield Shape("log_water", [np.array([(log.x - 1.2 * width, log.water), (log.x + 1.2 * width, log.water)])])
 
 
-def _names(logs: Sequence[Log], box: Box, length: str) -> Iterator[Shape]:
-    """Above the drawing, without a long beginning that they all share. The deepest holes come first."""
+def log_names(logs: Sequence[Log], length: str) -> Iterator[str]:
+    """With their offsets, and without a long beginning that they all share."""
     shared = _shared_start([log.name for log in logs])
-    for log in sorted(logs, key=lambda log: min((base for _, base in log.units), default=log.collar) - log.collar):
+    for log in logs:
         side = f", {abs(log.distance):.0f} {length} {'R' if log.distance > 0 else 'L'}" * (abs(log.distance) >= 0.5)
-        yield Shape("hole_name", [np.array([(log.x, box.high)])], log.name[shared:] + side)
+        yield log.name[shared:] + side
+
+
+def _names(logs: Sequence[Log], box: Box, length: str) -> Iterator[Shape]:
+    """Above the drawing. The deepest holes come first."""
+    logs = sorted(logs, key=lambda log: min((base for _, base in log.units), default=log.collar) - log.collar)
+    for log, name in zip(logs, log_names(logs, length), strict=True):
+        yield Shape("hole_name", [np.array([(log.x, box.high)])], name)
 
 
 def _shared_start(names: Sequence[str]) -> int:

@@ -18,7 +18,7 @@ BANDS = (
     Band("unstable", "F below 1", "#a50026", '"fos" < 1 AND "fos" < "target_fos"'),
     Band("below_target", "Below target", "#f46d43", '"fos" >= 1 AND "fos" < "target_fos"'),
     Band("near_target", "Up to 20% above target", "#e0b628", '"fos" >= "target_fos" AND "fos" < 1.2 * "target_fos"'),
-    Band("above_target", "Well above target", "#4575b4", '"fos" >= 1.2 * "target_fos"'),
+    Band("above_target", "Well above target", "#009e73", '"fos" >= 1.2 * "target_fos"'),
 )
 UNPROVEN = Band("unproven", "Unproven: may be too high", "#e7298a", "\"verdict\" = 'unproven'")
 FLAT = Band("flat", "Flat: nothing to slide", "#b8c4d0", "\"status\" = 'flat'")
@@ -34,7 +34,8 @@ BATTER_BANDS = (
 MATERIAL_COLOURS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb5b0", "#b5b06a", "#a39487")
 # Okabe and Ito's, for lines that are not coloured by their factor.
 LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#b87f00")
-WATER_COLOUR = "#1f78d1"
+WATER_COLOUR = "#1f78d1"  # nothing else on a section is blue
+MOVING_GROUND_COLOUR = "#7f3b08"
 UNJUDGED_COLOUR = "#a50026"  # of a slip surface that has no target
 
 

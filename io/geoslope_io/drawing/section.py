@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import shapely
 
 from geoslope.corridor.slip_record import SlipRecord
-from geoslope.model.lines import levels
+from geoslope.model.lines import levels, spanning
 from geoslope.model.loads import LineLoad, Surcharge
 from geoslope.model.logs import Log
 from geoslope.model.materials import describe
@@ -18,14 +18,15 @@ from geoslope.model.partition import below, between, polygons_of
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS, Units
-from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box
+from geoslope.verdicts import urgency
+from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box, within
+from geoslope_io.drawing.labels import Labels
 from geoslope_io.drawing.palette import UNJUDGED_COLOUR, band_of, material_colours
-from geoslope_io.drawing.shapes import Arc, Box, LegendEntry, SectionDrawing, Shape
+from geoslope_io.drawing.shapes import Arc, Box, LegendEntry, SectionDrawing, Shape, text_at
 
 # In text heights.
 _ARROW, _LINE_LOAD_ARROW, _ARROW_HEAD = 2.0, 3.0, 0.5
-_LOG_WIDTH, _WATER_MARK, _GAP = 0.5, 0.6, 0.4
-_LETTER_WIDTH, _LINE_HEIGHT = 0.6, 1.15
+_LOG_WIDTH, _LOG_LABEL, _WATER_MARK, _GAP = 0.5, 2.0, 0.6, 0.4
 # The water table's mark stands this share of the width from the left edge.
 _MARK_AT = 0.06
 
@@ -34,31 +35,70 @@ def section_drawing(
     section: Section, slides: Sequence[SlipRecord], box: Box, *, text: float | None = None, centreline: bool = False
 ) -> SectionDrawing:
     """`text` is the height of plain text, in the section's unit. By default it follows the box's width."""
-    text = text or (box.right - box.left) / TEXTS_PER_WIDTH
-    ground, colours, units = section.geometry.ground, material_colours(section.materials), UNITS[section.units]
-    logs = provenance_of(section).logs
-    shapes = [
+    text = text or box.width / TEXTS_PER_WIDTH
+    shapes = [*model_shapes(section, box, text, centreline), *load_shapes(section, box, text)]
+    labels = Labels(section.geometry.ground, box, text, shapes)
+    label_surfaces(labels, slides)
+    drawn = [shape for shape in shapes if shape.style.form != "text"]
+    everything = [*drawn, *surface_shapes(slides), *labels.placed]
+    return SectionDrawing(box, everything, legend_of(section), load_notes(section, slides))
+
+
+def model_shapes(section: Section, box: Box, text: float, centreline: bool) -> list[Shape]:
+    """The strata, water, ground and logs that lie in the box."""
+    colours, units = material_colours(section.materials), UNITS[section.units]
+    logs = [log for log in provenance_of(section).logs if box.left <= log.x <= box.right]
+    return [
         *_strata(section, box, colours),
         *_inferred(section, box),
         *_water(section, box, text),
-        Shape("ground", [ground]),
+        Shape("ground", [within(section.geometry.ground, box)]),
         *[Shape("centreline", [np.array([[0, box.low], [0, box.high]])])] * centreline,
-        *(shape for load in section.surcharges for shape in _surcharge(load, ground, text, units)),
-        *(shape for load in section.line_loads for shape in _line_load(load, ground, text, units)),
         *(shape for log in logs for shape in _log(log, box, text, colours, units)),
-        *(shape for slide in slides for mode in slide.modes for shape in _mode(mode, text)),
-        # The lowest against its target comes last, so that it is never hidden.
-        *(shape for slide in sorted(slides, key=_margin, reverse=True) for shape in _slide(slide, ground, text)),
     ]
+
+
+def load_shapes(section: Section, box: Box, text: float) -> Iterator[Shape]:
+    ground, units = within(section.geometry.ground, box), UNITS[section.units]
+    start, end = ground[[0, -1], 0]
+    for surcharge in (load for load in section.surcharges if load.x[0] < end and start < load.x[1]):
+        yield from _surcharge(surcharge, ground, text, units)
+    for line_load in (load for load in section.line_loads if start <= load.x <= end):
+        yield from _line_load(line_load, ground, text, units)
+
+
+def legend_of(section: Section) -> list[LegendEntry]:
+    colours, logs = material_colours(section.materials), provenance_of(section).logs
     used = section.geometry.materials | {name for log in logs for name, _ in log.units}
-    legend = [
-        LegendEntry(name, colours[name], describe(material, units))
+    return [
+        LegendEntry(name, colours[name], describe(material, UNITS[section.units]))
         for name, material in section.materials.items()
         if name in used
     ]
-    labels = _set_apart([shape for shape in shapes if shape.style.form == "text"], box, text)
-    drawn = [shape for shape in shapes if shape.style.form != "text"]
-    return SectionDrawing(box, [*drawn, *labels], legend, load_notes(section, slides))
+
+
+def worst_first(slides: Iterable[SlipRecord]) -> list[SlipRecord]:
+    return sorted(slides, key=lambda slide: urgency(slide.verdict, slide.fos, slide.target_fos or 1))
+
+
+def surface_shapes(slides: Sequence[SlipRecord]) -> list[Shape]:
+    """The worst comes last, so that it is never hidden. Another mode that fails lies over every slide that passes."""
+    failing: list[Shape] = []
+    others: list[Shape] = []
+    slides = worst_first(slides)[::-1]
+    for slide in slides:
+        for mode in slide.modes:
+            (failing if mode.fos < (slide.target_fos or 0) else others).append(Shape("mode", [np.array(mode.points)]))
+    for slide in slides:
+        (failing if slide.verdict == "below" else others).append(_slide(slide))
+    return others + failing
+
+
+def label_surfaces(labels: Labels, slides: Sequence[SlipRecord]) -> None:
+    slides = worst_first(slides)
+    named = [("factor", f"{slide.fos:.3f}", slide.points) for slide in slides]
+    named += [("mode_label", f"{mode.fos:.2f}", mode.points) for slide in slides for mode in slide.modes]
+    labels.name_surfaces(named)
 
 
 def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: bool = True) -> SectionDrawing:
@@ -66,22 +106,16 @@ def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: b
     return section_drawing(section, slides, view_box(section, slides, whole=False), centreline=centreline)
 
 
-def _margin(slide: SlipRecord) -> float:
-    return slide.fos / (slide.target_fos or 1)
-
-
 def area_shapes(role: str, shape: shapely.Geometry, label: str = "", colour: str | None = None) -> Iterator[Shape]:
     for polygon in shapely.get_parts(shape):
         yield Shape(role, [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)], label, colour)
 
 
-def _text(role: str, x: float, z: float, words: str) -> Shape:
-    return Shape(role, [np.array([[x, z]])], words)
-
-
 def _strata(section: Section, box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:
     for material, shape in section.geometry.zones:
-        seen = shape if shape.bounds[1] >= box.low else polygons_of(shape & shapely.box(*box))
+        left, low, right, _ = shape.bounds
+        is_inside = left >= box.left and low >= box.low and right <= box.right
+        seen = shape if is_inside else polygons_of(shape & shapely.box(*box))
         yield from area_shapes("stratum", seen, material, colours[material])
 
 
@@ -94,21 +128,27 @@ def _inferred(section: Section, box: Box) -> list[Shape]:
     return [Shape("inferred", parts)] * bool(parts)
 
 
+def water_line(section: Section, box: Box) -> Array | None:
+    """The water table as far as the ground goes, unless all of it lies below the box."""
+    if section.geometry.water_table is None:
+        return None
+    left, right = max(section.geometry.ground[0, 0], box.left), min(section.geometry.ground[-1, 0], box.right)
+    line = within(spanning(section.geometry.water_table.line, left, right), box._replace(left=left, right=right))
+    return line if line[:, 1].max() >= box.low else None
+
+
 def _water(section: Section, box: Box, text: float) -> Iterator[Shape]:
-    ground, table = section.geometry.ground, section.geometry.water_table
-    if table is None:
+    line, table = water_line(section, box), section.geometry.water_table
+    if line is None or table is None:
         return
-    left, right, line = ground[0, 0], ground[-1, 0], table.line
-    inner = line[(line[:, 0] > left) & (line[:, 0] < right)]
-    line = np.vstack([[left, np.interp(left, *line.T)], inner, [right, np.interp(right, *line.T)]])
     if table.has_pond:
-        yield from area_shapes("pond", between(line, ground))
+        yield from area_shapes("pond", between(line, within(section.geometry.ground, box)))
     yield Shape("water_table", [line])
-    x = left + _MARK_AT * (right - left)
-    yield _water_mark(x, float(np.interp(x, *line.T)), text)
+    x = line[0, 0] + _MARK_AT * (line[-1, 0] - line[0, 0])
+    yield water_mark(x, float(np.interp(x, *line.T)), text)
 
 
-def _water_mark(x: float, z: float, text: float) -> Shape:
+def water_mark(x: float, z: float, text: float) -> Shape:
     return Shape("water_mark", [(x, z) + _WATER_MARK * text * np.array([[0, 0], [0.6, 1], [-0.6, 1]])])
 
 
@@ -130,7 +170,7 @@ def _surcharge(load: Surcharge, ground: Array, text: float, units: Units) -> Ite
     yield Shape("load", [tails, *arrows])
     pressure = " to ".join(f"{value:.5g}" for value in dict.fromkeys(load.pressure))
     words = f"{pressure} {units.stress}{' normal' * (load.direction == 'normal')}"
-    yield _text("load_label", x.mean(), tails[:, 1].max() + _GAP * text, words)
+    yield text_at("load_label", x.mean(), tails[:, 1].max() + _GAP * text, words)
 
 
 def _line_load(load: LineLoad, ground: Array, text: float, units: Units) -> Iterator[Shape]:
@@ -138,7 +178,7 @@ def _line_load(load: LineLoad, ground: Array, text: float, units: Units) -> Iter
     level = ground[ground[:, 0] == load.x, 1].max(initial=np.interp(load.x, *ground.T))
     arrow = _arrow(np.array([load.x, level]), cmath.rect(1, math.radians(load.angle)), _LINE_LOAD_ARROW * text, text)
     yield Shape("load", [arrow])
-    yield _text("load_label", arrow[0, 0], arrow[0, 1] + _GAP * text, f"{load.force:.5g} {units.line_load}")
+    yield text_at("load_label", arrow[0, 0], arrow[0, 1] + _GAP * text, f"{load.force:.5g} {units.line_load}")
 
 
 def _log(log: Log, box: Box, text: float, colours: Mapping[str, str], units: Units) -> Iterator[Shape]:
@@ -150,21 +190,15 @@ def _log(log: Log, box: Box, text: float, colours: Mapping[str, str], units: Uni
             yield Shape("log", [bar], material, colours.get(material, "#ffffff"))
             top = base
     if log.water is not None and log.water >= box.low:
-        yield _water_mark(log.x, log.water, text)
+        yield water_mark(log.x, log.water, text)
     words = log.name + f", {log.distance:.0f} {units.length} off" * (log.distance >= 0.5)
     # At its foot, clear of the slides, but with room for the text within the box.
-    yield _text("log_label", log.x, max(top, box.low + (log.collar - box.low) / 4) - _GAP * text, words)
+    yield text_at("log_label", log.x, max(top, box.low + _LOG_LABEL * text) - _GAP * text, words)
 
 
-def _mode(mode: SlipRecord, text: float) -> Iterator[Shape]:
-    yield Shape("mode", [np.array(mode.points)])
-    x, z = mode.points[len(mode.points) // 2]
-    yield _text("mode_label", x, z - 0.5 * _GAP * text, f"{mode.fos:.2f}")
-
-
-def _slide(slide: SlipRecord, ground: Array, text: float) -> Iterator[Shape]:
+def _slide(slide: SlipRecord) -> Shape:
     band, points, arc = band_of(slide.fos, slide.target_fos, slide.verdict), np.array(slide.points), slide.arc()
-    yield Shape(
+    return Shape(
         "unproven_slip" if slide.verdict == "unproven" else "slip",
         [points, *slide.cracks()] if arc else [points],
         slide.label,
@@ -172,22 +206,3 @@ def _slide(slide: SlipRecord, ground: Array, text: float) -> Iterator[Shape]:
         f"GS_SLIP_{band.name.upper()}",
         arc and Arc(*arc),
     )
-    words = f"{slide.fos:.3f}"
-    x, reach = sum(slide.span) / 2, 0.5 * _LETTER_WIDTH * len(words) * text
-    clear = levels(ground, x + np.linspace(-reach, reach, 7)).max()
-    yield _text("factor", x, clear + 2 * _GAP * text, words)
-
-
-def _set_apart(labels: Sequence[Shape], box: Box, text: float) -> Iterator[Shape]:
-    """Each label is kept within the box's width, and moved away from its point until it covers no earlier one."""
-    taken: list[Box] = []
-    for label in labels:
-        ((x, z),), style = label.parts[0].tolist(), label.style
-        half, height = 0.5 * _LETTER_WIDTH * len(label.label) * style.size * text, _LINE_HEIGHT * style.size * text
-        x, low = min(max(x, box.left + half), box.right - half), z - height * style.hangs
-        near = [other for other in taken if other.left < x + half and x - half < other.right]
-        for other in sorted(near, key=lambda other: other.low, reverse=style.hangs):
-            if other.low < low + height and low < other.high:
-                low = other.low - height if style.hangs else other.high
-        taken.append(Box(x - half, low, x + half, low + height))
-        yield label._replace(parts=[np.array([[x, low + height * style.hangs]])])

@@ -14,10 +14,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geoslope.model.schema import Array
-from geoslope_io.drawing.palette import UNJUDGED_COLOUR, UNPROVEN, WATER_COLOUR
+from geoslope_io.drawing.palette import MOVING_GROUND_COLOUR, UNJUDGED_COLOUR, UNPROVEN, WATER_COLOUR
 
 # Coordinates are stored to a hundredth of the unit of length, which is finer than any screen shows.
 _DECIMALS = 2
+LEADER_WIDTH = 0.4  # points
 
 
 class Box(NamedTuple):
@@ -25,6 +26,33 @@ class Box(NamedTuple):
     low: float
     right: float
     high: float
+
+    @classmethod
+    def around(cls, points: Array) -> Box:
+        return cls(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.high - self.low
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        return 0.5 * (self.left + self.right), 0.5 * (self.low + self.high)
+
+    @property
+    def ring(self) -> Array:
+        left, low, right, high = self
+        return np.array([(left, low), (right, low), (right, high), (left, high)])
+
+    def grown(self, room: float) -> Box:
+        return Box(self.left - room, self.low - room, self.right + room, self.high + room)
+
+    def overlaps(self, other: Box) -> bool:
+        return self.left < other.right and other.left < self.right and self.low < other.high and other.low < self.high
 
 
 class Style(NamedTuple):
@@ -57,7 +85,7 @@ STYLES = {
     "log": Style("area", "GS_LOGS", width=0.7),
     "log_label": Style("text", "GS_LOGS", size=0.8, hangs=True),
     "mode": Style("line", "GS_MODES", "#333333", 0.8, (2.4, 1.6)),
-    "mode_label": Style("text", "GS_MODES", size=0.8, hangs=True),
+    "mode_label": Style("text", "GS_MODES", size=0.8),
     "slip": Style("line", "", width=2.2, has_halo=True),
     "unproven_slip": Style("line", "", width=2.2, dashes=(3.3, 2.2), has_halo=True),
     "log_water": Style("line", "GS_LOGS", WATER_COLOUR, 2.0),
@@ -71,6 +99,40 @@ STYLES = {
     "repair": Style("line", "GS_REPAIRS", "#9c27b0", 1.0),
     "refusal": Style("line", "GS_REFUSED", UNJUDGED_COLOUR, 2.0),
     "factor": Style("text", "GS_TEXT", is_bold=True),
+    # The rest are on sheets and in the calculation.
+    "batter_label": Style("text", "GS_BATTERS", size=0.8),
+    "crack_label": Style("text", "GS_TEXT", size=0.8),
+    "scenario_water": Style("line", "GS_SCENARIO_WATER", WATER_COLOUR, 0.7, (2.4, 1.6)),
+    "water_label": Style("text", "GS_SCENARIO_WATER", WATER_COLOUR, size=0.8),
+    "axis": Style("line", "GS_AXES", width=0.4),
+    "axis_label": Style("text", "GS_AXES", size=0.8),
+    "band": Style("line", "GS_BANDS", width=0.5),
+    "band_label": Style("text", "GS_BANDS", size=0.8),
+    "bar": Style("area", "GS_BANDS"),
+    "title": Style("text", "GS_STATION", size=1.4, is_bold=True),
+    "caption": Style("text", "GS_TEXT"),
+    "note": Style("text", "GS_TEXT", size=0.8),
+    "frame": Style("line", "GS_FRAME", width=1.4),
+    "rule": Style("line", "GS_FRAME", width=0.7),
+    "frame_label": Style("text", "GS_FRAME", size=0.8),
+    "key_label": Style("text", "GS_LEGEND", size=0.8),
+    "key_line": Style("line", "GS_LEGEND", width=0.5),
+    "key_fill": Style("area", "GS_LEGEND", width=0.5),
+    "grid": Style("line", "GS_GRID", "#b0b7be", 0.3),
+    "grid_label": Style("text", "GS_GRID", size=0.8),
+    "road": Style("line", "GS_CENTRELINE", width=1.0),
+    "station": Style("text", "GS_STATIONS", size=0.8),
+    "plan_factor": Style("text", "GS_FACTORS", size=0.8),
+    "borehole": Style("line", "GS_BOREHOLES", width=0.7),
+    "borehole_label": Style("text", "GS_BOREHOLES", size=0.8),
+    "plan_section": Style("line", "", width=0.25),
+    "plan_slip": Style("line", "", width=1.4),
+    "reach": Style("line", "", width=2.8),
+    "reach_label": Style("text", "GS_REACHES"),
+    "moving_ground": Style("area", "GS_MOVING_GROUND", MOVING_GROUND_COLOUR, 1.0, (), 0.15, MOVING_GROUND_COLOUR),
+    "slice": Style("line", "GS_SLICES", "#444444", 0.3),
+    "slice_number": Style("text", "GS_SLICES", size=0.8),
+    "thrust": Style("line", "GS_SLICES", width=1.0, dashes=(1.2, 1.8)),
 }
 
 
@@ -92,6 +154,10 @@ class Shape(NamedTuple):
     colour: str | None = None  # in place of the role's
     cad_layer: str | None = None  # likewise
     arc: Arc | None = None  # the first part exactly, for CAD
+    leader: tuple[float, float] | None = None  # a line runs from a text to this point of what it names
+    # Only sheets heed these two.
+    align: str | None = None  # which point of a text is given, such as MIDDLE_LEFT
+    angle: float = 0.0
 
     @property
     def style(self) -> Style:
@@ -99,8 +165,26 @@ class Shape(NamedTuple):
 
     def plain(self) -> dict[str, object]:
         parts = [np.round(part, _DECIMALS).tolist() for part in self.parts]
-        own = {"label": self.label, "colour": self.colour}
+        leader = self.leader and [round(value, _DECIMALS) for value in self.leader]
+        own = {"label": self.label, "colour": self.colour, "leader": leader}
         return {"role": self.role, "parts": parts} | {key: value for key, value in own.items() if value}
+
+    def moved(self, scale: float | Array, shift: Array) -> Shape:
+        """Each point is multiplied and then shifted."""
+        leader = self.leader and tuple((np.array(self.leader) * scale + shift).tolist())
+        return self._replace(parts=[part * scale + shift for part in self.parts], leader=leader, arc=None)
+
+
+def text_at(role: str, x: float, z: float, words: str, align: str | None = None, angle: float = 0.0) -> Shape:
+    return Shape(role, [np.array([[x, z]])], words, align=align, angle=angle)
+
+
+def line_through(role: str, *points: tuple[float, float]) -> Shape:
+    return Shape(role, [np.array(points)])
+
+
+def outline_of(role: str, box: Box) -> Shape:
+    return Shape(role, [box.ring[[0, 1, 2, 3, 0]]])
 
 
 class LegendEntry(NamedTuple):
@@ -117,6 +201,12 @@ class SectionDrawing:
     shapes: Sequence[Shape]
     legend: Sequence[LegendEntry]
     notes: Sequence[str]  # what acts on the section but has no shape
+
+    @classmethod
+    def from_json(cls, text: str) -> SectionDrawing:
+        whole = json.loads(text)
+        shapes = [Shape(**keys | {"parts": [np.array(part) for part in keys["parts"]]}) for keys in whole["shapes"]]
+        return cls(Box(*whole["box"]), shapes, [LegendEntry(*entry) for entry in whole["legend"]], whole["notes"])
 
     def to_json(self) -> str:
         """As the GeoPackage stores it, for the report's script and the plugin."""

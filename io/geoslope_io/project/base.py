@@ -30,6 +30,7 @@ from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UNITS
 from geoslope.studies.motion import Motion
 from geoslope_io.files import Faults, beside, existing
+from geoslope_io.project.document import stationery_of
 from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.project.routes import route_of
 from geoslope_io.readers.alignment import Centreline, MapTarget, read_centrelines
@@ -69,6 +70,9 @@ class Project(ABC):
         self.zones: list[Zone] = []
         self._scenario_water: dict[str, Groundwater] = {}
         self.findings += doubtful_values(keys.materials, keys.units)
+        with self._reading(None):
+            self.stationery = stationery_of(keys.document, path, keys.name, keys.units, keys.materials, self.findings)
+            self.inputs += [self._file(keys.document.template)] if keys.document.template else []
         self._open_files()
 
     @abstractmethod
@@ -87,6 +91,11 @@ class Project(ABC):
         """The usual distance between stations."""
         steps = np.diff([station.running_chainage for station in self.stations])
         return float(np.median(steps[steps > 0])) if (steps > 0).any() else self.keys.sections.spacing
+
+    @cached_property
+    def section_width(self) -> float:
+        """The usual one, before any is widened."""
+        return float(np.median([np.ptp(station.first_extent) for station in self.stations]))
 
     @cached_property
     def settings(self) -> RunSettings:

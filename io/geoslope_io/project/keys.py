@@ -16,6 +16,7 @@ from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.template import check_bench
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
+from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.keys import USUAL_HALF_WIDTH, Crs, DatumKeys, LayerKeys, SectionKeys, ZoneKeys, at_most_one
 
@@ -98,6 +99,7 @@ class ProjectKeys(InputModel):
     analysis: AnalysisKeys = AnalysisKeys()
     scenarios: Scenarios = ONLY_STATIC
     studies: Studies = Studies()
+    document: DocumentKeys = DocumentKeys()
 
     @model_validator(mode="before")
     @classmethod

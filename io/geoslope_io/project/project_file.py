@@ -12,7 +12,7 @@ from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.readers.file_kinds import read_keys
 
 _A_PROJECT = "A project must be a TOML file, which names its other files. `geoslope init` writes one."
-_OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies")
+_OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies", "document")
 _NEEDED = (
     "terrain",
     "dem",

@@ -15,6 +15,7 @@ from geoslope.studies.study import Slope
 from geoslope.studies.template import CutKeys
 from geoslope_io.files import beside, errors_at
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
+from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.file_kinds import read_keys
 from geoslope_io.readers.motion import read_motion
 from geoslope_io.readers.section_file import STUDY_TABLES, section_of
@@ -25,6 +26,7 @@ class StudyKeys(InputModel):
     scenarios: Scenarios = ONLY_STATIC
     studies: Studies = Studies()
     design: CutKeys | None = None
+    document: DocumentKeys = DocumentKeys()
 
     @model_validator(mode="after")
     def _has_a_whole_design(self) -> Self:
@@ -39,7 +41,7 @@ def read_studied_section(path: Path) -> tuple[Studies, Slope]:
     with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file. `geoslope run` carries out its studies.")
-        asked = StudyKeys(**{name: keys.pop(name) for name in STUDY_TABLES if name in keys})
+        asked = StudyKeys(**{name: keys.pop(name) for name in (*STUDY_TABLES, "document") if name in keys})
         analysis, studies, newmark = asked.analysis, asked.studies, asked.studies.newmark
         record = newmark and newmark.record
         motion = read_motion(beside(path.parent, record), newmark, notices) if newmark and record else None

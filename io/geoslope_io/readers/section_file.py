@@ -11,6 +11,7 @@ from geoslope.model.schema import InputModel, Number, suggest
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UnitSystem
 from geoslope_io.files import PathLike, errors_at
+from geoslope_io.readers.document_keys import document_keys
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.file_kinds import read_keys, refuse_other_kinds
 from geoslope_io.readers.section_logs import with_layer_tops
@@ -72,6 +73,7 @@ def read_section(path: PathLike, materials: PathLike | None = None) -> Section:
     with errors_at(path):
         if "terrain" in keys or "sections" in keys:
             raise InputError("is a project file, not a section file. Use `geoslope run`.")
+        document_keys(keys.pop("document", {}))
         if unused := [key for key in STUDY_TABLES if keys.pop(key, None) is not None]:
             notices.append(Notice("assumption", f"{', '.join(unused)}: only `geoslope study` uses this."))
         return section_of(keys, notices)
@@ -99,6 +101,7 @@ class SingleDrawing:
             raise InputError(f"{path}: a section file holds its own materials. Leave out --materials.")
         self.keys = read_keys(Path(materials), _MATERIALS, self.notices)
         with errors_at(materials):
+            document_keys(self.keys.pop("document", {}))
             for key in self.keys:
                 if key in _FROM_DRAWING:
                     raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,12 +13,14 @@ from geoslope.fields import ResultField, Value
 from geoslope.model.materials import describe
 from geoslope.studies.design.batter import BATTER
 from geoslope.studies.scenarios import Scenario
+from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
+from geoslope_io.drawing.glossary import MEANINGS
 from geoslope_io.findings import by_harm
 from geoslope_io.results.fields import FIELDS, FROM_CHAINAGE, TO_CHAINAGE
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import RunRecord
 
-_SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis")
+_SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis", "document")
 _STRETCH_TITLES = {"reaches": "Reaches below target", "batters": "Steepest batters that meet every target"}
 
 
@@ -31,7 +34,7 @@ def basis(reader: ResultsReader) -> list[TextTable]:
     run, units = reader.run, reader.units
     materials = [(name, describe(material, units)) for name, material in run.materials.items()]
     scenarios = [_scenario(*pair, run) for pair in zip(run.scenarios, run.keys["scenarios"], strict=True)]
-    method = [("units", f"{units.length}, {units.unit_weight}, {units.stress}"), *_flat(run.keys["analysis"])]
+    method = [("units", f"{units.length}, {units.unit_weight}, {units.stress}"), *flat_keys(run.keys["analysis"])]
     others = {key: value for key, value in run.keys.items() if key not in _SHOWN_ELSEWHERE}
     if run.keys["sections"]["dxf"] is None:
         del others["drawing"]
@@ -42,7 +45,7 @@ def basis(reader: ResultsReader) -> list[TextTable]:
         TextTable("Materials", ("Material", "Unit weight and strength"), materials),
         TextTable("Scenarios", ("Scenario", "Target", "Changes"), scenarios),
         TextTable("Method", ("Setting", "Value"), method),
-        TextTable("Ground model and loads", ("Setting", "Value"), list(_flat(others))),
+        TextTable("Ground model and loads", ("Setting", "Value"), list(flat_keys(others))),
         TextTable("Assumptions and findings", ("Kind", "What"), findings),
         TextTable("Input files", ("File", "SHA-256"), list(run.checksums.items())),
         TextTable("Version", ("Item", "Value"), [*made, ("Run at", run.time)] if run.time else made),
@@ -51,23 +54,30 @@ def basis(reader: ResultsReader) -> list[TextTable]:
 
 def _scenario(scenario: Scenario, keys: Mapping[str, object], run: RunRecord) -> tuple[str, ...]:
     changes = {key: value for key, value in keys.items() if key not in ("name", "target_fos")}
-    spelt = "; ".join(f"{key} = {value}" for key, value in _flat(changes)) or "none"
+    spelt = "; ".join(f"{key} = {value}" for key, value in flat_keys(changes)) or "none"
     target = scenario.target(run.analysis.target_fos)
     return scenario.name, f"{target:g}{' (overdesign factor)' * scenario.is_factored}", spelt
 
 
-def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+def flat_keys(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
     """Keys as a project file spells them, without those that are unset."""
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _flat(inner, f"{path}.{key}".lstrip("."))
+            yield from flat_keys(inner, f"{path}.{key}".lstrip("."))
     elif isinstance(value, list) and value and isinstance(value[0], dict):
         for number, inner in enumerate(value, 1):
-            yield from _flat(inner, f"{path}[{number}]")
+            yield from flat_keys(inner, f"{path}[{number}]")
     elif isinstance(value, list) and value:
         yield path, ", ".join(item if isinstance(item, str) else json.dumps(item) for item in value)
     elif value is not None and value is not False and value != []:
         yield path, f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def warning_counts(reader: ResultsReader) -> list[tuple[str, int, str, str]]:
+    """Each kind of warning with its count of rows, its rank and its meaning. The most serious come first."""
+    kinds = Counter(kind for row in reader.rows() for kind in row.warning_kinds)
+    ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
+    return [(kind, kinds[kind], RANK_LABELS[rank_of(kind)], MEANINGS.get(kind, "")) for kind in ranked]
 
 
 def stretch_table(reader: ResultsReader, layer: str) -> TextTable:

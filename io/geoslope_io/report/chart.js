@@ -1,12 +1,15 @@
 // A quantity against chainage, for both sides of one route.
 function makeChart(data, view) {
   const element = byId("chart");
-  const [left, right, top, foot, height] = [44, 10, 24, 34, 240];
+  const [left, right, top, foot, height] = [44, 10, 28, 34, 244];
   let rows, middle, span, width, low, high;
   const value = (row) => row[view.quantity];
   const across = (chainage) => left + (0.5 + (chainage - middle) / span) * (width - left - right);
-  // Values above the top of the scale are drawn on it; rows with none, on the axis.
+  // Values above the scale are triangles on its top; rows with none, on the axis.
   const up = (v) => height - foot - (v === null ? 0 : (Math.min(v, high) - low) / (high - low)) * (height - foot - top);
+
+  const isOff = (row) => value(row) > high;
+  const ARROW = "m0 -7l3.5 7h-7Z";
 
   function setScale() {
     const values = rows.map(value).filter((v) => v !== null).sort((a, b) => a - b);
@@ -27,6 +30,7 @@ function makeChart(data, view) {
       ]),
       stroke(`M${left} ${top}V${height - foot}H${width - right}`, "black", 1),
       label(0, 12, title, "start", { "font-weight": "bold" }),
+      rows.some(isOff) ? [svg("path", { d: `M${left} ${height - 4}${ARROW}`, fill: "#59636e" }), label(left + 7, height - 3, "above the scale")] : [],
       label(width - right, height - 3, `Chainage (${data.units.length})`, "end"),
     ];
   }
@@ -38,14 +42,16 @@ function makeChart(data, view) {
     const size = Math.min(Math.max(width / own.length, 2.5), 7);
     const style = side === "right" ? { "stroke-dasharray": "5 2" } : {};
     const marks = (band) => {
-      const at = points.filter((_, n) => own[n].band === band && (value(own[n]) !== null || band.name === "no_result"));
+      const at = points.filter((_, n) => own[n].band === band && !isOff(own[n]) && (value(own[n]) !== null || band.name === "no_result"));
       if (band.name === "unproven") return stroke(at.map((point) => `M${point}m0 -4l4 4l-4 4l-4 -4Z`).join(""), band.colour, 1.5, { fill: "white" });
       return stroke(at.map((point) => `M${point}h0.01`).join(""), band.colour, size, { "stroke-linecap": side === "left" ? "round" : "square" });
     };
+    const arrows = (band) => points.filter((_, n) => own[n].band === band && isOff(own[n])).map((point) => `M${point}${ARROW}`).join("");
     const key = width - right - 190 + 62 * place;
     return [
       stroke(line, data.colours[side], 1.1, style),
       data.bands.map(marks).reverse(),
+      data.bands.filter(arrows).reverse().map((band) => svg("path", { d: arrows(band), fill: band.colour, class: "off-scale" })),
       stroke(`M${key} 8h20`, data.colours[side], 1.5, style), label(key + 24, 12, side),
     ];
   }

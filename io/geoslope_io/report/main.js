@@ -32,13 +32,15 @@ const view = {
     byId("next").disabled = row.section === data.lines.length - 1;
     plan.follow(recentre);
     chart.follow(recentre);
+    long.follow();
     const number = Math.floor(row.section / data.pack);
     if (!packs.has(number)) packs.set(number, unpack(packElements[number]));
     const { drawing, words } = (await packs.get(number))[row.section % data.pack][row.layer];
     if (this.row !== row) return;
     const sides = rowsOf(row.section).filter((other) => other.layer === row.layer);
     byId("section-title").textContent = `Section ${row.section_id}${data.scenarios.length > 1 ? `, ${row.scenario}` : ""}`;
-    drawSection(data, drawing);
+    section.show(drawing);
+    byId("doubts").replaceChildren(...describeDoubts(data, sides));
     byId("sides").replaceChildren(...sides.map((side) => describeSide(data, side, words[side.side])));
   },
 
@@ -51,6 +53,7 @@ const view = {
 
 const routes = [...new Set(rows.map((row) => row.route))];
 const [plan, chart] = [makePlan(data, view), makeChart(data, view)];
+const [section, long] = [makeSection(data, view), makeLong(data, view, await unpack(byId("long-data")))];
 const scenarios = data.scenarios.map((name, layer) => [layer, name]);
 const charted = data.fields.filter(([name]) => data.charted.includes(name));
 fillSelect(byId("scenario"), scenarios.length > 1 ? [[GOVERNING, "Governing"], ...scenarios] : scenarios);
@@ -85,8 +88,8 @@ const changes = {
 for (const [id, act] of Object.entries(clicks)) byId(id).addEventListener("click", act);
 for (const [id, act] of Object.entries(changes)) byId(id).addEventListener("change", (event) => act(event.target.value));
 for (const line of document.querySelectorAll("[data-section]")) {
-  const { section, side, scenario } = line.dataset;
-  const fits = (row) => row.section_id === section && row.side === side && (scenario === undefined ? row.governing : row.scenario === scenario);
+  const { section: id, side, scenario } = line.dataset;
+  const fits = (row) => row.section_id === id && row.side === side && (scenario === undefined ? row.governing : row.scenario === scenario);
   onActivate(line, () => view.reveal(rows.find(fits) ?? view.row));
 }
 document.addEventListener("keydown", (event) => {

@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
 from geoslope.corridor.chainage import chainage_label
 from geoslope.corridor.stationing import Station
@@ -24,10 +22,11 @@ from geoslope_io.drawing.section import screen_drawing
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
+from geoslope_io.project.road_logs import logs_along
 from geoslope_io.readers.dxf.sections import DrawnSection
 from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 
-_SCRIPTS = ("dom.js", "pointer.js", "shapes.js", "view.js", "model.js")
+_SCRIPTS = ("dom.js", "pointer.js", "shapes.js", "labels.js", "view.js", "model.js")
 # Sections that were drawn with more exaggeration than this are too flat to read without it.
 _MUCH_EXAGGERATED = 6
 
@@ -78,7 +77,7 @@ class ModelPage:
     def write(self, path: Path, findings: Iterable[Notice], project: Project | None) -> None:
         self._pack()
         colours, length = material_colours(self.materials), UNITS[self.units].length
-        logs = _logs(project) if project else []
+        logs = logs_along(project) if project else []
         long: dict[str, object] = {}
         for route in project.routes if project and (len(self._stations) > 1 or logs) else ():
             columns = [column for station, column, _ in self._stations if station.route == route]
@@ -122,23 +121,6 @@ class ModelPage:
             data=packed(json.dumps(data, separators=(",", ":"))),
             packs=self._packs,
         )
-
-
-def _logs(project: Project) -> list[tuple[str, Log, bool]]:
-    """Each hole on the route that is nearest to it, at its chainage and offset; and whether it is within reach."""
-    lines = {name: shapely.LineString(route.points) for name, route in project.routes.items()}
-    materials, logs = [layer.material for layer in project.keys.layers], []
-    centres = KDTree([station.centre for station in project.stations])
-    for hole in project.holes:
-        place = np.array([hole.x, hole.y])
-        away, nearest = centres.query(place)
-        route = project.routes[project.stations[nearest].route]
-        running = np.array([route.start_chainage + lines[route.name].project(shapely.Point(place))])
-        # Beyond an end of the road, the hole is placed as if the road went straight on.
-        (east, north), step = route.rightward(running, 1.0)[0], place - route.at(running)[0]
-        log = hole.log(materials, float(running[0] + step @ (-north, east)), float(step @ (east, north)))
-        logs.append((route.name, log, away <= project.ground_model.reach + project.keys.sections.half_width))
-    return sorted(logs, key=lambda each: (each[0], each[1].x))
 
 
 def _hole_row(log: Log, units: str) -> tuple[str, ...]:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -13,19 +12,33 @@ import numpy as np
 from pyproj import CRS
 
 from geoslope.model.schema import Array
-from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
+from geoslope.verdicts import DOUBTS
 from geoslope_io.drawing.palette import LINE_COLOURS, ROW_BANDS, band_of, material_colours
 from geoslope_io.drawing.shapes import plain_styles
+from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.frame import ground_steps
-from geoslope_io.report.basis import basis, stretch_table
-from geoslope_io.report.glossary import MEANINGS
+from geoslope_io.report.basis import basis, stretch_table, warning_counts
 from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 from geoslope_io.results.fields import FIELDS, Shown, shown_fields
 from geoslope_io.results.headline import Headline
+from geoslope_io.results.long_sections import long_rows
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import StoredRow
 
-_SCRIPTS = ("dom.js", "pointer.js", "plan.js", "chart.js", "shapes.js", "section.js", "table.js", "main.js")
+_SCRIPTS = (
+    "dom.js",
+    "pointer.js",
+    "plan.js",
+    "chart.js",
+    "shapes.js",
+    "labels.js",
+    "view.js",
+    "section.js",
+    "long.js",
+    "table.js",
+    "main.js",
+)
+_RIGHT = "#7a828b"  # on the chart, as no factor is grey
 # The script words these itself. The facts of a row follow them, and then its warnings.
 _KEY_FIELDS = (
     "section_id",
@@ -41,11 +54,11 @@ _KEY_FIELDS = (
 )
 
 
-def write_page(path: Path, reader: ResultsReader) -> None:
+def write_page(path: Path, reader: ResultsReader, document: DocumentKeys) -> None:
     plan, columns, run = _Plan(reader), reader.columns("sections"), reader.run
     shown = {where: [each.name for each in shown_fields(where, columns)] for where in Shown}
     names = list(dict.fromkeys([*_KEY_FIELDS, *(name for own in shown.values() for name in own), "warning_kinds"]))
-    rows, lines, headline, kinds = [], [], Headline(), Counter[str]()
+    rows, lines, headline = [], [], Headline()
     for section in reader.by_section():
         lines.append(plan.place(np.vstack([section[0].points()[::-1], section[1].points()[1:]])))
         headline.add(section)
@@ -55,7 +68,6 @@ def write_page(path: Path, reader: ResultsReader) -> None:
             rows.append(
                 [round(value, 6) if isinstance(value := values[name], float) else value for name in names] + [band]
             )
-            kinds.update(row.warning_kinds)
     fields = [FIELDS[name] for name in names]
     data = {
         "fields": [[each.name, each.heading(reader.units.length), each.decimals, each.meaning] for each in fields],
@@ -70,18 +82,19 @@ def write_page(path: Path, reader: ResultsReader) -> None:
         "scenarios": reader.scenarios,
         "factored": [scenario.name for scenario in run.scenarios if scenario.is_factored],
         "bands": [{"name": band.name, "colour": band.colour} for band in ROW_BANDS],
-        "colours": {"left": LINE_COLOURS[4], "right": LINE_COLOURS[2]},
+        "colours": {"left": LINE_COLOURS[4], "right": _RIGHT},
+        "doubts": list(DOUBTS),
         "styles": plain_styles(),
         "units": reader.units._asdict(),
         "pack": SECTIONS_PER_PACK,
     }
-    ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
     write_html(
         path,
         "report.html",
         _SCRIPTS,
         title=run.title,
         run=run,
+        document={name: value for name, value in document.title_fields().items() if value},
         method=run.analysis.method,
         sections=len(lines),
         headline=headline,
@@ -91,10 +104,11 @@ def write_page(path: Path, reader: ResultsReader) -> None:
         batters=stretch_table(reader, "batters"),
         batter_rows=list(reader.table("batters")),
         bands=ROW_BANDS,
-        warnings=[(kind, kinds[kind], RANK_LABELS[rank_of(kind)], MEANINGS.get(kind, "")) for kind in ranked],
+        warnings=warning_counts(reader),
         basis=basis(reader),
         colours=material_colours(run.materials),
         data=packed(json.dumps(data, separators=(",", ":"))),
+        long=packed(f"[{','.join(map(_long_section, long_rows(reader)))}]"),
         packs=_packs(reader),
     )
 
@@ -116,6 +130,13 @@ class _Plan:
 
     def place(self, points: Array) -> list[float]:
         return np.round((points - self._origin) * self._scale @ self._turn, 2).ravel().tolist()
+
+
+def _long_section(row: Mapping[str, str]) -> str:
+    stations = {name: running for name, running, _ in json.loads(row["details"])["stations"]}
+    return (
+        f'{{"route":{json.dumps(row["route"])},"places":{json.dumps(stations)},"drawing":{row["drawing"] or "null"}}}'
+    )
 
 
 def _packs(reader: ResultsReader) -> Iterator[str]:

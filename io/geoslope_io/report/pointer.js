@@ -1,8 +1,11 @@
-// Tells a click on a drawing from a drag across it. Positions are in the drawing's own pixels.
+// Positions are in a drawing's own pixels.
+const pointerOn = (element, event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(element.getScreenCTM().inverse());
+
+// Tells a click on a drawing from a drag across it.
 function onPointer(element, { click, drag }) {
   let last = null;
   let travelled = 0;
-  const at = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(element.getScreenCTM().inverse());
+  const at = (event) => pointerOn(element, event);
   element.addEventListener("pointerdown", (event) => {
     [last, travelled] = [at(event), 0];
     element.setPointerCapture(event.pointerId);

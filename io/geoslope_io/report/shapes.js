@@ -1,4 +1,4 @@
-// Each role's style comes with the data, so this knows only the three forms of a shape.
+// Each role's style comes with the data, so this knows only the forms of a shape. Texts are in labels.js.
 
 // Styles are in points, and the page is in pixels.
 const [PIXELS_PER_POINT, TEXT_PIXELS] = [1.2, 11.5];
@@ -10,14 +10,9 @@ function paintShape({ role, parts, label: words = "", colour }, style, at) {
     const paint = { fill: ink, "fill-opacity": style.opacity, "fill-rule": "evenodd", stroke: style.outline, "stroke-width": width };
     return svg("path", { class: role, d: `${runs.join("Z")}Z`, ...paint }, words ? svg("title", {}, words) : []);
   }
-  if (style.form === "line") {
-    const dashes = style.dashes.map((dash) => dash * PIXELS_PER_POINT).join(" ") || "none";
-    const halo = style.has_halo ? stroke(runs.join(""), "white", width + 2) : [];
-    return [halo, stroke(runs.join(""), ink, width, { class: role, "stroke-dasharray": dashes, "stroke-linecap": dashes === "none" ? "round" : "butt" })];
-  }
-  const [[x, y], size] = [at(parts[0][0]), style.size * TEXT_PIXELS];
-  const font = { class: role, "font-size": size, "font-weight": style.is_bold ? "bold" : "normal" };
-  return label(x, y + (style.hangs ? 0.8 : -0.2) * size, words, "middle", font);
+  const dashes = style.dashes.map((dash) => dash * PIXELS_PER_POINT).join(" ") || "none";
+  const halo = style.has_halo ? stroke(runs.join(""), "white", width + 2) : [];
+  return [halo, stroke(runs.join(""), ink, width, { class: role, "stroke-dasharray": dashes, "stroke-linecap": dashes === "none" ? "round" : "butt" })];
 }
 
 const legendItem = ([name, colour, values]) => html("li", {}, swatch({ colour }), html("b", {}, name), `: ${values}`);

@@ -26,7 +26,7 @@ function makeTable(data, rows, view) {
   function draw(first = page * PAGE, count = PAGE) {
     const shown = kept.slice(first, first + count);
     table.tBodies[0].replaceChildren(...shown.map((row) => {
-      const line = html("tr", { tabindex: 0 }, fields.map((field) => cell(row, field)));
+      const line = html("tr", { tabindex: 0 }, fields.map((field) => filled(cell(row, field), { class: field[0] }, [])));
       onActivate(line, () => view.reveal(row));
       return line;
     }));
@@ -52,7 +52,7 @@ function makeTable(data, rows, view) {
   }
 
   table.tHead.append(html("tr", {}, fields.map(([name, title, , meaning]) => {
-    const heading = html("th", { scope: "col", tabindex: 0, title: meaning }, title);
+    const heading = html("th", { scope: "col", tabindex: 0, title: meaning, class: name }, title);
     onActivate(heading, () => {
       [order, sign] = [name, order === name ? -sign : 1];
       for (const other of heading.parentElement.children) other.removeAttribute("aria-sort");

@@ -1,21 +1,28 @@
-// A list of shapes with axes, which can be zoomed and dragged. Labels that would cover one another are left out.
+// A list of shapes with axes, which can be zoomed and dragged.
 
 const MARGIN = { left: 56, right: 8, top: 20, foot: 32 };
 // The names of holes stand upright, in a band of this many pixels above the drawing.
 const BAND = 100;
 const RING = 6;
+const MOST_ZOOM = 4096;
 
 class View {
   // `click` is given a point of the drawing.
   constructor(id, styles, click = () => {}) {
     Object.assign(this, { element: byId(id), styles });
-    const zoom = (factor) => () => this.change({ zoom: Math.max(1, this.zoom * factor) });
-    byId(`${id}-in`).onclick = zoom(2);
-    byId(`${id}-out`).onclick = zoom(0.5);
+    byId(`${id}-in`).onclick = () => this.zoomBy(2);
+    byId(`${id}-out`).onclick = () => this.zoomBy(0.5);
+    // The wheel alone scrolls the page. A pinch on a touchpad comes as the wheel with Ctrl.
+    this.element.addEventListener("wheel", (event) => {
+      if (!this.drawing || !(event.ctrlKey || event.metaKey)) return;
+      event.preventDefault();
+      const { x, y } = pointerOn(this.element, event);
+      this.zoomBy(2 ** -Math.max(-0.5, Math.min(0.5, event.deltaY / 100)), this.pointAt([x, y]));
+    }, { passive: false });
     byId(`${id}-all`).onclick = () => this.show(this.drawing, this.options, this.marks);
     onPointer(this.element, {
       click: (x, y) => this.drawing && click(this.pointAt([x, y])),
-      drag: (dx, dy) => this.change({ centre: [this.centre[0] - dx / this.scale[0], this.centre[1] + dy / this.scale[1]] }),
+      drag: (dx, dy) => this.drawing && this.change({ centre: [this.centre[0] - dx / this.scale[0], this.centre[1] + dy / this.scale[1]] }),
     });
     addEventListener("resize", () => this.change({}));
   }
@@ -26,6 +33,28 @@ class View {
     this.change({ drawing, options, marks, zoom: 1, centre: [(x0 + x1) / 2, (z0 + z1) / 2] });
   }
 
+  // The point `fixed` stays where it is.
+  zoomBy(factor, fixed = this.centre) {
+    const zoom = Math.min(Math.max(1, this.zoom * factor), MOST_ZOOM);
+    if (zoom === 1) this.show(this.drawing, this.options, this.marks);
+    else this.change({ zoom, centre: this.centre.map((value, axis) => fixed[axis] + ((value - fixed[axis]) * this.zoom) / zoom) });
+  }
+
+  // With room above for its labels.
+  fit([x0, z0, x1, z1]) {
+    const scale = 0.75 * Math.min(this.inner / (x1 - x0), this.options.tallest / (z1 - z0));
+    this.change({ zoom: Math.min(Math.max(scale / this.wholeScale, 1), MOST_ZOOM), centre: [(x0 + x1) / 2, z0 + 0.55 * (z1 - z0)] });
+  }
+
+  get inner() {
+    return this.element.clientWidth - MARGIN.left - MARGIN.right;
+  }
+
+  get wholeScale() {
+    const [x0, z0, x1, z1] = this.drawing.box;
+    return Math.min(this.inner / (x1 - x0), this.options.isStretched ? Infinity : this.options.tallest / (z1 - z0));
+  }
+
   change(changes) {
     Object.assign(this, changes);
     if (this.drawing) this.paint();
@@ -34,13 +63,11 @@ class View {
 
   paint() {
     const { tallest, isStretched, titles } = this.options;
-    const [x0, z0, x1, z1] = this.drawing.box;
-    const width = this.element.clientWidth;
+    const [, z0, , z1] = this.drawing.box;
+    const [width, inner, fit] = [this.element.clientWidth, this.inner, this.wholeScale];
     const names = this.drawing.shapes.filter(({ role }) => role === "hole_name");
     const head = MARGIN.top + (names.length ? BAND : 0);
-    const inner = width - MARGIN.left - MARGIN.right;
-    const fit = Math.min(inner / (x1 - x0), isStretched ? Infinity : tallest / (z1 - z0));
-    const high = isStretched ? tallest : Math.min(tallest, Math.max((z1 - z0) * fit * this.zoom, 140));
+    const high = isStretched ? tallest : Math.min(tallest, Math.max((z1 - z0) * fit * this.zoom + 30, 170));
     this.scale = [fit * this.zoom, isStretched ? high / (z1 - z0) : fit * this.zoom];
     if (isStretched) this.centre[1] = (z0 + z1) / 2;
     const middle = [MARGIN.left + inner / 2, head + high / 2];
@@ -49,12 +76,14 @@ class View {
     const [base, right] = [head + high, MARGIN.left + inner];
     const [[left, low], [last, top]] = [this.pointAt([MARGIN.left, base]), this.pointAt([right, head])];
     const frame = { x: MARGIN.left, y: head, width: inner, height: high };
-    const shapes = [...this.drawing.shapes, ...this.marks].filter(this.hasRoom(at, frame));
+    const all = [...this.drawing.shapes, ...this.marks].filter(({ role }) => role !== "hole_name");
+    const shapes = all.filter(({ role }) => this.styles[role].form !== "text");
+    this.element.classList.toggle("zoomed", this.zoom > 1);
     const clip = svg("clipPath", { id: `${this.element.id}-frame` }, svg("rect", frame));
     const painted = svg("g", { "clip-path": `url(#${clip.id})` });
     for (const part of shapes.map((shape) => this.painted(shape, at)).flat(Infinity)) painted.append(part);
     const stretch = this.scale[1] / this.scale[0];
-    repaint(this.element, width, base + MARGIN.foot, clip, painted, this.upright(names, at, frame),
+    repaint(this.element, width, base + MARGIN.foot, clip, painted, paintLabels(all, this.styles, at, frame), this.upright(names, at, frame),
       stroke(`M${MARGIN.left} ${head}V${base}H${right}`, "black", 1),
       ticks(left, last, inner / 70).map((x) => [stroke(`M${at([x, 0])[0]} ${base}v4`, "black", 1), label(at([x, 0])[0], base + 15, trimmed(x), "middle")]),
       ticks(low, top, high / 28).map((z) => [stroke(`M${MARGIN.left} ${at([0, z])[1]}h-4`, "black", 1), label(MARGIN.left - 6, at([0, z])[1] + 4, trimmed(z), "end")]),
@@ -78,18 +107,5 @@ class View {
       const font = { class: role, "font-size": this.styles[role].size * TEXT_PIXELS, transform: `rotate(-90 ${x} ${y})` };
       return label(x, y, words.length > 17 ? `…${words.slice(-16)}` : words, "start", font);
     });
-  }
-
-  hasRoom(at, frame) {
-    const taken = [];
-    return ({ role, parts, label: words }) => {
-      if (this.styles[role].form !== "text") return true;
-      if (role === "hole_name") return false;
-      const [[x, anchor], size] = [at(parts[0][0]), this.styles[role].size * TEXT_PIXELS];
-      const [y, half] = [anchor + (this.styles[role].hangs ? size : 0), 0.33 * words.length * size + 4];
-      const isSeen = x > frame.x - half && x < frame.x + frame.width + half && y > 0 && y < frame.y + frame.height;
-      if (!isSeen || taken.some(([ox, oy, reach]) => Math.abs(ox - x) < half + reach && Math.abs(oy - y) < 12)) return false;
-      return taken.push([x, y, half]);
-    };
   }
 }

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from geoslope.errors import InputError
 from geoslope_io.files import PICTURES, PathLike, replacing
-from geoslope_io.results.models import StoredSection
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.writers.section_file import write_section
 
@@ -43,54 +42,35 @@ def export(results: PathLike, section_id: str | Sequence[str], to: PathLike, *, 
     if not ids or (len(ids) > 1 and suffix != ".dxf"):
         raise InputError(f"{to}: give one section; only a .dxf file can hold several.")
     with open_results(results) as reader:
-        if len(ids) > 1:
-            _write_sheets(reader, ids, scenario, Path(to))
-        else:
-            _write_one(
-                reader.stored(ids[0], scenario), scenario or reader.scenarios[0], len(reader.scenarios), Path(to)
-            )
-
-
-def _write_one(stored: StoredSection, scenario: str, scenarios: int, to: Path) -> None:
-    section, slides = stored.section(), list(stored.slides.values())
-    if scenarios > 1:
-        slides = [replace(slide, label=f"{slide.label}, {scenario}") for slide in slides]
-    if to.suffix.lower() == ".toml":
-        write_section(section, to)
-    elif to.suffix.lower() == ".dxf":
-        from geoslope_io.writers.sheet_dxf import write_drawing
-
-        with replacing(to) as path:
-            write_drawing(path, section, slides)
-    else:
+        scenario = reader.scenarios[0] if scenario is None else scenario
+        if suffix == ".dxf":
+            _write_drawing(reader, list(dict.fromkeys(ids)), scenario, Path(to))
+            return
+        stored = reader.stored(ids[0], scenario)
+        if suffix == ".toml":
+            write_section(stored.section(), to)
+            return
         from geoslope_io.drawing.figures import save_section
 
-        save_section(section, slides, to)
+        which = f", {scenario}" * (len(reader.scenarios) > 1)
+        slides = [replace(slide, label=slide.label + which) for slide in stored.slides.values()]
+        save_section(stored.section(), slides, Path(to))
 
 
-def _write_sheets(reader: ResultsReader, ids: list[str], scenario: str | None, to: Path) -> None:
-    from geoslope_io.writers.sheet_dxf import Sheets, sheet_panel
+def _write_drawing(reader: ResultsReader, ids: list[str], scenario: str, to: Path) -> None:
+    from geoslope_io.drawing.sheets.section_sheets import lone_section
+    from geoslope_io.results.cross_sections import stored_section
+    from geoslope_io.results.drawings import write_sections
+    from geoslope_io.results.stationery import stored_stationery
+    from geoslope_io.writers.sheet_dxf import write_drawing
 
-    scenario, panels = reader.scenarios[0] if scenario is None else scenario, []
-    for name in dict.fromkeys(ids):
-        rows = reader.section_rows(name, scenario)
-        stored = reader.models(name).get(scenario)
-        section = stored.section() if stored else None
-        extent = tuple(section.geometry.ground[[0, -1], 0]) if section else (0.0, 0.0)
-        statuses = [(row.side, row.status) for row in rows]
-        kinds = [kind for row in rows for kind in row.warning_kinds]
-        panels.append(
-            sheet_panel(name, section, list(stored.slides.values()) if stored else [], statuses, kinds, extent)
-        )
-    sample = next((panel.section for panel in panels if panel.section), None)
-    if sample is None:
+    stationery = stored_stationery(reader)
+    if len(ids) == 1:
+        reader.stored(ids[0], scenario)
+        drawn = stored_section(reader, ids[0], scenario, is_alone=True)
+        with replacing(to) as path:
+            write_drawing(path, stationery, lone_section(stationery, drawn, scenario * (len(reader.scenarios) > 1)))
+    elif any([reader.section_rows(name, scenario) and scenario in reader.models(name) for name in ids]):  # noqa: C419
+        write_sections(reader, ids, scenario, stationery, to)
+    else:
         raise InputError(f"{reader.path}: none of these sections has a model; their rows' messages say why.")
-    title = ", ".join(filter(None, (reader.run.name, scenario)))
-    widest = max(panel.box[2] - panel.box[0] for panel in panels)
-    materials = sample.materials
-    if any(slide.is_overdesign for panel in panels for slide in panel.slides):
-        # Design values differ from panel to panel, so the legend gives the project's, as results.dxf does.
-        materials = dict(reader.run.materials)
-    with replacing(to) as path, Sheets(path, title, materials, sample.units, len(panels), widest) as sheets:
-        for panel in panels:
-            sheets.add(panel)

@@ -5,27 +5,36 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import shapely
+
 from geoslope.corridor.stationing import Station
 from geoslope.digests import source_version
 from geoslope.errors import notice_pairs
 from geoslope.fields import ResultField
+from geoslope.model.section import Section
 from geoslope.version import __version__
+from geoslope_io.drawing.long_section import Column
+from geoslope_io.drawing.palette import material_colours
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
+from geoslope_io.project.road_logs import logs_along
 from geoslope_io.readers.text import FORMAT
 from geoslope_io.results.fields import Shown, shown_fields
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.hillshade import hillshade_tiles
 from geoslope_io.results.layer_writer import Schema, write_rows
 from geoslope_io.results.layers import Feature, MappedRow, result_layers, row_features
+from geoslope_io.results.long_sections import LONG_COLUMNS, long_row
 from geoslope_io.results.models import MODEL_COLUMNS, model_rows
+from geoslope_io.results.records import StoredReach
+from geoslope_io.results.stationery import packed_template
 from geoslope_io.results.styles import style
 
 _STYLE_FIELDS = {
@@ -47,6 +56,7 @@ class GeoPackage:
         self._layers, self._written = result_layers(project.keys.studies), set[str]()
         self._waiting: dict[str, list[Mapping[str, object]]] = defaultdict(list)
         self._stations: list[Station] = []  # as wide as they grew
+        self._columns: dict[str, dict[str, Column]] = defaultdict(dict)  # by route and section
         self._headline = Headline()
 
     def add_section(self, mapped: Sequence[MappedRow]) -> None:
@@ -59,7 +69,10 @@ class GeoPackage:
             for row in rows
             for notice in row.warnings
         ]
-        self._stations.append(rows[0].station)
+        station, section = rows[0].station, rows[0].model.section
+        self._stations.append(station)
+        column = Column.of(station.running_chainage, section if isinstance(section, Section) else None)
+        self._columns[station.route][station.id] = column
         self._headline.add(rows)
         if len(self._waiting["sections"]) >= _ROWS_PER_BATCH:
             self._flush()
@@ -71,7 +84,10 @@ class GeoPackage:
     def finish(self) -> None:
         self._flush()
         project = self._project
-        self._write("layer_styles", _STYLE_FIELDS, map(_style_row, self._layers))
+        self._write("layer_styles", _STYLE_FIELDS, map(_style_row, [*self._layers, "moving_ground"]))
+        self._write("long_sections", LONG_COLUMNS, self._long_rows())
+        if template := project.stationery.template:
+            self._write("template", {"dxf": "str"}, [{"dxf": packed_template(template.data)}])
         self._write("hillshade", {"corners": "str", "jpeg": "str"}, hillshade_tiles(project, self._stations))
         self._write(
             "run",
@@ -84,6 +100,20 @@ class GeoPackage:
                     database.execute(f"CREATE INDEX {table}_by_id ON {table} (section_id)")
         except sqlite3.Error as error:
             raise OSError(f"{self._path.name}: {error}") from error
+
+    def add_moving_ground(self, reaches: Iterable[tuple[StoredReach, shapely.MultiPolygon]]) -> None:
+        """It is worked out from the finished file, just as it is for older results."""
+        fields = {each.name: each.kind.__name__ for each in self._layers["reaches"].fields}
+        rows = (reach._asdict() | {"geom": outline.__geo_interface__["coordinates"]} for reach, outline in reaches)
+        self._write("moving_ground", fields, rows, "MultiPolygon")
+
+    def _long_rows(self) -> Iterator[dict[str, str]]:
+        project = self._project
+        logs, colours = logs_along(project), material_colours(project.keys.materials)
+        for route, columns in self._columns.items():
+            near = [log for name, log, is_near in logs if name == route and is_near]
+            centreline = project.frame.to_map(project.routes[route].points)
+            yield long_row(route, columns, near, centreline, colours, project.units.length)
 
     def _run(self) -> dict[str, Any]:
         project, length = self._project, self._project.units.length
@@ -103,6 +133,7 @@ class GeoPackage:
             "checksums": self._checksums,
             "findings": notice_pairs(summarised(project.findings)),
             "boreholes": [[hole.name, *place] for hole, place in zip(project.holes, places, strict=True)],
+            "section_width": project.section_width,
             # The rest is for the plugin. The first is for that of release 0.2.0.
             "study_fields": listed(project.keys.studies.asked_fields()),
             "caption_fields": listed(shown_fields(Shown.IN_TABLE, columns)),

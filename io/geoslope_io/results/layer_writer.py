@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
+from shapely.geometry import shape
 
 Rows = Iterable[Mapping[str, Any]]
 # QGIS 3.22 warns of any version after 1.3.
@@ -20,7 +20,7 @@ _DTYPES = {"str": "object", "float": "float64", "int": "int64", "bool": "bool", 
 class Schema(NamedTuple):
     name: str
     fields: Mapping[str, str]  # each one's type, as in `_DTYPES`
-    geometry: str = "None"  # or "LineString" or "3D LineString", whose points are a row's "geom"
+    geometry: str = "None"  # or "LineString", "3D LineString" or "MultiPolygon", whose coordinates are a row's "geom"
     crs_wkt: str | None = None
 
 
@@ -31,6 +31,10 @@ def write_rows(path: Path, schema: Schema, rows: Rows, is_new: bool) -> None:
         write(path, schema, rows, is_new)
     except RuntimeError as error:
         raise OSError(f"{path.name}: {error}") from error
+
+
+def _geometry(schema: Schema, row: Mapping[str, Any]) -> dict[str, Any]:
+    return {"type": schema.geometry.removeprefix("3D "), "coordinates": row["geom"]}
 
 
 def _by_fiona(path: Path, schema: Schema, rows: Rows, is_new: bool) -> None:
@@ -48,7 +52,7 @@ def _by_fiona(path: Path, schema: Schema, rows: Rows, is_new: bool) -> None:
         with fiona.open(path, mode, driver="GPKG", layer=schema.name, **options) as layer:
             layer.writerecords(
                 {
-                    "geometry": {"type": "LineString", "coordinates": row["geom"]} if "geom" in row else None,
+                    "geometry": _geometry(schema, row) if "geom" in row else None,
                     "properties": {field: row.get(field) for field in schema.fields},
                 }
                 for row in rows
@@ -68,8 +72,8 @@ def _by_pyogrio(path: Path, schema: Schema, rows: Rows, is_new: bool) -> None:
         column[~missing] = [row[field] for row in rows if row.get(field) is not None]
         columns.append(column)
         masks.append(missing)
-    geometry = {"LineString": "LineString", "3D LineString": "LineString Z"}.get(schema.geometry)
-    lines = np.array([shapely.LineString(row["geom"]).wkb for row in rows], object) if geometry else None
+    geometry = {"None": None, "3D LineString": "LineString Z"}.get(schema.geometry, schema.geometry)
+    lines = np.array([shape(_geometry(schema, row)).wkb for row in rows], object) if geometry else None
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")  # A sheet of drawn sections has none.

@@ -30,7 +30,7 @@ from geoslope.model.units import UNITS
 from geoslope_io.files import PathLike, existing
 from geoslope_io.readers.text import require_known_format
 from geoslope_io.results.models import StoredSection
-from geoslope_io.results.records import RunRecord, StoredReach, StoredRow
+from geoslope_io.results.records import RunRecord, StoredReach, StoredRow, points_of
 from geoslope_io.windows import long_path
 
 # What SQLite says of a file that it cannot reach, which may well be sound.
@@ -62,6 +62,12 @@ class ResultsReader:
     def table(self, layer: str) -> Iterator[Mapping[str, Value]]:
         """A layer just as it was written, to be listed. It is empty if this run has no such layer."""
         return self._select(layer) if self.columns(layer) else iter(())
+
+    def features(self, layer: str, below_target: bool = False) -> Iterator[tuple[Mapping[str, Value], Array]]:
+        """Each line of a layer, after its fields."""
+        for row in self._select(layer) if self.columns(layer) else ():
+            if not below_target or row["fos"] < row["target_fos"]:
+                yield row, points_of(row["geom"])
 
     def rows(self, **equal: str) -> Iterator[StoredRow]:
         return map(StoredRow.of, self._select("sections", **equal))
@@ -107,10 +113,15 @@ class ResultsReader:
         )
 
     @cached_property
+    def plain_scenario(self) -> str:
+        """The first of those that change the project's own model least."""
+        return min(self.run.scenarios, key=lambda each: (bool(each.water), each.is_factored, bool(each.materials))).name
+
+    @cached_property
     def crs_wkt(self) -> str | None:
         found = self._database.execute(
             "SELECT definition FROM gpkg_spatial_ref_sys JOIN gpkg_geometry_columns USING (srs_id) "
-            "WHERE table_name = 'sections' AND srs_id > 0"
+            "WHERE table_name = 'sections' AND srs_id > 0 AND srs_name NOT LIKE 'Undefined%'"
         ).fetchone()
         return found[0] if found else None
 

@@ -16,6 +16,7 @@ from geoslope.model.units import UnitSystem
 from geoslope.studies.scenarios import Scenario
 from geoslope.verdicts import Verdict, rank_of, urgency, verdict_of
 from geoslope_io.project.analysis_keys import AnalysisKeys
+from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.results.fields import FIELDS
 
 # The bytes of a GeoPackage geometry's envelope, by the code in its header.
@@ -41,6 +42,8 @@ class RunRecord:
     checksums: Mapping[str, str]
     findings: tuple[Notice, ...]
     boreholes: Sequence[tuple[str, float, float]]
+    document: DocumentKeys
+    section_width: float | None  # the usual one, before any was widened
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> RunRecord:
@@ -59,11 +62,19 @@ class RunRecord:
             checksums=stored["checksums"],
             findings=notices_of(stored["findings"]),
             boreholes=stored.get("boreholes", ()),
+            document=_given(DocumentKeys, keys.get("document", {})),
+            section_width=stored.get("section_width"),
         )
 
     @property
     def title(self) -> str:
         return self.name or "Slope stability"
+
+
+def points_of(geometry: bytes) -> Array:
+    """Of a GeoPackage's line, with z if it has any."""
+    line = shapely.from_wkb(geometry[8 + _ENVELOPES[geometry[3] >> 1 & 7] :])
+    return shapely.get_coordinates(line, include_z=line.has_z)
 
 
 def _given(model: type[Keys], keys: Mapping[str, Any]) -> Keys:
@@ -122,7 +133,7 @@ class StoredRow:
 
     def points(self) -> Array:
         """On the map, from the centreline out."""
-        return shapely.get_coordinates(shapely.from_wkb(self.geometry[8 + _ENVELOPES[self.geometry[3] >> 1 & 7] :]))
+        return points_of(self.geometry)
 
     def joined_warnings(self) -> tuple[Notice, ...]:
         """For results that have no table `row_warnings`. Where a kind comes twice, the texts' kinds are lost."""

@@ -40,6 +40,8 @@ class Results:
         The assumptions and repairs made in reading the project.
     batters : GeoDataFrame or None
         The batter of each stretch of cut, if the run designed them.
+    moving_ground : GeoDataFrame or None
+        The outline of the ground that would move in each reach. The results of release 0.2.0 have none.
 
     Examples
     --------
@@ -62,6 +64,7 @@ class Results:
     _length: str
     _path: Path
     _headline: str = ""
+    moving_ground: GeoDataFrame | None = None
 
     def section(self, section_id: str, scenario: str | None = None) -> Section:
         """The model of one section, with x as the offset from the centreline.
@@ -144,13 +147,13 @@ def read_results(folder: PathLike) -> Results:
 
     with open_results(folder) as reader:
         path = reader.path
-        names = ("sections", "critical_surfaces", "reaches", "modes", "batters")
+        names = ("sections", "critical_surfaces", "reaches", "modes", "batters", "moving_ground")
         try:
             with plain_path(path) as plain:
                 layers = [geopandas.read_file(plain, layer=name) if reader.columns(name) else None for name in names]
         except RuntimeError:  # as all of GDAL's errors are
             raise damaged(path) from None
-        sections, surfaces, reaches, modes, batters = layers
+        sections, surfaces, reaches, modes, batters, moving_ground = layers
         assert sections is not None
         if "verdict" not in sections:  # from before that field existed
             sections["verdict"] = [row.verdict for row in reader.rows()]
@@ -166,4 +169,5 @@ def read_results(folder: PathLike) -> Results:
         reader.units.length,
         path,
         headline,
+        moving_ground,
     )

@@ -8,12 +8,19 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from geoslope_io.drawing.palette import BANDS, BATTER_BANDS, NO_RESULT, ROW_BANDS, SLIDE_BANDS, UNPROVEN, Band, rgb
 
 # Line widths in millimetres.
-_WIDTHS = {"sections": 0.35, "critical_surfaces": 0.8, "modes": 0.3, "reaches": 1.8, "batters": 1.2}
+_WIDTHS = {
+    "sections": 0.35,
+    "critical_surfaces": 0.8,
+    "modes": 0.3,
+    "reaches": 1.8,
+    "batters": 1.2,
+    "moving_ground": 0.5,
+}
 _LINE_STYLES = {NO_RESULT: "dash", UNPROVEN: "dot"}
 
 
 def _bands(layer: str) -> Sequence[Band]:
-    if layer == "reaches":
+    if layer in ("reaches", "moving_ground"):
         return [band._replace(rule=band.rule.replace('"fos"', '"min_fos"')) for band in BANDS[:2]]
     if layer in ("batters", "modes"):
         return BATTER_BANDS if layer == "batters" else BANDS
@@ -23,25 +30,37 @@ def _bands(layer: str) -> Sequence[Band]:
     ]
 
 
+def _colour(band: Band, opacity: int = 255) -> str:
+    return ",".join(map(str, (*rgb(band.colour), opacity)))
+
+
+def _line(layer: str, band: Band) -> dict[str, str]:
+    return {
+        "line_color": _colour(band),
+        "line_width": str(_WIDTHS[layer] * (1.5 if band is UNPROVEN else 1)),
+        "line_width_unit": "MM",
+        "line_style": "dash" if layer == "modes" else _LINE_STYLES.get(band, "solid"),
+        "capstyle": "flat",
+    }
+
+
+def _fill(layer: str, band: Band) -> dict[str, str]:
+    outline = {"outline_color": _colour(band), "outline_width": str(_WIDTHS[layer]), "outline_width_unit": "MM"}
+    return {"color": _colour(band, 50), **outline}
+
+
 def style(layer: str) -> str:
     """The QML of one of the result layers."""
-    bands = _bands(layer)
+    bands, is_area = _bands(layer), layer == "moving_ground"
     root = Element("qgis", version="3.22.0", styleCategories="Symbology")
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
     rules, symbols = SubElement(renderer, "rules", key="bands"), SubElement(renderer, "symbols")
     for number, band in enumerate(bands):
         SubElement(rules, "rule", key=band.name, symbol=str(number), label=band.label, filter=band.rule)
-        symbol = SubElement(symbols, "symbol", name=str(number), type="line", alpha="1")
+        symbol = SubElement(symbols, "symbol", name=str(number), type="fill" if is_area else "line", alpha="1")
         # A later pass is drawn on top, so the worst is never hidden.
-        line = SubElement(symbol, "layer", {"class": "SimpleLine", "enabled": "1", "pass": str(len(bands) - number)})
-        options = SubElement(line, "Option", type="Map")
-        settings = {
-            "line_color": ",".join(map(str, (*rgb(band.colour), 255))),
-            "line_width": str(_WIDTHS[layer] * (1.5 if band is UNPROVEN else 1)),
-            "line_width_unit": "MM",
-            "line_style": "dash" if layer == "modes" else _LINE_STYLES.get(band, "solid"),
-            "capstyle": "flat",
-        }
-        for name, value in settings.items():
+        keys = {"class": "SimpleFill" if is_area else "SimpleLine", "enabled": "1", "pass": str(len(bands) - number)}
+        options = SubElement(SubElement(symbol, "layer", keys), "Option", type="Map")
+        for name, value in (_fill if is_area else _line)(layer, band).items():
             SubElement(options, "Option", name=name, value=value, type="QString")
     return tostring(root, encoding="unicode")

@@ -3,105 +3,149 @@
 from __future__ import annotations
 
 import io
+import re
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
 
 from geoslope.model.schema import Array
-from geoslope_io.writers.cad import cad_text, frame_view
+from geoslope_io.drawing.shapes import Box
+from geoslope_io.drawing.sheets.hatches import Hatch
+from geoslope_io.writers.cad import cad_text
 
 # Above any handle that the drawing's own tables take.
-_FIRST_HANDLE = 0x100000
-_ACROSS, _UP = {"LEFT": 0, "CENTER": 1, "RIGHT": 2}, {"BOTTOM": 1, "MIDDLE": 2, "TOP": 3}
-_START_OF_ENTITIES = "  0\nSECTION\n  2\nENTITIES\n"
+_FIRST_HANDLE = 0x1000000
+_SCREEN = 1.6  # its width over its height
+ACROSS, UP = {"LEFT": 0, "CENTER": 1, "RIGHT": 2}, {"BASE": 0, "BOTTOM": 1, "MIDDLE": 2, "TOP": 3}
+_ALIGNED = {
+    f"{up}_{across}": (f"72\n{ACROSS[across]}\n", f"100\nAcDbText\n73\n{UP[up]}\n") for up in UP for across in ACROSS
+}
+_PLACES = re.compile(r"(?<=\n  2\nENTITIES\n)|(?=  0\nENDBLK\n  5\n(\w+)\n)")
+
+
+class Pen(NamedTuple):
+    """The tags that give an entity its layer and look, and those that end it."""
+
+    look: str
+    ending: str = ""
+
+
+class Vertices(NamedTuple):
+    """Spelt once, for an outline and its hatch."""
+
+    number: int
+    tags: str
+
+    @classmethod
+    def of(cls, points: Array) -> Vertices:
+        return cls(len(points), "10\n%.12g\n20\n%.12g\n" * len(points) % tuple(points.ravel().tolist()))
 
 
 class Entities:
-    """The model space of `drawing`, which is saved to `path` by `save`."""
+    """Those of model space, of a layout or of a block."""
 
-    def __init__(self, drawing: Drawing, path: Path) -> None:
-        self._drawing, self._path = drawing, path
-        self._owner, self._handle = drawing.modelspace().block_record_handle, _FIRST_HANDLE
-        self._file = tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", dir=path.parent)  # noqa: SIM115
+    def __init__(self, file: IO[str], handles: Iterator[int], owner: str, is_paper: bool = False) -> None:
+        self._write, self._handles, self._owner = file.write, handles, owner
+        self._space = "100\nAcDbEntity\n" + "67\n1\n" * is_paper
 
-    def _add(self, kind: str, layer: str, tags: str, owner: str | None = None) -> str:
-        self._handle += 1
-        self._file.write(
-            f"0\n{kind}\n5\n{self._handle:X}\n330\n{owner or self._owner}\n100\nAcDbEntity\n8\n{layer}\n{tags}"
-        )
-        return f"{self._handle:X}"
+    def _add(self, kind: str, pen: Pen, tags: str, owner: str | None = None) -> int:
+        handle = next(self._handles)
+        self._write(f"0\n{kind}\n5\n{handle:X}\n330\n{owner or self._owner}\n{self._space}{pen.look}{tags}{pen.ending}")
+        return handle
 
     def text(
-        self, text: str, at: Any, height: float, layer: str, align: str = "BOTTOM_LEFT", angle: float = 0.0
+        self, text: str, x: float, y: float, height: float, pen: Pen, align: str, angle: float = 0, narrowing: float = 1
     ) -> None:
-        up, across = align.split("_")
-        body = f"{_point(10, at)}40\n{height:.12g}\n1\n{cad_text(text)}\n50\n{angle:.6f}\n72\n{_ACROSS[across]}\n"
-        self._add("TEXT", layer, f"100\nAcDbText\n{body}{_point(11, at)}100\nAcDbText\n73\n{_UP[up]}\n")
+        (across, up), at_x, at_y = _ALIGNED[align], f"{x:.12g}", f"{y:.12g}"
+        body = f"10\n{at_x}\n20\n{at_y}\n40\n{height:.9g}\n1\n{cad_text(text)}\n"
+        body += f"50\n{angle:.6g}\n" * (angle != 0) + f"41\n{narrowing:.3f}\n" * (narrowing != 1)
+        self._add("TEXT", pen, f"100\nAcDbText\n{body}{across}11\n{at_x}\n21\n{at_y}\n{up}")
 
-    def line(self, start: Any, end: Any, layer: str) -> None:
-        self._add("LINE", layer, f"100\nAcDbLine\n{_point(10, start)}{_point(11, end)}")
+    def line(self, start: Any, end: Any, pen: Pen) -> None:
+        self._add("LINE", pen, f"100\nAcDbLine\n{_point(10, start)}{_point(11, end)}")
 
-    def circle(self, centre: Any, radius: float, layer: str) -> None:
-        self._add("CIRCLE", layer, f"100\nAcDbCircle\n{_point(10, centre)}40\n{radius:.15g}\n")
+    def arc(self, centre: Any, radius: float, start: float, end: float, pen: Pen) -> None:
+        circle = f"100\nAcDbCircle\n{_point(10, centre)}40\n{radius:.15g}\n"
+        if end - start == 360:
+            self._add("CIRCLE", pen, circle)
+        else:
+            self._add("ARC", pen, f"{circle}100\nAcDbArc\n50\n{start:.15g}\n51\n{end:.15g}\n")
 
-    def arc(self, centre: Any, radius: float, start: float, end: float, layer: str) -> None:
-        angles = f"100\nAcDbArc\n50\n{start:.15g}\n51\n{end:.15g}\n"
-        self._add("ARC", layer, f"100\nAcDbCircle\n{_point(10, centre)}40\n{radius:.15g}\n{angles}")
-
-    def polyline(self, points: Array, layer: str, close: bool = False) -> None:
+    def polyline(self, vertices: Vertices, pen: Pen, close: bool = False) -> None:
         # 128 runs a line type on through the vertices.
-        self._add("LWPOLYLINE", layer, f"100\nAcDbPolyline\n90\n{len(points)}\n70\n{128 + close}\n{_vertices(points)}")
+        self._add("LWPOLYLINE", pen, f"100\nAcDbPolyline\n90\n{vertices.number}\n70\n{128 + close}\n{vertices.tags}")
 
-    def polyline_3d(self, points: Array, layer: str) -> None:
-        owner = self._add("POLYLINE", layer, f"100\nAcDb3dPolyline\n66\n1\n{_point(10, (0, 0))}70\n8\n")
-        for point in points.tolist():
-            self._add(
-                "VERTEX", layer, f"100\nAcDbVertex\n100\nAcDb3dPolylineVertex\n{_point(10, point)}70\n32\n", owner
-            )
-        self._add("SEQEND", layer, "", owner)
+    def polyline_3d(self, points: Array, pen: Pen) -> None:
+        owner = self._add("POLYLINE", pen, f"100\nAcDb3dPolyline\n66\n1\n{_point(10, (0, 0))}70\n8\n")
+        head = f"330\n{owner:X}\n{self._space}{pen.look}100\nAcDbVertex\n100\nAcDb3dPolylineVertex\n".replace("%", "%%")
+        vertex = f"0\nVERTEX\n5\n%X\n{head}10\n%.14g\n20\n%.14g\n30\n%.10g\n70\n32\n"
+        self._write("".join(vertex % (next(self._handles), *point) for point in points.tolist()))
+        self._add("SEQEND", Pen(pen.look), "", f"{owner:X}")
 
-    def hatch(
-        self, rings: Sequence[Array], name: str, lines: Sequence[tuple[float, complex, list[float]]], layer: str
-    ) -> None:
-        """The first ring is the outer. Each of the pattern's lines is an angle, a step to the next, and dashes."""
-        tags = (
-            f"100\nAcDbHatch\n{_point(10, (0, 0))}210\n0\n220\n0\n230\n1\n2\n{name}\n70\n0\n71\n0\n91\n{len(rings)}\n"
-        )
+    def hatch(self, rings: Sequence[Vertices], pen: Pen, pattern: str = "") -> None:
+        """The first ring is the outer. `pattern` is from `pattern_tags`; with none, the hatch is solid."""
+        name, _, lines = pattern.partition("\n")
+        tags = f"100\nAcDbHatch\n10\n0\n20\n0\n30\n0\n210\n0\n220\n0\n230\n1\n2\n{name or 'SOLID'}\n"
+        tags += f"70\n{int(not name)}\n71\n0\n91\n{len(rings)}\n"
         for number, ring in enumerate(rings):
-            tags += f"92\n{18 if number else 3}\n72\n0\n73\n1\n93\n{len(ring)}\n{_vertices(ring)}97\n0\n"
-        tags += f"75\n1\n76\n2\n52\n0\n41\n1\n77\n0\n78\n{len(lines)}\n"
-        for angle, step, dashes in lines:
-            tags += f"53\n{angle}\n43\n0\n44\n0\n45\n{step.real:.12g}\n46\n{step.imag:.12g}\n79\n{len(dashes)}\n"
-            tags += "".join(f"49\n{dash:.12g}\n" for dash in dashes)
-        self._add("HATCH", layer, tags + "98\n0\n")
+            tags += f"92\n{18 if number else 3}\n72\n0\n73\n1\n93\n{ring.number}\n{ring.tags}97\n0\n"
+        self._add("HATCH", pen, f"{tags}75\n1\n76\n1\n{lines}98\n0\n")
 
-    def save(self, low: Any, high: Any) -> None:
-        """The drawing opens on the box between the two corners."""
-        frame_view(self._drawing, low, high)
-        self._drawing.entitydb.handles.reset(f"{self._handle + 1:X}")
+
+def pattern_tags(hatch: Hatch, scale: float) -> str:
+    tags = f"{hatch.name}\n52\n0\n41\n{scale:.9g}\n77\n0\n78\n{len(hatch.lines)}\n"
+    for angle, origin, step, dashes in hatch.lines:
+        tags += f"53\n{angle}\n" + "".join(
+            f"{code}\n{value:.9g}\n" for code, value in enumerate(scale * np.array([*origin, *step]), 43)
+        )
+        tags += f"79\n{len(dashes)}\n" + "".join(f"49\n{scale * dash:.9g}\n" for dash in dashes)
+    return tags
+
+
+def _point(code: int, at: Any) -> str:
+    return f"{code}\n{at[0]:.15g}\n{code + 10}\n{at[1]:.15g}\n{code + 20}\n0\n"
+
+
+class StreamedFile:
+    """`drawing`, with the entities that are written for its model space and its other layouts."""
+
+    def __init__(self, drawing: Drawing, path: Path) -> None:
+        self._drawing, self._path, self._handles = drawing, path, count(_FIRST_HANDLE)
+        self._file = tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", dir=path.parent)  # noqa: SIM115
+        self._blocks: dict[str, io.StringIO] = {}
+        self.model = Entities(self._file, self._handles, drawing.modelspace().block_record_handle)
+
+    def entities_of(self, block: Any) -> Entities:
+        """Of a block, or of any layout but the active one, whose entities a DXF file keeps elsewhere."""
+        record = block.block_record
+        held = self._blocks.setdefault(record.endblk.dxf.handle, io.StringIO())
+        return Entities(held, self._handles, record.dxf.handle, record.is_any_paperspace)
+
+    def save(self, view: Box) -> None:
+        """The drawing opens on the view."""
+        height = 1.05 * max(view.height, view.width / _SCREEN)
+        self._drawing.set_modelspace_vport(height, view.middle, dxfattribs={"aspect_ratio": _SCREEN})
+        self._drawing.entitydb.handles.reset(f"{next(self._handles):X}")
         frame = io.StringIO()
         self._drawing.write(frame)
-        head, tail = frame.getvalue().split(_START_OF_ENTITIES)
+        first, *rest = _PLACES.split(frame.getvalue())
         with self._file, self._path.open("w", encoding="utf-8", errors="replace") as file:
-            file.write(head + _START_OF_ENTITIES)
-            self._file.seek(0)
-            shutil.copyfileobj(self._file, file)
-            file.write(tail)
+            file.write(first)
+            for end_of_block, following in zip(rest[::2], rest[1::2], strict=True):
+                if end_of_block is None:
+                    self._file.seek(0)
+                    shutil.copyfileobj(self._file, file)
+                elif end_of_block in self._blocks:
+                    file.write(self._blocks[end_of_block].getvalue())
+                file.write(following)
 
     def discard(self) -> None:
         with suppress(OSError):  # On a full disk, closing fails as well.
             self._file.close()
-
-
-def _point(code: int, at: Any) -> str:
-    return f"{code}\n{at[0]:.15g}\n{code + 10}\n{at[1]:.15g}\n{code + 20}\n{at[2] if len(at) > 2 else 0:.15g}\n"
-
-
-def _vertices(points: Array) -> str:
-    return "10\n%.12g\n20\n%.12g\n" * len(points) % tuple(np.ravel(points).tolist())

@@ -12,12 +12,13 @@ from ezdxf.layouts import Modelspace
 
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.schema import Array
+from geoslope_io.drawing.section import worst_first
 from geoslope_io.readers.dxf.document import open_drawing
 from geoslope_io.readers.dxf.repairs import Mark, Placement
 from geoslope_io.writers.cad import cad_text
 
 # R12 knows only indexed colours.
-_RED, _BLUE, _MAGENTA, _INK = 1, 5, 6, 7
+_RED, _GREEN, _MAGENTA, _INK = 1, 104, 6, 7
 _TEXTS_PER_WIDTH = 50
 
 
@@ -37,12 +38,12 @@ def write_overlay(path: Path, source: Path, sections: Sequence[tuple[Placement, 
     """Each section is its placement, its ground and its slides."""
     drawing = open_drawing(source, [])
     space = drawing.modelspace()
-    passing, failing = _new_layer(drawing, "GS_SLIP", _BLUE), _new_layer(drawing, "GS_SLIP_FAILING", _RED)
+    passing, failing = _new_layer(drawing, "GS_SLIP", _GREEN), _new_layer(drawing, "GS_SLIP_FAILING", _RED)
     unproven, captions = _new_layer(drawing, "GS_SLIP_UNPROVEN", _MAGENTA), _new_layer(drawing, "GS_FACTORS", _INK)
     for placement, ground, slides in sections:
         ground = placement.to_drawing(ground)
         height = np.ptp(ground[:, 0]) / _TEXTS_PER_WIDTH
-        for number, slide in enumerate(slides):
+        for slide in reversed(worst_first(slides)):
             layer = failing if slide.fos < (slide.target_fos or 1) else passing
             layer = unproven if slide.verdict == "unproven" else layer
             arc = slide.arc() if placement.scale[0] == placement.scale[1] else None
@@ -53,6 +54,7 @@ def write_overlay(path: Path, source: Path, sections: Sequence[tuple[Placement, 
                 )
             for line in slide.cracks() if arc else [np.array(slide.points)]:
                 space.add_polyline2d(placement.to_drawing(line).tolist(), dxfattribs={"layer": layer})
+        for number, slide in enumerate(slides):
             at = (ground[0, 0], ground[:, 1].max() + (0.5 + 1.5 * (len(slides) - 1 - number)) * height)
             _add_text(space, slide.caption(), at, height, captions)
     drawing.saveas(path)

@@ -1,115 +1,166 @@
-"""Sections laid out on framed sheets in model space."""
+"""Sheets in a DXF file: the drawing in model space at its true size, and a layout for each sheet."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple
 
 import numpy as np
+from ezdxf.lldxf import const
 
-from geoslope.corridor.slip_record import SlipRecord
-from geoslope.model.materials import Material
-from geoslope.model.schema import Array
-from geoslope.model.section import Section
-from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box
 from geoslope_io.drawing.shapes import Box
-from geoslope_io.writers.section_dxf import Panel, SectionDrafter
+from geoslope_io.drawing.sheets.cad_layers import BAND_LAYERS, VIEWPORT_LAYER
+from geoslope_io.drawing.sheets.sheet import Drawing, Sheet
+from geoslope_io.drawing.sheets.stationery import Stationery
+from geoslope_io.writers.cad import new_drawing
+from geoslope_io.writers.cad_pens import Pens
+from geoslope_io.writers.dxf_shapes import Drafter
+from geoslope_io.writers.dxf_stream import StreamedFile
+from geoslope_io.writers.dxf_title_block import TitleBlocks, import_template
 
-_COLUMNS, _ROWS = 3, 4
-# In text heights: room around a panel for its axes, title and captions.
-_LEFT, _RIGHT, _BELOW, _LINE = 9, 4, 10, 1.6
-
-
-def write_drawing(path: Path, section: Section, slides: Sequence[SlipRecord]) -> None:
-    """One whole section in its own coordinates, so that it can be pasted over the source."""
-    notes = load_notes(section, slides)
-    panel = Panel(section.name, section, slides, notes, view_box(section, slides, whole=True), False)
-    left, low, right, high = panel.box
-    drafter = SectionDrafter(path, section.materials, section.units, (right - left) / TEXTS_PER_WIDTH)
-    drafter.draw(panel, np.zeros(2))
-    text = drafter.text
-    drafter.legend(left, low - 8 * text, 2 * (right - left), columns=1)
-    drafter.space.save((left - _LEFT * text, low - (10 + 3 * len(section.materials)) * text), (right, high + 4 * text))
+# AutoCAD opens no drawing of over 255 layouts.
+MOST_SHEETS = 250
+_SHEETS_PER_COLUMN, _GAP = 8, 40.0  # mm
+_PLOT_WINDOW = 4
 
 
-class Sheets:
-    """Takes `count` panels in order of chainage, and draws each sheet once it is full.
+class Kind(NamedTuple):
+    """The layers that a drawing always has."""
 
-    `widest` sets the size of the text. A sheet that holds a wider panel is wider itself.
-    """
+    layers: Sequence[str]
+    has_materials: bool = True
+    slip_role: str = "slip"
 
-    def __init__(
-        self, path: Path, title: str, materials: dict[str, Material], units: str, count: int, widest: float
-    ) -> None:
-        self._drafter = SectionDrafter(path, materials, units, widest / TEXTS_PER_WIDTH)
-        self._title, self._widest, self._total = title, widest, math.ceil(count / (_COLUMNS * _ROWS))
-        self._panels: list[Panel] = []
-        self._boxes: list[tuple[Array, Array]] = []
 
-    def __enter__(self) -> Self:
-        return self
+def _bands(*prefixes: str) -> list[str]:
+    return [layer for layer in BAND_LAYERS if layer.split("_")[1] in prefixes]
 
-    def __exit__(self, fault: object, *_: object) -> None:
-        try:
-            if fault is None:
-                self._draw_sheet()
-                self._drafter.space.save(*self._boxes[0])
-        finally:
-            self._drafter.space.discard()
 
-    def add(self, panel: Panel) -> None:
-        if len(self._panels) == _COLUMNS * _ROWS:
-            self._draw_sheet()
-        self._panels.append(panel)
+_OF_SECTIONS = ("FRAME", "AXES", "TEXT", "STATION", "LEGEND", "LOADS", "GROUND", "CENTRELINE", "WATER", "POND")
+_OF_MODELS = ("INFERRED", "SYMBOLS", "LOGS", "MODES")
+_OF_PLANS = ("CENTRELINE", "STATIONS", "FACTORS", "BOREHOLES", "MOVING_GROUND")
+SECTIONS = Kind([*(f"GS_{name}" for name in (*_OF_SECTIONS, *_OF_MODELS)), *_bands("SLIP")])
+LONG_SECTION = Kind(_bands("FACTOR", "REACH"))
+PLAN = Kind([*(f"GS_{name}" for name in _OF_PLANS), *_bands("SECTION", "SLIP", "REACH")], False, "plan_slip")
 
-    def _draw_sheet(self) -> None:
-        panels, self._panels, text = self._panels, [], self._drafter.text
-        captions = _LINE * max(len(panel.slides) + len(panel.notes) for panel in panels)
-        height = max(panel.box[3] - panel.box[1] for panel in panels)
-        width = max(self._widest, *(panel.box[2] - panel.box[0] for panel in panels))
-        cell = np.array([width + (_LEFT + _RIGHT) * text, height + (_BELOW + captions + 1) * text])
-        footer = max(2.6 * math.ceil(len(self._drafter.materials) / 2) + 2, 8) * text
-        size = cell * (_COLUMNS, _ROWS) + (0, footer + 2 * text)
-        # Sheets differ in size, so they hang one below another, in columns.
-        if len(self._boxes) % math.ceil(math.sqrt(self._total)):
-            corner = self._boxes[-1][0] - (0, 10 * text + size[1])
+
+class SheetFile:
+    """Takes sheets as they come. Their title blocks wait for `save`, when the number of all the sheets is known."""
+
+    def __init__(self, path: Path, stationery: Stationery, kind: Kind, metres: float | None) -> None:
+        self._drawing, self._stationery, self._metres = new_drawing(metres), stationery, metres
+        if stationery.template:
+            import_template(self._drawing, stationery.template)
+        self._file, self._pens = StreamedFile(self._drawing, path), Pens(self._drawing, stationery.layer_names)
+        self._drafter = Drafter(self._pens, stationery.materials)
+        self._drafter.declare(kind.layers, kind.has_materials, kind.slip_role)
+        self.sheets: list[Sheet] = []  # each window is in model space
+        self._places: list[Box] = []  # of the sheets that are there themselves
+        self._view = self._plotted = Box(0, 0, 1, 1)
+        # LibreCAD draws every layout over model space, so the paper and the model keep to different coordinates.
+        self._paper_size = np.array(stationery.paper[1:3]) / stationery.paper.unit
+        self._origin = np.zeros(2)
+
+    def add(self, sheet: Sheet) -> None:
+        """Model space gets the whole sheet too, for programs that have no paper space."""
+        paper, mm, places = self._stationery.paper, sheet.views[0].panel.mm, self._places
+        if len(places) % _SHEETS_PER_COLUMN:
+            left, top = places[-1].left, places[-1].low - _GAP * mm
         else:
-            corner = np.array([max((high[0] + 10 * text for _, high in self._boxes), default=0.0), -size[1]])
-        self._boxes.append((corner, corner + size))
-        self._frame(footer, f"{panels[0].title} to {panels[-1].title}, sheet {len(self._boxes)} of {self._total}")
-        for place, panel in enumerate(panels):
-            origin = (
-                corner + cell * (place // _ROWS, _ROWS - 1 - place % _ROWS) + (_LEFT * text, footer + _BELOW * text)
-            )
-            self._drafter.draw(panel, origin - panel.box[:2])
+            left = max((place.right + _GAP * mm for place in places), default=self._paper_size[0] + _GAP * mm)
+            top = places[0].high if places else paper.height * mm
+        places.append(Box(left, top - paper.height * mm, left + paper.width * mm, top))
+        corner, views = np.array(places[-1][:2]), []
+        # LibreCAD finds only a view that starts at the origin.
+        self._view, self._plotted = Box(0, 0, places[0].right, places[0].high), places[0]
+        for view in sheet.views:
+            window = view.panel.window
+            shift = corner + mm * np.array(view.frame[:2]) - window[:2]
+            self._drafter.draw(self._file.model, view.panel.shapes, mm, shift)
+            moved = Box(*(window + np.tile(shift, 2)).tolist())
+            views.append(view._replace(panel=view.panel._replace(shapes=(), window=moved)))
+        key = (shape._replace(cad_layer="GS_LEGEND") for shape in sheet.shapes)
+        self._drafter.draw(self._file.model, key, mm, corner, mm)
+        self.sheets.append(replace(sheet, views=views))
 
-    def _frame(self, footer: float, subtitle: str) -> None:
-        space, text, ((left, low), (right, high)) = self._drafter.space, self._drafter.text, self._boxes[-1]
-        divide = left + 0.68 * (right - left)
-        space.polyline(np.array([[left, low], [right, low], [right, high], [left, high]]), "GS_FRAME", close=True)
-        space.polyline(np.array([[left, low + footer], [right, low + footer]]), "GS_FRAME")
-        space.polyline(np.array([[divide, low], [divide, low + footer]]), "GS_FRAME")
-        self._drafter.legend(left + 2 * text, low + footer - 0.5 * text, divide - left, columns=2)
-        for number, title in enumerate((self._title, subtitle)):
-            space.text(title, (divide + 2 * text, low + footer - (3.2 + 3 * number) * text), 1.3 * text, "GS_LEGEND")
+    def add_drawing(self, drawing: Drawing) -> None:
+        self._drafter.draw(self._file.model, drawing.model, drawing.mm, np.zeros(2))
+        for sheet in drawing.sheets:
+            views = [view._replace(panel=view.panel._replace(shapes=())) for view in sheet.views]
+            self.sheets.append(replace(sheet, views=views))
+        self._view, half = drawing.box, np.array(self._stationery.paper[1:3]) * drawing.mm / 2
+        self._plotted = Box(*(drawing.box.middle - half).tolist(), *(drawing.box.middle + half).tolist())
+        self._origin = np.ceil([max(drawing.box.right, self._plotted.right), drawing.box.low])
+
+    def save(self, first: int, total: int) -> None:
+        """Its sheets are numbered from `first`."""
+        drawing, stationery = self._drawing, self._stationery
+        blocks = TitleBlocks(drawing, self._file, self._pens, self._drafter, stationery)
+        ports = self._pens.layer(VIEWPORT_LAYER)
+        if ports == VIEWPORT_LAYER:
+            drawing.layers.get(ports).dxf.plot = 0
+        for index, sheet in enumerate(self.sheets):
+            words = stationery.attributes(sheet, first + index, total)
+            layout = self._layout(f"Sheet {first + index}", sheet, ports)
+            layout.dxf_layout.dxf.taborder = index + 1
+            blocks.on_layout(layout, self._origin, words)
+            if self._places:
+                blocks.in_model_space(self._places[index][:2], sheet.views[0].panel.mm, words)
+        # GDAL and QGIS would mix the active layout into model space, so that one stays empty.
+        drawing.layouts.active_layout().dxf_layout.dxf.taborder = len(self.sheets) + 1
+        self._set_up_model_plot()
+        self._file.save(self._view)
+
+    def _set_up_model_plot(self) -> None:
+        """LibreCAD takes its paper, in the drawing's unit, and its scale from these. It plots the first sheet."""
+        drawing, paper = self._drawing, self._stationery.paper
+        size = np.array(paper[1:3]) / (1000 * (self._metres or 0.001))
+        scale = float(size[0]) / self._plotted.width
+        drawing.layouts.active_layout().dxf_layout.dxf.limmax = size.tolist()
+        drawing.header["$PSVPSCALE"] = scale
+        drawing.header["$PINSBASE"] = (-scale * self._plotted.left, -scale * self._plotted.low, 0)
+
+    def _layout(self, name: str, sheet: Sheet, layer: str) -> Any:
+        layout, paper = self._drawing.layouts.new(name), self._stationery.paper
+        size, units = 1 / paper.unit, "mm" if paper.unit == 1 else "inch"
+        series, _, letter = paper.name.rpartition(" ")
+        media = f"{series or 'ISO'}_full_bleed_{letter}"
+        layout.page_setup(self._paper_size.tolist(), (0, 0, 0, 0), units, name=media)
+        layout.dxf_layout.dxf.layout_flags = 0  # Line types keep the size that model space gives them.
+        layout.print_lineweights(True)
+        low, high = tuple(self._origin.tolist()), tuple((self._origin + self._paper_size).tolist())
+        if self._origin.any():
+            layout.set_plot_type(_PLOT_WINDOW)
+            layout.set_plot_window(low, high)
+            layout.dxf_layout.dxf.limmin, layout.dxf_layout.dxf.limmax = low, high
+        for port in layout.viewports():
+            port.dxf.layer, port.dxf.center = layer, Box(*low, *high).middle
+            port.dxf.view_center_point = port.dxf.center
+        for view in sheet.views:
+            frame, window = Box(*(size * np.array(view.frame) + low * 2).tolist()), view.panel.window
+            keys = {"layer": layer, "flags": const.VSF_LOCK_ZOOM}
+            layout.add_viewport(frame.middle, (frame.width, frame.height), window.middle, window.height, 2, keys)
+        self._drafter.draw(self._file.entities_of(layout), sheet.shapes, size, self._origin, size)
+        return layout
+
+    def discard(self) -> None:
+        self._file.discard()
 
 
-def sheet_panel(
-    title: str,
-    section: Section | None,
-    slides: Sequence[SlipRecord],
-    statuses: Iterable[tuple[str, str]],
-    warning_kinds: Iterable[str],
-    extent: Sequence[float],
-) -> Panel:
-    """`statuses` holds each row's label and status."""
-    notes = [f"{label}: {status.replace('_', ' ')}" for label, status in statuses if status != "ok"]
-    kinds = dict.fromkeys(kind.replace("_", " ") for kind in warning_kinds)
-    notes += [f"warnings: {', '.join(kinds)}"] * bool(kinds)
-    # With every scenario on one panel, the other modes would hide the critical surfaces.
-    slides = [replace(slide, modes=()) for slide in slides]
-    _, low, _, high = (0, 0, 0, 0) if section is None else view_box(section, slides, whole=False)
-    return Panel(title, section, slides, notes, Box(extent[0], low, extent[1], high), True)
+@contextmanager
+def sheet_file(path: Path, stationery: Stationery, kind: Kind, metres: float | None) -> Iterator[SheetFile]:
+    file = SheetFile(path, stationery, kind, metres)
+    try:
+        yield file
+    finally:
+        file.discard()
+
+
+def write_drawing(path: Path, stationery: Stationery, drawing: Drawing) -> None:
+    """One section, which can be pasted over its source and read back."""
+    with sheet_file(path, stationery, SECTIONS, drawing.metres) as file:
+        file.add_drawing(drawing)
+        file.save(1, 1)

@@ -16,13 +16,15 @@ from geoslope.studies.motion import Motion
 from geoslope.studies.scenario_search import ScenarioResult
 from geoslope.studies.study import StudyResult
 from geoslope_io.drawing.figures.page import Page, plain_text, save
-from geoslope_io.drawing.figures.panels import OVERLAYS, chosen_panels
+from geoslope_io.drawing.figures.panels import OVERLAYS, chosen_panels, draw_lambda
 from geoslope_io.drawing.figures.road import draw_factors
 from geoslope_io.drawing.figures.section import draw_section
 from geoslope_io.drawing.figures.studies import draw_sliding, draw_studies
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_PAGE_WIDTH = 8.0  # inches, of a chart in the calculation
 
 
 def plot_section(section: Section, ax: Axes | None) -> Axes:
@@ -37,7 +39,7 @@ def plot_solution(solution: Solution, ax: Axes | None, panels: Sequence[str]) ->
 
 def plot_factors(rows: DataFrame, length: str, ax: Axes | None) -> Axes:
     with plain_text():
-        return draw_factors(_page_on(ax).row(3.2)[0], rows, length)
+        return draw_factors(_page_on(ax).row(3.2, above=0.7)[0], rows, length)
 
 
 def _page_on(ax: Any) -> Page:
@@ -49,15 +51,27 @@ def _page_on(ax: Any) -> Page:
     return Page(pyplot.figure(), None)
 
 
-def section_figure(section: Section, slides: Sequence[SlipRecord]) -> Figure:
+def factors_figure(rows: DataFrame, length: str) -> Figure:
     with plain_text():
-        page = Page(Figure(), None)
-        draw_section(page, section, slides)
-    return page.figure
+        figure = Figure((_PAGE_WIDTH, 2.9), layout="constrained")
+        draw_factors(figure.subplots(), rows, length)
+    return figure
+
+
+def lambda_figure(solution: Solution) -> Figure:
+    with plain_text():
+        figure = Figure((_PAGE_WIDTH, 2.3), layout="constrained")
+        ax = figure.subplots()
+        draw_lambda(solution, Page(figure, ax), ax)
+        ax.set_title("", loc="left")
+    return figure
 
 
 def save_section(section: Section, slides: Sequence[SlipRecord], path: Path) -> None:
-    save(section_figure(section, slides), path)
+    with plain_text():
+        page = Page(Figure(), None)
+        draw_section(page, section, slides)
+    save(page.figure, path)
 
 
 def save_solution(solution: Solution, path: Path, panels: Sequence[str]) -> None:

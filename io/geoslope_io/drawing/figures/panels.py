@@ -119,7 +119,7 @@ def _forces(solution: Solution, page: Page, section_axes: Axes) -> None:
     section_axes.plot(slices.interface_x, np.where(loaded, slices.thrust_line, np.nan), ":", color="black", zorder=6)
 
 
-def _lambda(solution: Solution, page: Page, section_axes: Axes) -> None:
+def draw_lambda(solution: Solution, page: Page, section_axes: Axes) -> None:
     found = solution.lambda_ or 0.0
     reach = max(abs(found), 0.25)
     curves = solution.lambda_curves(np.linspace(found - reach, found + reach, 21))
@@ -145,7 +145,7 @@ _PANELS: dict[str, Callable[..., None]] = {
     "grid": _grid,
     "stresses": _stresses,
     "forces": _forces,
-    "lambda": _lambda,
+    "lambda": draw_lambda,
     "slice": draw_slice,
     "convergence": _convergence,
 }

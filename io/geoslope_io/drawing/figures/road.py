@@ -35,13 +35,15 @@ def draw_factors(ax: Axes, rows: DataFrame, length: str) -> Axes:
     ax.set_ylim(0, max(min(ax.get_ylim()[1], 3 * rows["target_fos"].max()), 1.2 * rows["fos"].fillna(0).quantile(0.25)))
     _mark_doubts(ax, rows)
     ax.grid(alpha=0.3)
-    ax.legend(ncols=4, fontsize=8)
+    ax.legend(ncols=6, fontsize=8, loc="lower left", bbox_to_anchor=(0, 1.02), frameon=False, borderaxespad=0)
     return ax
 
 
 def _mark_doubts(ax: Axes, rows: DataFrame) -> None:
-    """Unproven factors above the scale are drawn at its top, and rows with no result at its foot."""
+    """Factors above the scale are marked at its top, and rows with no result at its foot."""
     top = ax.get_ylim()[1]
+    if len(above := rows.loc[rows["fos"].astype(float) > top, "chainage"]):
+        ax.plot(above, [top] * len(above), "^", color="#59636e", markersize=4, clip_on=False, label=" Above the scale")
     for band, marker, own in (
         (UNPROVEN, "D", rows[rows["verdict"] == "unproven"]),
         (NO_RESULT, "x", rows[rows["status"].isin(("no_data", "failed"))]),

@@ -22,7 +22,7 @@ from geoslope.model.units import UNITS
 from geoslope_io.drawing.figures.page import AXES_WIDTH, Page
 from geoslope_io.drawing.framing import view_box
 from geoslope_io.drawing.section import section_drawing
-from geoslope_io.drawing.shapes import Box, SectionDrawing, Shape
+from geoslope_io.drawing.shapes import LEADER_WIDTH, Box, SectionDrawing, Shape
 
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 # In points: one line of text, the room for the title, and the room that the axis takes above the table.
@@ -113,4 +113,13 @@ def _paint(ax: Axes, shape: Shape) -> None:
         ((x, z),) = shape.parts[0]
         font: dict[str, Any] = {"size": _TEXT_SIZE * style.size, "weight": "bold" if style.is_bold else "normal"}
         place: dict[str, Any] = {"ha": "center", "va": "top" if style.hangs else "bottom", "zorder": _LABELS}
+        if shape.leader:
+            leader: dict[str, Any] = {
+                "color": colour,
+                "lw": LEADER_WIDTH,
+                "marker": "o",
+                "markersize": 2.5,
+                "markevery": [1],
+            }
+            ax.plot(*zip((x, z), shape.leader, strict=True), zorder=_LABELS, gid="leader", clip_on=False, **leader)
         ax.text(x, z, printable(shape.label), color=colour, path_effects=HALO, gid=shape.role, **place, **font)

@@ -21,6 +21,7 @@ from geoslope_io.readers.dxf.document import read_drawing
 from geoslope_io.readers.dxf.entities import flatten
 from geoslope_io.readers.dxf.header import stated_unit
 from geoslope_io.readers.dxf.keys import DrawingKeys
+from geoslope_io.readers.dxf.own_output import restore_own_layers
 from geoslope_io.readers.dxf.proposal import Proposal, propose_roles
 from geoslope_io.readers.dxf.scales import ScaleFault, spelt
 from geoslope_io.readers.dxf.sections import DrawingReader
@@ -34,6 +35,7 @@ def add_sheet(draft: Draft, path: Path, alignment: PathLike | None, layer: str |
     unit = stated_unit(drawing)
     draft.in_feet = unit is not None and is_same_unit(unit.metres, FOOT)
     with errors_at(path):
+        restore_own_layers(drawing)
         content = flatten(drawing, set(), Chords(1e3, math.radians(10)))
         if not content.strokes:
             raise InputError(f"has no lines, so it holds no section.{content.unseen()}")

@@ -35,7 +35,7 @@ def read_drawing(path: Path, notices: list[Notice]) -> Drawing:
         data = within_size(path, LARGEST_DRAWING).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
-    with _damage_in(path):
+    with damage_in(path):
         if data.startswith(b"AutoCAD Binary DXF"):
             if b"EOF" not in data[-4096:]:
                 raise InputError("is truncated: it ends before its EOF mark. Copy or save it again.")
@@ -50,13 +50,13 @@ def read_drawing(path: Path, notices: list[Notice]) -> Drawing:
 def open_drawing(path: Path, notices: list[Notice]) -> Drawing:
     """The drawing, made sound enough to be saved again."""
     drawing = read_drawing(path, notices)
-    with _damage_in(path):
+    with damage_in(path):
         drawing.audit()
     return drawing
 
 
 @contextmanager
-def _damage_in(path: Path) -> Iterator[None]:
+def damage_in(path: Path) -> Iterator[None]:
     with errors_at(path):
         try:
             yield

@@ -56,6 +56,11 @@ def flatten(
     return content
 
 
+def require_bounded(space: Any) -> None:
+    """Refuse a layout whose blocks are endless."""
+    _Flattener(space.doc, set(), lambda layer: False, None).count(space, "0", {}, 0)
+
+
 class _Flattener:
     """A block is flattened once for each layer and size, and its points are then transformed.
 

@@ -20,3 +20,8 @@ class DrawingKeys(InputModel):
     scale: tuple[Positive, Positive] | None = None
     tolerance: Positive | None = None
     extend: Positive | None = None
+
+    def layers(self) -> list[str]:
+        """All that are named."""
+        named = self.ground, self.water, self.boundaries, self.labels, self.stations, self.centreline
+        return [name for names in named for name in names or ()]

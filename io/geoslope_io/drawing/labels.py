@@ -1,0 +1,141 @@
+"""Labels on a section that cover one another nowhere, with a leader from each factor to its own surface."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from geoslope.model.schema import Array
+from geoslope_io.drawing.shapes import STYLES, Box, Shape
+
+Point = tuple[float, float]
+# In text heights.
+_LETTER_WIDTH, _LINE_HEIGHT, _ABOVE_GROUND = 0.64, 1.2, 0.7
+# Two surfaces that are this many text heights apart are plainly two.
+_PLAINLY_APART = 0.7
+# Where along a surface a leader may end, the best first.
+_SHARES = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9, 0.04, 0.96])
+# Where a label may stand: label widths to the side, and lines above the ground. The nearest come first.
+_PLACES = sorted(
+    ((side, lift) for side in (0, -0.6, 0.6, -1.2, 1.2, -2.3, 2.3, -3.4, 3.4) for lift in range(6)),
+    key=lambda place: 1.3 * abs(place[0]) + place[1],
+)
+
+
+def letters(words: str) -> int:
+    """Chinese, Japanese and Korean characters take the room of two."""
+    return len(words) if words.isascii() else sum(1 + (ord(letter) > 0x2E7F) for letter in words)
+
+
+class Labels:
+    """Starts with the texts among `shapes`, and keeps clear of their loads and logs. `text` is plain text's height."""
+
+    def __init__(self, ground: Array, box: Box, text: float, shapes: Sequence[Shape]) -> None:
+        self._ground, self._box, self._text = ground, box, text
+        self._x, self._z = ground.T.tolist()
+        self.placed: list[Shape] = []
+        self._taken: list[Box] = []
+        self._leaders: list[tuple[Point, Point]] = []
+        self._symbols = [Box.around(np.vstack(shape.parts)) for shape in shapes if shape.role in ("load", "log")]
+        for shape in shapes:
+            if shape.style.form == "text":
+                self._set_apart(shape)
+
+    @property
+    def top(self) -> float:
+        """Of all the labels and symbols."""
+        return max((box.high for box in (*self._taken, *self._symbols)), default=-np.inf)
+
+    def _size(self, role: str, words: str) -> tuple[float, float]:
+        size = STYLES[role].size * self._text
+        return _LETTER_WIDTH * (letters(words) + 0.6) * size, _LINE_HEIGHT * size
+
+    def _inside(self, x: float, width: float) -> float:
+        return min(max(x, self._box.left + width / 2), self._box.right - width / 2)
+
+    def _set_apart(self, label: Shape) -> None:
+        """It is kept within the box's width, and moved away from its point until it covers no earlier one."""
+        ((x, z),), hangs = label.parts[0].tolist(), label.style.hangs
+        width, height = self._size(label.role, label.label)
+        x, low = self._inside(x, width), z - height * hangs
+        near = [other for other in self._taken if other.left < x + width / 2 and x - width / 2 < other.right]
+        for other in sorted(near, key=lambda other: other.low, reverse=hangs):
+            if other.low < low + height and low < other.high:
+                low = other.low - height if hangs else other.high
+        self._taken.append(Box(x - width / 2, low, x + width / 2, low + height))
+        self.placed.append(label._replace(parts=[np.array([[x, low + height * hangs]])]))
+
+    def add_if_clear(self, label: Shape) -> None:
+        """A slanting label, which is given by the middle of its foot."""
+        width, height = self._size(label.role, label.label)
+        corners = (np.array([-0.5, 0.5, 0.5, -0.5]) * width + np.array([0, 0, 1j, 1j]) * height) * np.exp(
+            1j * np.radians(label.angle)
+        )
+        room = Box.around(np.column_stack([corners.real, corners.imag]) + label.parts[0])
+        is_inside = self._box.left <= room.left and room.right <= self._box.right
+        if is_inside and not any(map(room.overlaps, (*self._taken, *self._symbols))):
+            self._taken.append(room)
+            self.placed.append(label)
+
+    def name_surfaces(self, named: Sequence[tuple[str, str, Sequence[Sequence[float]]]]) -> None:
+        """Each is a role, its words and the surface. A leader ends where its surface lies apart from the others."""
+        lines = [np.array(points).T for _, _, points in named]
+        if not lines:
+            return
+        x = np.array([line[0, 0] + _SHARES * (line[0, -1] - line[0, 0]) for line in lines])
+        levels = np.array([np.interp(x, line[0], line[1], np.inf, np.inf) for line in lines])
+        for number, (role, words, _) in enumerate(named):
+            own = levels[number, number]
+            gaps = np.abs(levels[:, number] - own)
+            gaps[number] = _PLAINLY_APART * self._text
+            apart = gaps.min(axis=0)
+            best = np.flatnonzero(apart >= 0.7 * apart.max())[:5]
+            self.point_at(role, words, list(zip(x[number, best].tolist(), own[best].tolist(), strict=True)))
+
+    def point_at(self, role: str, words: str, ends: Sequence[Point]) -> None:
+        """A label above the ground, with a leader to one of these points."""
+        width, height = self._size(role, words)
+        fallback = None
+        for room, end in self._rooms(width, height, ends):
+            if any(map(room.overlaps, self._taken)) or any(map(room.overlaps, self._symbols)):
+                continue
+            foot = (room.middle[0], room.low)
+            is_crossed = any(_crosses(foot, end, other) for other in self._taken)
+            is_crossed = is_crossed or any(_crosses(*leader, room) for leader in self._leaders)
+            faults = 2 * is_crossed + (room.high > self._box.high)
+            if fallback is None or faults < fallback[0]:
+                fallback = faults, room, end
+            if not faults:
+                break
+        if fallback is None:
+            x = self._inside(ends[0][0], width)
+            fallback = 0, Box(x - width / 2, self.top, x + width / 2, self.top + height), ends[0]
+        _, room, end = fallback
+        foot = (room.middle[0], room.low)
+        self._taken.append(room)
+        self._leaders.append((foot, end))
+        self.placed.append(Shape(role, [np.array([foot])], words, leader=end))
+
+    def _rooms(self, width: float, height: float, ends: Sequence[Point]) -> Iterator[tuple[Box, Point]]:
+        for side, lift in _PLACES:
+            for end in ends:
+                x = self._inside(end[0] + side * width, width)
+                ground = self._highest_ground(min(x - width / 2, end[0]), max(x + width / 2, end[0]))
+                low = ground + _ABOVE_GROUND * self._text + lift * height
+                yield Box(x - width / 2, low, x + width / 2, low + height), end
+
+    def _highest_ground(self, left: float, right: float) -> float:
+        inner = self._z[bisect_left(self._x, left) : bisect_right(self._x, right)]
+        return max(inner + np.interp((left, right), self._ground[:, 0], self._ground[:, 1]).tolist())
+
+
+def _crosses(start: Point, end: Point, box: Box) -> bool:
+    """Whether a line that runs downward passes through a box."""
+    high, low = min(start[1], box.high), max(end[1], box.low)
+    if low >= high:
+        return False
+    run = (end[0] - start[0]) / (end[1] - start[1])
+    one, other = start[0] + run * (high - start[1]), start[0] + run * (low - start[1])
+    return min(one, other) < box.right and box.left < max(one, other)

@@ -1,0 +1,1 @@
+"""Sheets for issue, as plain shapes. The DXF and the PDF both render them."""

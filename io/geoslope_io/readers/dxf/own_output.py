@@ -1,0 +1,29 @@
+"""A drawing that geoslope wrote, made ready to be read back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from ezdxf.document import Drawing
+
+# An entity on a layer that the user renamed carries our name and theirs, as extended data of this application.
+APPLICATION = "GEOSLOPE"
+# Their numbers would pass for axes, and their words for scales and stations.
+_AROUND_SECTIONS = ("GS_FRAME", "GS_LEGEND", "GS_BANDS", "GS_TEXT", "GS_BATTERS")
+
+
+def restore_own_layers(drawing: Drawing, named: Sequence[str] = ()) -> None:
+    """Entities go back to our layers, and frames, keys and bands go. Layers that are `named` are left as they are."""
+    space, patterns = drawing.modelspace(), [pattern.casefold() for pattern in named]
+    shown = {layer.dxf.name for layer in drawing.layers if layer.is_on() and not layer.is_frozen()}
+    if APPLICATION not in drawing.appids and shown.isdisjoint(_AROUND_SECTIONS):
+        return
+    free = {name for name in shown if not any(fnmatchcase(name.casefold(), pattern) for pattern in patterns)}
+    for entity in (each for each in space if each.dxf.is_supported("layer") and each.dxf.layer in free):
+        names = [tag.value for tag in entity.get_xdata(APPLICATION)] if entity.has_xdata(APPLICATION) else []
+        if names[1:] == [entity.dxf.layer]:
+            entity.dxf.unprotected_set("layer", names[0])
+        if entity.dxf.layer in _AROUND_SECTIONS:
+            entity.destroy()
+    space.purge()

@@ -1,0 +1,1 @@
+"""The calculation PDF, which holds all that a checker needs to redo a factor by hand."""
