@@ -8,6 +8,7 @@ import shapely
 import geoslope_io
 from builders import CIRCLE, POLYLINE, SOIL, project, random_keys, slope, write_dem, write_layer
 from geoslope import Section, solve
+from geoslope_io.runner import output_files
 
 
 @pytest.fixture
@@ -22,7 +23,15 @@ def test_the_sample_runs_and_its_seam_fails(cli, tmp_path):
     assert "210 stations, 29 boreholes" in cli("check", tmp_path / "my road/project.toml").stdout
     assert "reach(es) below target" in cli("run", tmp_path / "my road/project.toml").stdout
     results = geoslope_io.read_results(tmp_path / "my road/results")
-    written = {"results.gpkg", "results.csv", "results.xlsx", "results.dxf", "plan.dxf", "report.html"}
+    written = {
+        "results.gpkg",
+        "results.csv",
+        "results.xlsx",
+        "results.dxf",
+        "plan.dxf",
+        "long_section.dxf",
+        "report.html",
+    }
     assert {path.name for path in results.folder.iterdir() if path.is_file()} == written | {"model.html"}
     worst = results.section(results.reaches["worst_section_id"][0])
     assert "clay_seam" in [zone.material for zone in worst.geometry.zones]

@@ -1,9 +1,11 @@
+import re
 import shutil
 from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
 import pytest
+import shapely
 from matplotlib.figure import Figure
 from playwright.sync_api import expect
 from pypdf import PdfReader
@@ -13,6 +15,7 @@ import geoslope_io
 from builders import (
     CIRCLE,
     SOIL,
+    cutting,
     draw_instead,
     growing_cut,
     loaded_slope,
@@ -22,6 +25,7 @@ from builders import (
     slope,
 )
 from geoslope_io.drawing.figures.free_body import slice_forces
+from geoslope_io.drawing.palette import BANDS, FLAT, NO_RESULT
 
 AWKWARD = "=黏土 </script><img src=x> \"a\" 'b' $x_1$ &amp;"
 BOUNDS = "path => { const { x, y, width, height } = path.getBBox(); return [x, y, x + width, y + height]; }"
@@ -98,6 +102,88 @@ def test_the_page_fits_a_phone_and_names_stay_text(page):
     expect(page.locator("h1")).to_have_text(AWKWARD)
     expect(page.locator("#strata")).to_contain_text(AWKWARD)
     assert page.locator("img").count() == 0
+
+
+def test_warnings_stay_in_view_on_a_phone(open_page, tmp_path):
+    sections = {"half_width": 15, "max_half_width": 15}
+    page = open_page(geoslope_io.run(project(tmp_path, sections=sections)).folder / "report.html")
+    page.set_viewport_size({"width": 360, "height": 700})
+    expect(page.locator("#doubts")).to_contain_text("The factor on the left may be too high")
+    for cells in ("#doubts li", "#table td.warning_kinds", "#table td.fos", "#warnings td"):
+        boxes = [cell.bounding_box() for cell in page.locator(cells).all()]
+        assert 0 < max(box["x"] + box["width"] for box in boxes) <= 360
+    assert page.locator("#doubts").bounding_box()["y"] < page.locator("#section").bounding_box()["y"]
+
+
+def test_a_section_zooms_pans_and_fits_its_slide(page):
+    def slide():
+        return np.array(page.locator("#section .slip").last.evaluate(BOUNDS))
+
+    whole, frame = slide(), page.locator("#section").bounding_box()
+    page.click("#section-in")
+    assert np.ptp(slide()[::2]) == pytest.approx(2 * np.ptp(whole[::2]), abs=0.5)
+    page.click("#section-fit")
+    fitted = slide()
+    assert 0 < fitted[0] < fitted[2] < frame["width"]
+    assert max(fitted[2:] - fitted[:2]) >= 299
+    page.locator("#section").hover(position={"x": 200, "y": 100})
+    page.mouse.down()
+    page.locator("#section").hover(position={"x": 240, "y": 120})
+    page.mouse.up()
+    assert slide() - fitted == pytest.approx([40, 20, 40, 20], abs=1)
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -50)
+    page.wait_for_function(f"document.querySelector('#section .slip').getBBox().width > {1.3 * np.ptp(fitted[::2])}")
+    page.keyboard.up("Control")
+    page.click("#section-all")
+    assert slide() == pytest.approx(whole)
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_labels_cover_nothing_and_point_at_their_surfaces(open_page, tmp_path, width):
+    def benches(east, north):
+        return 100 + sum(np.clip((np.abs(north) - start) * 1.2, 0, 4 - start / 9) for start in (3, 12, 21)) + 0 * east
+
+    results = geoslope_io.run(project(tmp_path, benches, sections={"spacing": 100}))
+    page = open_page(results.folder / "report.html")
+    page.set_viewport_size({"width": width, "height": 700})
+    page.click("#section-all")
+    boxes = [shapely.box(*each.evaluate(BOUNDS)) for each in page.locator("#section :is(.factor, .mode_label)").all()]
+    assert len(boxes) == 2 + len(results.modes) > 3
+    assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum())
+
+    def lines(selector):
+        paths = (each.get_attribute("d") for each in page.locator(f"#section {selector}").all())
+        return [np.array(re.findall(r"(-?[\d.]+) (-?[\d.]+)", path), float) for path in paths]
+
+    surfaces = [shapely.LineString(line) for line in lines(":is(.slip, .unproven_slip, .mode)")]
+    ends = shapely.points([leader[-1] for leader in lines(".leader")])
+    assert len(ends) == len(surfaces)
+    assert shapely.distance(ends[:, None], surfaces).min(axis=0).max() < 0.3
+
+
+def test_the_long_section_shows_the_road_and_chooses_a_section(page):
+    page.select_option("#scenario", label="static")
+    expect(page.locator("#long .stratum")).to_have_count(1)
+    tick = page.locator("#long text", has_text=re.compile("^20$"))
+    tick.scroll_into_view_if_needed()
+    box = tick.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] - 100)
+    expect(page.locator("#section-title")).to_contain_text("0+020")
+    colours = {bar.get_attribute("fill") for bar in page.locator("#long .bar").all()}
+    assert {BANDS[0].colour, FLAT.colour, NO_RESULT.colour} <= colours
+
+
+def test_factors_off_the_scale_are_marked(open_page, tmp_path):
+    def fading(east, north):
+        return 100 + (cutting(east, north) - 100) * np.where(east > 50, 0.1, 1)
+
+    results = geoslope_io.run(project(tmp_path, fading))
+    page = open_page(results.folder / "report.html")
+    assert page.locator("#chart .off-scale").get_attribute("d").count("Z") == (results.sections["fos"] > 5).sum() == 1
+    expect(page.locator("#chart")).to_contain_text("above the scale")
+    (marks,) = (line for line in results.plot(Figure().subplots()).lines if line.get_marker() == "^")
+    assert list(marks.get_xdata()) == [60]
 
 
 def test_the_page_draws_loads_and_ponds(browser, results, tmp_path):

@@ -1,5 +1,7 @@
 """One list of shapes, and what matplotlib and DXF make of it. The report and the plugin have tests of their own."""
 
+from dataclasses import replace
+
 import ezdxf
 import numpy as np
 import pytest
@@ -51,12 +53,27 @@ def test_arrows_stand_on_the_ground_and_follow_their_loads():
     assert [shape.label for shape in of_role(drawing, "load_label")] == ["0 to 34 kPa", "55 kN/m"]
 
 
-def test_the_labels_of_coinciding_slides_do_not_cover_one_another():
+@pytest.mark.parametrize("seed", range(4))
+def test_each_factor_points_at_its_own_surface_and_covers_no_other(seed):
+    section, draw = geoslope.Section(**random_keys(seed)), np.random.default_rng(seed).uniform
+    circles = [CIRCLE, CIRCLE, *(geoslope.Circle(draw(4, 8), 22, draw(21, 26)) for _ in range(4))]
+    slides = [SlipRecord.of(geoslope.solve(section, circle)) for circle in circles]
+    labels, text = of_role(screen_drawing(section, slides), "factor"), 80 / 60
+    assert len(labels) == len(slides)
+    for label in labels:
+        own = [shapely.LineString(slide.points) for slide in slides if f"{slide.fos:.3f}" == label.label]
+        assert shapely.distance(own, shapely.Point(label.leader)).min() < 1e-6
+    rooms = [
+        shapely.box(x - 1.5 * text, z, x + 1.5 * text, z + text) for ((x, z),) in (each.parts[0] for each in labels)
+    ]
+    assert shapely.union_all(rooms).area == pytest.approx(shapely.area(rooms).sum())
+
+
+def test_a_mode_that_fails_lies_over_a_slide_that_passes():
     slide = SlipRecord.of(geoslope.solve(slope(), CIRCLE))
-    drawing = screen_drawing(slope(), [slide] * 3)
-    levels = sorted(shape.parts[0][0, 1] for shape in of_role(drawing, "factor"))
-    assert len(levels) == 3
-    assert np.diff(levels).min() >= 80 / 60
+    failing, passing = replace(slide, modes=(slide,)).against(9, ()), slide.against(1, ())
+    drawn = [shape for shape in screen_drawing(slope(), [failing, passing]).shapes if shape.role in ("slip", "mode")]
+    assert [shape.cad_layer for shape in drawn] == ["GS_SLIP_ABOVE_TARGET", None, "GS_SLIP_BELOW_TARGET"]
 
 
 def test_a_figure_draws_the_loads():

@@ -69,7 +69,7 @@ def test_design_values_are_not_passed_off_as_the_soils_own(studied, tmp_path):
 def test_the_calculation_says_when_its_inputs_are_design_values(studied, tmp_path, scenario, divisor):
     (path,) = geoslope_io.write_report(studied.folder, tmp_path / "one.pdf", sections=["0+000"], scenario=scenario)
     words = " ".join(page.extract_text() for page in PdfReader(path).pages)
-    inputs = words.split("Inputs")[1].split("Geometry")[0]
+    inputs = words.split("Inputs")[1].split("Coordinates")[0]
     assert f"c {SOIL['cohesion'] / divisor:g} kPa" in inputs
     assert ("design values" in inputs) == (scenario == "code")
 

@@ -19,6 +19,7 @@ TEXTS_PER_WIDTH = 60
 _ROOM_BELOW, _ROOM_ABOVE, _ROOM_FOR_LOADS = 2.0, 3.5, 5.5
 # Ground is kept beside and below the slides: this share of their width, and at least so many metres.
 _MARGIN, _LEAST_MARGIN = 0.12, 5.0
+_DEEPEST_LOG = 0.3  # of the width; the rest of a deeper one is left out
 DESIGN_VALUES = "design values, of the lowest load case"
 _INFERRED = "a dotted boundary is inferred, and not proved"
 
@@ -64,7 +65,9 @@ def cropped_box(sections: Sequence[Section], slides: Sequence[SlipRecord], also:
     box = Box(max(left - margin, ground[0, 0]), 0, min(right + margin, ground[-1, 0]), 0)
     seen = within(ground, box)[:, 1]
     low, high = min(seen.min(), points[:, 1].min()) - 0.6 * margin, seen.max()
-    low = min([low, *(log.collar - 0.6 * margin for log in provenance_of(sections[0]).logs)])
+    for log in provenance_of(sections[0]).logs:
+        foot = min((base for _, base in log.units), default=log.collar)
+        low = min(low, max(foot, log.collar - _DEEPEST_LOG * box.width) - 0.6 * margin)
     for table in filter(None, (each.geometry.water_table for each in sections)):
         water = np.interp([box.left, box.right, *table.line[:, 0].clip(box.left, box.right)], *table.line.T)
         # A table is drawn whole or not at all, as one that left through the floor would not read back.

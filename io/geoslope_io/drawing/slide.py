@@ -76,7 +76,9 @@ def enlarged(
     shapes = [shape.moved(np.array([1, stretch]), np.zeros(2)) for shape in shapes if shape.role != "mode"]
     box = box._replace(low=box.low * stretch, high=box.high * stretch)
     labels = Labels(ground * (1, stretch), box, text, shapes)
-    every = math.ceil(len(slices.x) * _NUMBER * mm / (box.width - 2 * _NUMBER * mm))
+    every = math.ceil(len(slices.x) * _NUMBER / (width - _LEFT - _RIGHT - 2 * _NUMBER))
+    spare = max((math.ceil(len(slices.x) / every) + 2) * _NUMBER * mm - box.width, 0) / 2
+    box = box._replace(left=box.left - spare, right=box.right + spare)
     shapes = [*(shape for shape in shapes if shape.style.form != "text"), *labels.placed]
     shapes += _numbers(slices, box, mm, stretch, every)
     box = box._replace(high=max(box.high, labels.top))

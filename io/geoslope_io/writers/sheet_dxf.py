@@ -131,13 +131,14 @@ class SheetFile:
         layout.page_setup(self._paper_size.tolist(), (0, 0, 0, 0), units, name=media)
         layout.dxf_layout.dxf.layout_flags = 0  # Line types keep the size that model space gives them.
         layout.print_lineweights(True)
-        low, high = tuple(self._origin.tolist()), tuple((self._origin + self._paper_size).tolist())
+        page = Box(*self._origin.tolist(), *(self._origin + self._paper_size).tolist())
+        low, high = page[:2], page[2:]
         if self._origin.any():
             layout.set_plot_type(_PLOT_WINDOW)
             layout.set_plot_window(low, high)
             layout.dxf_layout.dxf.limmin, layout.dxf_layout.dxf.limmax = low, high
         for port in layout.viewports():
-            port.dxf.layer, port.dxf.center = layer, Box(*low, *high).middle
+            port.dxf.layer, port.dxf.center = layer, page.middle
             port.dxf.view_center_point = port.dxf.center
         for view in sheet.views:
             frame, window = Box(*(size * np.array(view.frame) + low * 2).tolist()), view.panel.window

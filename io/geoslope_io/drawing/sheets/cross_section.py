@@ -99,6 +99,10 @@ class CrossSection:
         assert section is not None
         tall = box._replace(high=box.high + _HEAD_ROOM * mm)
         shapes = [*model_shapes(section, tall, text, self.has_centreline), *self._of_cases(tall, text)]
+        floor = (-np.inf, self.box.low + 1.6 * text)
+        shapes = [
+            each._replace(parts=[each.parts[0].clip(floor)]) if each.role == "log_label" else each for each in shapes
+        ]
         labels = Labels(section.geometry.ground, self.box._replace(high=self.box.high + 16 * mm), text, shapes)
         for batter in self._batters(mm):
             labels.add_if_clear(batter)

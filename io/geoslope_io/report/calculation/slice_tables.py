@@ -43,10 +43,11 @@ class SliceSums:
         effective = s.normal_force - s.pore_pressure * s.base_length
         across = s.shear_force * np.cos(angle) - s.normal_force * np.sin(angle)
         up = s.shear_force * np.sin(angle) + s.normal_force * np.cos(angle)
+        self._cohesion = np.nan_to_num(s.cohesion)  # A slice of no width has none.
         self._loads = {"W": s.weight, "Q": s.vertical_load, "H": s.horizontal_load, "M": s.load_moment}
         self._forces = {
             "N": s.normal_force,
-            "R": s.cohesion * s.base_length + effective * np.tan(np.radians(s.friction_angle)),
+            "R": self._cohesion * s.base_length + effective * np.tan(np.radians(s.friction_angle)),
             "S": s.shear_force,
             "Bx": across,
             "Bz": up,
@@ -56,8 +57,8 @@ class SliceSums:
         self._totals = {name: float(values.sum()) for name, values in (self._loads | self._forces).items()}
         force, moment = (_decimals([self._forces[name] for name in names]) for names in (("N", "S"), ("ML", "MB")))
         stress = _decimals([s.cohesion, s.pore_pressure, [100]])
-        self._decimals = dict.fromkeys([*self._totals, "E", "T"], force) | dict.fromkeys(("M", "ML", "MB"), moment)
-        self._decimals |= {"c": stress, "u": stress, "b": 4}
+        self._decimals = dict.fromkeys([*self._totals, "E", "T"], force) | dict.fromkeys(("ML", "MB"), moment)
+        self._decimals |= {"c": stress, "u": stress, "b": 4, "M": max(force - 1, 0)}
 
     def pages(self) -> Iterator[Flowable]:
         yield from titled("What acts on each slice", paragraph(self._key()), self._inputs())
@@ -77,7 +78,7 @@ class SliceSums:
 
     def _inputs(self) -> Flowable:
         s = self._slices
-        base = {"x": s.x, "z": s.z, "b": s.width, ALPHA: s.base_angle, "c": s.cohesion, PHI: s.friction_angle}
+        base = {"x": s.x, "z": s.z, "b": s.width, ALPHA: s.base_angle, "c": self._cohesion, PHI: s.friction_angle}
         return self._listing(base | {"u": s.pore_pressure} | self._loads, s.material)
 
     def _results(self) -> Flowable:
@@ -122,18 +123,22 @@ class SliceSums:
 
     def _closure(self) -> Iterator[Flowable]:
         total, solution = self._totals, self._solution
-        equations = solution.analysis.definition.equations
+        method = solution.analysis.definition
         sums = (
-            (f"Horizontal forces: {SUM}Bx = {SUM}H", "Bx", total["H"], equations != lay.CENTRE_MOMENT),
-            (f"Vertical forces: {SUM}Bz = {SUM}W + {SUM}Q", "Bz", total["W"] + total["Q"], True),
-            (f"Moments: {SUM}MB = {SUM}ML", "MB", total["ML"], equations != lay.FORCE),
+            (f"Horizontal forces: {SUM}Bx = {SUM}H", "Bx", total["H"], method.equations != lay.CENTRE_MOMENT),
+            (
+                f"Vertical forces: {SUM}Bz = {SUM}W + {SUM}Q",
+                "Bz",
+                total["W"] + total["Q"],
+                method.assumption != lay.BASE,
+            ),
+            (f"Moments: {SUM}MB = {SUM}ML", "MB", total["ML"], method.equations != lay.FORCE),
         )
         rows, weight = [], abs(total["W"] + total["Q"])
         for words, name, loads, is_met in sums:
             size = weight * (np.ptp(self._slices.interface_x) if name == "MB" else 1)
             closes = abs(total[name] - loads) <= 1e-5 * size
-            is_asked = is_met and (name != "Bz" or self._slices.lambda_ == 0 or equations == lay.FORCE_AND_MOMENT)
-            remark = "Closes" if closes else "Does not close" if is_asked else "The method leaves this open"
+            remark = "Closes" if closes else "Does not close" if is_met else "The method leaves this open"
             rows.append(
                 (
                     words,
