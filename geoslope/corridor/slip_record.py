@@ -131,7 +131,8 @@ class SlipRecord:
 
     @property
     def crack_depth(self) -> float:
-        return round(float(sum(np.ptp(side[:, 1]) for side in self.cracks())), 9)
+        ends = self.points[:2], self.points[-2:]
+        return round(float(sum(abs(z1 - z0) for (x0, z0), (x1, z1) in ends if x0 == x1)), 9)
 
     def cracks(self) -> list[Array]:
         points = np.array(self.points)

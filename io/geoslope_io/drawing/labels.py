@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +12,7 @@ from geoslope.model.schema import Array
 from geoslope_io.drawing.shapes import STYLES, Box, Shape
 
 Point = tuple[float, float]
+Room = tuple[float, float, float, float]  # as a Box, which is too slow to make for every try
 # In text heights.
 _LETTER_WIDTH, _LINE_HEIGHT, _ABOVE_GROUND = 0.64, 1.2, 0.7
 # Two surfaces that are this many text heights apart are plainly two.
@@ -22,6 +24,8 @@ _PLACES = sorted(
     ((side, lift) for side in (0, -0.6, 0.6, -1.2, 1.2, -2.3, 2.3, -3.4, 3.4) for lift in range(6)),
     key=lambda place: 1.3 * abs(place[0]) + place[1],
 )
+# How many clear places are tried for a better one: if the best is faultless, above the box, crossed, or both.
+_TRIES = (0, 6, 24, 24)
 
 
 def letters(words: str) -> int:
@@ -33,7 +37,7 @@ class Labels:
     """Starts with the texts among `shapes`, and keeps clear of their loads and logs. `text` is plain text's height."""
 
     def __init__(self, ground: Array, box: Box, text: float, shapes: Sequence[Shape]) -> None:
-        self._ground, self._box, self._text = ground, box, text
+        self._box, self._text = box, text
         self._x, self._z = ground.T.tolist()
         self.placed: list[Shape] = []
         self._taken: list[Box] = []
@@ -70,10 +74,14 @@ class Labels:
     def add_if_clear(self, label: Shape) -> None:
         """A slanting label, which is given by the middle of its foot."""
         width, height = self._size(label.role, label.label)
-        corners = (np.array([-0.5, 0.5, 0.5, -0.5]) * width + np.array([0, 0, 1j, 1j]) * height) * np.exp(
-            1j * np.radians(label.angle)
+        ((x, z),), sin, cos = (
+            label.parts[0].tolist(),
+            math.sin(math.radians(label.angle)),
+            math.cos(math.radians(label.angle)),
         )
-        room = Box.around(np.column_stack([corners.real, corners.imag]) + label.parts[0])
+        x, z = x - 0.5 * height * sin, z + 0.5 * height * cos
+        across, up = 0.5 * (width * cos + height * abs(sin)), 0.5 * (width * abs(sin) + height * cos)
+        room = Box(x - across, z - up, x + across, z + up)
         is_inside = self._box.left <= room.left and room.right <= self._box.right
         if is_inside and not any(map(room.overlaps, (*self._taken, *self._symbols))):
             self._taken.append(room)
@@ -91,51 +99,60 @@ class Labels:
             gaps = np.abs(levels[:, number] - own)
             gaps[number] = _PLAINLY_APART * self._text
             apart = gaps.min(axis=0)
-            best = np.flatnonzero(apart >= 0.7 * apart.max())[:5]
+            best = np.flatnonzero(apart >= 0.7 * apart.max())[:3]
             self.point_at(role, words, list(zip(x[number, best].tolist(), own[best].tolist(), strict=True)))
 
     def point_at(self, role: str, words: str, ends: Sequence[Point]) -> None:
         """A label above the ground, with a leader to one of these points."""
         width, height = self._size(role, words)
-        fallback = None
+        solid, best, tries = [*self._taken, *self._symbols], None, 0
         for room, end in self._rooms(width, height, ends):
-            if any(map(room.overlaps, self._taken)) or any(map(room.overlaps, self._symbols)):
-                continue
-            foot = (room.middle[0], room.low)
-            is_crossed = any(_crosses(foot, end, other) for other in self._taken)
-            is_crossed = is_crossed or any(_crosses(*leader, room) for leader in self._leaders)
-            faults = 2 * is_crossed + (room.high > self._box.high)
-            if fallback is None or faults < fallback[0]:
-                fallback = faults, room, end
-            if not faults:
-                break
-        if fallback is None:
+            left, low, right, high = room
+            for other in solid:
+                if left < other[2] and other[0] < right and low < other[3] and other[1] < high:
+                    break
+            else:
+                foot = (0.5 * (left + right), low)
+                is_crossed = any(_crosses(foot, end, other) for other in self._taken)
+                is_crossed = is_crossed or any(_crosses(*leader, room) for leader in self._leaders)
+                faults, tries = 2 * is_crossed + (high > self._box.high), tries + 1
+                if best is None or faults < best[0]:
+                    best = faults, room, end
+                if tries > _TRIES[best[0]]:
+                    break
+        if best is None:
             x = self._inside(ends[0][0], width)
-            fallback = 0, Box(x - width / 2, self.top, x + width / 2, self.top + height), ends[0]
-        _, room, end = fallback
-        foot = (room.middle[0], room.low)
-        self._taken.append(room)
-        self._leaders.append((foot, end))
-        self.placed.append(Shape(role, [np.array([foot])], words, leader=end))
+            best = 0, (x - width / 2, self.top, x + width / 2, self.top + height), ends[0]
+        self._taken.append(Box(*best[1]))
+        self._leaders.append(((self._taken[-1].middle[0], self._taken[-1].low), best[2]))
+        self.placed.append(Shape(role, [np.array(self._leaders[-1][:1])], words, leader=best[2]))
 
-    def _rooms(self, width: float, height: float, ends: Sequence[Point]) -> Iterator[tuple[Box, Point]]:
+    def _rooms(self, width: float, height: float, ends: Sequence[Point]) -> Iterator[tuple[Room, Point]]:
+        feet: dict[tuple[float, Point], Point] = {}
         for side, lift in _PLACES:
             for end in ends:
-                x = self._inside(end[0] + side * width, width)
-                ground = self._highest_ground(min(x - width / 2, end[0]), max(x + width / 2, end[0]))
-                low = ground + _ABOVE_GROUND * self._text + lift * height
-                yield Box(x - width / 2, low, x + width / 2, low + height), end
+                if (side, end) not in feet:
+                    left = self._inside(end[0] + side * width, width) - width / 2
+                    ground = self._highest_ground(min(left, end[0]), max(left + width, end[0]))
+                    feet[side, end] = left, ground + _ABOVE_GROUND * self._text
+                left, low = feet[side, end]
+                yield (left, low + lift * height, left + width, low + (lift + 1) * height), end
 
     def _highest_ground(self, left: float, right: float) -> float:
         inner = self._z[bisect_left(self._x, left) : bisect_right(self._x, right)]
-        return max(inner + np.interp((left, right), self._ground[:, 0], self._ground[:, 1]).tolist())
+        return max(self._level(left), self._level(right), *inner)
+
+    def _level(self, x: float) -> float:
+        after = min(max(bisect_left(self._x, x), 1), len(self._x) - 1)
+        (x0, x1), (z0, z1) = self._x[after - 1 : after + 1], self._z[after - 1 : after + 1]
+        return z0 + (z1 - z0) * min(max((x - x0) / (x1 - x0 or 1), 0), 1)
 
 
-def _crosses(start: Point, end: Point, box: Box) -> bool:
-    """Whether a line that runs downward passes through a box."""
-    high, low = min(start[1], box.high), max(end[1], box.low)
-    if low >= high:
+def _crosses(start: Point, end: Point, room: Room) -> bool:
+    """Whether a line that runs downward passes through a room."""
+    left, low, right, high = room
+    if start[1] <= low or end[1] >= high or max(start[0], end[0]) <= left or min(start[0], end[0]) >= right:
         return False
     run = (end[0] - start[0]) / (end[1] - start[1])
-    one, other = start[0] + run * (high - start[1]), start[0] + run * (low - start[1])
-    return min(one, other) < box.right and box.left < max(one, other)
+    one, other = start[0] + run * (min(start[1], high) - start[1]), start[0] + run * (max(end[1], low) - start[1])
+    return min(one, other) < right and left < max(one, other)

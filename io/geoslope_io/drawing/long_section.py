@@ -43,21 +43,29 @@ class Column(NamedTuple):
         ground, table = section.geometry.ground, section.geometry.water_table
         # A little to one side, as a boundary may be vertical just at the centreline.
         x = float(np.clip(1e-3, ground[0, 0] + 1e-3, ground[-1, 0] - 1e-3))
-        upright = shapely.LineString([(x, -1e6), (x, 1e6)])
-        parts = [
-            (zone.material, part.bounds[1])
-            for zone in section.geometry.zones
-            for part in shapely.get_parts(zone.shape & upright)
-            if part.length > 1e-6
-        ]
+        parts = [(zone.material, base) for zone in section.geometry.zones for base in _bases(zone.shape, x)]
         parts.sort(key=lambda part: -part[1])
         units = [list(group)[-1] for _, group in groupby(parts, lambda part: part[0])]
         level = float(np.interp(x, *ground.T))
         crossed = (
-            upright & shapely.LineString(line.points) for line in provenance_of(section).inferred if line.is_boundary
+            shapely.LineString([(x, -1e6), (x, 1e6)]) & shapely.LineString(line.points)
+            for line in provenance_of(section).inferred
+            if line.is_boundary
         )
         unproved = [point.bounds[1] for point in crossed if not point.is_empty and point.bounds[1] < level]
         return cls(chainage, level, float(np.interp(x, *table.line.T)) if table else math.nan, units, unproved)
+
+
+def _bases(shape: shapely.Geometry, x: float) -> list[float]:
+    """The base of each part of an area that a vertical passes through."""
+    crossings = []
+    for part in (part for area in area_shapes("stratum", shape) for part in area.parts):
+        is_left = part[:, 0] <= x
+        for index in np.flatnonzero(is_left != np.concatenate([is_left[-1:], is_left[:-1]])).tolist():
+            (x0, z0), (x1, z1) = part[index - 1].tolist(), part[index].tolist()
+            crossings.append(z0 + (z1 - z0) * (x - x0) / (x1 - x0))
+    crossings.sort()
+    return [base for base, top in zip(crossings[::2], crossings[1::2], strict=True) if top - base > 1e-6]
 
 
 def long_section(

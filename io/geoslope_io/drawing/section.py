@@ -14,7 +14,7 @@ from geoslope.model.lines import levels, spanning
 from geoslope.model.loads import LineLoad, Surcharge
 from geoslope.model.logs import Log
 from geoslope.model.materials import describe
-from geoslope.model.partition import below, between, polygons_of
+from geoslope.model.partition import below, between
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS, Units
@@ -107,16 +107,21 @@ def screen_drawing(section: Section, slides: Sequence[SlipRecord], centreline: b
 
 
 def area_shapes(role: str, shape: shapely.Geometry, label: str = "", colour: str | None = None) -> Iterator[Shape]:
-    for polygon in shapely.get_parts(shape):
-        yield Shape(role, [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon)], label, colour)
+    for number in range(shapely.get_num_geometries(shape)):
+        polygon = shapely.get_geometry(shape, number)
+        if isinstance(polygon, shapely.Polygon) and not polygon.is_empty:
+            rings = shapely.get_rings(polygon) if shapely.get_num_interior_rings(polygon) else [polygon]
+            yield Shape(role, [shapely.get_coordinates(ring)[:-1] for ring in rings], label, colour)
 
 
 def _strata(section: Section, box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:
     for material, shape in section.geometry.zones:
         left, low, right, _ = shape.bounds
-        is_inside = left >= box.left and low >= box.low and right <= box.right
-        seen = shape if is_inside else polygons_of(shape & shapely.box(*box))
-        yield from area_shapes("stratum", seen, material, colours[material])
+        if left < box.left or low < box.low or right > box.right:
+            # The quick way can fail where a vertex lies just on the box.
+            quick = shapely.clip_by_rect(shape, *box)
+            shape = quick if quick.is_valid else shape & shapely.box(*box)
+        yield from area_shapes("stratum", shape, material, colours[material])
 
 
 def _inferred(section: Section, box: Box) -> list[Shape]:

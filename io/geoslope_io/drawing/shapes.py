@@ -12,12 +12,14 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from pydantic_core import to_json
 
 from geoslope.model.schema import Array
 from geoslope_io.drawing.palette import MOVING_GROUND_COLOUR, UNJUDGED_COLOUR, UNPROVEN, WATER_COLOUR
 
 # Coordinates are stored to a hundredth of the unit of length, which is finer than any screen shows.
 _DECIMALS = 2
+_POINT = f"[%.{_DECIMALS}f,%.{_DECIMALS}f],"
 LEADER_WIDTH = 0.4  # points
 
 
@@ -163,11 +165,12 @@ class Shape(NamedTuple):
     def style(self) -> Style:
         return STYLES[self.role]
 
-    def plain(self) -> dict[str, object]:
-        parts = [np.round(part, _DECIMALS).tolist() for part in self.parts]
+    def to_json(self) -> str:
         leader = self.leader and [round(value, _DECIMALS) for value in self.leader]
-        own = {"label": self.label, "colour": self.colour, "leader": leader}
-        return {"role": self.role, "parts": parts} | {key: value for key, value in own.items() if value}
+        own = {"role": self.role, "label": self.label, "colour": self.colour, "leader": leader}
+        # Formatting the numbers of a part all at once takes half the time of making lists of them.
+        parts = ",".join(f"[{_POINT * len(part)}"[:-1] % tuple(part.ravel().tolist()) + "]" for part in self.parts)
+        return f'{to_json({key: value for key, value in own.items() if value}).decode()[:-1]},"parts":[{parts}]}}'
 
     def moved(self, scale: float | Array, shift: Array) -> Shape:
         """Each point is multiplied and then shifted."""
@@ -210,10 +213,8 @@ class SectionDrawing:
 
     def to_json(self) -> str:
         """As the GeoPackage stores it, for the report's script and the plugin."""
-        shapes = [shape.plain() for shape in self.shapes]
-        box = np.round(self.box, _DECIMALS).tolist()
-        whole = {"box": box, "shapes": shapes, "legend": self.legend, "notes": self.notes}
-        return json.dumps(whole, separators=(",", ":"))
+        rest = to_json({"box": np.round(self.box, _DECIMALS).tolist(), "legend": self.legend, "notes": self.notes})
+        return f'{rest.decode()[:-1]},"shapes":[{",".join(shape.to_json() for shape in self.shapes)}]}}'
 
 
 def plain_styles() -> dict[str, dict[str, object]]:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from geoslope.text import shortened
 from geoslope_io.report.basis import TextTable, basis
@@ -21,10 +20,18 @@ from geoslope_io.results.reader import ResultsReader
 _LAYERS = ("reaches", "batters", "sections")
 # Excel's limits.
 _LONGEST_TEXT, _MOST_ROWS = 32_767, 1_048_575
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def write_workbook(path: Path, reader: ResultsReader) -> None:
-    book = Workbook(write_only=True)
+    try:
+        with Workbook(str(path), {"constant_memory": True, "tmpdir": str(path.parent)}) as book:
+            _fill(book, reader)
+    except FileCreateError as error:
+        raise error.args[0] from None
+
+
+def _fill(book: Workbook, reader: ResultsReader) -> None:
     for layer in _LAYERS:
         names, rows = reader.columns(layer), reader.table(layer)
         for number, part in enumerate(_parts([row[name] for name in names] for row in rows) if names else (), 1):
@@ -33,7 +40,6 @@ def write_workbook(path: Path, reader: ResultsReader) -> None:
     for table in (*basis(reader), _meanings(reader)):
         widths = [min(max(map(len, column)) + 3, 120) for column in zip(table.header, *table.rows, strict=True)]
         _sheet(book, table.title.lower(), table.header, table.rows, widths)
-    book.save(path)
 
 
 def _meanings(reader: ResultsReader) -> TextTable:
@@ -50,28 +56,25 @@ def _parts(rows: Iterator[list[Any]]) -> Iterator[Iterable[list[Any]]]:
 
 
 def _sheet(book: Workbook, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], widths: list[int]) -> None:
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for number, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = width
-    heads = [WriteOnlyCell(sheet, name) for name in header]
-    for head in heads:
-        head.font = Font(bold=True)
-    sheet.append(heads)
-    count = 1
-    for row in rows:
-        sheet.append([_cell(sheet, name, value) for name, value in zip(header, row, strict=True)])
-        count += 1
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{count}"
+    sheet = book.add_worksheet(title)
+    sheet.freeze_panes(1, 0)
+    bold, count = book.add_format({"bold": True}), 0
+    formats = [
+        book.add_format({"num_format": f"{0:.{FIELDS[name].decimals}f}"}) if name in FIELDS else None for name in header
+    ]
+    for column, (name, width) in enumerate(zip(header, widths, strict=True)):
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, name, bold)
+    for count, row in enumerate(rows, 1):
+        for column, value in enumerate(row):
+            if isinstance(value, str) and value:
+                sheet.write_string(count, column, _as_text(value))
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(count, column, value, formats[column])
+    sheet.autofilter(0, 0, count, len(header) - 1)
 
 
-def _cell(sheet: Any, name: str, value: Any) -> Any:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, shortened(ILLEGAL_CHARACTERS_RE.sub(" ", value), _LONGEST_TEXT))
-        cell.data_type = "s"  # or a leading = would make a formula
-    elif isinstance(value, float) and name in FIELDS:
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = f"{0:.{FIELDS[name].decimals}f}"
-    else:
-        return value
-    return cell
+def _as_text(words: str) -> str:
+    """XlsxWriter would take a text between these tags for its own markup."""
+    words = "\N{ZERO WIDTH SPACE}" * (words.startswith("<r>") and words.endswith("</r>")) + words
+    return shortened(_CONTROL.sub(" ", words), _LONGEST_TEXT)

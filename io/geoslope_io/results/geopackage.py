@@ -45,7 +45,7 @@ _STYLE_FIELDS = {
 }
 _WARNING_COLUMNS = dict.fromkeys(("section_id", "side", "scenario", "kind", "text"), "str")
 # Each write opens the file again, so rows wait for one another.
-_ROWS_PER_BATCH = 400
+_ROWS_PER_BATCH = 1000
 
 
 class GeoPackage:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sqlite3
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,9 +30,21 @@ def write_rows(path: Path, schema: Schema, rows: Rows, is_new: bool) -> None:
     """Make the layer, or append to it. A value that is missing is NULL. Any failure is an `OSError`."""
     write = _by_fiona if find_spec("fiona") else _by_pyogrio
     try:
-        write(path, schema, rows, is_new)
-    except RuntimeError as error:
+        if schema.geometry != "None" or set(schema.fields.values()) != {"str"}:
+            write(path, schema, rows, is_new)
+            return
+        if is_new:
+            write(path, schema, (), is_new)
+        _by_sqlite(path, schema, rows)
+    except (RuntimeError, sqlite3.Error) as error:
         raise OSError(f"{path.name}: {error}") from error
+
+
+def _by_sqlite(path: Path, schema: Schema, rows: Rows) -> None:
+    """A table of texts needs nothing of GDAL once it is made, and this is much quicker. Its names are our own."""
+    insert = f"INSERT INTO {schema.name} ({', '.join(schema.fields)}) VALUES ({', '.join('?' * len(schema.fields))})"
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executemany(insert, ([row.get(field) for field in schema.fields] for row in rows))
 
 
 def _geometry(schema: Schema, row: Mapping[str, Any]) -> dict[str, Any]:

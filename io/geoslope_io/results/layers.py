@@ -67,16 +67,16 @@ def mapped_row(project: Project, row: Row) -> MappedRow:
 
 
 def row_features(project: Project, mapped: MappedRow) -> Iterator[Feature]:
-    def values(row: Row) -> dict[str, Value]:
-        return {each.name: each.value(row) for each in ROW_FIELDS}
+    def values(row: Row, layer: str) -> dict[str, Value]:
+        return {each.name: each.value(row) for each in ROW_FIELDS if layer in each.layers}
 
-    own = values(mapped.row)
+    own = values(mapped.row, "sections")
     yield Feature("sections", mapped.line, own)
     if mapped.slip is not None:
         yield Feature("critical_surfaces", mapped.slip, own)
     for mode in mapped.row.other_modes():
         assert mode.slide is not None
-        yield Feature("modes", project.slip_on_map(mode.station, mode.slide), values(mode))
+        yield Feature("modes", project.slip_on_map(mode.station, mode.slide), values(mode, "modes"))
 
 
 def reach_feature(project: Project, reach: Reach) -> Feature:

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from geoslope.corridor.rows import Row
 from geoslope.corridor.slip_record import SlipRecord
@@ -23,6 +24,11 @@ from geoslope_io.writers.section_file import section_keys
 MODEL_COLUMNS = dict.fromkeys(("section_id", "scenario", "model", "solutions", "details", "drawing"), "str")
 # What `solutions` holds in format 1. The rest of a slide goes in `details`, which a reader may ignore.
 _SOLUTION_KEYS = ("fos", "method", "points", "circle", "label", "target_fos")
+
+
+def _json(value: object) -> str:
+    """Several times as fast as the standard library on long lists of numbers."""
+    return to_json(value).decode()
 
 
 def model_rows(rows: Sequence[Row]) -> Iterator[dict[str, str]]:
@@ -54,9 +60,9 @@ def model_rows(rows: Sequence[Row]) -> Iterator[dict[str, str]]:
         yield {
             "section_id": sides[0].station.id,
             "scenario": scenario,
-            "model": json.dumps(keys),
-            "solutions": json.dumps({row.side: {key: slide[key] for key in _SOLUTION_KEYS} for row, slide in solved}),
-            "details": json.dumps(details),
+            "model": _json(keys),
+            "solutions": _json({row.side: {key: slide[key] for key in _SOLUTION_KEYS} for row, slide in solved}),
+            "details": _json(details),
             "drawing": screen_drawing(section, [row.slide for row in sides if row.slide]).to_json(),
         }
 

@@ -27,6 +27,14 @@ ACROSS, UP = {"LEFT": 0, "CENTER": 1, "RIGHT": 2}, {"BASE": 0, "BOTTOM": 1, "MID
 _ALIGNED = {
     f"{up}_{across}": (f"72\n{ACROSS[across]}\n", f"100\nAcDbText\n73\n{UP[up]}\n") for up in UP for across in ACROSS
 }
+# A viewport's snap, grid, direction, target and lens; and then its twist, flags and axes. The flag is the lock.
+_VIEW_FROM_ABOVE, _PLAIN_VIEW = (
+    "".join(f"{code}\n{value}\n" for code, value in tags.items())
+    for tags in (
+        {13: 0, 23: 0, 14: 10, 24: 10, 15: 10, 25: 10, 16: 0, 26: 0, 36: 1, 17: 0, 27: 0, 37: 0, 42: 50, 43: 0, 44: 0},
+        {50: 0, 51: 0, 72: 100, 90: 16384, 1: "", 281: 0, 71: 0, 74: 0, 110: 0, 120: 0, 111: 1, 121: 0, 112: 0, 122: 1},
+    )
+)
 _PLACES = re.compile(r"(?<=\n  2\nENTITIES\n)|(?=  0\nENDBLK\n  5\n(\w+)\n)")
 
 
@@ -88,6 +96,13 @@ class Entities:
         vertex = f"0\nVERTEX\n5\n%X\n{head}10\n%.14g\n20\n%.14g\n30\n%.10g\n70\n32\n"
         self._write("".join(vertex % (next(self._handles), *point) for point in points.tolist()))
         self._add("SEQEND", Pen(pen.look), "", f"{owner:X}")
+
+    def viewport(self, number: int, frame: Box, window: Box, pen: Pen) -> None:
+        """Locked, so that zooming in it does not change its scale. `number` is from 2, as the paper's own is 1."""
+        (x, y), (across, up) = frame.middle, window.middle
+        tags = f"100\nAcDbViewport\n{_point(10, (x, y))}40\n{frame.width:.15g}\n41\n{frame.height:.15g}\n"
+        tags += f"68\n{number}\n69\n{number}\n12\n{across:.15g}\n22\n{up:.15g}\n{_VIEW_FROM_ABOVE}"
+        self._add("VIEWPORT", pen, f"{tags}45\n{window.height:.15g}\n{_PLAIN_VIEW}")
 
     def hatch(self, rings: Sequence[Vertices], pen: Pen, pattern: str = "") -> None:
         """The first ring is the outer. `pattern` is from `pattern_tags`; with none, the hatch is solid."""

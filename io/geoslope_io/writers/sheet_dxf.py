@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from ezdxf.lldxf import const
 
 from geoslope_io.drawing.shapes import Box
 from geoslope_io.drawing.sheets.cad_layers import BAND_LAYERS, VIEWPORT_LAYER
@@ -18,7 +17,7 @@ from geoslope_io.drawing.sheets.stationery import Stationery
 from geoslope_io.writers.cad import new_drawing
 from geoslope_io.writers.cad_pens import Pens
 from geoslope_io.writers.dxf_shapes import Drafter
-from geoslope_io.writers.dxf_stream import StreamedFile
+from geoslope_io.writers.dxf_stream import Pen, StreamedFile
 from geoslope_io.writers.dxf_title_block import TitleBlocks, import_template
 
 # AutoCAD opens no drawing of over 255 layouts.
@@ -140,11 +139,10 @@ class SheetFile:
         for port in layout.viewports():
             port.dxf.layer, port.dxf.center = layer, page.middle
             port.dxf.view_center_point = port.dxf.center
-        for view in sheet.views:
-            frame, window = Box(*(size * np.array(view.frame) + low * 2).tolist()), view.panel.window
-            keys = {"layer": layer, "flags": const.VSF_LOCK_ZOOM}
-            layout.add_viewport(frame.middle, (frame.width, frame.height), window.middle, window.height, 2, keys)
-        self._drafter.draw(self._file.entities_of(layout), sheet.shapes, size, self._origin, size)
+        space, pen = self._file.entities_of(layout), Pen(f"8\n{layer}\n")
+        for number, view in enumerate(sheet.views, 2):
+            space.viewport(number, Box(*(size * np.array(view.frame) + low * 2).tolist()), view.panel.window, pen)
+        self._drafter.draw(space, sheet.shapes, size, self._origin, size)
         return layout
 
     def discard(self) -> None:

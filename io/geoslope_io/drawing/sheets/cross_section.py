@@ -103,7 +103,7 @@ class CrossSection:
         shapes = [
             each._replace(parts=[each.parts[0].clip(floor)]) if each.role == "log_label" else each for each in shapes
         ]
-        labels = Labels(section.geometry.ground, self.box._replace(high=self.box.high + 16 * mm), text, shapes)
+        labels = Labels(section.geometry.ground, self.box._replace(high=np.inf), text, shapes)
         for batter in self._batters(mm):
             labels.add_if_clear(batter)
         for words, top in self._cracks(mm):
