@@ -289,6 +289,16 @@ def test_the_drawings_are_made_again_from_the_geopackage_alone(cli, results, tmp
         assert words_of(tmp_path / name) == words_of(results.folder / name)
 
 
+def test_a_factor_is_not_rounded_up_to_a_target_that_it_misses(results, tmp_path):
+    with closing(sqlite3.connect(shutil.copy(results.folder / "results.gpkg", tmp_path))) as database, database:
+        for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+            database.execute(f'DROP TRIGGER "{name}"')
+        database.execute("UPDATE sections SET fos = 1.498 WHERE verdict = 'below'")
+    geoslope_io.write_drawings(tmp_path)
+    for name in DRAWINGS[:2]:
+        assert {"1.49", "1.50"} & set(words_of(tmp_path / name, "GS_FACTORS")) == {"1.49"}
+
+
 def test_the_results_of_the_first_release_are_drawn_anew(cli, tmp_path):
     stored = shutil.copytree(RELEASED, tmp_path / "stored")
     (tmp_path / "issue.toml").write_text('[document]\njob = "Old job"\ndate = 2026-05-01\n')

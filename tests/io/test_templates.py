@@ -82,7 +82,7 @@ def test_what_the_title_block_lacks_or_leaves_is_reported(tmp_path):
     drawing.save()
     findings = " ".join(run(tmp_path).findings)
     assert "has no attribute for revision" in findings
-    assert "X1, CLIENT stay as the template has them" in findings
+    assert "stay as the template has them: X1, CLIENT." in findings
     assert "cannot be copied to the sheets: 1 IMAGE" in findings
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
@@ -25,7 +26,7 @@ _PLACES = sorted(
     key=lambda place: 1.3 * abs(place[0]) + place[1],
 )
 # How many clear places are tried for a better one: if the best is faultless, above the box, crossed, or both.
-_TRIES = (0, 6, 24, 24)
+_TRIES, _CROSSED = (0, 6, 16, 16), 2
 
 
 def letters(words: str) -> int:
@@ -74,17 +75,15 @@ class Labels:
     def add_if_clear(self, label: Shape) -> None:
         """A slanting label, which is given by the middle of its foot."""
         width, height = self._size(label.role, label.label)
-        ((x, z),), sin, cos = (
-            label.parts[0].tolist(),
-            math.sin(math.radians(label.angle)),
-            math.cos(math.radians(label.angle)),
-        )
-        x, z = x - 0.5 * height * sin, z + 0.5 * height * cos
-        across, up = 0.5 * (width * cos + height * abs(sin)), 0.5 * (width * abs(sin) + height * cos)
-        room = Box(x - across, z - up, x + across, z + up)
-        is_inside = self._box.left <= room.left and room.right <= self._box.right
-        if is_inside and not any(map(room.overlaps, (*self._taken, *self._symbols))):
-            self._taken.append(room)
+        way = cmath.rect(1, math.radians(label.angle))
+        middle = complex(*label.parts[0][0]) + 0.5j * height * way
+        # One upright box around it would take far more room than it does.
+        across, up = width * way.real / 6 + 0.3 * height, width * abs(way.imag) / 6 + 0.4 * height
+        spots = (middle + step * way * width / 3 for step in (-1, 0, 1))
+        rooms = [Box(at.real - across, at.imag - up, at.real + across, at.imag + up) for at in spots]
+        is_inside = self._box.left <= rooms[0].left and rooms[-1].right <= self._box.right
+        if is_inside and not any(room.overlaps(other) for room in rooms for other in (*self._taken, *self._symbols)):
+            self._taken += rooms
             self.placed.append(label)
 
     def name_surfaces(self, named: Sequence[tuple[str, str, Sequence[Sequence[float]]]]) -> None:
@@ -98,13 +97,24 @@ class Labels:
             own = levels[number, number]
             gaps = np.abs(levels[:, number] - own)
             gaps[number] = _PLAINLY_APART * self._text
-            apart = gaps.min(axis=0)
-            best = np.flatnonzero(apart >= 0.7 * apart.max())[:3]
-            self.point_at(role, words, list(zip(x[number, best].tolist(), own[best].tolist(), strict=True)))
+            # A gap of less than half of that cannot be seen, and is no reason to leave the middle.
+            order = np.argsort(-np.floor(2.001 * gaps.min(axis=0) / (_PLAINLY_APART * self._text)), kind="stable")
+            ends = list(zip(x[number, order].tolist(), own[order].tolist(), strict=True))
+            self.point_at(role, words, ends[:2], ends[2:6])
 
-    def point_at(self, role: str, words: str, ends: Sequence[Point]) -> None:
-        """A label above the ground, with a leader to one of these points."""
+    def point_at(self, role: str, words: str, ends: Sequence[Point], other_ends: Sequence[Point] = ()) -> None:
+        """A label above the ground, with a leader to one of the ends; or to another, if it would cross a label."""
         width, height = self._size(role, words)
+        faults, room, end = self._best(width, height, ends)
+        if faults >= _CROSSED and other_ends:
+            faults, room, end = min(
+                (faults, room, end), self._best(width, height, other_ends), key=lambda each: each[0]
+            )
+        self._taken.append(Box(*room))
+        self._leaders.append(((self._taken[-1].middle[0], room[1]), end))
+        self.placed.append(Shape(role, [np.array(self._leaders[-1][:1])], words, leader=end))
+
+    def _best(self, width: float, height: float, ends: Sequence[Point]) -> tuple[int, Room, Point]:
         solid, best, tries = [*self._taken, *self._symbols], None, 0
         for room, end in self._rooms(width, height, ends):
             left, low, right, high = room
@@ -115,17 +125,13 @@ class Labels:
                 foot = (0.5 * (left + right), low)
                 is_crossed = any(_crosses(foot, end, other) for other in self._taken)
                 is_crossed = is_crossed or any(_crosses(*leader, room) for leader in self._leaders)
-                faults, tries = 2 * is_crossed + (high > self._box.high), tries + 1
+                faults, tries = _CROSSED * is_crossed + (high > self._box.high), tries + 1
                 if best is None or faults < best[0]:
                     best = faults, room, end
                 if tries > _TRIES[best[0]]:
                     break
-        if best is None:
-            x = self._inside(ends[0][0], width)
-            best = 0, (x - width / 2, self.top, x + width / 2, self.top + height), ends[0]
-        self._taken.append(Box(*best[1]))
-        self._leaders.append(((self._taken[-1].middle[0], self._taken[-1].low), best[2]))
-        self.placed.append(Shape(role, [np.array(self._leaders[-1][:1])], words, leader=best[2]))
+        x = self._inside(ends[0][0], width)
+        return best or (len(_TRIES), (x - width / 2, self.top, x + width / 2, self.top + height), ends[0])
 
     def _rooms(self, width: float, height: float, ends: Sequence[Point]) -> Iterator[tuple[Room, Point]]:
         feet: dict[tuple[float, Point], Point] = {}

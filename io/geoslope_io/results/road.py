@@ -41,12 +41,18 @@ def _row(row: StoredRow) -> RoadRow:
         float(values["chainage"] or 0),
         row.side,
         row.scenario,
-        row.status if row.fos is None else f"{row.fos:.2f}" + "?" * (row.verdict == "unproven"),
+        row.status if row.fos is None else _rounded(row.fos, row.target_fos) + "?" * (row.verdict == "unproven"),
         band_of(row.fos, row.target_fos, row.verdict, row.status),
         row.urgency,
         bool(values["governing"]),
         row.points(),
     )
+
+
+def _rounded(fos: float, target: float) -> str:
+    """Never up to a target that it misses, or up to 1."""
+    words = f"{fos:.2f}"
+    return f"{float(words) - 0.01:.2f}" if any(fos < limit <= float(words) for limit in (1, target)) else words
 
 
 def _map(reader: ResultsReader, near: Array) -> Map:

@@ -15,8 +15,8 @@ _PLAIN = re.compile(r"[^%\\^\x00-\x1f]{0,250}")
 def new_drawing(metres: float | None) -> Drawing:
     drawing = ezdxf.new("R2010", units=_UNIT_CODES.get(round(metres or 0, 4), 0))
     drawing.styles.get("Standard").dxf.font = "arial.ttf"
-    # Hatches and line types are the metric ones in feet too, and each entity has its own scale for them.
-    for name, value in (("$LWDISPLAY", 1), ("$MEASUREMENT", 1), ("$PSLTSCALE", 0)):
+    # Hatches are the metric ones in feet too. Line types have their size on paper, whatever the scale.
+    for name, value in (("$LWDISPLAY", 1), ("$MEASUREMENT", 1), ("$PSLTSCALE", 1), ("$LTSCALE", 0.25)):
         drawing.header[name] = value
     return drawing
 

@@ -15,14 +15,13 @@ from geoslope_io.drawing.sheets.cad_layers import BAND_LAYERS
 from geoslope_io.readers.dxf.own_output import APPLICATION
 from geoslope_io.writers.dxf_stream import Pen
 
-# As acadiso.lin defines them, in millimetres; and their plotted size as a share of that.
+# As acadiso.lin defines them, in millimetres. acad.lin has the same in inches.
 _LINE_TYPES = {
     "DASHED": (12.7, -6.35),
     "DASHED2": (6.35, -3.175),
     "CENTER": (31.75, -6.35, 6.35, -6.35),
     "DOT2": (0.0, -3.175),
 }
-_DASH_SIZE = 0.25
 # The pens of ISO 128, in hundredths of a millimetre.
 _WEIGHTS = (9, 13, 18, 25, 35, 50, 70, 100)
 # These would vanish on the dark background of CAD, so they take its own ink.
@@ -59,15 +58,19 @@ def _usual_looks() -> dict[str, Look]:
 class Pens:
     """`names` are the user's own for some layers. One that their template defines keeps its look."""
 
-    def __init__(self, drawing: Drawing, names: Mapping[str, str]) -> None:
+    def __init__(self, drawing: Drawing, names: Mapping[str, str], paper_unit: float) -> None:
         self._drawing, self._names, self._usual = drawing, names, _usual_looks()
         self._ours: dict[str, str] = {}
         self._looks: dict[str, Look] = {}
-        self._pens: dict[tuple[str, Look, float, bool], Pen] = {}
+        self._pens: dict[tuple[str, Look, bool], Pen] = {}
         self._reserved = {name.casefold() for name in ("0", "Defpoints", *self._usual, *BAND_LAYERS, *names.values())}
         for name, dashes in _LINE_TYPES.items():
             if name not in drawing.linetypes:
-                drawing.linetypes.add(name, [sum(map(abs, dashes)), *dashes], description=name.capitalize())
+                drawing.linetypes.add(
+                    name,
+                    [length / paper_unit for length in (sum(map(abs, dashes)), *dashes)],
+                    description=name.capitalize(),
+                )
         if names and APPLICATION not in drawing.appids:
             drawing.appids.add(APPLICATION)
 
@@ -99,9 +102,9 @@ class Pens:
         self._looks[name.casefold()] = look
         return name
 
-    def pen(self, layer: str, look: Look, mm: float, is_of_material: bool = False, is_telling: bool = False) -> Pen:
+    def pen(self, layer: str, look: Look, is_of_material: bool = False, is_telling: bool = False) -> Pen:
         """An entity states only how it differs from its layer. A colour that `is_telling` outranks the user's."""
-        key = layer, look, mm, is_of_material
+        key = layer, look, is_of_material
         if key not in self._pens:
             name = self.layer(layer, look, is_of_material)
             usual = self._looks.get(name.casefold())
@@ -112,8 +115,6 @@ class Pens:
                 tags += f"62\n{_INK}\n" + (f"420\n{rgb2int(rgb(look.colour))}\n" if look.colour else "")
             if usual and look.weight != usual.weight:
                 tags += f"370\n{look.weight}\n"
-            if look.line_type != "Continuous" or not usual:
-                tags += f"48\n{_DASH_SIZE * mm:.6g}\n"
             own = self._own_name(layer, is_of_material)
             self._pens[key] = Pen(tags, f"1001\n{APPLICATION}\n1000\n{own}\n1000\n{name}\n" * (own != name))
         return self._pens[key]

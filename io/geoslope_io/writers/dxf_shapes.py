@@ -39,18 +39,18 @@ class Drafter:
                 look = look._replace(line_type="DASHED") if band.name == "unproven" and role != "bar" else look
             self._pens.layer(layer, look)
         for material in self._colours if has_materials else ():
-            self._material_pens(material, 1)
+            self._material_pens(material)
 
-    def _new_pen(self, role: str, colour: str | None, layer: str | None, mm: float, is_leader: bool = False) -> Pen:
+    def _new_pen(self, role: str, colour: str | None, layer: str | None, is_leader: bool = False) -> Pen:
         look = Look.of(STYLES[role], colour)
         look = look._replace(line_type="DASHED") if (layer or "").endswith("_UNPROVEN") and role != "bar" else look
         look = look._replace(weight=_LEADER) if is_leader else look
-        return self._pens.pen(layer or STYLES[role].cad_layer, look, mm, is_telling=colour is not None)
+        return self._pens.pen(layer or STYLES[role].cad_layer, look, is_telling=colour is not None)
 
-    def _material_pens(self, material: str, mm: float) -> tuple[Pen, Pen]:
+    def _material_pens(self, material: str) -> tuple[Pen, Pen]:
         colour = self._colours[material]
-        outline = self._pens.pen(material, Look(colour), mm, is_of_material=True)
-        return outline, self._pens.pen(hatch_layer(material), Look(colour, 9), mm, is_of_material=True)
+        outline = self._pens.pen(material, Look(colour), is_of_material=True)
+        return outline, self._pens.pen(hatch_layer(material), Look(colour, 9), is_of_material=True)
 
     def draw(self, space: Entities, shapes: Iterable[Shape], mm: float, shift: Array, scale: float = 1.0) -> None:
         """Each point is multiplied by `scale` and shifted. `mm` is a millimetre of paper after that."""
@@ -59,20 +59,20 @@ class Drafter:
             form = shape.style.form
             if form == "text":
                 ((x, y),) = shape.parts[0].tolist()
-                at, pen = (x * scale + dx, y * scale + dy), self._pen(shape.role, None, shape.cad_layer, mm)
+                at, pen = (x * scale + dx, y * scale + dy), self._pen(shape.role, None, shape.cad_layer)
                 if shape.label.strip():
                     space.text(shape.label, *at, text_height(shape.role) * mm, pen, alignment(shape), shape.angle)
                 if shape.leader:
                     end, pen = (
                         np.array(shape.leader) * scale + shift,
-                        self._pen(shape.role, None, shape.cad_layer, mm, True),
+                        self._pen(shape.role, None, shape.cad_layer, True),
                     )
                     space.line(at, end, pen)
                     space.arc(end, LEADER_DOT * mm, 0, 360, pen)
             elif form == "area":
                 self._area(space, shape, [part * scale + shift for part in shape.parts], mm)
             else:
-                pen = self._pen(shape.role, shape.colour, shape.cad_layer, mm)
+                pen = self._pen(shape.role, shape.colour, shape.cad_layer)
                 if shape.arc is not None:
                     space.arc(shape.arc.centre * scale + shift, shape.arc.radius * scale, *shape.arc[2:], pen)
                 for part in shape.parts[shape.arc is not None :]:
@@ -88,10 +88,10 @@ class Drafter:
         width, height = (parts[0].max(axis=0) - parts[0].min(axis=0)).tolist()
         can_be_hatched = min(width, height) > _THINNEST_HATCH * mm
         if shape.role == "stratum":
-            outline, pen = self._material_pens(shape.label, mm)
+            outline, pen = self._material_pens(shape.label)
             if shape.cad_layer:
-                outline = self._pen("key_line", None, shape.cad_layer, mm)
-                pen = self._pens.pen(shape.cad_layer, Look(shape.colour, 9), mm, is_telling=True)
+                outline = self._pen("key_line", None, shape.cad_layer)
+                pen = self._pens.pen(shape.cad_layer, Look(shape.colour, 9), is_telling=True)
             hatch = self._hatches[shape.label]
             size = hatch.size * mm * math.ceil(math.sqrt(width * height) / (_MOST_PATTERN * hatch.size * mm))
             if can_be_hatched:
@@ -100,6 +100,6 @@ class Drafter:
             space.polyline(rings[0], outline, close=True)
             return
         if shape.role in _FILLED and can_be_hatched and shape.colour != "#ffffff":
-            space.hatch(rings, self._pen(shape.role, shape.colour, shape.cad_layer, mm))
+            space.hatch(rings, self._pen(shape.role, shape.colour, shape.cad_layer))
         for ring in rings if shape.role != "bar" else ():
-            space.polyline(ring, self._pen(shape.role, None, shape.cad_layer, mm), close=True)
+            space.polyline(ring, self._pen(shape.role, None, shape.cad_layer), close=True)

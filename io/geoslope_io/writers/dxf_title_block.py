@@ -81,7 +81,7 @@ class TitleBlocks:
 
     def in_model_space(self, corner: tuple[float, float], mm: float, words: Mapping[str, str]) -> None:
         """With plain texts, as programs that have no paper space show no attributes either."""
-        stationery, pen = self._stationery, self._pens.pen("GS_FRAME", Look(), mm)
+        stationery, pen = self._stationery, self._pens.pen("GS_FRAME", Look())
         for name in [_BLOCK] * self._has_own_lines + [_OWN_BLOCKS] * bool(self._inserts):
             insert = self._drawing.modelspace().add_blockref(name, corner, {"layer": self._layer}).set_scale(mm)
             if self._layer != "GS_FRAME":

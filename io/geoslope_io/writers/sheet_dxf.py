@@ -53,7 +53,10 @@ class SheetFile:
         self._drawing, self._stationery, self._metres = new_drawing(metres), stationery, metres
         if stationery.template:
             import_template(self._drawing, stationery.template)
-        self._file, self._pens = StreamedFile(self._drawing, path), Pens(self._drawing, stationery.layer_names)
+        self._file, self._pens = (
+            StreamedFile(self._drawing, path),
+            Pens(self._drawing, stationery.layer_names, stationery.paper.unit),
+        )
         self._drafter = Drafter(self._pens, stationery.materials)
         self._drafter.declare(kind.layers, kind.has_materials, kind.slip_role)
         self.sheets: list[Sheet] = []  # each window is in model space
@@ -128,7 +131,7 @@ class SheetFile:
         series, _, letter = paper.name.rpartition(" ")
         media = f"{series or 'ISO'}_full_bleed_{letter}"
         layout.page_setup(self._paper_size.tolist(), (0, 0, 0, 0), units, name=media)
-        layout.dxf_layout.dxf.layout_flags = 0  # Line types keep the size that model space gives them.
+        layout.dxf_layout.dxf.layout_flags = 1  # its own $PSLTSCALE
         layout.print_lineweights(True)
         page = Box(*self._origin.tolist(), *(self._origin + self._paper_size).tolist())
         low, high = page[:2], page[2:]

@@ -21,6 +21,7 @@ TEXT_HEIGHT, CAPITALS = 2.5, 0.72
 # The width of an average letter, as a share of that height. It allows for the wider fonts of some CAD programs.
 _LETTER = 0.78
 _GAP = 10.0
+_LONGEST_LINE = 200  # letters. A text in CAD holds little more.
 LEADER_DOT = 0.35  # its radius
 
 
@@ -39,8 +40,8 @@ def text_width(words: str, height: float) -> float:
 
 
 def wrapped(words: str, role: str, width: float) -> list[str]:
-    needed = text_width(words, text_height(role))
-    return [words] if needed <= width else textwrap.wrap(words, max(int(len(words) * width / needed), 8))
+    most = min(int(len(words) * width / (text_width(words, text_height(role)) or 1)), _LONGEST_LINE)
+    return [words] if len(words) <= most else textwrap.wrap(words, max(most, 8))
 
 
 def thinned(places: Sequence[float], order: Iterable[int], gap: float) -> list[int]:

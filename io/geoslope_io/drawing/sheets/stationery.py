@@ -121,7 +121,7 @@ class Stationery:
             mend = f'Name one under [document.attributes], as TAG = "{{{unplaced[0]}}}".'
             notices.append(Notice("unused", f"The title block has no attribute for {', '.join(unplaced)}. {mend}"))
         if unfilled:
-            text = f"The title block's {', '.join(unfilled)} stay as the template has them."
+            text = f"These attributes of the title block stay as the template has them: {', '.join(unfilled)}."
             notices.append(Notice("assumption", f"{text} Fill them under [document.attributes]."))
         return notices
 
