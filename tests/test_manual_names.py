@@ -7,7 +7,7 @@ import manual
 from public_names import public_names
 
 SECTION, PROJECT, GROUND = "docs/section-file.md", "docs/project-file.md", "docs/ground-model.md"
-STUDIES, USAGE = "docs/studies.md", "docs/usage.md"
+STUDIES, USAGE, SHEETS = "docs/studies.md", "docs/usage.md", "docs/sheets.md"
 # The page that has the keys of each table, where that is not the page of the file itself.
 PAGES = {
     "section file": {},
@@ -16,8 +16,9 @@ PAGES = {
         **dict.fromkeys(("materials", "seismic", "tension_crack"), SECTION),
         **dict.fromkeys(("scenarios", "studies"), STUDIES),
         "drawing": "docs/drawings.md",
+        "document": SHEETS,
     },
-    "studied section file": {"analysis": PROJECT, "design": PROJECT},
+    "studied section file": {"analysis": PROJECT, "design": PROJECT, "document": SHEETS},
 }
 OWN_PAGES = {"section file": SECTION, "project file": PROJECT, "studied section file": STUDIES}
 # The manual lists the attributes of a returned class in the row of the function that returns it.

@@ -288,6 +288,9 @@ def test_a_run_s_own_sheet_reads_back(tmp_path):
             analysis={"min_depth": 1},
         )
     )
+    assert (
+        geoslope_io.init(tmp_path / "first/results.dxf", to=tmp_path / "new.toml").read_text().count("[materials.") == 3
+    )
     assert again.sections["section_id"].tolist() == first.sections["section_id"].tolist()
     assert again.sections["fos"].tolist() == pytest.approx(first.sections["fos"].tolist(), rel=0.01)
 

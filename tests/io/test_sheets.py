@@ -369,6 +369,24 @@ def test_a_section_that_is_too_large_for_its_scale_says_so(results, tmp_path):
     assert f"Scale 1:{found:.0f}, as 1:50 would not fit" in [text.dxf.text for text in layout.query("TEXT")]
 
 
+def test_a_dozen_scenarios_and_sixty_materials_still_fit_the_smallest_paper(tmp_path):
+    keys = {
+        "materials": {f"a material with the number {number}": SOIL for number in range(60)},
+        "scenarios": [{"name": f"water {number} m down", "water": {"depth": number}} for number in range(12)],
+        "document": {"paper": "A3"},
+    }
+    results = geoslope_io.run(
+        project(tmp_path, sections={"spacing": 100, "half_width": 20, "max_half_width": 20}, **keys)
+    )
+    (layout,) = sheets(ezdxf.readfile(results.folder / "results.dxf"))
+    (port,) = viewports(layout)
+    assert shapely.box(20, 50, 410, 287).covers(frame(port, layout))
+    assert ratio(port, layout) < 1001
+    assert overlapping(seen_texts(port)) == overlapping(list(layout.query("TEXT"))) == []
+    words = " ".join(text.dxf.text for text in seen_texts(port))
+    assert all(each in words for each in (f"F = {results.sections['fos'].min():.3f}", "May be too high", "more lines"))
+
+
 def test_a_drawing_of_too_many_sheets_goes_on_in_another_file(results, tmp_path, monkeypatch):
     monkeypatch.setattr(drawing_set, "MOST_SHEETS", 2)
     assert sheet_dxf.MOST_SHEETS < 255

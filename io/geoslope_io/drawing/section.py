@@ -27,6 +27,7 @@ from geoslope_io.drawing.shapes import Arc, Box, LegendEntry, SectionDrawing, Sh
 # In text heights.
 _ARROW, _LINE_LOAD_ARROW, _ARROW_HEAD = 2.0, 3.0, 0.5
 _LOG_WIDTH, _LOG_LABEL, _WATER_MARK, _GAP = 0.5, 2.0, 0.6, 0.4
+_LONGEST_NAME = 16
 # The water table's mark stands this share of the width from the left edge.
 _MARK_AT = 0.06
 
@@ -196,7 +197,9 @@ def _log(log: Log, box: Box, text: float, colours: Mapping[str, str], units: Uni
             top = base
     if log.water is not None and log.water >= box.low:
         yield water_mark(log.x, log.water, text)
-    words = log.name + f", {log.distance:.0f} {units.length} off" * (log.distance >= 0.5)
+    # A long name is often the site's, and then the hole's own.
+    words = log.name if len(log.name) <= _LONGEST_NAME else f"...{log.name[-_LONGEST_NAME + 3 :]}"
+    words += f", {log.distance:.0f} {units.length} off" * (log.distance >= 0.5)
     # At its foot, clear of the slides, but with room for the text within the box.
     yield text_at("log_label", log.x, max(top, box.low + _LOG_LABEL * text) - _GAP * text, words)
 

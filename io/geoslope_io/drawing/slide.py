@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.slices import Slices
@@ -15,7 +16,7 @@ from geoslope.model.section import Section
 from geoslope.model.units import UNITS
 from geoslope_io.drawing.framing import within
 from geoslope_io.drawing.labels import Labels
-from geoslope_io.drawing.section import load_shapes, model_shapes, surface_shapes
+from geoslope_io.drawing.section import area_shapes, load_shapes, model_shapes, surface_shapes
 from geoslope_io.drawing.shapes import Box, Shape, text_at
 from geoslope_io.drawing.sheets.bands import level_axis, offset_axis
 from geoslope_io.drawing.sheets.cross_section import CrossSection
@@ -66,7 +67,7 @@ def enlarged(
     stretch = max(each for each in (1, 2, 5, 10) if each <= max(most, 1))
     box = box._replace(low=box.low - _NUMBERS * mm / stretch, high=box.high + 3 * mm / stretch)
     text = TEXT_HEIGHT / CAPITALS * mm
-    model = [shape for shape in model_shapes(section, box, text / stretch, False) if not shape.role.startswith("log")]
+    model = list(_model(section, box, text / stretch))
     shapes = [
         *model,
         *load_shapes(section, box, text / stretch),
@@ -83,6 +84,18 @@ def enlarged(
     shapes += _numbers(slices, box, mm, stretch, every)
     box = box._replace(high=max(box.high, labels.top))
     return Enlarged(_framed(shapes, box, mm, across, UNITS[section.units].length, stretch), stretch, every)
+
+
+def _model(section: Section, box: Box, text: float) -> Iterator[Shape]:
+    """Without the logs, and without the water where it leaves the box."""
+    for shape in model_shapes(section, box, text, centreline=False):
+        if shape.role == "water_table":
+            parts = shapely.get_parts(shapely.clip_by_rect(shapely.LineString(shape.parts[0]), *box))
+            yield from (shape._replace(parts=[shapely.get_coordinates(part)]) for part in parts if part.length)
+        elif shape.role == "pond":
+            yield from area_shapes("pond", shapely.Polygon(shape.parts[0]).buffer(0) & shapely.box(*box))
+        elif shape.role in ("stratum", "inferred", "ground"):
+            yield shape
 
 
 def _slices(section: Section, slices: Slices, box: Box) -> Iterator[Shape]:

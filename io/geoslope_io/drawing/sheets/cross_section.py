@@ -16,6 +16,7 @@ from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS, Units
+from geoslope.text import shortened
 from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.drawing.framing import cropped_box, load_notes, within
 from geoslope_io.drawing.glossary import MEANINGS
@@ -34,11 +35,17 @@ from geoslope_io.drawing.sheets.scales import round_values
 from geoslope_io.drawing.sheets.sheet import CAPITALS, TEXT_HEIGHT, Panel, text_height, text_width, thinned, wrapped
 
 # In millimetres.
-_BAND, _HEAD_ROOM, _TITLE, _NARROWEST, _EDGE = 14.0, 7.0, 7.0, 150.0, 3.0
+_BAND, _HEAD_ROOM, _TITLE, _NARROWEST, _EDGE = 14.0, 7.0, 7.0, 168.0, 3.0
 _OFFSET_STEP, _COLUMN = 9.0, 3.2
+# A section in many scenarios has room to label only so many surfaces, and so many sets of loads or water tables.
+_MOST_FACTORS, _MOST_CASES = 6, 3
 # In metres: how closely a batter follows the ground, and the least height of one.
 _ROUGHNESS, _LOWEST_BATTER = 0.35, 1.5
 _FLATTEST_BATTER = 6.0  # run per rise
+
+
+def _listed(scenarios: Sequence[str]) -> str:
+    return shortened(", ".join(scenarios), 32, "...")
 
 
 class Side(NamedTuple):
@@ -99,19 +106,23 @@ class CrossSection:
         assert section is not None
         tall = box._replace(high=box.high + _HEAD_ROOM * mm)
         shapes = [*model_shapes(section, tall, text, self.has_centreline), *self._of_cases(tall, text)]
-        floor = (-np.inf, self.box.low + 1.6 * text)
-        shapes = [
-            each._replace(parts=[each.parts[0].clip(floor)]) if each.role == "log_label" else each for each in shapes
-        ]
+        shapes = [self._under_the_slides(shape, text) if shape.role == "log_label" else shape for shape in shapes]
         labels = Labels(section.geometry.ground, self.box._replace(high=np.inf), text, shapes)
         for batter in self._batters(mm):
             labels.add_if_clear(batter)
         for words, top in self._cracks(mm):
             labels.point_at("crack_label", words, [top])
-        label_surfaces(labels, self.slides)
+        label_surfaces(labels, worst_first(self.slides)[:_MOST_FACTORS])
         drawn = [shape for shape in shapes if shape.style.form != "text"]
         high = max(tall.high, labels.top) + mm
         return [*drawn, *surface_shapes(self.slides), *labels.placed], box._replace(high=high)
+
+    def _under_the_slides(self, label: Shape, text: float) -> Shape:
+        """A log's name hides no surface, and stays within the ground that is shown."""
+        ((x, z),), reach = label.parts[0].tolist(), 0.6 * text * len(label.label)
+        near = [level for slide in self.slides for at, level in slide.points if abs(at - x) < reach]
+        z = max(min([z, *(level - 0.3 * text for level in near)]), self.box.low + 1.6 * text)
+        return label._replace(parts=[np.array([[x, z]])])
 
     def _of_cases(self, box: Box, text: float) -> Iterator[Shape]:
         """Loads and water, each once. What only some of the scenarios have is named after them."""
@@ -122,15 +133,15 @@ class CrossSection:
             loads.setdefault((case.surcharges, case.line_loads), []).append(name)
             if case is not self.section and case.water.table != self.section.water.table:
                 tables.setdefault(case.water.table, []).append(name)
-        for names in loads.values():
-            which = f" ({', '.join(names)})" * (len(names) < len(cases))
+        for names in [names for key, names in loads.items() if key != ((), ())][:_MOST_CASES]:
+            which = f" ({_listed(names)})" * (len(names) < len(cases))
             for shape in load_shapes(cases[names[0]], box, text):
                 yield shape._replace(label=shape.label and shape.label + which)
-        for names in tables.values():
-            if (line := water_line(cases[names[0]], box)) is not None:
-                x = line[0, 0] + 0.85 * (line[-1, 0] - line[0, 0])
-                yield Shape("scenario_water", [line])
-                yield text_at("water_label", x, float(np.interp(x, *line.T)), f"water, {', '.join(names)}")
+        lines = [(names, line) for names in tables.values() if (line := water_line(cases[names[0]], box)) is not None]
+        yield from (Shape("scenario_water", [line]) for _, line in lines)
+        for number, (names, line) in enumerate(lines[:_MOST_CASES]):
+            x = line[0, 0] + (0.85 - 0.3 * number) * (line[-1, 0] - line[0, 0])
+            yield text_at("water_label", x, float(np.interp(x, *line.T)), f"water, {_listed(names)}")
 
     def _batters(self, mm: float) -> Iterator[Shape]:
         assert self.section is not None
@@ -188,10 +199,14 @@ class CrossSection:
     def heading(self, foot: Box, mm: float, area: Box, middle: float | None = None) -> tuple[list[Shape], Box]:
         """The title, verdicts and warnings, standing on `foot`; and the box that holds them."""
         width = foot.width / mm
-        lines = [(role, line) for role, words in self._wording() for line in wrapped(words, role, width - 2)]
+        worded = [
+            (rank, role, line) for rank, role, words in self._wording() for line in wrapped(words, role, width - 2)
+        ]
         most = max(int(0.4 * area.height / 4), 3)
-        if len(lines) > most:
-            lines[most - 1 :] = [("caption", f"{len(lines) - most + 1} more lines have no room here. See the report.")]
+        kept = sorted(sorted(range(len(worded)), key=lambda n: worded[n][0])[: most - (len(worded) > most)])
+        lines = [worded[number][1:] for number in kept]
+        if len(worded) > most:
+            lines.append(("caption", f"{len(worded) - len(kept)} more lines have no room here. See the report."))
         shapes, z = [], foot.low + mm
         for role, line in reversed(lines):
             shapes.append(text_at(role, foot.left + mm, z, line, "BOTTOM_LEFT"))
@@ -203,29 +218,32 @@ class CrossSection:
             z += _TITLE * mm
         return shapes[::-1], foot._replace(high=z)
 
-    def _wording(self) -> Iterator[tuple[str, str]]:
-        """The most urgent first, in case there is no room for the rest."""
-        for slide in worst_first(self.slides):
+    def _wording(self) -> Iterator[tuple[int, str, str]]:
+        """Each sentence comes after its role and its rank. Where room is short, the lowest ranks are kept."""
+        for number, slide in enumerate(worst_first(self.slides)):
             meets = f", meets the target of {slide.target_fos:g}" if slide.verdict == "meets" else ""
-            yield "caption", slide.caption() + meets
+            yield 0 if number == 0 else 4 if meets else 2, "caption", slide.caption() + meets
         for side in (side for side in self.sides if side.slide is None):
-            yield "caption", f"{side.label}: {side.status.replace('_', ' ')}, so there is no factor"
+            words = f"{side.label}: {side.status.replace('_', ' ')}, so there is no factor"
+            yield 4 if side.status == "flat" else 2, "caption", words
         kinds = dict.fromkeys(kind for side in self.sides for kind in side.warning_kinds)
         for rank in ("too_high", "too_low"):
             for kind in (kind for kind in kinds if rank_of(kind) == rank):
                 which = "; ".join(side.label for side in self.sides if kind in side.warning_kinds and side.label)
+                label = RANK_LABELS[rank_of(kind)] + f" ({shortened(which, 80)})" * bool(which)
                 meaning = MEANINGS[kind].split(". ")[0].removesuffix(".")
-                label = RANK_LABELS[rank_of(kind)] + f" ({which})" * bool(which)
-                yield "note", f"{label}, {kind.replace('_', ' ')}: {meaning}."
+                yield 1 if rank == "too_high" else 3, "note", f"{label}, {kind.replace('_', ' ')}: {meaning}."
         if others := [kind.replace("_", " ") for kind in kinds if rank_of(kind) == "note"]:
-            yield "note", f"Other warnings: {', '.join(others)}."
-        yield from (("note", note) for note in self._notes())
+            yield 5, "note", f"Other warnings: {', '.join(others)}."
+        yield from ((5, "note", note) for note in self._notes())
 
     def _notes(self) -> Iterator[str]:
         if self.section is None:
             return
         for name, batter in {side.label.split(",")[0]: side.batter for side in self.sides if side.batter}.items():
             yield f"The steepest batter that meets every target on the {name} is {batter:.2f}H:1V."
+        if len({(case.surcharges, case.line_loads) for case in self.cases.values()} - {((), ())}) > _MOST_CASES:
+            yield "The loads of only some scenarios are drawn. A section of one scenario shows its own."
         cases, notes = self.cases or {"": self.section}, dict[str, list[str]]()
         for name, case in cases.items():
             own = load_notes(case) + ["values that differ from the key's"] * (case.materials != self.section.materials)

@@ -37,16 +37,14 @@ _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 17))
 
 
 def _mm(scale: Scale, map_: Map) -> float:
-    """A map that is off true scale is made true along its y."""
-    length = float(np.hypot(*map_.steps[1]))
+    """A map that is off true scale is made true along its x, as the scale bar lies."""
+    length = float(np.hypot(*map_.steps[0]))
     return scale.ratio / 1000 / (map_.metres if map_.metres and abs(length / map_.metres - 1) < 0.005 else length)
 
 
 def _map_note(map_: Map) -> str:
     across, up = np.hypot(*map_.steps.T).tolist()
-    stretched = (
-        f" The scale is true from south to north. From west to east, the plan is {up / across:.2f} times too wide."
-    )
+    stretched = f" The scale is true only from west to east. Multiply distances to the north by {up / across:.2f}."
     return map_.name + stretched * (abs(up / across - 1) > 0.01)
 
 

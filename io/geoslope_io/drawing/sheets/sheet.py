@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -165,10 +166,13 @@ class Pager:
             if self._open.take(drawn[self._open.scale]):
                 return
         yield from self.finish()
+        size = math.inf
         for scale in self._usual.and_smaller():
             panel = drawn.get(scale) or panel_at(scale)
-            if panel.fits(self._area):
+            # Its lettering keeps its size, so there is a scale beyond which it gets no smaller.
+            if panel.fits(self._area) or sum(panel.size) >= size:
                 break
+            size = sum(panel.size)
         self._open = Rows(self._area, scale, [[panel]])
 
     def finish(self) -> Iterator[Rows]:

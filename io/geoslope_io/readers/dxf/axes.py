@@ -220,4 +220,6 @@ def _continues(first: tuple[Label, float], second: tuple[Label, float], third: t
     turns_at_zero = way == ACROSS and second[1] == 0
     if not (steps[0] * steps[1] > 0 or turns_at_zero) or 0 in steps:
         return False
-    return bool(abs(abs(steps[1] / steps[0]) * spans[0] - spans[1]) <= 0.02 * spans[1] + 0.1 * third[0].height)
+    # Our own axes are exact, and one on a sheet may by chance almost continue that of another section.
+    slack = 1e-6 * spans[1] if third[0].layer == "GS_AXES" else 0.02 * spans[1] + 0.1 * third[0].height
+    return bool(abs(abs(steps[1] / steps[0]) * spans[0] - spans[1]) <= slack)

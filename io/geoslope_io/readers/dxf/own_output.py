@@ -14,7 +14,7 @@ _AROUND_SECTIONS = ("GS_FRAME", "GS_LEGEND", "GS_BANDS", "GS_TEXT", "GS_BATTERS"
 
 
 def restore_own_layers(drawing: Drawing, named: Sequence[str] = ()) -> None:
-    """Entities go back to our layers, and frames, keys and bands go. Layers that are `named` are left as they are."""
+    """Entities go back to our layers, and frames, keys, bands and hatches go. Those `named` stay."""
     space, patterns = drawing.modelspace(), [pattern.casefold() for pattern in named]
     shown = {layer.dxf.name for layer in drawing.layers if layer.is_on() and not layer.is_frozen()}
     if APPLICATION not in drawing.appids and shown.isdisjoint(_AROUND_SECTIONS):
@@ -24,6 +24,6 @@ def restore_own_layers(drawing: Drawing, named: Sequence[str] = ()) -> None:
         names = [tag.value for tag in entity.get_xdata(APPLICATION)] if entity.has_xdata(APPLICATION) else []
         if names[1:] == [entity.dxf.layer]:
             entity.dxf.unprotected_set("layer", names[0])
-        if entity.dxf.layer in _AROUND_SECTIONS:
+        if entity.dxf.layer in _AROUND_SECTIONS or entity.dxf.layer.startswith("GS_HATCH_"):
             entity.destroy()
     space.purge()

@@ -13,7 +13,7 @@ from reportlab.platypus import Flowable
 from geoslope.model.surfaces import Circle
 from geoslope.model.units import UNITS
 from geoslope_io.report.calculation.slope import Slope
-from geoslope_io.report.calculation.typesetting import Chapter, heading, number, paragraph, table, titled
+from geoslope_io.report.calculation.typesetting import Chapter, number, paragraph, table, titled
 
 _ACROSS = 5  # points in a row
 
@@ -24,7 +24,7 @@ def appendix_pages(slopes: Sequence[tuple[str, Slope]]) -> Iterator[Flowable]:
     listed: dict[tuple[str, bytes], str] = {}
     for label, slope in slopes:
         section, across = slope.section, "the offset" if slope.has_centreline else "the distance across"
-        yield heading(f"{label}. {slope.title}", 11)
+        yield from titled(f"{label}. {slope.title}", size=11)
         yield paragraph(
             f"x is {across} and z is the level, in {UNITS[section.units].length}. Read each table down its columns."
         )

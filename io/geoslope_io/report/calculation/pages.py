@@ -59,7 +59,7 @@ def write_pages(
         ]
     story += [PageBreak(), *appendix_pages(labelled)] if labelled else []
     named = (keys.job, keys.number, keys.revision and f"revision {keys.revision}")
-    foot = text("   ".join([shortened(", ".join(filter(None, named)), 60, "..."), made]).strip(), 7)
+    foot = text(". ".join(filter(None, (shortened(", ".join(filter(None, named)), 60, "..."), made))), 7)
 
     def footer(canvas: Any, document: Any) -> None:
         foot.wrap(TEXT_WIDTH - 70, 20)

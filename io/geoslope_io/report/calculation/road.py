@@ -35,7 +35,7 @@ def write_calculation(
 ) -> None:
     register_fonts()
     rows, scope = _chosen_rows(reader, section_ids, scenario)
-    made = f"geoslope {reader.run.version}   {reader.run.time}"
+    made = f"geoslope {reader.run.version} {reader.run.time}"
     write_pages(path, reader.run.title, keys, made, _front(reader, rows, scope), [_slope(reader, row) for row in rows])
 
 
