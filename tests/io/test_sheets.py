@@ -369,6 +369,19 @@ def test_a_section_that_is_too_large_for_its_scale_says_so(results, tmp_path):
     assert f"Scale 1:{found:.0f}, as 1:50 would not fit" in [text.dxf.text for text in layout.query("TEXT")]
 
 
+def test_a_choice_of_sections_is_drawn_as_large_as_suits_it(results, tmp_path):
+    (path,) = geoslope_io.write_drawings(results.folder, tmp_path / "a.dxf", sections=["0+010"], scenario="dry")
+    chosen, usual = (sheets(ezdxf.readfile(each))[0] for each in (path, results.folder / "results.dxf"))
+    assert ratio(viewports(chosen)[0], chosen) < ratio(viewports(usual)[0], usual)
+
+
+@pytest.mark.parametrize("asked", [{}, {"plan_scale": 100}])
+def test_the_plan_of_one_section_holds_all_of_it(tmp_path, asked):
+    results = geoslope_io.run(project(tmp_path, sections={"spacing": 100}, document={"paper": "A3"} | asked))
+    (layout,) = sheets(ezdxf.readfile(results.folder / "plan.dxf"))
+    assert window(viewports(layout)[0]).covers(results.sections.geometry).all()
+
+
 def test_a_dozen_scenarios_and_sixty_materials_still_fit_the_smallest_paper(tmp_path):
     keys = {
         "materials": {f"a material with the number {number}": SOIL for number in range(60)},

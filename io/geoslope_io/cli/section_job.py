@@ -162,7 +162,8 @@ class SectionJob:
         return self.materials or self.file
 
     def _draw(self, solution: Solution, drawing: SingleDrawing | None, notices: list[Notice]) -> None:
-        from geoslope_io.drawing.sheets.cross_section import CrossSection, Side
+        from geoslope_io.drawing.sheets.cross_section import CrossSection
+        from geoslope_io.drawing.sheets.headings import Side
         from geoslope_io.drawing.sheets.section_sheets import lone_section
         from geoslope_io.project.document import read_document, stationery_of
         from geoslope_io.writers.overlay_dxf import write_overlay

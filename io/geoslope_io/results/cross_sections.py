@@ -10,7 +10,8 @@ from geoslope.corridor.slip_record import SlipRecord
 from geoslope.fields import Value
 from geoslope.model.section import Section
 from geoslope.studies.design.batter import BATTER
-from geoslope_io.drawing.sheets.cross_section import CrossSection, Side
+from geoslope_io.drawing.sheets.cross_section import CrossSection
+from geoslope_io.drawing.sheets.headings import Side
 from geoslope_io.results.reader import ResultsReader
 
 

@@ -20,6 +20,8 @@ from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.results.road import read_road
 from geoslope_io.results.stationery import stored_stationery
 
+_SAMPLED = 20
+
 
 def write_drawings(
     results: PathLike,
@@ -98,9 +100,10 @@ def _section_sheets(
         # Design values differ from panel to panel, so under a code the key gives the project's.
         materials = own.changed_materials(materials)
     width = reader.run.section_width
-    if width is None:
-        models = (model for name in ids[:: len(ids) // 20 + 1] for model in list(reader.models(name).values())[:1])
-        width = float(np.median([float(np.ptp(model.section().geometry.ground[:, 0])) for model in models] or [1.0]))
+    if width is None or len(ids) < len(reader.section_ids):
+        # A run cannot know how far it will crop its sections, but a choice of them can be drawn as large as suits it.
+        some = (stored_section(reader, name, scenario) for name in ids[:: len(ids) // _SAMPLED + 1])
+        width = float(np.median([each.box.width for each in some if each.section] or [1.0]))
     return SectionSheets(stationery, materials, width, (scenario or "") * (len(reader.scenarios) > 1))
 
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,9 +16,7 @@ from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS, Units
 from geoslope.text import shortened
-from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.drawing.framing import cropped_box, load_notes, within
-from geoslope_io.drawing.glossary import MEANINGS
 from geoslope_io.drawing.labels import Labels
 from geoslope_io.drawing.section import (
     label_surfaces,
@@ -31,11 +28,12 @@ from geoslope_io.drawing.section import (
 )
 from geoslope_io.drawing.shapes import Box, Shape, text_at
 from geoslope_io.drawing.sheets.bands import HEADINGS, Bands, level_axis
+from geoslope_io.drawing.sheets.headings import Side, heading, sentences
 from geoslope_io.drawing.sheets.scales import round_values
-from geoslope_io.drawing.sheets.sheet import CAPITALS, TEXT_HEIGHT, Panel, text_height, text_width, thinned, wrapped
+from geoslope_io.drawing.sheets.sheet import CAPITALS, TEXT_HEIGHT, Panel, thinned
 
 # In millimetres.
-_BAND, _HEAD_ROOM, _TITLE, _NARROWEST, _EDGE = 14.0, 7.0, 7.0, 168.0, 3.0
+_BAND, _HEAD_ROOM, _NARROWEST, _EDGE = 14.0, 7.0, 168.0, 3.0
 _OFFSET_STEP, _COLUMN = 9.0, 3.2
 # A section in many scenarios has room to label only so many surfaces, and so many sets of loads or water tables.
 _MOST_FACTORS, _MOST_CASES = 6, 3
@@ -46,16 +44,6 @@ _FLATTEST_BATTER = 6.0  # run per rise
 
 def _listed(scenarios: Sequence[str]) -> str:
     return shortened(", ".join(scenarios), 32, "...")
-
-
-class Side(NamedTuple):
-    """One row of the results, as a sheet words it."""
-
-    label: str
-    status: str
-    slide: SlipRecord | None
-    warning_kinds: Sequence[str]
-    batter: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +82,7 @@ class CrossSection:
 
     def panel(self, mm: float, area: Box) -> Panel:
         if self.section is None:
-            words, window = self.heading(Box(0, 0, _NARROWEST * mm, 0), mm, area)
+            words, window = self._heading(Box(0, 0, _NARROWEST * mm, 0), mm, area, 0)
             return Panel(self.title, words, window, mm)
         body, box = self.body(self.box, mm)
         around, window = self.surround(box, mm, area)
@@ -175,7 +163,7 @@ class CrossSection:
             shapes.append(text_at("axis_label", 0, box.high + 0.5 * mm, "CL"))
         left, right = box.left - HEADINGS * mm, box.right + _EDGE * mm
         spare = max(min(_NARROWEST, area.width) * mm - (right - left), 0)
-        words, window = self.heading(Box(left, box.high + 5 * mm, right + spare, 0), mm, area, box.middle[0])
+        words, window = self._heading(Box(left, box.high + 5 * mm, right + spare, 0), mm, area, box.middle[0])
         return [*shapes, *words], window._replace(left=left - mm, low=box.low - (2 * _BAND + 1) * mm)
 
     def _bands(self, box: Box, mm: float, units: Units) -> list[Shape]:
@@ -191,57 +179,17 @@ class CrossSection:
         kept = thinned([x for x, _ in columns], order, _COLUMN * mm)
         bands = Bands(box, mm)
         bands.add_values("Ground level", _BAND, [(columns[n][0], f"{columns[n][1]:.2f}") for n in kept])
-        heading = f"{self.across} ({units.length})"
+        across = f"{self.across} ({units.length})"
         uneven = [(columns[n][0], f"{columns[n][0]:.2f}") for n in kept if n >= len(even)]
-        bands.add_values(heading, _BAND, uneven, axis=[(even[n], f"{even[n]:.10g}") for n in kept if n < len(even)])
+        bands.add_values(across, _BAND, uneven, axis=[(even[n], f"{even[n]:.10g}") for n in kept if n < len(even)])
         return bands.finished()
 
-    def heading(self, foot: Box, mm: float, area: Box, middle: float | None = None) -> tuple[list[Shape], Box]:
-        """The title, verdicts and warnings, standing on `foot`; and the box that holds them."""
-        width = foot.width / mm
-        worded = [
-            (rank, role, line) for rank, role, words in self._wording() for line in wrapped(words, role, width - 2)
-        ]
-        most = max(int(0.4 * area.height / 4), 3)
-        kept = sorted(sorted(range(len(worded)), key=lambda n: worded[n][0])[: most - (len(worded) > most)])
-        lines = [worded[number][1:] for number in kept]
-        if len(worded) > most:
-            lines.append(("caption", f"{len(worded) - len(kept)} more lines have no room here. See the report."))
-        shapes, z = [], foot.low + mm
-        for role, line in reversed(lines):
-            shapes.append(text_at(role, foot.left + mm, z, line, "BOTTOM_LEFT"))
-            z += 1.6 * text_height(role) * mm
-        half = 0.5 * min(text_width(self.title, text_height("title")), width) * mm
-        x = min(max(foot.middle[0] if middle is None else middle, foot.left + half), foot.right - half)
-        for line in reversed(wrapped(self.title, "title", width)[:3]):
-            shapes.append(text_at("title", x, z + mm, line))
-            z += _TITLE * mm
-        return shapes[::-1], foot._replace(high=z)
-
-    def _wording(self) -> Iterator[tuple[int, str, str]]:
-        """Each sentence comes after its role and its rank. Where room is short, the lowest ranks are kept."""
-        for number, slide in enumerate(worst_first(self.slides)):
-            meets = f", meets the target of {slide.target_fos:g}" if slide.verdict == "meets" else ""
-            yield 0 if number == 0 else 4 if meets else 2, "caption", slide.caption() + meets
-        for side in (side for side in self.sides if side.slide is None):
-            words = f"{side.label}: {side.status.replace('_', ' ')}, so there is no factor"
-            yield 4 if side.status == "flat" else 2, "caption", words
-        kinds = dict.fromkeys(kind for side in self.sides for kind in side.warning_kinds)
-        for rank in ("too_high", "too_low"):
-            for kind in (kind for kind in kinds if rank_of(kind) == rank):
-                which = "; ".join(side.label for side in self.sides if kind in side.warning_kinds and side.label)
-                label = RANK_LABELS[rank_of(kind)] + f" ({shortened(which, 80)})" * bool(which)
-                meaning = MEANINGS[kind].split(". ")[0].removesuffix(".")
-                yield 1 if rank == "too_high" else 3, "note", f"{label}, {kind.replace('_', ' ')}: {meaning}."
-        if others := [kind.replace("_", " ") for kind in kinds if rank_of(kind) == "note"]:
-            yield 5, "note", f"Other warnings: {', '.join(others)}."
-        yield from ((5, "note", note) for note in self._notes())
+    def _heading(self, foot: Box, mm: float, area: Box, middle: float) -> tuple[list[Shape], Box]:
+        return heading(self.title, sentences(self.sides, self._notes()), foot, mm, area, middle)
 
     def _notes(self) -> Iterator[str]:
         if self.section is None:
             return
-        for name, batter in {side.label.split(",")[0]: side.batter for side in self.sides if side.batter}.items():
-            yield f"The steepest batter that meets every target on the {name} is {batter:.2f}H:1V."
         if len({(case.surcharges, case.line_loads) for case in self.cases.values()} - {((), ())}) > _MOST_CASES:
             yield "The loads of only some scenarios are drawn. A section of one scenario shows its own."
         cases, notes = self.cases or {"": self.section}, dict[str, list[str]]()
@@ -249,7 +197,6 @@ class CrossSection:
             own = load_notes(case) + ["values that differ from the key's"] * (case.materials != self.section.materials)
             for note in own:
                 notes.setdefault(note, []).append(name)
-        notes |= {note: list(cases) for note in load_notes(self.section, self.slides) if "design values" in note}
         if self.section.geometry.water_table and water_line(self.section, self.box) is None:
             notes["the water table lies below the ground that is shown"] = list(cases)
         worded = [note + f" ({', '.join(names)})" * (len(names) < len(cases)) for note, names in notes.items()]

@@ -29,17 +29,18 @@ def map_margin(box: Box, mm: float, map_: Map, step: float = _GRID_STEP) -> Iter
         yield text_at("grid_label", x, box.low - mm, f"{map_.axes[0]} {x:.12g}", "TOP_CENTER")
     for y in round_values(box.low + 10 * mm, box.high - 10 * mm, step * mm):
         yield text_at("grid_label", box.left - mm, y, f"{map_.axes[1]} {y:.12g}", "BOTTOM_CENTER", 90)
-    if map_.has_north:
-        yield from _north_arrow(complex(*arrow_corner(box, mm).middle), mm, map_)
+    yield from north_arrow(box, mm, map_)
 
 
 def arrow_corner(box: Box, mm: float) -> Box:
     return box._replace(left=box.right - ARROW * mm, low=box.high - ARROW * mm)
 
 
-def _north_arrow(middle: complex, mm: float, map_: Map) -> Iterator[Shape]:
-    """To true north, which is seldom quite the grid's."""
-    way = complex(*np.linalg.solve(map_.steps.T, (0, 1)))
+def north_arrow(box: Box, mm: float, map_: Map) -> Iterator[Shape]:
+    """In the corner of a window. It points to true north, which is seldom quite the grid's."""
+    if not map_.has_north:
+        return
+    middle, way = complex(*arrow_corner(box, mm).middle), complex(*np.linalg.solve(map_.steps.T, (0, 1)))
     way *= mm / abs(way)
     for role, points in (("key_fill", [5, -9 + 3j, -6]), ("key_line", [5, -9 - 3j, -6, 5])):
         own = middle + way * np.array(points)

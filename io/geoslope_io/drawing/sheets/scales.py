@@ -30,6 +30,9 @@ class Scale(NamedTuple):
         is_in_feet = self.units == "US" and self.ratio % 12 == 0
         return f"1\" = {self.ratio / 12:.10g}'" if is_in_feet else f"1:{self.ratio:.10g}"
 
+    def remark(self, asked: Scale | None) -> str:
+        return f"Scale {self}" + f", as {asked} would not fit" * (asked not in (None, self))
+
     def and_smaller(self) -> list[Scale]:
         return [self, *(scale for scale in standard_scales(self.units) if scale.ratio > self.ratio)]
 
@@ -39,12 +42,13 @@ def standard_scales(units: str) -> list[Scale]:
     return [Scale(ratio, units) for ratio in _RATIOS[units]]
 
 
-def road_scale(units: str, count: Callable[[Scale], int]) -> Scale:
+def road_scale(units: str, count: Callable[[Scale], float]) -> Scale:
     """For a plan or a long section: the largest that takes no more sheets than 1:2500, at which factors have room."""
     scales = [scale for scale in standard_scales(units) if 200 <= scale.ratio <= 2500]
-    chosen, fewest = scales.pop(), None
+    chosen = scales.pop()
+    fewest = count(chosen)
     for scale in reversed(scales):
-        if count(scale) > (fewest := fewest or count(chosen)):
+        if fewest == math.inf or count(scale) > fewest:
             break
         chosen = scale
     return chosen

@@ -8,7 +8,7 @@ import numpy as np
 
 from geoslope.model.materials import Material, describe
 from geoslope.model.units import UNITS
-from geoslope_io.drawing.framing import view_box
+from geoslope_io.drawing.framing import DESIGN_VALUES, view_box
 from geoslope_io.drawing.palette import SLIDE_BANDS, UNJUDGED_COLOUR, material_colours
 from geoslope_io.drawing.shapes import Shape
 from geoslope_io.drawing.sheets.cross_section import CrossSection
@@ -39,19 +39,20 @@ def line_entries() -> list[Entry]:
     ]
 
 
-def _layout(stationery: Stationery, materials: Mapping[str, Material], surfaces: list[Entry]) -> Layout:
+def _layout(stationery: Stationery, materials: Mapping[str, Material], surfaces: list[Entry], *remarks: str) -> Layout:
     length = UNITS[stationery.units].length
     notes = [f"Lengths are in {length}. Batters are run (H) to rise (V). Each leader ends on its own slip surface."]
-    return stationery.layout([[*line_entries(), *surfaces], material_entries(materials, stationery.units)], notes)
+    return stationery.layout(
+        [[*line_entries(), *surfaces], material_entries(materials, stationery.units)], [*notes, *remarks]
+    )
 
 
 def _sheet(title: str, scale: Scale, asked: Scale | None, layout: Layout, views: list[View], *shapes: Shape) -> Sheet:
-    remark = f"Scale {scale}" + f", as {asked} would not fit" * (asked not in (None, scale))
-    return Sheet(title, str(scale), views, [*shapes, *layout.key_shapes(scale, remark)])
+    return Sheet(title, str(scale), views, [*shapes, *layout.key_shapes(scale, scale.remark(asked))])
 
 
 class SectionSheets:
-    """Takes sections in order along the road. `width` is their usual width, before any was widened or cropped."""
+    """Takes sections in order along the road. `width` is their usual width, which sets the usual scale."""
 
     def __init__(
         self, stationery: Stationery, materials: Mapping[str, Material], width: float, scenario: str = ""
@@ -83,7 +84,8 @@ def lone_section(stationery: Stationery, drawn: CrossSection, scenario: str = ""
     surfaces = [band_entry("slip", "SLIP", band) for band in SLIDE_BANDS]
     if not any(slide.target_fos for slide in drawn.slides):
         surfaces = [Entry(Shape("slip", [], "", UNJUDGED_COLOUR, "GS_LEGEND"), "Slip surface")]
-    layout = _layout(stationery, section.materials, [*surfaces, sample("mode", "Another mode")])
+    remarks = [f"The key gives {DESIGN_VALUES}."] * any(slide.is_overdesign for slide in drawn.slides)
+    layout = _layout(stationery, section.materials, [*surfaces, sample("mode", "Another mode")], *remarks)
     area, asked = layout.area, stationery.scale(stationery.keys.scale)
     whole = view_box(section, drawn.slides, whole=True)
     whole = whole._replace(high=max(drawn.box.high, float(section.geometry.ground[:, 1].max())))

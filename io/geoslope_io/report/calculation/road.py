@@ -12,7 +12,7 @@ import pandas
 from reportlab.platypus import Flowable, KeepTogether
 
 from geoslope_io.drawing.figures import factors_figure
-from geoslope_io.drawing.sheets.plan import location_plan
+from geoslope_io.drawing.sheets.location_plan import location_plan
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.report.basis import basis, stretch_table, warning_counts
 from geoslope_io.report.calculation.figures import WIDTH, PanelFigure, chart

@@ -20,7 +20,8 @@ from geoslope.verdicts import RANK_LABELS, RANKS, VERDICT_WORDS
 from geoslope_io.drawing.figures import lambda_figure
 from geoslope_io.drawing.framing import DESIGN_VALUES, load_notes
 from geoslope_io.drawing.section import legend_of
-from geoslope_io.drawing.sheets.cross_section import CrossSection, Side
+from geoslope_io.drawing.sheets.cross_section import CrossSection
+from geoslope_io.drawing.sheets.headings import Side
 from geoslope_io.drawing.slide import enlarged, overview
 from geoslope_io.report.calculation.figures import REDUCTION, WIDTH, PanelFigure, chart
 from geoslope_io.report.calculation.slice_tables import LAMBDA, SliceSums, close_slices
