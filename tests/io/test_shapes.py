@@ -13,7 +13,9 @@ import geoslope_io
 from builders import CIRCLE, loaded_slope, random_keys, slope
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope_io.drawing.framing import view_box
+from geoslope_io.drawing.labels import Labels
 from geoslope_io.drawing.section import screen_drawing, section_drawing
+from geoslope_io.drawing.shapes import Box, text_at
 
 LOADED = loaded_slope()
 
@@ -67,6 +69,19 @@ def test_each_factor_points_at_its_own_surface_and_covers_no_other(seed):
         shapely.box(x - 1.5 * text, z, x + 1.5 * text, z + text) for ((x, z),) in (each.parts[0] for each in labels)
     ]
     assert shapely.union_all(rooms).area == pytest.approx(shapely.area(rooms).sum())
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_batter_moves_along_its_face_out_of_a_leaders_way(way):
+    ground = np.array(sorted((way * x, z) for x, z in [(-30, 0), (0, 0), (20, 10), (50, 10)]), float)
+    labels = Labels(ground, Box(-50, -10, 50, 30), 1.0, [])
+    labels.add_batter(text_at("batter_label", way * 10, 5.2, "2H:1V", angle=way * 26.57), 22.4)
+    labels.point_at("crack_label", "crack 1.00", [(way * 10, 5)])
+    labels.move_batters_off_leaders()
+    ((x, z),), crack = labels.placed[0].parts[0], labels.placed[1]
+    assert z == pytest.approx(0.2 + way * x / 2, abs=0.01)
+    assert 0 < way * x < 20
+    assert shapely.LineString([crack.parts[0][0], crack.leader]).distance(shapely.Point(x, z)) > 2
 
 
 def test_a_mode_that_fails_lies_over_a_slide_that_passes():

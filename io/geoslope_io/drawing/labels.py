@@ -43,6 +43,7 @@ class Labels:
         self.placed: list[Shape] = []
         self._taken: list[Box] = []
         self._leaders: list[tuple[Point, Point]] = []
+        self._batters: list[tuple[int, list[Box], float]] = []
         self._symbols = [Box.around(np.vstack(shape.parts)) for shape in shapes if shape.role in ("load", "log")]
         for shape in shapes:
             if shape.style.form == "text":
@@ -72,8 +73,37 @@ class Labels:
         self._taken.append(Box(x - width / 2, low, x + width / 2, low + height))
         self.placed.append(label._replace(parts=[np.array([[x, low + height * hangs]])]))
 
-    def add_if_clear(self, label: Shape) -> None:
-        """A slanting label, which is given by the middle of its foot."""
+    def add_batter(self, label: Shape, length: float) -> None:
+        """It slants, and is given by the middle of its foot on a face of this length. With no room, it is left out."""
+        rooms = self._clear_rooms(label)
+        if rooms:
+            self._batters.append((len(self.placed), rooms, length))
+            self._taken += rooms
+            self.placed.append(label)
+
+    def move_batters_off_leaders(self) -> None:
+        """Each goes along its own face, if that has a better place."""
+        for number, rooms, length in self._batters:
+            if not self._is_crossed(rooms):
+                continue
+            label = self.placed[number]
+            self._taken = [other for other in self._taken if other not in rooms]
+            way = cmath.rect(1, math.radians(label.angle))
+            slack = max(length - 0.7 * self._size(label.role, label.label)[0], 0) / 2
+            # It may overhang the crest, but at the toe it would run into the ground.
+            to_crest = math.copysign(0.4 * length, label.angle)
+            for step in (*(share * slack for share in (0.35, -0.35, 0.7, -0.7, 1, -1)), to_crest):
+                moved = label._replace(parts=[label.parts[0] + (step * way.real, step * way.imag)])
+                if (clear := self._clear_rooms(moved)) and not self._is_crossed(clear):
+                    self.placed[number], rooms = moved, clear
+                    break
+            self._taken += rooms
+
+    def _is_crossed(self, rooms: Sequence[Room]) -> bool:
+        return any(_crosses(*leader, room) for leader in self._leaders for room in rooms)
+
+    def _clear_rooms(self, label: Shape) -> list[Box]:
+        """What a slanting label covers, unless some of that is taken."""
         width, height = self._size(label.role, label.label)
         way = cmath.rect(1, math.radians(label.angle))
         middle = complex(*label.parts[0][0]) + 0.5j * height * way
@@ -82,9 +112,8 @@ class Labels:
         spots = (middle + step * way * width / 3 for step in (-1, 0, 1))
         rooms = [Box(at.real - across, at.imag - up, at.real + across, at.imag + up) for at in spots]
         is_inside = self._box.left <= rooms[0].left and rooms[-1].right <= self._box.right
-        if is_inside and not any(room.overlaps(other) for room in rooms for other in (*self._taken, *self._symbols)):
-            self._taken += rooms
-            self.placed.append(label)
+        is_taken = any(room.overlaps(other) for room in rooms for other in (*self._taken, *self._symbols))
+        return rooms if is_inside and not is_taken else []
 
     def name_surfaces(self, named: Sequence[tuple[str, str, Sequence[Sequence[float]]]]) -> None:
         """Each is a role, its words and the surface. A leader ends where its surface lies apart from the others."""
@@ -123,8 +152,7 @@ class Labels:
                     break
             else:
                 foot = (0.5 * (left + right), low)
-                is_crossed = any(_crosses(foot, end, other) for other in self._taken)
-                is_crossed = is_crossed or any(_crosses(*leader, room) for leader in self._leaders)
+                is_crossed = any(_crosses(foot, end, other) for other in self._taken) or self._is_crossed([room])
                 faults, tries = _CROSSED * is_crossed + (high > self._box.high), tries + 1
                 if best is None or faults < best[0]:
                     best = faults, room, end

@@ -96,11 +96,12 @@ class CrossSection:
         shapes = [*model_shapes(section, tall, text, self.has_centreline), *self._of_cases(tall, text)]
         shapes = [self._under_the_slides(shape, text) if shape.role == "log_label" else shape for shape in shapes]
         labels = Labels(section.geometry.ground, self.box._replace(high=np.inf), text, shapes)
-        for batter in self._batters(mm):
-            labels.add_if_clear(batter)
+        for batter, length in self._batters(mm):
+            labels.add_batter(batter, length)
         for words, top in self._cracks(mm):
             labels.point_at("crack_label", words, [top])
         label_surfaces(labels, worst_first(self.slides)[:_MOST_FACTORS])
+        labels.move_batters_off_leaders()
         drawn = [shape for shape in shapes if shape.style.form != "text"]
         high = max(tall.high, labels.top) + mm
         return [*drawn, *surface_shapes(self.slides), *labels.placed], box._replace(high=high)
@@ -131,7 +132,8 @@ class CrossSection:
             x = line[0, 0] + (0.85 - 0.3 * number) * (line[-1, 0] - line[0, 0])
             yield text_at("water_label", x, float(np.interp(x, *line.T)), f"water, {_listed(names)}")
 
-    def _batters(self, mm: float) -> Iterator[Shape]:
+    def _batters(self, mm: float) -> Iterator[tuple[Shape, float]]:
+        """Each label, with the length of its face."""
         assert self.section is not None
         ground, metres = self.section.geometry.ground, UNITS[self.section.units].metres
         faces = pairwise(within(self.breaks, self.box).tolist())
@@ -146,7 +148,8 @@ class CrossSection:
             way = complex(run, z1 - z0) / math.hypot(run, rise)
             middle, near = complex(x0 + x1, z0 + z1) / 2, ground[(ground[:, 0] > x0) & (ground[:, 0] < x1)] @ (1, 1j)
             at = middle + 1j * way * (((near - middle) / way).imag.max(initial=0) + 0.6 * mm)
-            yield text_at("batter_label", at.real, at.imag, words, angle=math.degrees(math.atan2(way.imag, way.real)))
+            angle = math.degrees(math.atan2(way.imag, way.real))
+            yield text_at("batter_label", at.real, at.imag, words, angle=angle), math.hypot(run, rise)
 
     def _cracks(self, mm: float) -> Iterator[tuple[str, tuple[float, float]]]:
         """The top of the worst slide's crack, on each side. The captions give every depth."""
