@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from .painting import BANDS, UNPROVEN, Axes, Range, band_colour, pen, write
 from .run_data import Row
 
-_SIDE_COLOURS = {"left": "#000000", "right": "#009e73"}
+_SIDE_COLOURS = {"left": "#000000", "right": "#8a8a8a"}
 _LEAST_DRAG = 5
 _ABOVE_SCALE = QPolygonF([QPointF(0, -3), QPointF(3, 2), QPointF(-3, 2)])
 _DIAMOND = QPolygonF([QPointF(0, -4), QPointF(4, 0), QPointF(0, 4), QPointF(-4, 0)])

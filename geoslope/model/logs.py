@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -13,3 +14,8 @@ class Log(NamedTuple):
     collar: float
     units: Sequence[tuple[str, float]]  # from the top down: a material, and the level down to which it was logged
     water: float | None = None  # a level
+
+
+def levelled(logs: Iterable[Log]) -> tuple[Log, ...]:
+    """Those that can be drawn. With no DEM, a hole may have no collar level."""
+    return tuple(log for log in logs if log.collar is not None and math.isfinite(log.collar))

@@ -288,9 +288,9 @@ def test_a_run_s_own_sheet_reads_back(tmp_path):
             analysis={"min_depth": 1},
         )
     )
-    assert (
-        geoslope_io.init(tmp_path / "first/results.dxf", to=tmp_path / "new.toml").read_text().count("[materials.") == 3
-    )
+    proposed = tomllib.loads(geoslope_io.init(tmp_path / "first/results.dxf", to=tmp_path / "new.toml").read_text())
+    assert proposed["materials"].keys() == materials.keys()
+    assert "boundaries" not in proposed["drawing"]
     assert again.sections["section_id"].tolist() == first.sections["section_id"].tolist()
     assert again.sections["fos"].tolist() == pytest.approx(first.sections["fos"].tolist(), rel=0.01)
 
@@ -325,6 +325,11 @@ def test_ground_lines_alone_take_their_strata_and_place_from_the_project(tmp_pat
     assert results.sections.crs == "EPSG:32633"
     assert east == pytest.approx(EAST + 20)
     assert (north.max() - NORTH, z.max()) == (pytest.approx(29, abs=4), pytest.approx(110))
+    # The holes have no collar levels, so they have no place on any drawing.
+    assert geoslope_io.check(tmp_path / "project.toml").page.exists()
+    assert not ezdxf.readfile(results.folder / "results.dxf").modelspace().query("*[layer=='GS_LOGS']")
+    (calculation,) = geoslope_io.write_report(results.folder, tmp_path / "c.pdf", sections=["0+120"])
+    assert calculation.exists()
 
 
 def test_one_unreadable_section_of_a_sheet_is_a_failed_row(tmp_path):

@@ -224,7 +224,7 @@ def test_the_workbook_holds_the_rows_and_no_formula(results):
 def test_a_name_that_looks_like_the_workbooks_own_markup_stays_text(tmp_path):
     name = "<r><t>a</t> & b</r>"
     results = geoslope_io.run(project(tmp_path, sections={"spacing": 100}, **named_everywhere(name)))
-    assert openpyxl.load_workbook(results.folder / "results.xlsx")["materials"]["A2"].value.endswith(name)
+    assert openpyxl.load_workbook(results.folder / "results.xlsx")["materials"]["A3"].value.endswith(name)
 
 
 def test_everything_is_made_again_from_the_geopackage_alone(cli, refused, results, tmp_path):

@@ -160,7 +160,8 @@ def test_the_sample_runs_while_qgis_answers_and_its_layers_load(plugin):
     assert re.search(r"Of 210 rows: 22 below target, \d+ unproven, 0 without", plugin.setup.findings.toPlainText())
     group = QgsProject.instance().layerTreeRoot().findGroup("Sample road (made up)")
     assert {node.layer().renderer().type() for node in group.findLayers()} == {"RuleRenderer"}
-    assert [node.layer().labelsEnabled() for node in group.findLayers()] == [True, True, False, True]
+    assert [node.layer().labelsEnabled() for node in group.findLayers()] == [True, True, False, True, False]
+    assert layer_named("Ground that would move").featureCount() == layer_named("Reaches below target").featureCount()
     assert layer_named("Sections").featureCount() == 210
     assert dem.isValid()
     plugin.setup.hide()

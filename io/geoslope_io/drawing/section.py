@@ -27,7 +27,7 @@ from geoslope_io.drawing.shapes import Arc, Box, LegendEntry, SectionDrawing, Sh
 # In text heights.
 _ARROW, _LINE_LOAD_ARROW, _ARROW_HEAD = 2.0, 3.0, 0.5
 _LOG_WIDTH, _LOG_LABEL, _WATER_MARK, _GAP = 0.5, 2.0, 0.6, 0.4
-_LONGEST_NAME = 16
+_LONGEST_NAME = 24
 # The water table's mark stands this share of the width from the left edge.
 _MARK_AT = 0.06
 

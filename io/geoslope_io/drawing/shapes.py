@@ -169,7 +169,8 @@ class Shape(NamedTuple):
         leader = self.leader and [round(value, _DECIMALS) for value in self.leader]
         own = {"role": self.role, "label": self.label, "colour": self.colour, "leader": leader}
         # Formatting the numbers of a part all at once takes half the time of making lists of them.
-        parts = ",".join(f"[{_POINT * len(part)}"[:-1] % tuple(part.ravel().tolist()) + "]" for part in self.parts)
+        parts = ",".join(f"[{(_POINT * len(part))[:-1]}]" % tuple(part.ravel().tolist()) for part in self.parts)
+        parts = parts.replace("nan", "null")
         return f'{to_json({key: value for key, value in own.items() if value}).decode()[:-1]},"parts":[{parts}]}}'
 
     def moved(self, scale: float | Array, shift: Array) -> Shape:
@@ -208,7 +209,7 @@ class SectionDrawing:
     @classmethod
     def from_json(cls, text: str) -> SectionDrawing:
         whole = json.loads(text)
-        shapes = [Shape(**keys | {"parts": [np.array(part) for part in keys["parts"]]}) for keys in whole["shapes"]]
+        shapes = [Shape(**keys | {"parts": [np.array(xz, float) for xz in keys["parts"]]}) for keys in whole["shapes"]]
         return cls(Box(*whole["box"]), shapes, [LegendEntry(*entry) for entry in whole["legend"]], whole["notes"])
 
     def to_json(self) -> str:

@@ -24,6 +24,7 @@ from geoslope.corridor.zones import Zone, zoned
 from geoslope.errors import InputError, Notice
 from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import under
+from geoslope.model.logs import levelled
 from geoslope.model.materials import doubtful_values
 from geoslope.model.schema import Array
 from geoslope.model.section import Provenance, Section, with_provenance
@@ -274,7 +275,7 @@ class Project(ABC):
         section_keys |= {"water": {"table": water_table, "unit_weight": keys.water.unit_weight}, **ground}
         try:
             section = Section(name=station.id, **section_keys)
-            provenance = Provenance((), tuple(self.ground_model.logs(station)), tuple(inferred))
+            provenance = Provenance((), levelled(self.ground_model.logs(station)), tuple(inferred))
             return with_provenance(zoned(section, station, self.zones), provenance)
         except InputError as error:
             return error

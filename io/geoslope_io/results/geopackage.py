@@ -17,6 +17,7 @@ from geoslope.corridor.stationing import Station
 from geoslope.digests import source_version
 from geoslope.errors import notice_pairs
 from geoslope.fields import ResultField
+from geoslope.model.logs import levelled
 from geoslope.model.section import Section
 from geoslope.version import __version__
 from geoslope_io.drawing.long_section import Column
@@ -111,7 +112,7 @@ class GeoPackage:
         project = self._project
         logs, colours = logs_along(project), material_colours(project.keys.materials)
         for route, columns in self._columns.items():
-            near = [log for name, log, is_near in logs if name == route and is_near]
+            near = levelled(log for name, log, is_near in logs if name == route and is_near)
             centreline = project.frame.to_map(project.routes[route].points)
             yield long_row(route, columns, near, centreline, colours, project.units.length)
 

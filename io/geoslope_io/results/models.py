@@ -15,7 +15,7 @@ from geoslope.corridor.rows import Row
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.errors import Notice
 from geoslope.model.inferred import InferredLine
-from geoslope.model.logs import Log
+from geoslope.model.logs import Log, levelled
 from geoslope.model.section import Provenance, Section, provenance_of, with_provenance
 from geoslope_io.drawing.section import screen_drawing
 from geoslope_io.drawing.shapes import SectionDrawing
@@ -86,7 +86,7 @@ class StoredSection:
         for side, slide in slides.items():
             if slide.verdict is None and slide.target_fos:  # from before that field existed
                 slides[side] = slide.against(slide.target_fos, slide.warnings)
-        logs = tuple(Log(*log) for log in details.get("logs", ()))
+        logs = levelled(Log(*log) for log in details.get("logs", ()))
         inferred = tuple(InferredLine(np.array(line), Notice(kind, "")) for line, kind in details.get("inferred", ()))
         return cls(json.loads(row["model"]), slides, details.get("changes", {}), Provenance((), logs, inferred))
 

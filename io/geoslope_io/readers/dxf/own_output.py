@@ -11,6 +11,12 @@ from ezdxf.document import Drawing
 APPLICATION = "GEOSLOPE"
 # Their numbers would pass for axes, and their words for scales and stations.
 _AROUND_SECTIONS = ("GS_FRAME", "GS_LEGEND", "GS_BANDS", "GS_TEXT", "GS_BATTERS")
+_OF_THE_MODEL = ("GS_GROUND", "GS_WATER", "GS_CENTRELINE", "GS_STATION")
+
+
+def is_own_annotation(layer: str) -> bool:
+    """Such as slip surfaces and axes, which would pass for strata and their names."""
+    return layer.startswith("GS_") and layer not in _OF_THE_MODEL
 
 
 def restore_own_layers(drawing: Drawing, named: Sequence[str] = ()) -> None:

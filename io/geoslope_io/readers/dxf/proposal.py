@@ -15,6 +15,7 @@ from geoslope.model.lines import levels
 from geoslope.model.schema import Array
 from geoslope_io.readers.dxf.clusters import boxes_of, distances, is_square, nearest_above, split
 from geoslope_io.readers.dxf.content import Content, Label, Stroke
+from geoslope_io.readers.dxf.own_output import is_own_annotation
 from geoslope_io.readers.dxf.roles import Roles, plain
 from geoslope_io.readers.dxf.scale_notes import scale_notes
 from geoslope_io.readers.dxf.stations import parse_station
@@ -82,9 +83,10 @@ class _Section(NamedTuple):
 
 def propose_roles(content: Content) -> Proposal:
     strokes: dict[str, list[Stroke]] = defaultdict(list)
-    for stroke in content.strokes:
+    for stroke in (each for each in content.strokes if not is_own_annotation(each.layer)):
         strokes[stroke.layer].append(stroke.moved(lambda points: points[:, :2]))
-    texts = [label.moved(lambda point: point[:2]) for label in content.labels if label.text]
+    labels = (label for label in content.labels if label.text and not is_own_annotation(label.layer))
+    texts = [label.moved(lambda point: point[:2]) for label in labels]
     proposal, stations = Proposal(), Counter(label.layer for label in texts if parse_station(label.text) is not None)
     proposal.stations = [layer for layer, _ in stations.most_common(1)]
     closed = _with_areas(strokes)
