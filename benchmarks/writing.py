@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from common import reference, table
 
-ROOT, ROUNDS = Path(__file__).resolve().parents[1], 5
+ROOT, ROUNDS = Path(__file__).resolve().parents[1], 9
 # It runs in a process of its own, on rows that are solved already, and prints the seconds that their files take.
 MEASURE = """
 import gc, sys, tempfile, time
@@ -34,6 +34,8 @@ with open_project(sys.argv[1]) as project, open_cache(Path(sys.argv[2])) as cach
 
 def measured(checkout, project, cache):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "io")))}
+    # An installed package has its bytecode, which the first round makes.
+    environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(cache.parent / "bytecode")}
     printed = subprocess.check_output(
         [sys.executable, "-c", MEASURE, project, cache], env=environment, cwd=cache.parent
     )

@@ -22,6 +22,7 @@ from geoslope_io.writers.cad import cad_text
 
 # Above any handle that the drawing's own tables take.
 _FIRST_HANDLE = 0x1000000
+_BUFFER = 2**20
 _SCREEN = 1.6  # its width over its height
 ACROSS, UP = {"LEFT": 0, "CENTER": 1, "RIGHT": 2}, {"BASE": 0, "BOTTOM": 1, "MIDDLE": 2, "TOP": 3}
 _ALIGNED = {
@@ -133,7 +134,9 @@ class StreamedFile:
 
     def __init__(self, drawing: Drawing, path: Path) -> None:
         self._drawing, self._path, self._handles = drawing, path, count(_FIRST_HANDLE)
-        self._file = tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", dir=path.parent)  # noqa: SIM115
+        self._stored = tempfile.TemporaryFile(buffering=0, dir=path.parent)  # noqa: SIM115
+        # Text that could also be read is much slower to write.
+        self._file = io.TextIOWrapper(io.BufferedWriter(self._stored, _BUFFER), "utf-8", "replace")
         self._blocks: dict[str, io.StringIO] = {}
         self.model = Entities(self._file, self._handles, drawing.modelspace().block_record_handle)
 
@@ -155,8 +158,10 @@ class StreamedFile:
             file.write(first)
             for end_of_block, following in zip(rest[::2], rest[1::2], strict=True):
                 if end_of_block is None:
-                    self._file.seek(0)
-                    shutil.copyfileobj(self._file, file)
+                    self._file.flush()
+                    self._stored.seek(0)
+                    file.flush()
+                    shutil.copyfileobj(self._stored, file.buffer, _BUFFER)
                 elif end_of_block in self._blocks:
                     file.write(self._blocks[end_of_block].getvalue())
                 file.write(following)
