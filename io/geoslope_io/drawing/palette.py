@@ -13,6 +13,9 @@ class Band(NamedTuple):
     colour: str
     rule: str  # a QGIS expression
 
+    def cad_layer(self, prefix: str) -> str:
+        return f"GS_{prefix}_{self.name.upper()}"
+
 
 BANDS = (
     Band("unstable", "F below 1", "#a50026", '"fos" < 1 AND "fos" < "target_fos"'),

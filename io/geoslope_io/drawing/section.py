@@ -211,6 +211,6 @@ def _slide(slide: SlipRecord) -> Shape:
         [points, *slide.cracks()] if arc else [points],
         slide.label,
         band.colour if slide.target_fos else UNJUDGED_COLOUR,
-        f"GS_SLIP_{band.name.upper()}",
+        band.cad_layer("SLIP"),
         arc and Arc(*arc),
     )

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geoslope.model.logs import Log
+from geoslope.model.logs import Log, levelled
 from geoslope_io.project.base import Project
 
 
@@ -25,3 +27,8 @@ def logs_along(project: Project) -> list[tuple[str, Log, bool]]:
         log = hole.log(materials, float(running[0] + step @ (-north, east)), float(step @ (east, north)))
         logs.append((route.name, log, away <= project.ground_model.reach + project.keys.sections.half_width))
     return sorted(logs, key=lambda each: (each[0], each[1].x))
+
+
+def drawn_on(route: str, logs: Iterable[tuple[str, Log, bool]]) -> tuple[Log, ...]:
+    """Those of `logs_along` that the route's long section shows."""
+    return levelled(log for name, log, is_near in logs if name == route and is_near)

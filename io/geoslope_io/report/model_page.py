@@ -12,7 +12,7 @@ import numpy as np
 from geoslope.corridor.chainage import chainage_label
 from geoslope.corridor.stationing import Station
 from geoslope.errors import GeoslopeError, Notice
-from geoslope.model.logs import Log, levelled
+from geoslope.model.logs import Log
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
 from geoslope_io.drawing.linework import over_linework
@@ -22,7 +22,7 @@ from geoslope_io.drawing.section import screen_drawing
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
-from geoslope_io.project.road_logs import logs_along
+from geoslope_io.project.road_logs import drawn_on, logs_along
 from geoslope_io.readers.dxf.sections import DrawnSection
 from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 
@@ -81,7 +81,7 @@ class ModelPage:
         long: dict[str, object] = {}
         for route in project.routes if project and (len(self._stations) > 1 or logs) else ():
             columns = [column for station, column, _ in self._stations if station.route == route]
-            own = levelled(log for name, log, is_near in logs if name == route and is_near)
+            own = drawn_on(route, logs)
             if drawing := long_section(columns, own, colours, length):
                 long[route] = json.loads(drawing.to_json())
         lines = [(each.id, each.plan(np.array(each.extent)), is_unproved) for each, _, is_unproved in self._stations]

@@ -70,7 +70,9 @@ def _write_drawing(reader: ResultsReader, ids: list[str], scenario: str, to: Pat
         drawn = stored_section(reader, ids[0], scenario, is_alone=True)
         with replacing(to) as path:
             write_drawing(path, stationery, lone_section(stationery, drawn, scenario * (len(reader.scenarios) > 1)))
-    elif any([reader.section_rows(name, scenario) and scenario in reader.models(name) for name in ids]):  # noqa: C419
-        write_sections(reader, ids, scenario, stationery, to)
-    else:
+        return
+    for name in ids:
+        reader.section_rows(name, scenario)  # It refuses a name that is not known.
+    if not any(scenario in reader.models(name) for name in ids):
         raise InputError(f"{reader.path}: none of these sections has a model; their rows' messages say why.")
+    write_sections(reader, ids, scenario, stationery, to)

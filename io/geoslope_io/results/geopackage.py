@@ -17,7 +17,6 @@ from geoslope.corridor.stationing import Station
 from geoslope.digests import source_version
 from geoslope.errors import notice_pairs
 from geoslope.fields import ResultField
-from geoslope.model.logs import levelled
 from geoslope.model.section import Section
 from geoslope.version import __version__
 from geoslope_io.drawing.long_section import Column
@@ -25,7 +24,7 @@ from geoslope_io.drawing.palette import material_colours
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
-from geoslope_io.project.road_logs import logs_along
+from geoslope_io.project.road_logs import drawn_on, logs_along
 from geoslope_io.readers.text import FORMAT
 from geoslope_io.results.fields import Shown, shown_fields
 from geoslope_io.results.headline import Headline
@@ -112,7 +111,7 @@ class GeoPackage:
         project = self._project
         logs, colours = logs_along(project), material_colours(project.keys.materials)
         for route, columns in self._columns.items():
-            near = levelled(log for name, log, is_near in logs if name == route and is_near)
+            near = drawn_on(route, logs)
             centreline = project.frame.to_map(project.routes[route].points)
             yield long_row(route, columns, near, centreline, colours, project.units.length)
 

@@ -32,7 +32,8 @@ def stored_stationery(reader: ResultsReader, document: PathLike | None = None, *
     if document is not None:
         with errors_at(document):
             stationery = stationery_of(own, Path(document), run.name, run.units, run.materials, notices)
-        tell(notices)
+        for notice in notices:
+            logging.getLogger("geoslope").warning(notice)
         return stationery
     with tempfile.TemporaryDirectory() as folder, errors_at(reader.path):
         template = None
@@ -40,8 +41,3 @@ def stored_stationery(reader: ResultsReader, document: PathLike | None = None, *
             template = Path(folder, "template.dxf")
             template.write_bytes(gzip.decompress(base64.b64decode(str(row["dxf"]))))
         return Stationery.of(own, run.name, run.units, run.materials, template, notices)
-
-
-def tell(notices: list[Notice]) -> None:
-    for notice in notices:
-        logging.getLogger("geoslope").warning(notice)

@@ -24,6 +24,11 @@ _FILLED = ("log", "bar", "key_fill", "water_mark")
 _LEADER = 13
 
 
+def _look(role: str, colour: str | None, layer: str) -> Look:
+    look = Look.of(STYLES[role], colour)
+    return look._replace(line_type="DASHED") if layer.endswith("_UNPROVEN") and role != "bar" else look
+
+
 class Drafter:
     def __init__(self, pens: Pens, materials: Collection[str]) -> None:
         self._pens, self._colours, self._hatches = pens, material_colours(materials), hatches_of(materials)
@@ -35,15 +40,13 @@ class Drafter:
             look = None
             if layer in BAND_LAYERS:
                 role, band = BAND_LAYERS[layer]
-                look = Look.of(STYLES[slip_role if role == "slip" else role], band.colour)
-                look = look._replace(line_type="DASHED") if band.name == "unproven" and role != "bar" else look
+                look = _look(slip_role if role == "slip" else role, band.colour, layer)
             self._pens.layer(layer, look)
         for material in self._colours if has_materials else ():
             self._material_pens(material)
 
     def _new_pen(self, role: str, colour: str | None, layer: str | None, is_leader: bool = False) -> Pen:
-        look = Look.of(STYLES[role], colour)
-        look = look._replace(line_type="DASHED") if (layer or "").endswith("_UNPROVEN") and role != "bar" else look
+        look = _look(role, colour, layer or "")
         look = look._replace(weight=_LEADER) if is_leader else look
         return self._pens.pen(layer or STYLES[role].cad_layer, look, is_telling=colour is not None)
 

@@ -21,6 +21,7 @@ from geoslope.model.section import Section
 from geoslope.model.units import UNITS
 from geoslope_io.drawing.figures.page import AXES_WIDTH, Page
 from geoslope_io.drawing.framing import view_box
+from geoslope_io.drawing.labels import letters
 from geoslope_io.drawing.section import section_drawing
 from geoslope_io.drawing.shapes import LEADER_WIDTH, Box, SectionDrawing, Shape
 
@@ -76,8 +77,7 @@ def printable(text: str) -> str:
 
 def _table(ax: Axes, drawing: SectionDrawing) -> None:
     names = [entry.material for entry in drawing.legend]
-    # Wide characters take about two letters' room.
-    widest = max(sum(1 + (ord(letter) > 0x2E7F) for letter in _shortened(name)) for name in [*names, "Material"])
+    widest = max(letters(_shortened(name)) for name in [*names, "Material"])
     column = 30 + 5.6 * widest
     _write(ax, "Material", (0, 0), (18, -_AXIS), fontweight="bold")
     _write(ax, "Unit weight and strength", (0, 0), (column, -_AXIS), fontweight="bold")

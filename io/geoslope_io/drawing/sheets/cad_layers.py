@@ -11,7 +11,7 @@ from geoslope_io.drawing.shapes import STYLES
 
 VIEWPORT_LAYER = "GS_VIEWPORTS"
 BAND_LAYERS = {
-    f"GS_{prefix}_{band.name.upper()}": (role, band)
+    band.cad_layer(prefix): (role, band)
     for prefix, role, bands in (
         ("SLIP", "slip", SLIDE_BANDS),
         ("SECTION", "plan_section", ROW_BANDS),

@@ -10,7 +10,7 @@ import numpy as np
 from geoslope.model.units import UNITS
 from geoslope.text import shortened
 from geoslope_io.drawing.palette import UNPROVEN, Band
-from geoslope_io.drawing.shapes import Box, Shape, text_at
+from geoslope_io.drawing.shapes import Box, Shape, outline_of, text_at
 from geoslope_io.drawing.sheets.scales import Scale, round_step
 from geoslope_io.drawing.sheets.sheet import text_height, text_width, wrapped
 
@@ -34,7 +34,7 @@ def sample(role: str, words: str) -> Entry:
 
 def band_entry(role: str, prefix: str, band: Band, words: str = "") -> Entry:
     role = "unproven_slip" if role == "slip" and band is UNPROVEN else role
-    return Entry(Shape(role, [], "", band.colour, f"GS_{prefix}_{band.name.upper()}"), words or band.label)
+    return Entry(Shape(role, [], "", band.colour, band.cad_layer(prefix)), words or band.label)
 
 
 class Key:
@@ -111,7 +111,7 @@ def scale_bar(scale: Scale, left: float, low: float, shortest: float = _SHORTEST
     length, shapes = whole / scale.mm / steps, []
     for step in range(steps):
         cell = Box(left + step * length, low, left + (step + 1) * length, low + 1.5)
-        shapes.append(Shape("key_line", [cell.ring[[0, 1, 2, 3, 0]]]) if step % 2 else Shape("key_fill", [cell.ring]))
+        shapes.append(outline_of("key_line", cell) if step % 2 else Shape("key_fill", [cell.ring]))
     every = 1 if length >= 2 + text_width(f"{whole:.10g}", text_height("key_label")) else steps
     for step in range(0, steps + 1, every):
         shapes.append(text_at("key_label", left + step * length, low + 2.2, f"{step * whole / steps:.10g}"))

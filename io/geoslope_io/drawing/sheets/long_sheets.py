@@ -194,7 +194,7 @@ class _Strips:
             run = list(group)
             start, end = self._stretch(run[0], run[-1], band)
             bar = Box(start, band.low, end, band.low + _BAR * mm)
-            yield Shape("bar", [bar.ring], "", colour.colour, f"GS_FACTOR_{colour.name.upper()}")
+            yield Shape("bar", [bar.ring], "", colour.colour, colour.cad_layer("FACTOR"))
         for place in thinned(x, sorted(range(len(x)), key=lambda place: rows[place].urgency), _COLUMN * mm):
             words = rows[place].words if len(rows[place].words) <= 6 else "none"
             yield text_at("plan_factor", x[place], band.low + (_BAR + 0.6) * mm, words, "MIDDLE_LEFT", 90)
@@ -207,7 +207,7 @@ class _Strips:
             if reach.worst.side != side or scenario not in (None, reach.worst.scenario) or start >= end:
                 continue
             line, own = np.array([(start, band.low + 1.6 * mm), (end, band.low + 1.6 * mm)]), reach.worst.band
-            bars.append(Shape("reach", [line], "", own.colour, f"GS_REACH_{own.name.upper()}"))
+            bars.append(Shape("reach", [line], "", own.colour, own.cad_layer("REACH")))
             half = 0.5 * (text_width(reach.words, text_height("band_label")) + 3) * mm
             middle = min(max((start + end) / 2, band.left + half), band.right - half)
             if 2 * half <= band.width and all(middle + half <= a or b <= middle - half for a, b in taken):

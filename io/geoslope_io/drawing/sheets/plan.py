@@ -31,7 +31,7 @@ _TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 17))
 
 
 def _banded(role: str, prefix: str, line: Array, row: RoadRow) -> Shape:
-    return Shape(role, [line], "", row.band.colour, f"GS_{prefix}_{row.band.name.upper()}")
+    return Shape(role, [line], "", row.band.colour, row.band.cad_layer(prefix))
 
 
 def reach_shapes(reaches: Sequence[RoadReach]) -> Iterator[Shape]:

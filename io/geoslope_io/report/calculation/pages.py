@@ -15,7 +15,6 @@ from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.report.calculation.appendix import appendix_pages
 from geoslope_io.report.calculation.slope import Slope, slope_pages
 from geoslope_io.report.calculation.typesetting import MARGIN, TEXT_WIDTH, Chapter, table, text
-from geoslope_io.writers.pdf_fonts import register_fonts
 
 
 class _NumberedCanvas(Canvas):
@@ -48,7 +47,6 @@ def write_pages(
     slopes: Sequence[Slope | list[Flowable]],
 ) -> None:
     """`made` says what computed it. A slope with no factor is given as its own few lines."""
-    register_fonts()
     story, labelled = [*title_pages(title, keys), *front], list[tuple[str, Slope]]()
     for slope in slopes:
         if isinstance(slope, Slope):

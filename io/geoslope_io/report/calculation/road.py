@@ -24,7 +24,6 @@ from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import StoredRow
 from geoslope_io.results.road import read_road
-from geoslope_io.writers.pdf_fonts import register_fonts
 
 _MOST_REACHES, _MOST_CHARTS = 50, 8
 _VERDICTS = {"below": "Below", "unproven": "Unproven", "no_result": "No result", "meets": "Meets", "flat": "Flat"}
@@ -33,7 +32,6 @@ _VERDICTS = {"below": "Below", "unproven": "Unproven", "no_result": "No result",
 def write_calculation(
     path: Path, reader: ResultsReader, section_ids: Sequence[str], scenario: str | None, keys: DocumentKeys
 ) -> None:
-    register_fonts()
     rows, scope = _chosen_rows(reader, section_ids, scenario)
     made = f"geoslope {reader.run.version} {reader.run.time}"
     write_pages(path, reader.run.title, keys, made, _front(reader, rows, scope), [_slope(reader, row) for row in rows])

@@ -15,7 +15,6 @@ from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.report.calculation.pages import write_pages
 from geoslope_io.report.calculation.slope import Slope
 from geoslope_io.report.calculation.typesetting import heading, paragraph, table, titled
-from geoslope_io.writers.pdf_fonts import register_fonts
 
 
 def slope_of(
@@ -45,7 +44,6 @@ def slope_of(
 def write_section_calculation(
     path: Path, slopes: Sequence[Slope], keys: DocumentKeys, inputs: Sequence[Path], settings: Sequence[tuple[str, str]]
 ) -> None:
-    register_fonts()
     front = [heading("Verdict"), *(paragraph(f"{slope.title}. {slope.verdict()}", 9) for slope in slopes)]
     doubts = dict.fromkeys(each for slope in slopes for each in slope.warnings if each.rank == "too_high")
     front += titled("The factor may be too high", *map(paragraph, doubts)) if doubts else []

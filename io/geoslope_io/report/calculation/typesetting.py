@@ -14,7 +14,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, LongTable, Paragraph
 
 from geoslope.text import shortened
-from geoslope_io.writers.pdf_fonts import WIDE_FONTS
+from geoslope_io.writers.pdf_fonts import WIDE_FONTS, register_fonts
 
 MARGIN = 42
 TEXT_WIDTH = A4[0] - 2 * MARGIN - 12
@@ -22,6 +22,7 @@ _LONGEST_CELL = 3000
 
 
 def text(words: str, size: float = 8, font: str = "plain", **style: object) -> Paragraph:
+    register_fonts()
     markup = escape(re.sub(r"[\x00-\x1f]", " ", words), quote=False)
     for name, script in WIDE_FONTS.items():
         markup = re.sub(script, rf'<font name="{name}">\g<0></font>', markup)
