@@ -196,7 +196,7 @@ class _Strips:
             bar = Box(start, band.low, end, band.low + _BAR * mm)
             yield Shape("bar", [bar.ring], "", colour.colour, colour.cad_layer("FACTOR"))
         for place in thinned(x, sorted(range(len(x)), key=lambda place: rows[place].urgency), _COLUMN * mm):
-            words = rows[place].words if len(rows[place].words) <= 6 else "none"
+            words = rows[place].words.replace("no_data", "none")
             yield text_at("plan_factor", x[place], band.low + (_BAR + 0.6) * mm, words, "MIDDLE_LEFT", 90)
 
     def _reach_bars(self, band: Box, side: str, scenario: str | None) -> Iterator[Shape]:
