@@ -293,6 +293,10 @@ def test_a_run_s_own_sheet_reads_back(tmp_path):
     assert "boundaries" not in proposed["drawing"]
     assert again.sections["section_id"].tolist() == first.sections["section_id"].tolist()
     assert again.sections["fos"].tolist() == pytest.approx(first.sections["fos"].tolist(), rel=0.01)
+    # Its sections are cropped, so with other strengths the critical slide may lie outside them.
+    assert again.sections["warning_kinds"].str.contains("doubtful_drawing").all()
+    assert not first.sections["warning_kinds"].str.contains("doubtful_drawing").any()
+    assert "meets" in set(first.sections["verdict"]) - set(again.sections["verdict"])
 
 
 @pytest.mark.parametrize("label_level", [-9, 21], ids=["labels below", "labels above"])

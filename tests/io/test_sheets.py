@@ -212,6 +212,7 @@ def test_an_exported_section_reads_back_with_its_factor(tmp_path, layers):
     )
     found, stored = geoslope_io.read_section(tmp_path / "one.dxf", tmp_path / "soils.toml"), results.solution("0+040")
     assert found.water.table is not None
+    assert "doubtful_drawing" not in {notice.kind for notice in geoslope.solve(found, stored.surface).warnings}
     assert geoslope.solve(found, stored.surface).fos == pytest.approx(stored.fos, rel=1e-4)
     used = {entity.dxf.layer for entity in ezdxf.readfile(tmp_path / "one.dxf").modelspace()}
     assert used == set(layers.values()) if layers else {"GS_WATER", "soil"} < used

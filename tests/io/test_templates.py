@@ -62,6 +62,7 @@ def test_sheets_with_the_users_border_and_layers_read_back(tmp_path):
     )
     again = geoslope_io.run(tmp_path / "again.toml")
     assert again.sections["fos"].tolist() == pytest.approx(first.sections["fos"].tolist(), rel=0.005, nan_ok=True)
+    assert again.sections.query("status == 'ok'")["warning_kinds"].str.contains("doubtful_drawing").all()
 
 
 def test_a_layer_of_the_template_keeps_its_look(tmp_path):

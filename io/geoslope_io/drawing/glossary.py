@@ -10,7 +10,7 @@ MEANINGS = {
     "edge": "The surface or a close rival reaches the edge, and the section can grow no more.",
     "bottom": "The surface or a close rival reaches the bottom of the model. Deepen the model.",
     "doubtful_pond": "Water stands above the ground and holds it up, but may not be a real pond. Check the table.",
-    "doubtful_drawing": "The drawing may be read too small or too flat, or without its water or a stratum.",
+    "doubtful_drawing": "The drawing may be read too small or too flat, or without its water or some of its ground.",
     "artesian": "A hole nearby has water above the ground, but the table is held at the ground.",
     "unsolved": "The method has no solution on the critical surface. It was cracked, or a simpler method solved it.",
     "coarse_dem": "The slide spans few cells of the DEM, which flattens so small a slope.",

@@ -28,7 +28,7 @@ from geoslope_io.readers.dxf.full_size import USUAL_WIDTHS, unit_scale
 from geoslope_io.readers.dxf.header import Unit, stated_unit
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.dxf.linework import one_line
-from geoslope_io.readers.dxf.own_output import restore_own_layers
+from geoslope_io.readers.dxf.own_output import cropping_notices, restore_own_layers
 from geoslope_io.readers.dxf.profiles import laid_flat
 from geoslope_io.readers.dxf.repairs import USUAL_EXTEND, DrawingFault, Mark, Placement, RepairLog
 from geoslope_io.readers.dxf.roles import Roles, plain, sort_by_role
@@ -78,6 +78,7 @@ class DrawingReader:
         """In order of chainage. Unless `on_sheet`, there must be just one."""
         drawing = read_drawing(self.path, self.notices)
         with errors_at(self.path):
+            cropped = cropping_notices(drawing)
             restore_own_layers(drawing, self.keys.layers())
             notices: list[Notice] = []
             guess = max(self.keys.scale or (1.0,))
@@ -90,7 +91,7 @@ class DrawingReader:
         # What may make a factor too high goes with each section, and so onto its rows.
         self.notices += [notice for notice in notices if notice.rank != "too_high"]
         for drawn, cluster in placed:
-            drawn.notices += [notice for notice in notices if notice.rank == "too_high"]
+            drawn.notices += [notice for notice in (*notices, *cropped) if notice.rank == "too_high"]
             drawn.notices += drawn.scale.notices(cluster.box, UNITS[self.units].length) if drawn.scale else []
             try:
                 if drawn.placement is not None:
