@@ -75,7 +75,7 @@ _QUICK_ORDER = 3
 _HEADROOM, _SPARE = 4, 32
 
 _SHARES = np.linspace(0, 1, 2001)
-_FUNCTIONS = {
+INTERSLICE_FUNCTIONS = {
     "constant": np.ones(2),
     "half-sine": np.sin(np.pi * _SHARES),
     "clipped-sine": 0.2 + 0.8 * np.sin(np.pi * _SHARES),
@@ -132,7 +132,7 @@ class Analysis:
     def shape(self) -> Array:
         function = self.definition.function or "constant" if self.interslice is None else self.interslice
         if isinstance(function, str):
-            return choose("interslice function", function, _FUNCTIONS)
+            return choose("interslice function", function, INTERSLICE_FUNCTIONS)
         try:
             share, value = np.array(function, float).T
             valid = share[0] == 0 and share[-1] == 1 and (np.diff(share) > 0).all()

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from geoslope.fields import LENGTH
+from geoslope.model.described import described
 from geoslope.model.lines import Line
 from geoslope.model.schema import InputModel, NonNegative, Number, Positive, problem_at
 
@@ -62,8 +64,12 @@ class LineLoad(InputModel):
 class Seismic(InputModel):
     """Pseudo-static coefficients: `kh` acts out of the slope, `kv` downward."""
 
-    kh: Annotated[Number, Field(ge=0, le=3)] = 0.0
-    kv: Annotated[Number, Field(gt=-1, le=3)] = 0.0
+    kh: Annotated[Number, Field(ge=0, le=3)] = described(
+        "Horizontal coefficient kh", "It acts out of the slope, on the soil's weight.", 0.0, unit="g", is_common=True
+    )
+    kv: Annotated[Number, Field(gt=-1, le=3)] = described(
+        "Vertical coefficient kv", "It acts downward, on the soil's weight.", 0.0, unit="g"
+    )
 
 
 def _number_or_auto(value: Any, _union: ValidatorFunctionWrapHandler) -> Any:
@@ -78,10 +84,23 @@ def _number_or_auto(value: Any, _union: ValidatorFunctionWrapHandler) -> Any:
 class TensionCrack(InputModel):
     """A vertical crack at the upper end of the slip surface. With "auto", each surface has its most harmful depth."""
 
-    depth: Annotated[NonNegative | Literal["auto"], WrapValidator(_number_or_auto)]
-    water_depth: NonNegative = 0.0
-    max_depth: NonNegative | None = None
-    water_fill: Annotated[Number, Field(ge=0, le=1)] | None = None
+    depth: Annotated[NonNegative | Literal["auto"], WrapValidator(_number_or_auto)] = described(
+        "Depth",
+        "With auto, each surface takes the depth that gives it the lowest factor.",
+        unit=LENGTH,
+        is_common=True,
+        choices=["auto"],
+        usual="no crack",
+    )
+    water_depth: NonNegative = described(
+        "Depth of water in it", "For a crack of fixed depth, in place of the share.", 0.0, unit=LENGTH
+    )
+    max_depth: NonNegative | None = described(
+        "Greatest depth", "The deepest crack that auto may take.", None, unit=LENGTH, usual="no limit"
+    )
+    water_fill: Annotated[Number, Field(ge=0, le=1)] | None = described(
+        "Share with water", "The share of the crack's depth that holds water.", None, is_common=True, usual="dry"
+    )
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

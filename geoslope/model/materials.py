@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geoslope.errors import Notice
+from geoslope.model.described import described
 from geoslope.model.schema import KeyProblems, Number, problem_at
 from geoslope.model.strength.base import CurvedEnvelope, StraightEnvelope, StrengthModel
 from geoslope.model.strength.registry import STRENGTH_MODELS, StrengthKeys
@@ -75,8 +76,15 @@ class Material(StrengthKeys):
     cohesion: is missing; strength = "undrained" needs it
     """
 
-    strength: StrengthName = "mohr-coulomb"
-    strength_reduction: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
+    strength: StrengthName = described(
+        "Strength model",
+        "Each model has its own values. No slip surface enters an impenetrable material.",
+        "mohr-coulomb",
+        is_common=True,
+    )
+    strength_reduction: Annotated[Number, Field(ge=0.1, le=100)] = described(
+        "Strength divided by", "A divisor of the whole shear strength.", 1.0
+    )
 
     @model_validator(mode="after")
     def _keys_suit_strength(self) -> Self:

@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError
 from geoslope.fields import ResultField, Value
+from geoslope.model.described import described
 from geoslope.model.loads import Span
 from geoslope.model.materials import Material
 from geoslope.model.schema import Positive, problem_at
@@ -40,9 +41,15 @@ class BackAnalysisStudy(ScenarioStudy):
     title = "Back-analysis"
     result_fields = (BACK_VALUE,)
 
-    parameter: str
-    target_fos: Positive = 1.0
-    between: Span | None = None
+    parameter: str = described("Parameter", "The value to look for.", is_common=True, names="parameter")
+    target_fos: Positive = described("Factor to reach", "The factor that the value must give.", 1.0, is_common=True)
+    between: Span | None = described(
+        "Look between",
+        "The range of the parameter, in its own unit.",
+        None,
+        parts=["low", "high"],
+        usual="a wide usual range",
+    )
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from geoslope.model.described import described
 from geoslope.model.loads import Action, LineLoad, Seismic, Surcharge
 from geoslope.model.materials import Material, strength_model
 from geoslope.model.schema import InputModel, Number
@@ -20,8 +21,12 @@ _FAVOURABLE = {"permanent": 1.0, "variable": 0.0}
 class Tbdy(InputModel):
     """TBDY 2018: the short-period design spectral acceleration, and the topographic factor."""
 
-    sds: Annotated[Number, Field(gt=0, le=4)]
-    st: Annotated[Number, Field(ge=1, le=2)] = 1.0
+    sds: Annotated[Number, Field(gt=0, le=4)] = described(
+        "Spectral acceleration SDS", "The design value for short periods.", unit="g", is_common=True
+    )
+    st: Annotated[Number, Field(ge=1, le=2)] = described(
+        "Topographic factor ST", "It multiplies the coefficients.", 1.0, is_common=True
+    )
 
     def coefficients(self) -> dict[str, Seismic]:
         kh = 0.2 * self.sds * self.st
@@ -31,12 +36,36 @@ class Tbdy(InputModel):
 class PartialFactors(InputModel):
     """Actions are multiplied by the first two, and strengths divided by the rest."""
 
-    permanent: Factor = 1.0
-    variable: Factor = 1.0
-    friction: Factor = 1.0
-    cohesion: Factor = 1.0
-    undrained: Factor = 1.0
-    resistance: Factor = 1.0
+    permanent: Factor = described(
+        "Permanent actions",
+        "It multiplies the weight of soil and water, and permanent loads.",
+        1.0,
+        is_common=True,
+        usual="the code's, or 1",
+    )
+    variable: Factor = described(
+        "Variable actions",
+        "It multiplies traffic and other variable loads.",
+        1.0,
+        is_common=True,
+        usual="the code's, or 1",
+    )
+    friction: Factor = described(
+        "Friction", "It divides the tangent of the friction angle.", 1.0, is_common=True, usual="the code's, or 1"
+    )
+    cohesion: Factor = described(
+        "Cohesion", "It divides the effective cohesion.", 1.0, is_common=True, usual="the code's, or 1"
+    )
+    undrained: Factor = described(
+        "Undrained strength",
+        "It divides the strength of a soil with no friction.",
+        1.0,
+        is_common=True,
+        usual="the code's, or 1",
+    )
+    resistance: Factor = described(
+        "Resistance", "It divides the whole shear strength.", 1.0, is_common=True, usual="the code's, or 1"
+    )
 
     def applied(self, section: Section, favourable: Collection[int] = ()) -> Section:
         """The section with design values. Its factor of safety is the overdesign factor.

@@ -9,6 +9,7 @@ from pydantic import StrictBool
 
 from geoslope.errors import InputError
 from geoslope.fields import ResultField
+from geoslope.model.described import described
 from geoslope.model.materials import Material
 from geoslope.model.schema import InputModel, Names, problem_at, suggest
 from geoslope.studies.back_analysis import BackAnalysisStudy
@@ -23,12 +24,27 @@ from geoslope.studies.study import DesignStudy, ScenarioStudy, Study
 class Studies(InputModel):
     """The studies run in this order, which is also that of their fields. Add a new one at the end."""
 
-    scenarios: Names | None = None
-    yield_acceleration: StrictBool = False
-    newmark: NewmarkStudy | None = None
-    probability: ProbabilityStudy | None = None
-    back_analysis: BackAnalysisStudy | None = None
-    batter: BatterStudy | None = None
+    scenarios: Names | None = described(
+        "In these scenarios", "The scenarios to study.", None, names="scenario", usual="all without partial factors"
+    )
+    yield_acceleration: StrictBool = described(
+        "Yield acceleration", "The lowest kh at which the factor is 1.", False, is_common=True
+    )
+    newmark: NewmarkStudy | None = described(
+        "Newmark displacement", "How far a rigid block slides in an earthquake.", None, is_common=True
+    )
+    probability: ProbabilityStudy | None = described(
+        "Probability of failure", "From samples of the values that are uncertain.", None, is_common=True
+    )
+    back_analysis: BackAnalysisStudy | None = described(
+        "Back-analysis", "The value of one parameter that gives a chosen factor.", None, is_common=True
+    )
+    batter: BatterStudy | None = described(
+        "Steepest batter",
+        "The steepest cut that meets the target in every scenario. It needs a template.",
+        None,
+        is_common=True,
+    )
 
     def asked(self) -> list[Study]:
         # The yield acceleration has no keys, so it is a switch and not a table. Newmark's block needs it.

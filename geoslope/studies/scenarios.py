@@ -9,6 +9,8 @@ import numpy as np
 from pydantic import StrictBool, model_validator
 
 from geoslope.errors import InputError
+from geoslope.fields import LENGTH
+from geoslope.model.described import STRESS, described
 from geoslope.model.lines import Line
 from geoslope.model.loads import Seismic, Span, Surcharge
 from geoslope.model.materials import Material
@@ -22,11 +24,33 @@ _COMMON_KEYS = ("unit_weight", "saturated_unit_weight")
 
 
 class ScenarioWater(InputModel):
-    depth: NonNegative | None = None
-    rise: Number | None = None
-    table: Line | None = None
-    raster: Names | None = None
-    dry: StrictBool | None = None
+    depth: NonNegative | None = described(
+        "Depth below ground",
+        "A water table at this depth, in place of the project's.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+    )
+    rise: Number | None = described(
+        "Or a rise of the table",
+        "How far the project's water table rises. It rises no higher than the ground.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+    )
+    table: Line | None = described(
+        "Line of the table",
+        "Only for a section file. A project refuses it here.",
+        None,
+        unit=LENGTH,
+        parts=["x", "level"],
+    )
+    raster: Names | None = described(
+        "Raster of its level", "The level of the water table, as a map.", None, takes=["raster"]
+    )
+    dry: StrictBool | None = described(
+        "Or dry", "No water table at all. A material's ru still holds.", None, is_common=True
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -45,9 +69,18 @@ class ScenarioWater(InputModel):
 class Traffic(InputModel):
     """A pressure on the road: over `width` about x = 0, or between two x."""
 
-    pressure: NonNegative
-    width: Positive | None = None
-    x: Span | None = None
+    pressure: NonNegative = described("Pressure", "A vertical pressure on the ground.", unit=STRESS, is_common=True)
+    width: Positive | None = described(
+        "Width", "The loaded width, about the centreline.", None, unit=LENGTH, is_common=True
+    )
+    x: Span | None = described(
+        "Or between offsets",
+        "The loaded strip. Offsets are negative to the left.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+        parts=["left", "right"],
+    )
 
     @model_validator(mode="after")
     def _has_one_extent(self) -> Self:
@@ -65,15 +98,39 @@ class Traffic(InputModel):
 class Scenario(InputModel):
     """A `[[scenarios]]` table. What it leaves out is as in the project or the section."""
 
-    name: str
-    target_fos: Positive | None = None
-    seismic: Seismic | None = None
-    water: ScenarioWater | None = None
-    materials: dict[str, dict[str, Any]] | None = None
-    traffic: Traffic | None = None
-    tbdy: Tbdy | None = None
-    eurocode: Literal["DA1", "DA1-1", "DA1-2", "DA2", "DA3"] | None = None
-    partial_factors: PartialFactors | None = None
+    name: str = described("Scenario", "Each scenario has its own rows in the results.", is_common=True)
+    target_fos: Positive | None = described(
+        "Target factor",
+        "The factor that this scenario must reach.",
+        None,
+        is_common=True,
+        usual="the project's, or 1 with partial factors",
+    )
+    seismic: Seismic | None = described(
+        "Earthquake", "Pseudo-static coefficients, in place of the project's.", None, is_common=True
+    )
+    water: ScenarioWater | None = described(
+        "Other water", "Water in place of the project's. Give just one of its values.", None, is_common=True
+    )
+    materials: dict[str, dict[str, Any]] | None = described(
+        "Changed materials",
+        "Name a material, and give only the values that change.",
+        None,
+        entries="Material",
+        names="material",
+    )
+    traffic: Traffic | None = described(
+        "Traffic or other load", "A strip load on the road, or beside it.", None, is_common=True
+    )
+    tbdy: Tbdy | None = described(
+        "Turkish earthquake code", "TBDY 2018, which gives kh, and kv both down and up.", None
+    )
+    eurocode: Literal["DA1", "DA1-1", "DA1-2", "DA2", "DA3"] | None = described(
+        "Eurocode 7", "A design approach. The result is then the overdesign factor.", None, is_common=True
+    )
+    partial_factors: PartialFactors | None = described(
+        "Own partial factors", "They replace those of the design approach, or stand alone.", None
+    )
 
     @model_validator(mode="after")
     def _has_one_earthquake(self) -> Self:

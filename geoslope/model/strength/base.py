@@ -9,6 +9,7 @@ from typing import Annotated, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 from pydantic import Field
 
+from geoslope.model.described import STRESS, UNIT_WEIGHT, described
 from geoslope.model.schema import Array, InputModel, NonNegative, Number, Positive
 from geoslope.model.units import Units
 
@@ -20,11 +21,31 @@ class SharedKeys(InputModel):
     """The keys of a material that several models use. A model declares its own in a subclass, each with a default."""
 
     strength: str
-    unit_weight: Positive
-    saturated_unit_weight: Positive | None = None
-    cohesion: NonNegative = 0.0
-    friction_angle: Annotated[Number, Field(ge=0, lt=90)] = 0.0
-    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    unit_weight: Positive = described(
+        "Unit weight",
+        "Above the water table, and below it unless a saturated weight is given.",
+        unit=UNIT_WEIGHT,
+        is_common=True,
+    )
+    saturated_unit_weight: Positive | None = described(
+        "Saturated unit weight", "It is used below the water table.", None, unit=UNIT_WEIGHT, usual="the unit weight"
+    )
+    cohesion: NonNegative = described(
+        "Cohesion",
+        "The effective cohesion; or, for an undrained material, its undrained strength.",
+        0.0,
+        unit=STRESS,
+        is_common=True,
+    )
+    friction_angle: Annotated[Number, Field(ge=0, lt=90)] = described(
+        "Friction angle", "The effective angle of friction.", 0.0, unit="°", is_common=True
+    )
+    ru: Annotated[Number, Field(ge=0, lt=1)] | None = described(
+        "Pore pressure ratio ru",
+        "The pore pressure as a share of the weight of soil above, in place of the water table's.",
+        None,
+        usual="from the water table",
+    )
 
 
 SHARED_BOUNDS: Mapping[str, Bounds] = {

@@ -9,6 +9,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from geoslope.compiled import compiled
+from geoslope.model.described import STRESS, described
 from geoslope.model.schema import Array, Number, Positive
 from geoslope.model.strength.base import ABOVE_ZERO, Bounds, CurvedEnvelope, SharedKeys, StrengthModel
 from geoslope.model.units import Units
@@ -22,10 +23,16 @@ _PASSES = 5
 
 
 class HoekBrownKeys(SharedKeys):
-    ucs: Positive | None = None
-    gsi: Annotated[Number, Field(gt=0, le=100)] | None = None
-    mi: Positive | None = None
-    disturbance: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    ucs: Positive | None = described(
+        "Intact strength", "The compressive strength of the intact rock. Mind that it is not in MPa.", None, unit=STRESS
+    )
+    gsi: Annotated[Number, Field(gt=0, le=100)] | None = described(
+        "Geological strength index", "GSI, of the rock mass.", None
+    )
+    mi: Positive | None = described("Rock constant mi", "Hoek and Brown's constant for the intact rock.", None)
+    disturbance: Annotated[Number, Field(ge=0, le=1)] = described(
+        "Disturbance", "The factor D, for damage by blasting and unloading.", 0.0
+    )
 
 
 class HoekBrown(StrengthModel[HoekBrownKeys]):

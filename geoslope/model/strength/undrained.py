@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
+from geoslope.fields import LENGTH
+from geoslope.model.described import STRESS, described
 from geoslope.model.schema import Number
 from geoslope.model.strength.base import (
     Bounds,
@@ -19,8 +21,19 @@ from geoslope.model.units import Units
 
 
 class UndrainedKeys(SharedKeys):
-    cohesion_gradient: Number = 0.0
-    cohesion_datum: Number | None = None
+    cohesion_gradient: Number = described(
+        "Gain with depth",
+        "How much the undrained strength grows for each unit of depth.",
+        0.0,
+        unit=f"{STRESS}/{LENGTH}",
+    )
+    cohesion_datum: Number | None = described(
+        "Gain starts at level",
+        "The level below which the strength grows.",
+        None,
+        unit=LENGTH,
+        usual="the top of the layer",
+    )
 
 
 class Undrained(StrengthModel[UndrainedKeys]):

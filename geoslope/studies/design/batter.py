@@ -12,6 +12,7 @@ from pydantic import model_validator
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.fields import AREA, ResultField, Value
+from geoslope.model.described import described
 from geoslope.model.inferred import notices_on
 from geoslope.model.lines import under
 from geoslope.model.schema import problem_at
@@ -39,8 +40,12 @@ class BatterStudy(DesignStudy):
     title = "Batter"
     result_fields = (BATTER, CUT_AREA)
 
-    steepest: Batter = 0.5
-    flattest: Batter = 4.0
+    steepest: Batter = described(
+        "Steepest to try", "As run for each unit of rise.", 0.5, unit="run per rise", is_common=True
+    )
+    flattest: Batter = described(
+        "Flattest to try", "As run for each unit of rise.", 4.0, unit="run per rise", is_common=True
+    )
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:

@@ -13,6 +13,7 @@ from pydantic import Field, Strict, StrictBool, model_validator
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import NoSolutionError, Notice
 from geoslope.fields import ResultField, Value
+from geoslope.model.described import described
 from geoslope.model.materials import Material
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
@@ -52,10 +53,18 @@ class ProbabilityStudy(ScenarioStudy):
     title = "Probability"
     result_fields = (PROBABILITY, PROBABILITY_LOW, PROBABILITY_HIGH, INDEX, LEADING_INPUT)
 
-    variables: Annotated[tuple[Variable, ...], Field(min_length=1, max_length=100)]
-    correlations: tuple[Correlation, ...] = ()
-    samples: Annotated[int, Strict(), Field(ge=20, le=1_000_000)] = 10_000
-    search_each: StrictBool = False
+    variables: Annotated[tuple[Variable, ...], Field(min_length=1, max_length=100)] = described(
+        "Uncertain values", "Each is a parameter with its distribution, in the parameter's own unit.", is_common=True
+    )
+    correlations: tuple[Correlation, ...] = described("Correlations", "Between pairs of the uncertain values.", ())
+    samples: Annotated[int, Strict(), Field(ge=20, le=1_000_000)] = described(
+        "Samples", "They are drawn by Latin hypercube.", 10_000
+    )
+    search_each: StrictBool = described(
+        "Search each sample",
+        "A new search for each sample is slow, but fixed surfaces may understate the probability.",
+        False,
+    )
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from scipy.special import ndtr, ndtri
 
 from geoslope.errors import InputError, Notice
+from geoslope.model.described import described
 from geoslope.model.schema import Array, InputModel, Number, Positive, problem_at, suggest
 from geoslope.studies.parameters import Parameter
 
@@ -21,14 +22,25 @@ _SLACK = 1e-6
 
 
 class Variable(InputModel):
-    parameter: str
-    distribution: Literal["normal", "lognormal", "uniform", "triangular"] = "normal"
-    mean: Number | None = None
-    sd: Positive | None = None
-    cov: Annotated[Positive, Field(le=3)] | None = None
-    min: Number | None = None
-    max: Number | None = None
-    mode: Number | None = None
+    parameter: str = described("Parameter", "The value that is uncertain.", is_common=True, names="parameter")
+    distribution: Literal["normal", "lognormal", "uniform", "triangular"] = described(
+        "Distribution",
+        "Normal and lognormal need a spread. Uniform and triangular need the least and greatest values.",
+        "normal",
+        is_common=True,
+    )
+    mean: Number | None = described("Mean", "Of a normal or lognormal distribution.", None, usual="the section's value")
+    sd: Positive | None = described(
+        "Standard deviation", "Of a normal or lognormal distribution.", None, is_common=True
+    )
+    cov: Annotated[Positive, Field(le=3)] | None = described(
+        "Or coefficient of variation", "The standard deviation over the mean.", None, is_common=True
+    )
+    min: Number | None = described("Least value", "The distribution is cut off here.", None)
+    max: Number | None = described("Greatest value", "The distribution is cut off here.", None)
+    mode: Number | None = described(
+        "Likeliest value", "Of a triangular distribution.", None, usual="the section's value"
+    )
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -106,8 +118,12 @@ class Variable(InputModel):
 
 
 class Correlation(InputModel):
-    between: tuple[str, str]
-    coefficient: Annotated[Number, Field(gt=-1, lt=1)]
+    between: tuple[str, str] = described(
+        "Between", "Two of the uncertain parameters.", is_common=True, names="parameter"
+    )
+    coefficient: Annotated[Number, Field(gt=-1, lt=1)] = described(
+        "Coefficient", "The correlation of their normal scores.", is_common=True
+    )
 
 
 def correlation_matrix(variables: Sequence[Variable], correlations: Sequence[Correlation]) -> Array:

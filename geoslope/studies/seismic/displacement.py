@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from geoslope.errors import Notice
 from geoslope.fields import LENGTH, ResultField, Value
+from geoslope.model.described import described
 from geoslope.model.schema import Number, Positive, problem_at, suggest
 from geoslope.model.units import Units
 from geoslope.studies.motion import Motion
@@ -41,15 +42,39 @@ class NewmarkStudy(ScenarioStudy):
     title = "Newmark displacement"
     result_fields = (ON_RECORD, BY_REGRESSION, REGRESSION_HIGH)
 
-    record: str | None = None
-    units: AccelerationUnit | None = None
-    component: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None = None
-    scale: Positive | None = None
-    scale_to_pga: Annotated[Positive, Field(le=10)] | None = None
-    pga: Annotated[Positive, Field(le=10)] | None = None
-    arias: Annotated[Positive, Field(le=200)] | None = None
-    magnitude: Annotated[Number, Field(ge=3, le=10)] | None = None
-    regression: str | None = None
+    record: str | None = described(
+        "Record",
+        "Evenly sampled columns of time and acceleration, or a PEER AT2 file.",
+        None,
+        is_common=True,
+        takes=["file"],
+    )
+    units: AccelerationUnit | None = described(
+        "Its unit", "The unit of the record's accelerations.", None, usual="as its header states"
+    )
+    component: Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None = (
+        described("Its column", "The heading or number of the column, if several hold accelerations.", None)
+    )
+    scale: Positive | None = described("Scale it by", "A factor on the record.", None)
+    scale_to_pga: Annotated[Positive, Field(le=10)] | None = described(
+        "Or scale it to a peak of", "The peak acceleration that the record is given.", None, unit="g"
+    )
+    pga: Annotated[Positive, Field(le=10)] | None = described(
+        "Or peak acceleration", "For the regressions, if there is no record.", None, unit="g", is_common=True
+    )
+    arias: Annotated[Positive, Field(le=200)] | None = described(
+        "Arias intensity", "For the regressions, if there is no record.", None, unit="m/s"
+    )
+    magnitude: Annotated[Number, Field(ge=3, le=10)] | None = described(
+        "Magnitude", "The moment magnitude, for the regressions.", None, is_common=True
+    )
+    regression: str | None = described(
+        "Regression",
+        "The one that stands in the results.",
+        None,
+        choices=[*REGRESSIONS],
+        usual="one that suits what is given",
+    )
 
     @model_validator(mode="after")
     def _describes_one_earthquake(self) -> Self:

@@ -6,11 +6,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, Strict, model_validator
 
-from geoslope.equilibrium.methods import Analysis
+from geoslope.equilibrium.methods import INTERSLICE_FUNCTIONS, METHODS, Analysis
+from geoslope.fields import LENGTH
+from geoslope.model.described import described
 from geoslope.model.schema import InputModel, NonNegative, Number, Positive
 from geoslope.slip_search.critical import Searcher
 from geoslope.slip_search.limits import Limits
-from geoslope.slip_search.registry import SearchSettings
+from geoslope.slip_search.registry import OPTIMISERS, SEARCHES, SearchSettings
 from geoslope.studies.scenarios import Scenario
 from geoslope_io.limits import MOST_SCENARIOS
 
@@ -18,15 +20,41 @@ Scenarios = Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=MOST_
 
 
 class AnalysisKeys(InputModel):
-    method: str = "spencer"
-    interslice: Any = None
-    surface: str = "general"
-    optimiser: str | None = None
-    effort: Number = 1.0
-    min_depth: NonNegative = 0.0
-    max_depth: Positive | None = None
-    target_fos: Positive = 1.5
-    seed: Annotated[int, Strict(), Field(ge=0)] = 0
+    method: str = described("Method", "The method of slices.", "spencer", is_common=True, choices=[*METHODS])
+    interslice: Any = described(
+        "Interslice function",
+        "For the methods that take one: a name, or points as [[0, f], [1, f]].",
+        None,
+        choices=[*INTERSLICE_FUNCTIONS],
+        usual="half-sine, where one is taken",
+    )
+    surface: str = described(
+        "Surfaces", "The general search tries circles and every other shape.", "general", choices=SEARCHES
+    )
+    optimiser: str | None = described(
+        "Optimiser",
+        "Only for the named searches that can take another.",
+        None,
+        choices=[*OPTIMISERS],
+        usual="the search's own",
+    )
+    effort: Number = described("Effort", "It multiplies the number of trial surfaces. It may be from 0.1 to 1000.", 1.0)
+    min_depth: NonNegative = described(
+        "Least depth of a slide",
+        "Without it, the answer may be a sliver off a bump in the ground.",
+        0.0,
+        unit=LENGTH,
+        is_common=True,
+    )
+    max_depth: Positive | None = described(
+        "Greatest depth of a slide", "Deeper surfaces are left out.", None, unit=LENGTH, usual="no limit"
+    )
+    target_fos: Positive = described(
+        "Target factor", "The factor of safety that each side must reach.", 1.5, is_common=True
+    )
+    seed: Annotated[int, Strict(), Field(ge=0)] = described(
+        "Seed", "Of the search's random numbers. The same seed gives the same results.", 0
+    )
 
     @model_validator(mode="after")
     def _is_workable(self) -> Self:

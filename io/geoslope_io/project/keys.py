@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from geoslope.fields import LENGTH
+from geoslope.model.described import UNIT_WEIGHT, described
 from geoslope.model.lines import Line
 from geoslope.model.loads import Seismic, TensionCrack
 from geoslope.model.materials import Material
@@ -26,21 +28,69 @@ def _as_list(value: Any) -> Any:
 
 
 class TerrainKeys(InputModel):
-    dem: Names | None = None
-    crs: Crs | None = None
-    z_unit: Literal["m", "ft", "us-ft"] | None = None
-    nodata: Annotated[tuple[Number, ...], BeforeValidator(_as_list)] | None = None
-    band: Annotated[int, Field(ge=1, strict=True)] | str | None = None
-    original_ground: Names | None = None
-    fill: str | None = None
+    dem: Names | None = described(
+        "DEM",
+        "The ground as a raster, or several tiles. A name may have wildcards.",
+        None,
+        is_common=True,
+        takes=["raster"],
+        crs_key="crs",
+    )
+    crs: Crs | None = described(
+        "DEM's coordinate system", "For a raster that has none, as EPSG:27700.", None, usual="as the file states"
+    )
+    z_unit: Literal["m", "ft", "us-ft"] | None = described(
+        "Unit of its levels",
+        "A DEM in feet that is taken as metres gives plausible but wrong factors.",
+        None,
+        usual="as the file states, or its horizontal unit",
+    )
+    nodata: Annotated[tuple[Number, ...], BeforeValidator(_as_list)] | None = described(
+        "No-data values",
+        "Values that stand for no data in the project's rasters. Write [] if they have none but what they declare.",
+        None,
+        usual="as the rasters declare",
+    )
+    band: Annotated[int, Field(ge=1, strict=True)] | str | None = described(
+        "Band of levels", "Its number or name, in any raster of the project that has several.", None
+    )
+    original_ground: Names | None = described(
+        "Original ground", "A DEM of the ground before the earthworks. The strata hang from it.", None, takes=["raster"]
+    )
+    fill: str | None = described(
+        "Fill material", "What lies above the original ground.", None, names="material", usual="the first layer's"
+    )
 
 
 class WaterKeys(InputModel):
-    depth: NonNegative | None = None
-    raster: Names | None = None
-    level: Number | None = None
-    table: Line | None = None
-    unit_weight: Positive | None = None
+    depth: NonNegative | None = described(
+        "Depth below ground",
+        "A water table at this depth below the existing ground.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+        usual="from the boreholes, or dry",
+    )
+    raster: Names | None = described(
+        "Raster of its level", "The level of the water table, as a map.", None, takes=["raster"]
+    )
+    level: Number | None = described(
+        "Or a standing level",
+        "One level on every section, such as that of a river or a reservoir.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+    )
+    table: Line | None = described(
+        "Line of the table", "One line on every section.", None, unit=LENGTH, parts=["offset", "level"]
+    )
+    unit_weight: Positive | None = described(
+        "Unit weight of water",
+        "For the water table, ponds and cracks.",
+        None,
+        unit=UNIT_WEIGHT,
+        usual="that of fresh water",
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -58,17 +108,44 @@ class WaterKeys(InputModel):
 
 
 class DesignKeys(InputModel):
-    dem: Names | None = None
-    surface: str | None = None
-    name: str | None = None
-    width: Positive | None = None
-    batter: Annotated[Number, Field(ge=0.01)] | None = None
-    fill_batter: Annotated[Number, Field(ge=0.01)] = 2.0
-    bench_height: Annotated[Number, Field(ge=0.5)] | None = None
-    bench_width: NonNegative | None = None
-    formation_level: Number | None = None
-    profile: Line | None = None
-    profile_name: Names | None = None
+    dem: Names | None = described(
+        "Or a raster of the design",
+        "The finished levels. Where it has no data, the ground stays as it is.",
+        None,
+        takes=["raster"],
+    )
+    surface: str | None = described("Or a LandXML surface", "A TIN of the finished levels.", None, takes=["file"])
+    name: str | None = described("Name of that surface", "Which one, if the file has several.", None)
+    width: Positive | None = described(
+        "Formation width", "The level part of the template, about the centreline.", None, unit=LENGTH, is_common=True
+    )
+    batter: Annotated[Number, Field(ge=0.01)] | None = described(
+        "Cut batter", "The cut's run for each unit of rise.", None, unit="run per rise", is_common=True
+    )
+    fill_batter: Annotated[Number, Field(ge=0.01)] = described(
+        "Fill batter", "The fill's run for each unit of rise.", 2.0, unit="run per rise"
+    )
+    bench_height: Annotated[Number, Field(ge=0.5)] | None = described(
+        "Height between benches", "A bench follows each lift of the cut.", None, unit=LENGTH, usual="no benches"
+    )
+    bench_width: NonNegative | None = described("Bench width", "Of each bench.", None, unit=LENGTH)
+    formation_level: Number | None = described(
+        "Formation level",
+        "One level for the whole road.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+        usual="from a LandXML profile",
+    )
+    profile: Line | None = described(
+        "Or its profile",
+        "The formation's level along the road.",
+        None,
+        unit=LENGTH,
+        is_common=True,
+        parts=["chainage", "level"],
+    )
+    profile_name: Names | None = described("LandXML profile", "Which one, if an alignment has several.", None)
 
     @model_validator(mode="after")
     def _is_one_design(self) -> Self:
@@ -82,24 +159,101 @@ class DesignKeys(InputModel):
 
 
 class ProjectKeys(InputModel):
-    name: str = ""
-    units: UnitSystem = "SI"
-    terrain: TerrainKeys = TerrainKeys()
-    datum: DatumKeys = DatumKeys()
-    sections: SectionKeys
-    drawing: DrawingKeys = DrawingKeys()
-    boreholes: BoreholeKeys | None = None
-    materials: dict[str, Material]
-    layers: tuple[LayerKeys, ...] = ()
-    water: WaterKeys = WaterKeys()
-    seismic: Seismic = Seismic()
-    tension_crack: TensionCrack = TensionCrack(depth=0.0)
-    zones: tuple[ZoneKeys, ...] = ()
-    design: DesignKeys | None = None
-    analysis: AnalysisKeys = AnalysisKeys()
-    scenarios: Scenarios = ONLY_STATIC
-    studies: Studies = Studies()
-    document: DocumentKeys = DocumentKeys()
+    name: str = described(
+        "Name", "It heads the report, the drawings and the group of layers.", "", is_common=True, page="Road"
+    )
+    units: UnitSystem = described(
+        "Units",
+        "SI is m, kN/m³ and kPa; US is ft, pcf and psf. Changing this converts no number.",
+        "SI",
+        is_common=True,
+        page="Road",
+    )
+    terrain: TerrainKeys = described(
+        "Ground", "The levels from which the sections are cut.", TerrainKeys(), is_common=True, page="Road"
+    )
+    datum: DatumKeys = described(
+        "Changes of datum", "For files whose datum is not the DEM's.", DatumKeys(), page="Road"
+    )
+    sections: SectionKeys = described("Road and sections", "Where the sections lie.", is_common=True, page="Road")
+    drawing: DrawingKeys = described(
+        "Layers of a DXF sheet", "Names may have wildcards, in any letter case.", DrawingKeys(), page="Road"
+    )
+    boreholes: BoreholeKeys | None = described(
+        "Boreholes", "They give the layers' bases and the water table.", None, is_common=True, page="Boreholes"
+    )
+    materials: dict[str, Material] = described(
+        "Materials",
+        "On a DXF sheet, each must have the name that its labels have.",
+        is_common=True,
+        page="Soils",
+        defines="material",
+    )
+    layers: tuple[LayerKeys, ...] = described(
+        "Layers, from the top down", "The last has no thickness and no base.", (), is_common=True, page="Soils"
+    )
+    water: WaterKeys = described(
+        "Water table", "In place of the levels in the boreholes.", WaterKeys(), is_common=True, page="Water"
+    )
+    seismic: Seismic = described(
+        "Earthquake in every scenario",
+        "Pseudo-static coefficients. A scenario may have its own.",
+        Seismic(),
+        page="Analysis",
+    )
+    tension_crack: TensionCrack = described(
+        "Tension crack",
+        "A steep cut in cohesive soil is much weaker with one.",
+        TensionCrack(depth=0.0),
+        is_common=True,
+        page="Water",
+    )
+    zones: tuple[ZoneKeys, ...] = described(
+        "Zones with other materials",
+        "Stretches or polygons in which one material stands for another.",
+        (),
+        page="Soils",
+    )
+    design: DesignKeys | None = described(
+        "A proposed cut or fill",
+        "The DEM is then the existing ground. Give a template, a raster or a LandXML surface.",
+        None,
+        is_common=True,
+        page="Proposed cut",
+    )
+    analysis: AnalysisKeys = described(
+        "Analysis",
+        "How each section is searched, and what it must reach.",
+        AnalysisKeys(),
+        is_common=True,
+        page="Analysis",
+    )
+    scenarios: Scenarios = described(
+        "Scenarios",
+        "Only those in this table are run. Each may have its own water, loads and materials.",
+        ONLY_STATIC,
+        is_common=True,
+        page="Scenarios",
+        defines="scenario",
+    )
+    studies: Studies = described(
+        "Studies", "Each adds its fields to the results.", Studies(), is_common=True, page="Studies"
+    )
+    output: Annotated[str, Field(min_length=1)] = described(
+        "Folder of the results",
+        "Give each project its own.",
+        "results",
+        is_common=True,
+        page="Output",
+        takes=["folder"],
+    )
+    document: DocumentKeys = described(
+        "Title block and paper",
+        "For the sheets, the calculation and the report.",
+        DocumentKeys(),
+        is_common=True,
+        page="Output",
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from geoslope.errors import InputError
+from geoslope.model.described import described
 from geoslope.model.schema import InputModel, KeyProblems, suggest
 
 INCH = 25.4
@@ -73,18 +74,36 @@ Ratio = Annotated[float, BeforeValidator(_ratio)]
 
 
 class DocumentKeys(InputModel):
-    job: Text = ""
-    number: Text = ""
-    revision: Text = ""
-    date: Text = ""
-    drawn: Text = ""
-    checked: Text = ""
-    paper: Annotated[str, BeforeValidator(_paper_name)] | None = None
-    scale: Ratio | None = None
-    plan_scale: Ratio | None = None
-    template: str | None = None
-    attributes: dict[str, Text] = Field(default_factory=dict)
-    layers: dict[str, Text] = Field(default_factory=dict)
+    job: Text = described("Job", "For the title block.", "", is_common=True)
+    number: Text = described("Number", "Of the drawing or the calculation.", "", is_common=True)
+    revision: Text = described("Revision", "For the title block.", "", is_common=True)
+    date: Text = described("Date", "For the title block.", "", is_common=True)
+    drawn: Text = described("Drawn by", "For the title block.", "", is_common=True)
+    checked: Text = described("Checked by", "For the title block.", "", is_common=True)
+    paper: Annotated[str, BeforeValidator(_paper_name)] | None = described(
+        "Paper",
+        "The size of the sheets.",
+        None,
+        is_common=True,
+        choices=[*PAPERS],
+        usual="the template's, or A1, or ANSI D in feet",
+    )
+    scale: Ratio | None = described(
+        "Scale of the sections", "As 1:500, or 1 in = 20 ft.", None, usual="the largest that suits"
+    )
+    plan_scale: Ratio | None = described(
+        "Scale of the plan", "Of the plan and the long section, as 1:2500.", None, usual="the largest that suits"
+    )
+    template: str | None = described("Your title block", "A DXF file of your own sheet.", None, takes=["file"])
+    attributes: dict[str, Text] = described(
+        "Further attributes",
+        "What further attributes of your title block say, by their tags.",
+        {},
+        parts=["Tag", "Text"],
+    )
+    layers: dict[str, Text] = described(
+        "Your names of layers", "For the drawings. Ours may have wildcards.", {}, parts=["Our layer", "Your name"]
+    )
 
     def title_fields(self) -> dict[str, str]:
         return {name: getattr(self, name) for name in ("job", "number", "revision", "date", "drawn", "checked")}
