@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Protocol
 
-from geoslope.corridor.jobs import RunSettings, StationJob
+from geoslope.corridor.jobs import RunSettings, StationJob, solve_job
 from geoslope.corridor.rows import Row, rows_of
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.station_result import StationResult
@@ -64,6 +64,13 @@ class _Pending:
     def solved(self) -> Solved:
         result, rows = self._result, rows_of(self._model, self._result, self._settings)
         return Solved(rows, self.is_cached and result is not None, result is not None and result.has_internal_error)
+
+
+def solve_station(model: StationModel, settings: RunSettings) -> list[Row]:
+    """One station, in this thread and with no cache."""
+    while (result := solve_job(model.job, settings) if model.job else None) and result.sides_to_widen:
+        model = model.widened(result.sides_to_widen)
+    return rows_of(model, result, settings)
 
 
 def solve_all(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -105,10 +106,25 @@ class GroundModel:
         # Each surface is a distance down: from the original ground, or from level zero if it follows elevation.
         self._bases: dict[int, BoundedSurface] = {}
         self._hole_water: HoleWater | None = None
-        self._lenses: Lenses | None = None
         self._misfit: KrigedSurface | None = None
         if self.holes:
             self._fit_holes()
+        self._apply_strengths()
+
+    def with_strengths(self, strengths: Strengths) -> GroundModel:
+        """The boundaries do not depend on them, and are not fitted again."""
+        other = copy.copy(self)
+        other.strengths = strengths
+        GroundModel._apply_strengths(other)
+        return other
+
+    def _apply_strengths(self) -> None:
+        self._lenses: Lenses | None = None
+        beds = [(index, bed) for index, hole in enumerate(self.holes) for bed in hole.beds if self._is_lens(bed)]
+        if beds:
+            # The last layer has no base, and lies as its top does.
+            by_level = [stratum.follows_elevation for stratum in (*self.strata[:-1], *self.strata[-2:-1])]
+            self._lenses = Lenses(self.holes, beds, self._shift, by_level, self.reach)
         materials, by_level = [each.material for each in self.strata], [each.follows_elevation for each in self.strata]
         self._proof = Proof(self.holes, self._bases, materials, by_level, self.reach, self.strengths, self.units)
 
@@ -119,7 +135,7 @@ class GroundModel:
         if known.any() and self.original is None:
             self._misfit = KrigedSurface(self.places[known], misfit[known])
         # A collar that is off the given original ground still fixes its boundaries' levels.
-        shift = np.nan_to_num(misfit) * (self.original is not None)
+        self._shift = shift = np.nan_to_num(misfit) * (self.original is not None)
         bases, reached = np.array([hole.bases for hole in self.holes]), np.array([hole.depth for hole in self.holes])
         self._thicknesses = np.diff(bases, axis=1, prepend=np.nan)
         for index, stratum in enumerate(self.strata[:-1]):
@@ -128,11 +144,6 @@ class GroundModel:
                 self._bases[index] = BoundedSurface(self.places, bases[:, index] - datum, reached - datum)
         if any(np.isfinite(hole.water) for hole in self.holes) and self.water == Groundwater():
             self._hole_water = HoleWater(self.holes, shift, self.reach, self.units)
-        beds = [(index, bed) for index, hole in enumerate(self.holes) for bed in hole.beds if self._is_lens(bed)]
-        if beds:
-            # The last layer has no base, and lies as its top does.
-            by_level = [stratum.follows_elevation for stratum in (*self.strata[:-1], *self.strata[-2:-1])]
-            self._lenses = Lenses(self.holes, beds, shift, by_level, self.reach)
 
     def _is_lens(self, bed: Bed) -> bool:
         return self.strengths.may_be_weaker(bed.material, self.strata[bed.layer].material)

@@ -28,7 +28,7 @@ class Hints(TypedDict, total=False):
     column_of: Sequence[str]  # it names a column in the first of these files that is given
     defines: Literal["material", "scenario"]  # its entries have names that other keys use
     names: Literal["material", "scenario", "parameter"]
-    implied_by: str  # left out, it is this key's value; so it is filled in when that is renamed
+    implied_by: Sequence[str]  # the key whose value it takes if left out, and the table that it then bears on
     entries: str  # the model whose keys its entries may change
 
 

@@ -18,7 +18,7 @@ from geoslope.model.section import Section
 from geoslope.model.strength.registry import KEY_BOUNDS
 
 # The values that each key outside the materials can take.
-_OTHER_KEYS = {
+OTHER_KEYS = {
     "water.rise": (-math.inf, math.inf),
     "seismic.kh": (0.0, 3.0),
     "seismic.kv": (-0.99, 3.0),
@@ -35,14 +35,14 @@ class Parameter:
 
     @classmethod
     def named(cls, path: str, materials: Mapping[str, Material]) -> Parameter:
-        if path in _OTHER_KEYS:
-            return cls(path, None, path, _OTHER_KEYS[path])
+        if path in OTHER_KEYS:
+            return cls(path, None, path, OTHER_KEYS[path])
         match = re.fullmatch(r"materials\.(.+)\.(\w+)", path, re.DOTALL)
         if match is None or match[1] not in materials or match[2] not in KEY_BOUNDS:
             known = [f"materials.{name}.{key}" for name in materials for key in ("cohesion", "friction_angle")]
             if match and match[1] in materials:
                 known += [f"materials.{match[1]}.{key}" for key in KEY_BOUNDS]
-            raise InputError(f"'{path}' is not a parameter; {suggest(path, [*known, *_OTHER_KEYS])}")
+            raise InputError(f"'{path}' is not a parameter; {suggest(path, [*known, *OTHER_KEYS])}")
         name, key = match.groups()
         if key not in effective_keys(materials[name]):
             raise InputError(f"'{path}' has no effect, as {name} is {materials[name].strength}; choose another")

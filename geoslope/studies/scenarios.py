@@ -161,6 +161,23 @@ class Scenario(InputModel):
                 raise error.under("materials", name) from None
         return changed
 
+    def giving(self, wanted: Mapping[str, Mapping[str, Any]], materials: Mapping[str, Material]) -> Scenario:
+        """This scenario, with just the changes that turn some of `materials` into those that are wanted."""
+        changes = dict(self.materials or {})
+        for name, keys in wanted.items():
+            try:
+                old, new = materials[name], Material(**keys)
+            except KeyProblems as error:
+                raise error.under("materials", name) from None
+            is_fresh = new.strength != old.strength
+            own = {key: value for key, value in new if value != getattr(old, key)}
+            if is_fresh:
+                own = {key: own[key] for key in ("strength", *_COMMON_KEYS) if key in own} | dict(keys)
+            for key in (key for key, value in own.items() if value is None):
+                raise problem_at(("materials", name, key), "cannot be left out by a scenario; give it a value")
+            changes[name] = own
+        return self.replace(materials={name: own for name, own in changes.items() if own} or None)
+
     def load_cases(self, section: Section, table: Any = None) -> list[LoadCase]:
         """`table` is a project's own version of `water`."""
         changes: dict[str, Any] = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import hashlib
 import os
 import secrets
 import shutil
@@ -56,6 +57,11 @@ def relative_to(folder: Path, path: PathLike) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # Windows has no way from one drive to another.
         return Path(path).absolute().as_posix()
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def require_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

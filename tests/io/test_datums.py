@@ -14,7 +14,7 @@ from pyproj.crs import CoordinateOperation
 import geoslope_io
 from builders import EAST, NORTH, cutting, project, write_dem, write_layer
 from geoslope import InputError
-from geoslope_io.cli.plugin_requests import answer
+from geoslope_io.bridge.requests import answer
 from geoslope_io.project.loading import open_project
 
 # EPSG's AGD66 to GDA94 (4), for Victoria and New South Wales, and then its GDA94 to GDA2020 (1).

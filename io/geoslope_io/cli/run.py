@@ -1,12 +1,13 @@
 """`geoslope run`."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from geoslope_io.cli.terminal import guarded, progress_display, say, say_json
+from geoslope_io.cli.terminal import confirmed, guarded, is_attended, progress_display, say, say_json
 
 
 class Progress(StrEnum):
@@ -16,7 +17,7 @@ class Progress(StrEnum):
 
 def run(
     project: Path,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results, beside the project file.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: the project's output, or results.")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Default: all cores.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")] = None,
     progress: Annotated[Progress, Option(help="json prints one object a line, and nothing else.")] = Progress.bar,
@@ -27,8 +28,27 @@ def run(
         from geoslope_io.runner.pipeline import run_to_files
 
         with progress_display(progress is Progress.json) as advance:
-            finished = run_to_files(project, out, workers, advance, scheduler)
+            asking = partial(_before_replacing, project, out is not None, progress is Progress.bar)
+            finished = run_to_files(project, out, workers, advance, scheduler, asking)
         if progress is Progress.json:
             say_json(done_event(finished))
         else:
             say(run_summary(finished))
+
+
+def _before_replacing(project: Path, is_chosen: bool, may_ask: bool, folder: Path, other: Path) -> None:
+    """A script that names the folder with --out means to use it. One that does not is stopped."""
+    from geoslope.errors import InputError
+    from geoslope_io.results.origin import free_folder
+    from geoslope_io.runner.pipeline import warn_of_replacing
+
+    if may_ask and is_attended():
+        if confirmed(f"{folder} holds the results of {other.name}. Replace them?"):
+            return
+    elif is_chosen:
+        return warn_of_replacing(folder, other)
+    raise InputError(
+        f"{folder}: holds the results of another project, {other.name}. To keep both, add the line "
+        f'output = "{free_folder(project)}" at the top of {project.name}, or give another folder with --out. '
+        f'To replace them, give --out "{folder}".'
+    )

@@ -27,6 +27,15 @@ def say_json(value: Mapping[str, object]) -> None:
     print(json.dumps(value), flush=True)
 
 
+def is_attended() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+
+def confirmed(question: str) -> bool:
+    say([f"{question} [y/N]"], sys.stderr)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 class _ToTerminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say([record.getMessage()], sys.stderr)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pyproj import CRS
@@ -26,10 +28,12 @@ from geoslope.model.inferred import InferredLine
 from geoslope.model.lines import under
 from geoslope.model.logs import levelled
 from geoslope.model.materials import doubtful_values
-from geoslope.model.schema import Array
+from geoslope.model.schema import Array, problem_at
 from geoslope.model.section import Provenance, Section, with_provenance
 from geoslope.model.units import UNITS
 from geoslope.studies.motion import Motion
+from geoslope.studies.registry import Studies
+from geoslope.studies.scenarios import Scenario
 from geoslope_io.files import Faults, beside, existing
 from geoslope_io.project.document import stationery_of
 from geoslope_io.project.keys import ProjectKeys
@@ -69,12 +73,17 @@ class Project(ABC):
         self.stations: list[Station] = []
         self.holes: list[Borehole] = []
         self.zones: list[Zone] = []
-        self._scenario_water: dict[str, Groundwater] = {}
+        self.scenario_water: dict[str, Groundwater] = {}
         self.findings += doubtful_values(keys.materials, keys.units)
         with self._reading(None):
             self.stationery = stationery_of(keys.document, path, keys.name, keys.units, keys.materials, self.findings)
             self.inputs += [self._file(keys.document.template)] if keys.document.template else []
         self._open_files()
+        if all(each.seismic or each.tbdy or each.water or each.materials for each in keys.scenarios):
+            self._assume(
+                "Every scenario changes the earthquake, the water or the materials, so the slope is not checked as it "
+                "stands. For that, add a scenario with only a name, such as static."
+            )
 
     @abstractmethod
     def _open_files(self) -> None:
@@ -83,6 +92,38 @@ class Project(ABC):
     @abstractmethod
     def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
         """One for each station, in order. `extents` are those to which an earlier run grew some of them, by id."""
+
+    @abstractmethod
+    def _model_at(self, index: int, extent: Sequence[float] | None) -> StationModel: ...
+
+    def model_of(self, station_id: str, extent: Sequence[float] | None = None) -> StationModel:
+        """`extent` is one to which the station has grown before."""
+        ids = [station.id for station in self.stations]
+        if station_id not in ids:
+            raise InputError(f"The project has no section {station_id}; they run from {ids[0]} to {ids[-1]}.")
+        return self._model_at(ids.index(station_id), extent)
+
+    def with_scenario(self, scenario: Scenario) -> Self:
+        """To be solved in that scenario alone, on the ground model that a run would have with it added."""
+        varied, water = copy.copy(self), scenario.water
+        varied.settings = replace(self.settings, scenarios=(scenario,), studies=Studies())
+        varied.scenario_water = {}
+        if water and (water.depth is not None or water.raster):
+            rasters = {
+                each.water.raster: self.scenario_water[each.name].surface
+                for each in self.keys.scenarios
+                if each.water and each.water.raster
+            }
+            if water.raster and water.raster not in rasters:
+                raise problem_at(("water", "raster"), "cannot be tried alone; give it in a scenario of the project")
+            varied.scenario_water[scenario.name] = Groundwater(water.depth, rasters.get(water.raster or ()))
+        varied.ground_model = self.ground_model.with_strengths(self._strengths([*self.keys.scenarios, scenario]))
+        return varied
+
+    def close_files(self) -> None:
+        """They open again when they are next read."""
+        for raster in self.rasters:
+            raster.mosaic.close()
 
     def require_a_section(self) -> None:  # noqa: B027 (a DEM is refused on opening)
         """Refuse a project of which no section can be read. Not on opening, so that `check` can show why first."""
@@ -191,8 +232,6 @@ class Project(ABC):
         self._read_study_inputs()
         self._faults.raise_any()
         reach = (keys.boreholes and keys.boreholes.reach) or USUAL_REACH / self.units.metres
-        variants = [scenario.changed_materials(keys.materials) for scenario in keys.scenarios]
-        strengths = Strengths(variants, [zone.materials for zone in keys.zones], self.units)
         self.ground_model = GroundModel(
             terrain,
             original,
@@ -202,16 +241,20 @@ class Project(ABC):
             water,
             keys.sections.half_width,
             reach,
-            strengths,
+            self._strengths(keys.scenarios),
             self.units,
         )
         self.findings += self.ground_model.findings()
+
+    def _strengths(self, scenarios: Sequence[Scenario]) -> Strengths:
+        variants = [scenario.changed_materials(self.keys.materials) for scenario in scenarios]
+        return Strengths(variants, [zone.materials for zone in self.keys.zones], self.units)
 
     def _read_study_inputs(self) -> None:
         for number, scenario in enumerate(self.keys.scenarios, 1):
             if scenario.water and (scenario.water.depth is not None or scenario.water.raster):
                 raster = self._raster(f"scenarios[{number}].water.raster", scenario.water.raster)
-                self._scenario_water[scenario.name] = Groundwater(scenario.water.depth, raster)
+                self.scenario_water[scenario.name] = Groundwater(scenario.water.depth, raster)
         newmark = self.keys.studies.newmark
         with self._reading("studies.newmark"):
             if newmark and newmark.record:
@@ -289,5 +332,5 @@ class Project(ABC):
             name: under(
                 self.ground_model.table(water, station, profile, self.line_tolerance, notices), model.geometry.ground
             )
-            for name, water in self._scenario_water.items()
+            for name, water in self.scenario_water.items()
         }

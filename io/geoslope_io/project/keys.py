@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -16,6 +17,7 @@ from geoslope.model.units import UNITS, UnitSystem
 from geoslope.studies.registry import Studies
 from geoslope.studies.scenarios import ONLY_STATIC, check_scenarios
 from geoslope.studies.template import check_bench
+from geoslope_io.files import beside
 from geoslope_io.project.analysis_keys import AnalysisKeys, Scenarios
 from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.document_keys import DocumentKeys
@@ -254,6 +256,9 @@ class ProjectKeys(InputModel):
         is_common=True,
         page="Output",
     )
+
+    def results_folder(self, project: Path) -> Path:
+        return beside(project.parent, self.output)
 
     @model_validator(mode="before")
     @classmethod

@@ -124,20 +124,23 @@ class SheetProject(Project):
             faults.raise_any()
 
     def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
-        for station, drawn in zip(self.stations, self.drawn, strict=True):
-            notices = [*drawn.notices, *(mark.notice for mark in drawn.marks if mark.notice.kind == "repair")]
-            model: Section | GeoslopeError
-            try:
-                model = built = self._model(station, drawn, notices)
-                tables = (
-                    {} if drawn.ground is None else self._scenario_tables(station, self._profile(drawn), built, notices)
-                )
-            except NoSolutionError as error:
-                model, tables = error, {}
-            placed = tuple(map(PlacedNotice.everywhere, dict.fromkeys(notices)))
-            yield StationModel(
-                station, model, placed, self.ground_model.borehole_distance(station.centre), water_tables=tables
+        return (self._model_at(index, None) for index in range(len(self.stations)))
+
+    def _model_at(self, index: int, extent: Sequence[float] | None) -> StationModel:
+        station, drawn = self.stations[index], self.drawn[index]
+        notices = [*drawn.notices, *(mark.notice for mark in drawn.marks if mark.notice.kind == "repair")]
+        model: Section | GeoslopeError
+        try:
+            model = built = self._model(station, drawn, notices)
+            tables = (
+                {} if drawn.ground is None else self._scenario_tables(station, self._profile(drawn), built, notices)
             )
+        except NoSolutionError as error:
+            model, tables = error, {}
+        placed = tuple(map(PlacedNotice.everywhere, dict.fromkeys(notices)))
+        return StationModel(
+            station, model, placed, self.ground_model.borehole_distance(station.centre), water_tables=tables
+        )
 
     def _model(self, station: Station, drawn: DrawnSection, notices: list[Notice]) -> Section | InputError:
         if drawn.fault is not None or drawn.ground is None:

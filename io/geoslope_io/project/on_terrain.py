@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
@@ -64,6 +64,8 @@ class TerrainProject(Project):
         # Under a design, the DEM is the original ground.
         self._build_ground_model(terrain, original or (terrain if keys.design else None))
         self._note_if_dry()
+        # Not a cached property, which each copy for a trial would work out again.
+        self._bends = cache(lambda: crossings([self._widening.widest(station) for station in self.stations]))
 
     def _lay_out_road(self, dem: Mosaic | None) -> list[tuple[str, Array]]:
         """Set the frame and the routes. Returns any section lines, in plan coordinates."""
@@ -171,10 +173,6 @@ class TerrainProject(Project):
     def _widening(self) -> Widening:
         return Widening(self.keys.sections.max_half_width, self.units.metres)
 
-    @cached_property
-    def _bends(self) -> dict[str, list[float]]:
-        return crossings([self._widening.widest(station) for station in self.stations])
-
     def _widening_model(self, station: Station) -> StationModel:
         """As wide as `station`, and wider while a slope plainly goes on beyond an edge."""
         widening = self._widening
@@ -192,7 +190,7 @@ class TerrainProject(Project):
             "The section crosses its neighbour at offset {:.1f}, on the inside of a bend, where a plane "
             "section is a poor model."
         )
-        bends = [at for at in self._bends.get(station.id, ()) if station.extent[0] <= at <= station.extent[1]]
+        bends = [at for at in self._bends().get(station.id, ()) if station.extent[0] <= at <= station.extent[1]]
         notices = (
             *station_model.notices,
             *(continuing_slope_notice(station, sign, rise) for sign, rise in slopes.items()),
@@ -206,10 +204,11 @@ class TerrainProject(Project):
         )
 
     def station_models(self, extents: Mapping[str, Sequence[float]] | None = None) -> Iterator[StationModel]:
-        for station in self.stations:
-            yield self._widening_model(
-                station.grown_to(*extents[station.id]) if extents and station.id in extents else station
-            )
+        for index, station in enumerate(self.stations):
+            yield self._model_at(index, (extents or {}).get(station.id))
+
+    def _model_at(self, index: int, extent: Sequence[float] | None) -> StationModel:
+        return self._widening_model(self.stations[index].grown_to(*extent) if extent else self.stations[index])
 
     def _ground_in_sight(self, station: Station) -> Profile | None:
         assert self.terrain is not None

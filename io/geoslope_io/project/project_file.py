@@ -12,7 +12,8 @@ from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.readers.file_kinds import read_keys
 
 _A_PROJECT = "A project must be a TOML file, which names its other files. `geoslope init` writes one."
-_OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies", "document")
+_OPTIONAL = ("name", "analysis", "seismic", "tension_crack", "scenarios", "studies", "output", "document")
+STAND_IN_MATERIAL = {"unit_weight": 20, "cohesion": 1}
 _NEEDED = (
     "terrain",
     "dem",
@@ -47,7 +48,7 @@ def _stand_in(keys: dict[str, Any], problem: KeyProblem) -> bool:
     if path and path[0] in _OPTIONAL:
         keys.pop(str(path[0]), None)
     elif len(path) > 1 and path[0] == "materials":
-        keys["materials"][path[1]] = {"unit_weight": 20, "cohesion": 1}
+        keys["materials"][path[1]] = STAND_IN_MATERIAL
     elif problem.is_unknown:
         table: Any = keys
         for key in path[:-1]:

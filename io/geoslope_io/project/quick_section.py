@@ -10,6 +10,7 @@ import numpy as np
 from geoslope.corridor.earthworks import Template
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.corridor.stationing import Station, drawn_station
+from geoslope.equilibrium.solution import Solution
 from geoslope.errors import InputError, Notice
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
@@ -23,7 +24,8 @@ _LONGEST_LINE = 1e5
 class QuickSection(NamedTuple):
     station: Station
     is_on_road: bool
-    section: Section
+    solution: Solution
+    load_case: str
     slide: SlipRecord
 
 
@@ -42,12 +44,14 @@ def quick_section(
     model = project.station_model(station, design)
     if not isinstance(model.section, Section):
         raise InputError(f"{model.section} Draw the line on the DEM.")
-    searches = search_scenarios(model.section, [scenario], keys.analysis.searcher(), model.water_tables)
+    name = f"quick, {'at' if is_on_road else 'near'} {station.id}"
+    section = model.section.replace(name=name)
+    searches = search_scenarios(section, [scenario], keys.analysis.searcher(), model.water_tables)
     (result,) = scenario_results(searches, keys.analysis.target_fos)
     slide = SlipRecord.of_scenario(result, scenario.name)
     notices += [placed.notice for placed in model.notices] + slide.inferred_notices(model.section)
     slide = slide.against(result.target_fos, [*notices, *slide.warnings])
-    return QuickSection(station, is_on_road, result.solution.section, slide)
+    return QuickSection(station, is_on_road, result.solution, result.load_case, slide)
 
 
 def _station(project: TerrainProject, ends: Array) -> tuple[Station, bool]:

@@ -154,7 +154,7 @@ class LayerKeys(InputModel):
         "What the boreholes call it. Names may have wildcards, in any letter case.",
         None,
         is_common=True,
-        implied_by="material",
+        implied_by=["material", "boreholes"],
         usual="its material's name",
     )
     follow: Literal["ground", "elevation"] = described(

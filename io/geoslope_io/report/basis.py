@@ -20,7 +20,7 @@ from geoslope_io.results.fields import FIELDS, FROM_CHAINAGE, TO_CHAINAGE
 from geoslope_io.results.reader import ResultsReader
 from geoslope_io.results.records import RunRecord
 
-_SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis", "document")
+_SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis", "output", "document")
 _STRETCH_TITLES = {"reaches": "Reaches below target", "batters": "Steepest batters that meet every target"}
 
 

@@ -13,6 +13,7 @@ from geoslope_io.project.document import read_document
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.report.page import write_page
 from geoslope_io.report.workbook import write_workbook
+from geoslope_io.results.origin import warn_if_outdated
 from geoslope_io.results.reader import open_results
 from geoslope_io.results.stationery import stored_document
 
@@ -73,6 +74,7 @@ def write_report(
             "or, for one section, use `geoslope section` or `geoslope study` with --calculation."
         )
     with open_results(results) as reader:
+        warn_if_outdated(reader)
         keys = stored_document(reader, document)
         paths = [reader.path.parent / name for name in _USUAL] if to is None else [Path(to)]
         for path in reversed(paths):  # The PDF first, as its choices may be refused.

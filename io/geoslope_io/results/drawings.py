@@ -16,6 +16,7 @@ from geoslope_io.files import PathLike, replacing, require_apart
 from geoslope_io.results.choice import chosen_sections
 from geoslope_io.results.cross_sections import stored_section
 from geoslope_io.results.drawing_set import drawing_set, plans
+from geoslope_io.results.origin import warn_if_outdated
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.results.road import read_road
 from geoslope_io.results.stationery import stored_stationery
@@ -77,6 +78,7 @@ def write_drawings(
     if to is not None and Path(to).suffix.lower() not in (".dxf", ".pdf"):
         raise InputError(f"{to}: cannot tell what to write. End the name with .dxf or .pdf.")
     with open_results(results) as reader:
+        warn_if_outdated(reader)
         stationery = stored_stationery(reader, document, paper=paper, scale=scale)
         path = reader.path.with_name("results.dxf") if to is None else Path(to)
         if document is not None and stationery.keys.template:

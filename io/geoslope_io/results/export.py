@@ -8,6 +8,7 @@ from pathlib import Path
 
 from geoslope.errors import InputError
 from geoslope_io.files import PICTURES, PathLike, replacing
+from geoslope_io.results.origin import warn_if_outdated
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.writers.section_file import write_section
 
@@ -42,6 +43,7 @@ def export(results: PathLike, section_id: str | Sequence[str], to: PathLike, *, 
     if not ids or (len(ids) > 1 and suffix != ".dxf"):
         raise InputError(f"{to}: give one section; only a .dxf file can hold several.")
     with open_results(results) as reader:
+        warn_if_outdated(reader)
         scenario = reader.scenarios[0] if scenario is None else scenario
         if suffix == ".dxf":
             _write_drawing(reader, list(dict.fromkeys(ids)), scenario, Path(to))

@@ -51,8 +51,8 @@ _ROWS_PER_BATCH = 1000
 class GeoPackage:
     """Takes features a section at a time, and appends them in batches."""
 
-    def __init__(self, path: Path, project: Project, checksums: dict[str, str]) -> None:
-        self._path, self._project, self._checksums = path, project, checksums
+    def __init__(self, path: Path, project: Project, checksums: dict[str, str], origin: Mapping[str, Any]) -> None:
+        self._path, self._project, self._checksums, self._origin = path, project, checksums, origin
         self._layers, self._written = result_layers(project.keys.studies), set[str]()
         self._waiting: dict[str, list[Mapping[str, object]]] = defaultdict(list)
         self._stations: list[Station] = []  # as wide as they grew
@@ -131,6 +131,7 @@ class GeoPackage:
             "settings": project.keys.model_dump(mode="json"),
             "headline": str(self._headline),
             "checksums": self._checksums,
+            "origin": self._origin,
             "findings": notice_pairs(summarised(project.findings)),
             "boreholes": [[hole.name, *place] for hole, place in zip(project.holes, places, strict=True)],
             "section_width": project.section_width,

@@ -169,7 +169,7 @@ def damaged(path: Path) -> InputError:
     return InputError(f"{path}: is not the result of a geoslope run, or is damaged. Run the project again.")
 
 
-def _read_only_uri(path: Path) -> str:
+def read_only_uri(path: Path) -> str:
     """With the slashes quoted too. `as_uri` would make a share's server the URI's host, which SQLite refuses."""
     return f"file:{quote(os.fsencode(path), safe='')}?mode=ro"
 
@@ -180,7 +180,7 @@ def open_results(results: PathLike) -> Iterator[ResultsReader]:
     given = long_path(Path(results), len("/results.gpkg-journal"))
     path = existing(given / "results.gpkg" if given.is_dir() else given)
     try:
-        with closing(sqlite3.connect(_read_only_uri(path), uri=True)) as database:
+        with closing(sqlite3.connect(read_only_uri(path), uri=True)) as database:
             try:
                 reader = ResultsReader(path, database)
             except (KeyError, TypeError, KeyProblems):

@@ -44,6 +44,7 @@ class RunRecord:
     boreholes: Sequence[tuple[str, float, float]]
     document: DocumentKeys
     section_width: float | None  # the usual one, before any was widened
+    origin: Mapping[str, Any]  # as `origin_of` gives it; empty in the results of 0.2.0
 
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> RunRecord:
@@ -64,6 +65,7 @@ class RunRecord:
             boreholes=stored.get("boreholes", ()),
             document=_given(DocumentKeys, keys.get("document", {})),
             section_width=stored.get("section_width"),
+            origin=stored.get("origin", {}),
         )
 
     @property

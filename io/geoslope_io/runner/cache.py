@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import shutil
 import sqlite3
@@ -15,7 +14,7 @@ from typing import Any
 
 from geoslope.corridor.station_result import StationResult
 from geoslope.errors import InputError
-from geoslope_io.files import SCRATCH_PREFIX, SCRATCH_ROOM, unwritable
+from geoslope_io.files import SCRATCH_PREFIX, SCRATCH_ROOM, sha256_of, unwritable
 from geoslope_io.windows import long_path, require_valid_name
 
 HIDDEN_FOLDER = ".geoslope"
@@ -64,17 +63,12 @@ class ResultCache:
         }
         with ThreadPoolExecutor(threads) as pool:
             found = dict(
-                zip(stamps, pool.map(lambda path: kept.get(stamps[path]) or _sha256(path), stamps), strict=True)
+                zip(stamps, pool.map(lambda path: kept.get(stamps[path]) or sha256_of(path), stamps), strict=True)
             )
         self.set_note(
             "checksums", {stamps[path]: found[path] for path in found if statuses[path].st_size > _LARGE_FILE}
         )
         return found
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from geoslope_io.readers.dxf.sections import DrawnSection
 from geoslope_io.readers.file_kinds import refuse_other_kinds
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing
 from geoslope_io.report.model_page import ModelPage
+from geoslope_io.results.origin import other_project
 from geoslope_io.writers.overlay_dxf import write_rings
 
 _OTHERS_NAMED = 12
@@ -64,7 +65,7 @@ def check(project: PathLike, *, materials: PathLike | None = None, out: PathLike
         For a drawing, the TOML file of its soils.
     out : str or path, optional
         The folder for `model.html`, and for `repairs.dxf`, in which the repairs to a drawing are ringed. The default is
-        `results`, beside the input.
+        the project's `output`, or `results` beside the input.
 
     Returns
     -------
@@ -89,6 +90,9 @@ def check(project: PathLike, *, materials: PathLike | None = None, out: PathLike
     if materials is not None:
         raise InputError(f"{project}: a project holds its own materials. Leave out --materials.")
     with open_project(project) as opened:
+        if out is None:
+            outputs.folder = opened.keys.results_folder(opened.path)
+            outputs.prefix = f"{opened.path.stem}_" if other_project(outputs.folder, opened.path) else ""
         return _check_project(opened, outputs)
 
 
@@ -98,11 +102,13 @@ class _Outputs:
 
     folder: Path
     is_chosen: bool
+    prefix: str = ""  # keeps the files apart from those of another project
     rings: Path | None = None
     page: Path | None = None
     notices: list[Notice] = field(default_factory=list)
 
     def _written(self, name: str, write: Callable[[Path], None]) -> Path | None:
+        name = self.prefix + name
         try:
             with replacing(self.folder / name) as scratch:
                 write(scratch)

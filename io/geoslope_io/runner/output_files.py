@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from geoslope.corridor.batters import CutSide, cut_reaches
 from geoslope.corridor.reaches import RowFactor, reaches
@@ -34,12 +35,14 @@ def is_result_file(name: str) -> bool:
 
 
 @contextmanager
-def writing_run(folder: Path, project: Project, checksums: dict[str, str]) -> Iterator[Callable[[list[Row]], None]]:
+def writing_run(
+    folder: Path, project: Project, checksums: dict[str, str], origin: Mapping[str, Any] | None = None
+) -> Iterator[Callable[[list[Row]], None]]:
     """Gives a function to call with the rows of each station in turn."""
     sheets = SectionSheets(project.stationery, project.keys.materials, project.section_width)
     with drawing_set(folder / "results.dxf", project.stationery, sheets) as drawings:
         with plain_path(folder / "results.gpkg") as path:
-            geopackage = GeoPackage(path, project, checksums)
+            geopackage = GeoPackage(path, project, checksums, origin or {})
             files = _RunFiles(folder, project, geopackage, drawings)
             yield files.add
             files.finish()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from geoslope.errors import InputError
 from geoslope_io.files import PathLike, relative_to, staged
 from geoslope_io.project.base import Project
 from geoslope_io.project.loading import open_project
+from geoslope_io.results.origin import origin_of, other_project
 from geoslope_io.results.run_results import Results, read_results
 from geoslope_io.runner.cache import ResultCache, open_cache
 from geoslope_io.runner.executors import open_executor
@@ -49,7 +51,8 @@ def run(
     project : str or path
         The project file.
     out : str or path, optional
-        The folder of the results. The default is `results`, beside the project file.
+        The folder of the results. The default is the project's `output`, which is `results` unless it is set.
+        If it holds another project's results, they are replaced, and a warning is logged.
     workers : int, optional
         How many sections to solve at once. The default is the number of cores. No result depends on it.
     progress : callable, optional
@@ -73,12 +76,25 @@ def run(
     return read_results(run_to_files(project, out, workers, progress or (lambda done, total: None), scheduler).folder)
 
 
+def warn_of_replacing(folder: Path, other: Path) -> None:
+    logging.getLogger("geoslope").warning("The results of %s in %s are being replaced.", other.name, folder)
+
+
 def run_to_files(
-    path: PathLike, out: PathLike | None, workers: int | None, progress: Progress, scheduler: str | None
+    path: PathLike,
+    out: PathLike | None,
+    workers: int | None,
+    progress: Progress,
+    scheduler: str | None,
+    before_replacing: Callable[[Path, Path], None] = warn_of_replacing,
 ) -> Finished:
-    folder, opening = Path(path).parent / "results" if out is None else Path(out), open_executor(workers, scheduler)
+    """`before_replacing` is given the folder and the other project whose results are in it, and may refuse."""
+    opening = open_executor(workers, scheduler)
     with rasterio.Env(GDAL_CACHEMAX=_RASTER_CACHE_BYTES), open_project(path) as project:
         project.require_a_section()
+        folder = project.keys.results_folder(project.path) if out is None else Path(out)
+        if other := other_project(folder, project.path):
+            before_replacing(folder, other)
         for file in project.inputs:
             if is_result_file(file.name) and file.resolve().parent == folder.resolve():
                 raise InputError(
@@ -87,14 +103,15 @@ def run_to_files(
         with open_cache(folder) as cache:
             total, digests = len(project.stations), cache.checksums(project.inputs, workers)
             checksums = {relative_to(project.path.parent, file): digest for file, digest in digests.items()}
-            inputs = _inputs_digest(project, checksums)
+            origin = origin_of(project.path, folder, checksums)
+            inputs = _inputs_digest(project, [checksums, origin["project"], origin["rows"]])
             progress(0, total)
             if _is_current(cache, project, inputs):
                 progress(total, total)
                 return Finished(folder, total)
             fingerprint, is_sound, reused = _Fingerprint(inputs), True, 0
             with staged(folder, cache.folder) as scratch:
-                with opening as executor, writing_run(scratch, project, checksums) as write:
+                with opening as executor, writing_run(scratch, project, checksums, origin) as write:
                     stations = solve_all(project.station_models(), project.settings, executor, cache)
                     for done, solved in enumerate(stations, 1):
                         write(solved.rows)
@@ -107,14 +124,14 @@ def run_to_files(
             return Finished(folder, reused)
 
 
-def _inputs_digest(project: Project, checksums: dict[str, str]) -> str:
+def _inputs_digest(project: Project, files: object) -> str:
     code = [
         file
         for file in sorted(Path(__file__).parents[1].rglob("*.*"))
         if file.suffix in (".py", ".html", ".js", ".css")
     ]
     writers = hashlib.sha256(b"".join(file.read_bytes() for file in code)).hexdigest()
-    return digest_of(project.settings.digest, writers, checksums, project.findings)
+    return digest_of(project.settings.digest, writers, files, project.findings)
 
 
 class _Fingerprint:

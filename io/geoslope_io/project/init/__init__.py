@@ -16,7 +16,7 @@ from geoslope_io.project.init.from_terrain import add_alignment, add_spacing, ad
 from geoslope_io.readers.section_file import is_drawing
 
 USUAL_FAMILIES = 8
-_MOST_FAMILIES = 30
+MOST_FAMILIES = 30
 
 
 def init(
@@ -79,8 +79,8 @@ def init(
 def holes_of(
     file: PathLike | None, intervals: PathLike | None, columns: Mapping[str, str], families: int
 ) -> Holes | None:
-    if not 1 <= families <= _MOST_FAMILIES:
-        raise InputError(f"--families: {families} is out of range. Give a number from 1 to {_MOST_FAMILIES}.")
+    if not 1 <= families <= MOST_FAMILIES:
+        raise InputError(f"--families: {families} is out of range. Give a number from 1 to {MOST_FAMILIES}.")
     for name in (name for name in columns if name not in COLUMN_KEYS):
         raise InputError(f"--column: '{name}' is no key of a column; {suggest(name, COLUMN_KEYS)}")
     if file is None and (intervals is not None or columns):
@@ -94,6 +94,12 @@ def write_project(
 ) -> Draft:
     if to.exists():
         raise InputError(f"{to}: exists already. Choose another name with --to.")
+    return drafted(source, alignment, holes, to, crs, layer)
+
+
+def drafted(
+    source: PathLike, alignment: PathLike | None, holes: Holes | None, to: Path, crs: str | None, layer: str | None
+) -> Draft:
     draft = Draft(to)
     if is_drawing(source):
         if crs is not None:

@@ -46,6 +46,7 @@ class Draft:
     text: str = ""
     said: list[str] = field(default_factory=list)
     open_keys: list[str] = field(default_factory=list)
+    unsettled: list[tuple[str, str, str]] = field(default_factory=list)  # each of those as a table, a key and why
 
     @property
     def system(self) -> UnitSystem:
@@ -69,6 +70,7 @@ class Draft:
         self.remark(f"TO FILL IN. {why}")
         self.add(f"# {name} =")
         instead = f" Or delete that file, and run init again with {option}." * bool(option)
+        self.unsettled.append((table, name, str(why)))
         self.open_keys.append(f"Fill in {name} under [{table}] in {self.path}: {why}{instead}")
 
     def add_material(self, name: str, remarks: Iterable[str] = ()) -> None:

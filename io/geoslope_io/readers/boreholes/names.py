@@ -76,7 +76,13 @@ for _angle in ("inclination", "azimuth"):
 
 def base_names(layers: Sequence[LayerKeys], index: int) -> tuple[str, ...]:
     """Of the column that holds the base of a layer."""
-    own, below = layers[index].material, layers[index + 1].material
+    own, below = layers[index], layers[index + 1]
+    # A layer's first code is what the holes call it, as after its material has been renamed.
+    coded = ((layer.codes or (layer.material,))[0] for layer in (own, below))
+    return tuple(dict.fromkeys((*_base_names(own.material, below.material), *_base_names(*coded))))
+
+
+def _base_names(own: str, below: str) -> tuple[str, ...]:
     bases = [f"{own}_base", f"{own}_bottom", f"base_{own}", f"base_of_{own}", f"bottom_of_{own}"]
     tops = [f"{below}_top", f"top_{below}", f"top_of_{below}"]
     measured = (f"{name}_{measure}" for name in (*bases, *tops) for measure in _MEASURES)

@@ -51,7 +51,7 @@ class Mosaic:
         notices: list[Notice],
         like: Mosaic | None = None,
     ) -> None:
-        self.paths = [path for pattern in patterns for path in _matches(folder, pattern)]
+        self.paths = [path for pattern in patterns for path in tile_paths(folder, pattern)]
         self.name = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} tiles from {self.paths[0].name}"
         self._open: OrderedDict[Path, rasterio.DatasetReader] = OrderedDict()
         self._options, self._markers = options, list(options.nodata or ())
@@ -265,7 +265,7 @@ def _word(metres: float) -> str:
     return "metres" if metres == 1 else "feet" if is_same_unit(metres, FOOT) else f"units of {metres:g} m"
 
 
-def _matches(folder: Path, pattern: str) -> list[Path]:
+def tile_paths(folder: Path, pattern: str) -> list[Path]:
     if not any(mark in pattern for mark in "*?[") or (folder / pattern).is_file():
         return [existing(folder / pattern)]
     found = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 (Path.glob refuses absolute patterns)

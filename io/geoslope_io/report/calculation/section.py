@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from geoslope.digests import source_version
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
 from geoslope.model.units import UNITS
+from geoslope_io.files import sha256_of
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.report.calculation.pages import write_pages
 from geoslope_io.report.calculation.slope import Slope
@@ -49,6 +49,6 @@ def write_section_calculation(
     front += titled("The factor may be too high", *map(paragraph, doubts)) if doubts else []
     basis = [("Analysis", "Limit equilibrium in two dimensions."), *settings]
     front += titled("Basis", table(("Item", "Value"), basis, (1, 2.4)))
-    if checksums := [(file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in inputs]:
+    if checksums := [(file.name, sha256_of(file)) for file in inputs]:
         front += titled("Input files", table(("File", "SHA-256"), checksums, (1, 2.4)))
     write_pages(path, slopes[0].section.name or "Slope stability", keys, f"geoslope {source_version()}", front, slopes)

@@ -1,0 +1,1 @@
+"""What the QGIS plugin asks of the engine. The two are released together, so none of this is a public interface."""
