@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPixmap, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
-from .painting import BANDS, UNPROVEN, Axes, Range, band_colour, pen, write
+from .painting import BANDS, SELECTION, UNPROVEN, Axes, Range, band_colour, pen, write
 from .run_data import Row
 
 _SIDE_COLOURS = {"left": "#000000", "right": "#8a8a8a"}
@@ -25,7 +25,7 @@ class Chart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(260, 130)
+        self.setMinimumSize(260, 110)
         self.setToolTip("Click to see a section, drag to select several, and scroll to zoom.")
         self._pressed: float | None = None
         self._pointer = 0.0
@@ -125,7 +125,7 @@ class Chart(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._pressed is not None:
             band = QRectF(QPointF(self._pressed, axes.box.top()), QPointF(self._pointer, axes.box.bottom()))
-            painter.fillRect(band, QColor(255, 220, 0, 70))
+            painter.fillRect(band, QColor(f"#46{SELECTION[1:]}"))
         if self._current is not None:
             at = self.place(axes, self._current)
             painter.setPen(pen("#59636e"))

@@ -1,109 +1,38 @@
-"""The geoslope command as a child process. Every call blocks, so it belongs in a task."""
+"""The geoslope command: finding it, running a project, and asking it things while it stays running."""
 
 from __future__ import annotations
 
+import hashlib
 import json
-import os
-import queue
 import re
-import subprocess
-import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from configparser import ConfigParser
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import Any
 
-from .programs import find_commands, is_qgis_folder, python_of
+from .problems import Cancelled, EngineMissing, Fault, Feedback, Problem
+from .processes import Child, execute
+from .programs import find_commands
 
-# QGIS's launchers point these at its own Python, GDAL and PROJ, which break another Python's.
-_FOREIGN = ("PYTHON", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH", "LD_LIBRARY_PATH", "DYLD_")
-_NO_WHEELS = ("win32", "win-arm64")
-_LINES_QUOTED = 6
-
-
-class Problem(Exception):
-    """Its text is for the user."""
+HOME = Path(__file__).parent
+PROTOCOL = 1
+Answer = dict[str, Any]
 
 
-class EngineMissing(Problem):
-    pass
+def bundled_wheel() -> Path:
+    for wheel in HOME.glob("geoslope-*.whl"):
+        return wheel
+    raise Problem("This copy of the plugin has no engine in it. Install the plugin from its zip.")
 
 
-class Cancelled(Problem):
-    pass
+def wheel_digest() -> str:
+    return hashlib.sha256(bundled_wheel().read_bytes()).hexdigest()
 
 
-class Feedback(Protocol):
-    """A task, or the feedback of a Processing algorithm."""
-
-    def isCanceled(self) -> bool: ...
-
-    def setProgress(self, percent: float) -> None: ...
-
-
-def clean_environment() -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if not name.upper().startswith(_FOREIGN)}
-    if "PATH" in kept:
-        kept["PATH"] = os.pathsep.join(each for each in kept["PATH"].split(os.pathsep) if not is_qgis_folder(each))
-    return {**kept, "PYTHONIOENCODING": "utf-8"}
-
-
-def execute(command: Sequence[Any], feedback: Feedback, on_line: Callable[[str], None] = lambda line: None) -> str:
-    """Returns the last line printed. A cancelled child is killed, which loses no finished section."""
-    with tempfile.TemporaryFile() as errors:
-        try:
-            child = subprocess.Popen(
-                [str(word) for word in command],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=clean_environment(),
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        except OSError as error:
-            raise Problem(f"{command[0]} cannot be started ({error.strerror}).") from None
-        try:
-            last = _follow(child, feedback, on_line)
-        except BaseException:
-            child.kill()
-            raise
-        finally:
-            child.wait()
-        if child.returncode:
-            errors.seek(0)
-            raise Problem(_complaint(errors.read().decode("utf-8", "replace"), child.returncode))
-    return last
-
-
-def _follow(child: subprocess.Popen[bytes], feedback: Feedback, on_line: Callable[[str], None]) -> str:
-    lines: queue.Queue[bytes | None] = queue.Queue()
-
-    def read(stream: IO[bytes]) -> None:
-        with stream:
-            for line in stream:
-                lines.put(line)
-        lines.put(None)
-
-    threading.Thread(target=read, args=(child.stdout,), daemon=True).start()
-    last = ""
-    while not feedback.isCanceled():
-        try:
-            line = lines.get(timeout=0.1)
-        except queue.Empty:
-            continue
-        if line is None:
-            return last
-        last = line.decode("utf-8", "replace").strip()
-        on_line(last)
-    raise Cancelled("Cancelled.")
-
-
-def _complaint(printed: str, status: int) -> str:
-    own = re.search(r"^Error: (.*)", printed, re.MULTILINE | re.DOTALL)
-    if own:
-        return own[1].strip()
-    return "\n".join([f"It stopped with status {status}.", *printed.strip().splitlines()[-_LINES_QUOTED:]])
+def stamp_in(own_folder: Path) -> Path:
+    """It names the wheel that was installed there, and is written last."""
+    return own_folder / "wheel.sha256"
 
 
 class Engine:
@@ -111,13 +40,13 @@ class Engine:
 
     def __init__(self, program: str, feedback: Feedback) -> None:
         is_python = Path(program).stem.lower().startswith("py")
-        self.program, self._feedback = program, feedback
-        self._command = [program, *(["-I", "-X", "utf8", "-m", "geoslope_io"] if is_python else [])]
-        self.version = self._checked_version()
+        self.program = program
+        self.command = [program, *(["-I", "-X", "utf8", "-m", "geoslope_io"] if is_python else [])]
+        self.version = self._checked_version(feedback)
 
-    def _checked_version(self) -> str:
+    def _checked_version(self, feedback: Feedback) -> str:
         try:
-            found = re.fullmatch(r"geoslope (\S+)", execute([*self._command, "--version"], self._feedback))
+            found = re.fullmatch(r"geoslope (\S+)", execute([*self.command, "--version"], feedback))
         except Cancelled:
             raise
         except Problem as problem:
@@ -125,29 +54,22 @@ class Engine:
         if not found:
             raise EngineMissing(f"{self.program} is not the geoslope engine. Choose another program.")
         metadata = ConfigParser()
-        metadata.read(Path(__file__).with_name("metadata.txt"), encoding="utf-8")
+        metadata.read(HOME / "metadata.txt", encoding="utf-8")
         wanted = metadata["general"]["version"].split(".")[:2]
         if found[1].split(".")[:2] != wanted:
             raise EngineMissing(
-                f"The engine at {self.program} is version {found[1]}, but this plugin needs {'.'.join(wanted)}. "
-                "Install the engine and the plugin from the same release."
+                f"The engine at {self.program} is version {found[1]}, but this plugin needs {'.'.join(wanted)}."
             )
         return found[1]
 
-    def ask(self, verb: str, **arguments: Any) -> dict[str, Any]:
-        with tempfile.TemporaryDirectory() as folder:
-            request = Path(folder) / "request.json"
-            request.write_text(json.dumps({"verb": verb, **arguments}, default=str), encoding="utf-8")
-            return json.loads(execute([*self._command, "bridge", request], self._feedback))
-
-    def run(self, project: Path, out: Path, workers: int = 0) -> dict[str, Any]:
+    def run(self, project: Path, out: Path, feedback: Feedback, workers: int = 0) -> Answer:
         def report(line: str) -> None:
             if line.startswith('{"event": "progress"'):
                 event = json.loads(line)
-                self._feedback.setProgress(100 * event["done"] / event["total"])
+                feedback.setProgress(100 * event["done"] / event["total"])
 
         options = ["--out", out.absolute(), "--progress", "json", *(["--workers", workers] if workers else [])]
-        return json.loads(execute([*self._command, "run", project.absolute(), *options], self._feedback, report))
+        return json.loads(execute([*self.command, "run", project.absolute(), *options], feedback, report))
 
 
 def find_engine(chosen: str, own_folder: Path, feedback: Feedback) -> Engine:
@@ -155,21 +77,73 @@ def find_engine(chosen: str, own_folder: Path, feedback: Feedback) -> Engine:
     problems = []
     for program in [chosen] if chosen else find_commands(own_folder):
         try:
+            stamp = stamp_in(own_folder)
+            if own_folder in Path(program).parents and not (stamp.is_file() and stamp.read_text() == wheel_digest()):
+                raise EngineMissing("The engine that is installed is not the one that came with this plugin.")
             return Engine(program, feedback)
         except EngineMissing as problem:
             problems.append(problem)
-    raise problems[0] if problems else EngineMissing("The geoslope engine was not found. Choose it, or install it.")
+    raise problems[0] if problems else EngineMissing("The geoslope engine is not installed yet.")
 
 
-def install_engine(python: str, source: Path, folder: Path, feedback: Feedback) -> Engine:
-    if not (source.is_file() and source.suffix == ".whl") and not (source / "pyproject.toml").is_file():
-        raise Problem(f"{source} is neither a wheel (.whl) nor geoslope's source folder. Choose one of them.")
-    if execute([python, "-I", "-c", "import sys; print(sys.version_info >= (3, 11))"], feedback) != "True":
-        raise Problem(f"{python} is not Python 3.11 or later. Install a newer one, and choose it.")
-    if execute([python, "-I", "-c", "import sysconfig; print(sysconfig.get_platform())"], feedback) in _NO_WHEELS:
-        raise Problem(f"{python} is for 32 bits or for Arm. Install Python for 64-bit Windows (x64), and choose it.")
-    execute([python, "-I", "-m", "venv", "--clear", folder], feedback)
-    feedback.setProgress(10)
-    own_python, options = python_of(folder), ("--disable-pip-version-check", "--prefer-binary")
-    execute([own_python, "-I", "-X", "utf8", "-m", "pip", "install", *options, source.absolute()], feedback)
-    return Engine(own_python, feedback)
+class Bridge:
+    """An engine that starts at the first request and stays running. Requests from several threads take turns."""
+
+    def __init__(self, find: Callable[[Feedback], Engine]) -> None:
+        self._find, self._turn = find, threading.Lock()
+        self._child: Child | None = None
+        self._is_retired = False
+        self.engine: Engine | None = None
+
+    def ask(self, feedback: Feedback, verb: str, **arguments: Any) -> Answer:
+        while not self._turn.acquire(timeout=0.1):
+            if feedback.isCanceled():
+                raise Cancelled("Cancelled.")
+        try:
+            child = self._running(feedback)
+            child.send(json.dumps({"verb": verb, **arguments}, default=str))
+            reply = _next_object(child, feedback)
+        except BaseException:  # Its next line would answer this request, and not the next.
+            self._stop()
+            raise
+        finally:
+            self._turn.release()
+        if "faults" in reply:
+            faults = [Fault(**each) for each in reply["faults"]]
+            raise Problem("\n".join(map(str, faults)), faults, reply["trace"])
+        return reply["answer"]
+
+    def _running(self, feedback: Feedback) -> Child:
+        if self._child is None or self._is_retired or not self._child.is_running:
+            self._stop()
+            self._is_retired, self.engine = False, self._find(feedback)
+            self._child = Child([*self.engine.command, "bridge"], takes_input=True)
+            try:
+                is_understood, why = _next_object(self._child, feedback) == {"protocol": PROTOCOL}, ""
+            except Cancelled:
+                raise
+            except Problem as problem:
+                is_understood, why = False, f" ({problem})"
+            if not is_understood:
+                raise EngineMissing(f"The engine at {self.engine.program} does not work with this plugin.{why}")
+        return self._child
+
+    def _stop(self) -> None:
+        if self._child is not None:
+            self._child.close()
+            self._child = None
+
+    def close(self) -> None:
+        """The next request starts the engine again. One in hand is finished first."""
+        self._is_retired = True
+        if self._turn.acquire(blocking=False):
+            self._stop()
+            self._turn.release()
+
+
+def _next_object(child: Child, feedback: Feedback) -> Answer:
+    """A library may print lines of its own."""
+    while (line := child.next_line(feedback)) is not None:
+        if line.startswith('{"'):
+            return json.loads(line)
+    raise Problem("The engine stopped without an answer. Try again.")

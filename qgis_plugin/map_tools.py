@@ -13,6 +13,15 @@ from qgis.PyQt.QtGui import QColor
 _PICK_PIXELS = 12
 
 
+def keep_in_sight(canvas: Any, layer: Any, fid: int) -> None:
+    line = layer.getFeature(fid).geometry()
+    if not line.isEmpty():
+        middle = canvas.mapSettings().layerToMapCoordinates(layer, line.boundingBox().center())
+        if not canvas.extent().contains(middle):
+            canvas.setCenter(middle)
+            canvas.refresh()
+
+
 class PickTool(QgsMapTool):
     """Selects the nearest section. With Shift or Ctrl, adds it to the selection."""
 
@@ -72,8 +81,14 @@ class LineTool(QgsMapTool):
         self._line.reset()
         self._slide.reset()
 
+    @property
+    def has_mark(self) -> bool:
+        return bool(self._line.size() or self._slide.size())
+
     def deactivate(self) -> None:
-        self.clear()
+        """A line that is finished stays, so that the map can be moved."""
+        if self._start is not None:
+            self.clear()
         super().deactivate()
 
     def remove(self) -> None:

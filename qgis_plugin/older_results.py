@@ -79,7 +79,13 @@ def drawing(model: Mapping[str, Any], slides: Sequence[Mapping[str, Any]], logs:
         shapes.append(Shape("factor", [[(x, clear + size)]], f"{slide['fos']:.3f}"))
     used = {zone["material"] for zone in zones}
     notes = [f"{key} = {value:g}" for key, value in model.get("seismic", {}).items() if value]
-    return Drawing(box, shapes, _STYLES, [pair for pair in colours.items() if pair[0] in used], notes)
+    legend = [(name, colour, _values(model["materials"][name])) for name, colour in colours.items() if name in used]
+    return Drawing(box, shapes, _STYLES, legend, notes)
+
+
+def _values(material: Mapping[str, Any]) -> str:
+    values = {key: value if isinstance(value, str) else f"{value:.5g}" for key, value in material.items()}
+    return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in values.items())
 
 
 def _strata(

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
-from . import settings
 from .background import Background
-from .engine_dialog import EngineDialog
+from .dock import Dock
+from .draft_sections import DraftSections
+from .projects import Projects
 from .provider import ICON, Provider
-from .setup_dialog import SetupDialog
 from .viewer import Viewer
 
 _MENU = "&geoslope"
@@ -32,25 +33,36 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        window, theme = self._iface.mainWindow(), QgsApplication.getThemeIcon
-        self.background = Background(self._iface.messageBar())
-        self.viewer = Viewer(self._iface, self.background)
-        self.setup, self.engine = SetupDialog(self.background, window), EngineDialog(self.background, window)
-        self.setup.results_ready.connect(self._load)
-        self.background.engine_missing.connect(self._offer_engine)
-        self._toolbar = self._iface.addToolBar("geoslope")
+        iface, theme = self._iface, QgsApplication.getThemeIcon
+        self.background = Background(iface.messageBar())
+        self.projects = Projects(iface, self.background)
+        self.viewer = Viewer(iface, self.background, self.projects)
+        self.drafts = DraftSections(iface, self.background, self.projects, self.viewer)
+        self.projects.results_ready.connect(self._load)
+        self._add_dock()
+        self._toolbar = iface.addToolBar("geoslope")
         self._toolbar.setObjectName("geoslopeToolbar")
         for text, icon, act in (
-            ("Set up and run…", QIcon(ICON), self._set_up),
+            ("Set up and run…", QIcon(ICON), self.projects.set_up),
             ("Load results…", theme("/mActionFileOpen.svg"), self.viewer.ask_to_load),
-            ("Quick section", theme("/mActionCaptureLine.svg"), self.viewer.draw_section),
-            ("Show the panel", theme("/histogram.svg"), self.viewer.dock.show),
-            ("Engine…", theme("/mActionOptions.svg"), self._choose_engine),
+            ("Quick section", theme("/mActionCaptureLine.svg"), self.drafts.draw_section),
+            ("Show the panel", theme("/histogram.svg"), self.dock.show),
+            ("Engine…", theme("/mActionOptions.svg"), self.projects.choose_engine),
         ):
-            self.actions[text] = action = QAction(icon, text, window)
+            self.actions[text] = action = QAction(icon, text, iface.mainWindow())
             action.triggered.connect(lambda _, act=act: act())
-            self._iface.addPluginToMenu(_MENU, action)
+            iface.addPluginToMenu(_MENU, action)
             self._toolbar.addAction(action)
+
+    def _add_dock(self) -> None:
+        results = self.viewer.page
+        self.dock: Dock = Dock({results: "Results", self.drafts.preview: "Preview", self.drafts.quick: "Quick section"})
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.hide()
+        self.viewer.loaded.connect(lambda: self.dock.bring_up(results))
+        self.viewer.selected.connect(lambda: self.dock.turn_to(results))
+        self.drafts.shown.connect(self.dock.bring_up)
+        self.drafts.dropped.connect(self.dock.drop)
 
     def unload(self) -> None:
         if self._provider is not None:
@@ -58,33 +70,14 @@ class Plugin:
         if not self.actions:
             return
         self.background.stop()
-        if self.setup.released:
-            self.setup.released.restore()
-        self.viewer.close()
+        for part in (self.drafts, self.viewer, self.projects):
+            part.close()
+        self._iface.removeDockWidget(self.dock)
         for action in self.actions.values():
             self._iface.removePluginMenu(_MENU, action)
-        for widget in (*self.actions.values(), self._toolbar, self.setup, self.engine):
+        for widget in (*self.actions.values(), self._toolbar, self.dock):
             widget.deleteLater()
 
     def _load(self, results: Path) -> None:
         if self.actions:
             self.viewer.load(results)
-
-    def _set_up(self) -> None:
-        self.setup.show()
-        self.setup.raise_()
-        remembered = settings.project_file()
-        for picker in self.setup.form.pickers.values():
-            picker.refresh()
-        if remembered and remembered != self.setup.project and self.setup.job is None:
-            self.setup.open_project(remembered)
-
-    def _choose_engine(self) -> None:
-        self.engine.show()
-        if self.engine.job is None:
-            self.engine.use()
-
-    def _offer_engine(self, reason: str) -> None:
-        self.engine.status.setText(reason)
-        self.engine.show()
-        self.engine.raise_()

@@ -13,7 +13,7 @@ from pathlib import Path
 
 IS_WINDOWS = os.name == "nt"
 # Those for which every library has a wheel, the newest first.
-_VERSIONS = ("3.14", "3.13", "3.12", "3.11")
+VERSIONS = ("3.14", "3.13", "3.12", "3.11")
 _STORED_PATHS = (
     ("HKEY_CURRENT_USER", "Environment"),
     ("HKEY_LOCAL_MACHINE", r"SYSTEM\CurrentControlSet\Control\Session Manager\Environment"),
@@ -34,25 +34,30 @@ def is_qgis_folder(folder: str) -> bool:
     return bool(own) and folder.lower().startswith(str(own).lower())
 
 
-def find_python() -> str:
-    """Never `sys.executable`, which may be QGIS itself."""
+def find_pythons() -> list[str]:
+    """The likeliest first. QGIS's own comes last, as it goes when QGIS is upgraded."""
     if IS_WINDOWS:
         # Any python.exe on the PATH comes last, as it may be too old, or only lead to the Store.
         launcher = _within("LOCALAPPDATA", "Programs/Python/Launcher")
         places = [("python", _installations()), ("py", [*_on_path(), *launcher]), ("python", _on_path())]
     else:
         folders = _on_path() + _unix_folders()
-        places = [(name, folders) for name in (*(f"python{each}" for each in _VERSIONS), "python3", "python")]
-    return next((program for name, folders in places for program in _programs(name, folders)), "")
+        places = [(name, folders) for name in (*(f"python{each}" for each in VERSIONS), "python3", "python")]
+    # Never `sys.executable`, which may be QGIS itself. On a Mac, its Python lies beside it.
+    own = [Path(sys.base_prefix), Path(sys.base_prefix) / "bin"]
+    own += [Path(sys.executable).parent / name for name in ("bin", "") if sys.platform == "darwin"]
+    places += [(name, own) for name in ("python{}.{}".format(*sys.version_info), "python3", "python")]
+    programs = [program for name, folders in places for program in _programs(name, folders)]
+    return list({os.path.realpath(program): program for program in programs}.values())
 
 
 def find_commands(own_folder: Path) -> list[str]:
-    """Every geoslope command, with that of the plugin's own environment first."""
+    """The Python of the plugin's own environment, and then every geoslope command."""
     if IS_WINDOWS:
         usual = [*(folder / "Scripts" for folder in _installations()), Path.home() / ".local" / "bin"]
     else:
         usual = _unix_folders()
-    return _programs("geoslope", [_scripts(own_folder), *_on_path(), *usual])
+    return _programs("python", [_scripts(own_folder)]) + _programs("geoslope", [*_on_path(), *usual])
 
 
 def python_of(environment: Path) -> str:
@@ -79,7 +84,7 @@ def _on_path() -> list[Path]:
 
 def _unix_folders() -> list[Path]:
     patterns = _MACOS_FOLDERS if sys.platform == "darwin" else ()
-    own = [pattern.format(minor=version[2:]) for version in _VERSIONS for pattern in patterns]
+    own = [pattern.format(minor=version[2:]) for version in VERSIONS for pattern in patterns]
     return [Path(folder).expanduser() for folder in (*own, *_OTHER_FOLDERS)]
 
 
@@ -90,7 +95,7 @@ def _within(variable: str, name: str) -> list[Path]:
 def _installations() -> list[Path]:
     """The folders of Windows' suitable Pythons."""
     registered, folders = list(_registered()), []
-    for version in _VERSIONS:
+    for version in VERSIONS:
         folders += [folder for own, folder in registered if own == version]
         for variable, pattern in _WINDOWS_FOLDERS:
             folders += _within(variable, pattern.format(minor=version[2:]))

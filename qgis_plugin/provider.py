@@ -24,10 +24,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .engine import Problem
+from .problems import Problem
 from .result_layers import Released, own_layers
 from .run_data import RunData
-from .settings import open_engine
+from .settings import ask_once, open_engine
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -71,7 +71,9 @@ class RunCorridor(QgsProcessingAlgorithm):
         project = Path(self.parameterAsFile(parameters, "PROJECT", context))
         out = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
         with _reporting():
-            done = open_engine(feedback).run(project, out, self.parameterAsInt(parameters, "WORKERS", context))
+            done = open_engine(feedback).run(
+                project, out, feedback, self.parameterAsInt(parameters, "WORKERS", context)
+            )
         for line in (*done["findings"], done.get("headline", "")):
             feedback.pushInfo(line)
         self._results, self._is_wanted = out / "results.gpkg", self.parameterAsBoolean(parameters, "LOAD", context)
@@ -124,9 +126,7 @@ class ExportDxf(QgsProcessingAlgorithm):
             elif not ids:
                 ids = [row["section_id"] for row in RunData(results).rows]
             scenario = self.parameterAsString(parameters, "SCENARIO", context) or None
-            open_engine(feedback).ask(
-                "export", results=results, sections=[*dict.fromkeys(ids)], to=to, scenario=scenario
-            )
+            ask_once(feedback, "export", results=results, sections=[*dict.fromkeys(ids)], to=to, scenario=scenario)
         return {"OUTPUT": to}
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from osgeo import gdal
 from qgis.core import (
+    Qgis,
     QgsDataProvider,
     QgsPalLayerSettings,
     QgsProject,
@@ -17,7 +18,9 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
+from .painting import SELECTION
 from .run_data import RunData
 
 TABLE_PROPERTY = "geoslope/table"
@@ -32,6 +35,8 @@ _LAYERS = {
 }
 _OF_REACHES = ("reaches", "moving_ground")
 _DETAIL_SCALE = 2500
+_OUTDATED = "OUT OF DATE: "
+_YELLOWS = range(35, 75)  # hues
 
 
 @contextmanager
@@ -62,13 +67,10 @@ def own_layers(path: Path) -> dict[str, Any]:
     }
 
 
-def sections_layers() -> list[Any]:
+def layers_of(table: str) -> list[Any]:
     """Of every run in the project."""
-    return [
-        layer
-        for layer in QgsProject.instance().mapLayers().values()
-        if layer.customProperty(TABLE_PROPERTY) == "sections"
-    ]
+    layers = QgsProject.instance().mapLayers().values()
+    return [layer for layer in layers if layer.customProperty(TABLE_PROPERTY) == table]
 
 
 @_without_wal()
@@ -85,17 +87,37 @@ def add_layers(run: RunData) -> None:
             layer.setCustomProperty(TABLE_PROPERTY, table)
             layer.setReadOnly(True)
             if label:
-                _label(layer, label, is_detail=table in ("critical_surfaces", "sections"))
+                label_layer(layer, label, is_detail=table in ("critical_surfaces", "sections"))
             project.addMapLayer(layer, False)
             node = group.addLayer(layer)
             node.setItemVisibilityChecked(table != "modes")
             node.setExpanded(table == "sections")
+    for layer in own_layers(run.path).values():
+        select_in_blue(layer)
 
 
-def _label(layer: Any, expression: str, is_detail: bool) -> None:
+def flag_group(path: Path, is_outdated: bool) -> None:
+    """In the list of layers, which is in sight when the panel is not."""
+    layer = own_layers(path).get("sections")
+    node = layer and QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node and node.parent().parent():
+        name = node.parent().name().removeprefix(_OUTDATED)
+        node.parent().setName(_OUTDATED * is_outdated + name)
+
+
+def select_in_blue(layer: Any) -> None:
+    """Before QGIS 3.34 there is one colour for the whole project, which is changed only if it is yellow."""
+    if hasattr(Qgis, "SelectionRenderingMode"):
+        layer.selectionProperties().setSelectionColor(QColor(SELECTION))
+        layer.selectionProperties().setSelectionRenderingMode(Qgis.SelectionRenderingMode.CustomColor)
+    elif QgsProject.instance().selectionColor().hue() in _YELLOWS:
+        QgsProject.instance().setSelectionColor(QColor(SELECTION))
+
+
+def label_layer(layer: Any, expression: str, is_detail: bool) -> None:
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression = expression, True
-    if layer.customProperty(TABLE_PROPERTY) == "sections":
+    if layer.customProperty(TABLE_PROPERTY) in ("sections", "preview"):
         settings.geometryGenerator, settings.geometryGeneratorEnabled = "end_point($geometry)", True
     else:
         settings.placement = QgsPalLayerSettings.Placement.Line

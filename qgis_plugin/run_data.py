@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import quote
 
 from . import older_results
-from .engine import Problem
+from .problems import Problem
 from .shapes import Drawing, drawing_of
 
 Row = dict[str, Any]
@@ -27,6 +27,7 @@ class RunData:
         if run["format"] > _NEWEST_FORMAT:
             raise Problem(f"{self.path} is in format {run['format']}, which is newer than this plugin. Update it.")
         self.name: str = run["settings"]["name"] or self.path.parent.name
+        self.dated = f"Run on {run['time']}." if run.get("time") else "The run's date was not stored."
         self.length = "ft" if run["settings"]["units"] == "US" else "m"
         self.scenarios: list[str] = [scenario["name"] for scenario in run["settings"]["scenarios"]]
         self.factored: list[str] = run.get("factored") or older_results.factored_scenarios(run["settings"]["scenarios"])

@@ -17,7 +17,7 @@ _HALO = 1.8  # pixels
 class SectionView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(260, 150)
+        self.setMinimumSize(260, 130)
         self.show_drawing(None, "")
 
     def show_drawing(self, drawing: Drawing | None, length: str) -> None:

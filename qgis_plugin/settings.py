@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsSettings
 
-from .engine import Engine, Feedback, find_engine
+from .engine import Answer, Bridge, Engine, find_engine
+from .problems import Feedback
 
 
 def chosen_engine() -> str:
@@ -23,6 +26,12 @@ def own_environment() -> Path:
 
 def open_engine(feedback: Feedback) -> Engine:
     return find_engine(chosen_engine(), own_environment(), feedback)
+
+
+def ask_once(feedback: Feedback, verb: str, **arguments: Any) -> Answer:
+    """For long work, which would keep the engine that stays running from answering."""
+    with closing(Bridge(open_engine)) as bridge:
+        return bridge.ask(feedback, verb, **arguments)
 
 
 def project_file() -> Path | None:

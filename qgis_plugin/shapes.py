@@ -33,7 +33,7 @@ class Drawing(NamedTuple):
     box: Sequence[float]  # left, low, right and high
     shapes: Sequence[Shape]
     styles: Mapping[str, Style]
-    legend: Sequence[Sequence[str]]  # each material's name and colour come first
+    legend: Sequence[Sequence[str]]  # each material's name, colour and values
     notes: Sequence[str]
 
 

@@ -1,4 +1,4 @@
-"""Runs in the QGIS window: loading them, following the map's selection, exporting, and quick sections."""
+"""Runs in the QGIS window: loading them, following the map's selection, and flagging those that are out of date."""
 
 from __future__ import annotations
 
@@ -7,52 +7,57 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QObject, Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from . import settings
 from .background import Background
-from .dock import Dock
-from .engine import Problem
-from .map_tools import LineTool, PickTool
-from .painting import band_colour
-from .result_layers import Released, add_layers, path_of, sections_layers
+from .freshness import Freshness
+from .map_tools import PickTool
+from .outputs import OUTPUTS, Outputs
+from .print_layout import add_layout, caption_layouts
+from .problems import Problem
+from .projects import Projects
+from .result_layers import Released, add_layers, flag_group, layers_of, path_of
+from .results_page import ResultsPage
 from .run_data import RunData
+
+_NO_PROJECT = "The project of these results is not where it was. Open it under Set up and run, and press Preview."
 
 
 class Viewer(QObject):
-    def __init__(self, iface: Any, background: Background) -> None:
+    loaded, selected = pyqtSignal(), pyqtSignal()
+    trial_asked = pyqtSignal(object, str, str)  # the project, the section and the scenario
+
+    def __init__(self, iface: Any, background: Background, projects: Projects) -> None:
         super().__init__()
-        self._iface, self._canvas, self._background = iface, iface.mapCanvas(), background
+        self._iface, self._canvas, self._background, self._projects = iface, iface.mapCanvas(), background, projects
         self._watched: set[str] = set()
-        self.dock = Dock(self._canvas)
-        self.pick_tool = PickTool(self._canvas, lambda: self.dock.layer)
-        self.line_tool = LineTool(self._canvas, self.quick_section)
-        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-        self.dock.hide()
-        self.dock.pick_asked.connect(lambda: self._canvas.setMapTool(self.pick_tool))
-        self.dock.export_asked.connect(self._ask_to_export)
-        self.dock.report_asked.connect(self._open_report)
-        self.dock.replaced.connect(self.load)
+        self.freshness = Freshness(background, projects)
+        menu: dict[str, Any] = {
+            text: lambda output=output: self._outputs.write(output) for text, output in OUTPUTS.items()
+        }
+        menu.update({"Print layout": self._lay_out_map, "Report": lambda: self._outputs.open_report()})
+        actions = {"Pick": lambda: self._canvas.setMapTool(self.pick_tool), "Try…": self._ask_to_try, "Output": menu}
+        self.page = ResultsPage(self._canvas, actions)
+        self._outputs: Outputs = Outputs(self.page, background, self.freshness)
+        self.pick_tool: PickTool = PickTool(self._canvas, lambda: self.page.layer)
+        self.page.replaced.connect(self.load)
+        self.page.scenario_shown.connect(self._show_standing)
+        self.freshness.changed.connect(self._show_standing)
         iface.projectRead.connect(self._adopt_layers)
         QgsProject.instance().layersWillBeRemoved.connect(self._forget)
         self._adopt_layers()
 
     def close(self) -> None:
+        self.freshness.watch(None)
         self._iface.projectRead.disconnect(self._adopt_layers)
         QgsProject.instance().layersWillBeRemoved.disconnect(self._forget)
         for layer in filter(None, map(QgsProject.instance().mapLayer, self._watched)):
             layer.selectionChanged.disconnect(self._selection_changed)
-        for tool in (self.pick_tool, self.line_tool):
-            self._canvas.unsetMapTool(tool)
-        self.line_tool.remove()
-        self._iface.removeDockWidget(self.dock)
-        self.dock.deleteLater()
+        self._canvas.unsetMapTool(self.pick_tool)
 
     def ask_to_load(self) -> None:
-        project = settings.project_file()
-        start = str(project.parent / "results") if project else ""
+        start = str(self._projects.current.parent) if self._projects.current else ""
         path = QFileDialog.getOpenFileName(self._iface.mainWindow(), "Load results", start, "Results (*.gpkg)")[0]
         if path:
             self.load(Path(path))
@@ -64,20 +69,34 @@ class Viewer(QObject):
         self._background.start("Loading the results", lambda job: RunData(path), then)
 
     def _show(self, run: RunData) -> None:
-        is_new = run.path not in map(path_of, sections_layers())
+        is_new = run.path not in map(path_of, layers_of("sections"))
         # Layers that are loaded may still read a file that has been replaced.
         Released(run.path).restore()
         add_layers(run)
         self._watch()
-        self.dock.show_run(run)
-        self.dock.show()
-        self._iface.setActiveLayer(self.dock.layer)
+        self._show_run(run)
+        self.loaded.emit()
+        self._iface.setActiveLayer(self.page.layer)
         if is_new:
             self._iface.zoomToActiveLayer()
-            self._canvas.setMapTool(self.pick_tool)
+        self._canvas.setMapTool(self.pick_tool)
+
+    def _show_run(self, run: RunData) -> None:
+        self.freshness.watch(run)
+        self.page.show_run(run)
+
+    def _show_standing(self) -> None:
+        if (run := self.page.run) is None:
+            return
+        warning, dated = self.freshness.warning, f"{run.dated} {self.freshness.doubt}".strip()
+        self.page.dated.setText(dated)
+        self.page.outdated.say(warning)
+        flag_group(run.path, bool(warning))
+        about = "\n".join([f"Scenario: {self.page.scenario.currentText()}", dated, f"In the whole run: {run.headline}"])
+        caption_layouts(run.path, title=run.name, about=about, warning=warning)
 
     def _watch(self) -> None:
-        for layer in sections_layers():
+        for layer in layers_of("sections"):
             if layer.id() not in self._watched:
                 self._watched.add(layer.id())
                 layer.selectionChanged.connect(self._selection_changed)
@@ -85,75 +104,44 @@ class Viewer(QObject):
     def _adopt_layers(self) -> None:
         """Those of a QGIS project that was saved with results in it."""
         self._watch()
-        path = next((path_of(layer) for layer in sections_layers() if layer.isValid()), None)
+        path = next((path_of(layer) for layer in layers_of("sections") if layer.isValid()), None)
         if path is not None:
-            self._read(path, self.dock.show_run)
+            self._read(path, self._show_run)
 
     def _forget(self, leaving: list[str]) -> None:
         self._watched -= set(leaving)
-        if self.dock.layer is not None and self.dock.layer.id() in leaving:
-            self.dock.clear()
+        if self.page.layer is not None and self.page.layer.id() in leaving:
+            self.freshness.watch(None)
+            self.page.clear()
 
     def _selection_changed(self, *_: Any) -> None:
         layer = self.sender()
         path, fids = path_of(layer), layer.selectedFeatureIds()
         if not fids or path is None:
             return
-        if self.dock.run is not None and self.dock.run.path == path:
-            self.dock.follow_selection(fids)
+        self.selected.emit()
+        if self.page.run is not None and self.page.run.path == path:
+            self.page.follow_selection(fids)
             return
 
         def switch(run: RunData) -> None:
-            self.dock.show_run(run)
-            if self.dock.layer is not None:
-                self.dock.layer.selectByIds(fids)
+            self._show_run(run)
+            if self.page.layer is not None:
+                self.page.layer.selectByIds(fids)
 
         self._read(path, switch)
 
-    def _ask_to_export(self) -> None:
-        assert self.dock.run is not None
-        start = str(self.dock.run.path.with_name("selected.dxf"))
-        path = QFileDialog.getSaveFileName(self.dock, "Export the selected sections", start, "DXF (*.dxf)")[0]
-        if path:
-            self.export(Path(path if path.lower().endswith(".dxf") else f"{path}.dxf"))
+    def _lay_out_map(self) -> None:
+        assert self.page.run is not None
+        layout = add_layout(self.page.run, self._canvas)
+        self._show_standing()
+        self._iface.openLayoutDesigner(layout)
 
-    def export(self, to: Path) -> None:
-        """In the scenario of the section that is shown."""
-        assert self.dock.run is not None and self.dock.row is not None
-        ids, scenario = self.dock.selected_sections(), self.dock.row["scenario"]
-        request = {"results": self.dock.run.path, "sections": ids, "to": to, "scenario": scenario}
-        self._background.start(
-            "Exporting sections",
-            lambda job: settings.open_engine(job).ask("export", **request),
-            lambda _: self._background.tell(f"Wrote {len(ids)} section(s) of the scenario {scenario} to {to}"),
-        )
+    def _ask_to_try(self) -> None:
+        def compared() -> None:
+            if self.freshness.project is None:
+                self._background.complain(Problem(_NO_PROJECT))
+            elif (row := self.page.row) is not None:
+                self.trial_asked.emit(self.freshness.project, row["section_id"], row["scenario"])
 
-    def _open_report(self) -> None:
-        assert self.dock.run is not None
-        report = self.dock.run.path.with_name("report.html")
-        if not (report.is_file() and QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))):
-            self._background.complain(Problem(f"{report} cannot be opened. Running the project writes it."))
-
-    def draw_section(self) -> None:
-        if settings.project_file() is None:
-            text = "A quick section takes its DEM and soils from a project. Open or save one under Set up and run."
-            self._background.complain(Problem(text))
-        else:
-            self._canvas.setMapTool(self.line_tool)
-            self._background.tell("Click the two ends of the section.")
-
-    def quick_section(self, ends: list[list[float]]) -> None:
-        crs = self._canvas.mapSettings().destinationCrs()
-        request = {
-            "project": settings.project_file(),
-            "ends": ends,
-            "crs": (crs.authid() if crs.authid().startswith("EPSG") else crs.toWkt()) or None,
-            "scenario": self.dock.scenario.currentData(),
-        }
-
-        def show(found: dict[str, Any]) -> None:
-            self.line_tool.show_slide(found["line"], band_colour(found["slide"]))
-            self.dock.show_quick_section(found)
-            self.dock.show()
-
-        self._background.start("Quick section", lambda job: settings.open_engine(job).ask("quick", **request), show)
+        self.freshness.after_comparing(compared)

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-IS_PRESENT = bool(shutil.which("qgis") and shutil.which("xvfb-run"))
+# QGIS_DESKTOP names another QGIS to test on.
+QGIS = shutil.which(os.environ.get("QGIS_DESKTOP", "qgis"))
+IS_PRESENT = bool(QGIS and shutil.which("xvfb-run"))
 # No news feed and no check for updates, so that the desktop stays off the network.
 # Every task ends with QGIS's own notice, as a long one does.
 PROFILE = r"""
@@ -39,7 +41,7 @@ QTimer.singleShot(0, start)
 """
 
 
-def run_in_desktop(tests, folder, *options, **environment):
+def run_in_desktop(tests, folder, *options, screen="1440x900", **environment):
     """Returns the exit status and what was printed. The tests find the built zip and `folder` in the environment."""
     built = subprocess.check_output([sys.executable, ROOT / "tools/build_plugin.py", "--to", folder], text=True)
     settings = folder / "profiles/profiles/default/QGIS/QGIS3.ini"
@@ -52,7 +54,7 @@ def run_in_desktop(tests, folder, *options, **environment):
     own = {"PLUGIN_ZIP": built.strip(), "WORK": str(folder), "ENGINE": sys.executable, "SOURCE": str(ROOT)}
     own |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PATH": "/usr/bin:/bin", "HOME": str(folder)}
     own |= {"PIP_COMPILE": "false"}  # Compiling every module of the engine's libraries takes minutes.
-    screen = ["xvfb-run", "-a", "-s", "-screen 0 1440x900x24", "timeout", "900", shutil.which("qgis")]
+    desktop = ["xvfb-run", "-a", "-s", f"-screen 0 {screen}x24", "timeout", "900", QGIS]
     flags = ["--nologo", "--noversioncheck", "--profiles-path", folder / "profiles", "--code", folder / "start.py"]
-    done = subprocess.run([*screen, *flags], env=os.environ | own | environment, capture_output=True, text=True)
+    done = subprocess.run([*desktop, *flags], env=os.environ | own | environment, capture_output=True, text=True)
     return done.returncode, (log.read_text(encoding="utf-8") if log.exists() else "") + done.stderr

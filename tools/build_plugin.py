@@ -1,7 +1,10 @@
-"""Builds the QGIS plugin's zip, for "Install from ZIP". It needs only Python."""
+"""Builds the QGIS plugin's zip, with the engine's wheel in it, for "Install from ZIP". It needs only Python and pip."""
 
 import argparse
 import re
+import subprocess
+import sys
+import tempfile
 import zipfile
 from pathlib import Path
 
@@ -26,11 +29,26 @@ def main():
     source, path = ROOT / "qgis_plugin", options.to / f"{PACKAGE}-{version}.zip"
     metadata = (source / "metadata.txt").read_text() + "".join(f"{key}={value}\n" for key, value in added.items())
     options.to.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        write_zip(path, source, metadata, build_wheel(Path(scratch)))
+    print(path)
+
+
+def build_wheel(folder):
+    command = [sys.executable, "-m", "pip", "wheel", "--quiet", "--disable-pip-version-check", "--no-deps"]
+    if subprocess.run([*command, "--wheel-dir", folder, ROOT], stdout=sys.stderr).returncode:
+        sys.exit("The engine's wheel could not be built. That needs Python 3.11 or later with pip, and the internet.")
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
+def write_zip(path, source, metadata, wheel):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{PACKAGE}/metadata.txt", metadata)
-        for file in sorted([*source.glob("*.py"), *source.glob("*.svg"), ROOT / "LICENSE"]):
+        for file in sorted([*source.rglob("*.py"), *source.glob("*.svg")]):
+            archive.write(file, f"{PACKAGE}/{file.relative_to(source).as_posix()}")
+        for file in (wheel, ROOT / "LICENSE"):
             archive.write(file, f"{PACKAGE}/{file.name}")
-    print(path)
 
 
 if __name__ == "__main__":

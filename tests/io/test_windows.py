@@ -67,7 +67,7 @@ def test_sqlite_is_given_a_windows_path_unchanged_and_cannot_write_to_it(tmp_pat
     with closing(sqlite3.connect(path)) as database:
         database.execute("CREATE TABLE run (key)")
     with (
-        closing(sqlite3.connect(reader._read_only_uri(PureWindowsPath(path)), uri=True)) as database,
+        closing(sqlite3.connect(reader.read_only_uri(PureWindowsPath(path)), uri=True)) as database,
         pytest.raises(sqlite3.OperationalError, match="readonly"),
     ):
         database.execute("DROP TABLE run")

@@ -1,28 +1,65 @@
-"""Inside the QGIS desktop: installing the zip, waiting, and reading the screen."""
+"""Inside the QGIS desktop: installing the zip, acting as its user, waiting, and reading the screen."""
 
 import os
+import sqlite3
 import sys
 import time
+import tomllib
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pyplugin_installer
+import pytest
 import qgis.utils
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 
 PACKAGE, WORK, iface = "geoslope_qgis", Path(os.environ["WORK"]), qgis.utils.iface
 LEFT = Qt.MouseButton.LeftButton
+# Pixels that Windows takes from the screen's height: for its task bar, and for a window's title.
+TASK_BAR, TITLE_BAR = 40, 31
 # What the plugin's slots raise would otherwise open a dialog that waits for a click.
 uncaught = []
+# What the user will say to the next questions, and the questions so far.
+answers, questions = [], []
+_answerer = QTimer(interval=30)
+
+
+def _answer():
+    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+        questions.append(box.text())
+        wanted = answers.pop(0) if answers else None
+        button = next((each for each in box.buttons() if each.text().replace("&", "") == wanted), None)
+        if button is None:
+            uncaught.append(f"unforeseen question: {box.text()}")
+        box.reject() if button is None else button.click()
 
 
 def installed():
     sys.excepthook = lambda *error: uncaught.append(error[1])
     pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
-    iface.mainWindow().setGeometry(0, 0, 1400, 860)
+    screen = iface.mainWindow().screen().geometry()
+    iface.mainWindow().setGeometry(0, TITLE_BAR, screen.width(), screen.height() - TASK_BAR - TITLE_BAR)
+    _answerer.timeout.connect(_answer)
+    _answerer.start()
     return qgis.utils.plugins[PACKAGE]
+
+
+@pytest.fixture(autouse=True)
+def nothing_uncaught():
+    yield
+    errors, uncaught[:], answers[:] = list(uncaught), [], []
+    assert not errors
+
+
+@contextmanager
+def answering(*said):
+    """Yields the list of the questions, all of which must have been asked by the end."""
+    answers[:], questions[:] = said, []
+    yield questions
+    assert not answers
 
 
 def wait_until(is_done, seconds=300):
@@ -35,21 +72,55 @@ def wait_until(is_done, seconds=300):
 
 
 def settle(plugin):
-    wait_until(lambda: not plugin.background.jobs)
+    def is_idle():
+        windows = filter(None, (plugin.projects.setup, plugin.drafts.trial))
+        return not plugin.background.jobs and not any(window.pause.isActive() for window in windows)
+
+    wait_until(is_idle, 600)
     # A job's message is pushed on the next turn of the event loop.
     QTest.qWait(20)
 
 
-def press(plugin, window, text):
+def press(plugin, window, text, entry=None):
+    """`entry` is in the button's menu."""
     assert window.buttons[text].isEnabled()
-    window.buttons[text].click()
+    window.buttons[text].click() if entry is None else entry_of(window.buttons[text].menu(), entry).trigger()
     settle(plugin)
 
 
+def entry_of(menu, text):
+    menu.aboutToShow.emit()
+    (action,) = (each for each in menu.actions() if each.text() == text)
+    return action
+
+
+def act(plugin, text):
+    plugin.actions[text].trigger()
+    settle(plugin)
+
+
+def type_in(form, *path, **texts):
+    """Key by key, into the fields of the table at `path`."""
+    for name, text in texts.items():
+        editor = dict(form.walk())[(*path, name)]
+        editor.line.selectAll()
+        QTest.keyClick(editor.line, Qt.Key.Key_Delete)
+        QTest.keyClicks(editor.line, text) if text.isascii() else editor.set_text(text)
+
+
+def tick(form, *path):
+    form.editor(*path).heading.title.click()
+
+
+def pick_layer(form, layer, *path):
+    entry_of(form.editor(*path).layers, layer.name()).trigger()
+
+
 def use_engine(plugin, program):
-    plugin.engine.program.setText(str(program))
-    press(plugin, plugin.engine, "Use")
-    return plugin.engine.status.text()
+    window = plugin.projects.engine
+    window.program.setText(str(program))
+    press(plugin, window, "Use")
+    return window.status.text()
 
 
 def choosing(monkeypatch, path):
@@ -64,6 +135,19 @@ def message():
     return text
 
 
+def said(setup):
+    return setup.messages.toPlainText()
+
+
+def stored(folder, statement):
+    with closing(sqlite3.connect(folder / "results.gpkg")) as database:
+        return database.execute(statement).fetchall()
+
+
+def keys_of(path):
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
 def layer_named(name):
     (layer,) = QgsProject.instance().mapLayersByName(name)
     return layer
@@ -76,6 +160,12 @@ def click_map(point):
 
 
 def screenshot(name, window=None):
+    """Of one window, or of the whole screen. No window may be too large for the screen."""
     QTest.qWait(300)
     iface.mapCanvas().waitWhileRendering()
-    (window or iface.mainWindow()).grab().save(str(WORK / f"{name}.png"))
+    screen = iface.mainWindow().screen()
+    for each in QApplication.topLevelWidgets():
+        if each.isVisible() and (isinstance(each, QDialog) or each is iface.mainWindow()):
+            assert each.width() <= screen.size().width()
+            assert each.height() <= screen.size().height() - TASK_BAR - TITLE_BAR
+    (window.grab() if window else screen.grabWindow(0)).save(str(WORK / f"{name}.png"))

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import tomlkit
 from pydantic import Field
 from tomlkit.items import Comment, Table
 
 from geoslope.errors import InputError, Notice
-from geoslope.model.described import described
+from geoslope.model.described import Page, described
 from geoslope.model.schema import InputModel, KeyProblems
 from geoslope_io.bridge.form import form_of
 from geoslope_io.bridge.open_projects import opened
@@ -83,7 +83,7 @@ class StartKeys(InputModel):
 
 
 def forms() -> Keys:
-    return {"project": form_of(ProjectKeys), "start": form_of(StartKeys)}
+    return {"project": form_of(ProjectKeys)["keys"], "pages": get_args(Page), "start": form_of(StartKeys)["keys"]}
 
 
 def start(project: str, inputs: Keys) -> Keys:

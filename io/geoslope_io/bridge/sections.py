@@ -91,7 +91,7 @@ def trial(
             min(rows, key=lambda row: row.fos if row.slide else math.inf),
             tried.changed_materials(own.keys.materials),
         )
-        used = [entry.name for entry in legend_of(drawn.section)] if drawn.section else []
+        used = [entry.material for entry in legend_of(drawn.section)] if drawn.section else []
         return _shown(own, drawn.section, [row.slide for row in rows if row.slide]) | {
             "sides": [*map(_side, rows)],
             "extent": drawn.station.extent,
