@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSignal
+from qgis.gui import QgsMessageBarItem
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSignal
 
 from . import settings
 from .engine import Answer, Bridge
@@ -56,7 +58,7 @@ class Background(QObject):
         self.jobs: list[Job] = []
         self.bridge = Bridge(settings.open_engine)
         self._ran.connect(self._end_request)
-        bar.widgetAdded.connect(self._drop_qgis_notice)
+        bar.widgetAdded.connect(self._drop_qgis_notice, Qt.ConnectionType.QueuedConnection)
 
     def _job(self, title: str, work: Callable[[Job], Any], done: Done, failed: Failed | None, is_asked: bool) -> Job:
         def ended(job: Job) -> None:
@@ -114,12 +116,11 @@ class Background(QObject):
         else:
             self._bar.pushMessage("geoslope", escape(str(problem)), Qgis.MessageLevel.Warning, 0)
 
-    def _drop_qgis_notice(self, added: Any) -> None:
+    def _drop_qgis_notice(self) -> None:
         """After a long task, QGIS's own "Task failed" would cover the reason."""
-        if added.text() in self._titles:
-            QTimer.singleShot(
-                0, lambda: [self._bar.popWidget(each) for each in self._bar.items() if each.text() in self._titles]
-            )
+        for item in self._bar.items():
+            if sip.cast(item, QgsMessageBarItem).text() in self._titles:
+                self._bar.popWidget(sip.cast(item, QgsMessageBarItem))
 
 
 class Latest:

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from .background import Background, Done
 from .engine import Answer
 from .file_dialogs import ask_where
-from .map_tools import LineTool, PickTool
+from .map_tools import LineTool, PickTool, make_active
 from .outputs import OUTPUTS, SHEETS, Output, proposed
 from .painting import band_colour
 from .preview_page import PreviewPage
@@ -93,9 +93,7 @@ class DraftSections(QObject):
                 setup.hide()  # It covers the map.
                 self.preview.show_lines(request, found)
                 self.shown.emit(self.preview)
-                self._iface.setActiveLayer(self.preview.layer)
-                if is_new:
-                    self._iface.zoomToActiveLayer()
+                make_active(self._iface, self.preview.layer, zooms=is_new)
                 self._canvas.setMapTool(self.pick_tool)
 
             self._start("Placing the sections", "lines", request, setup, show)

@@ -7,10 +7,21 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 from qgis.gui import QgsMapTool, QgsRubberBand
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QApplication
+
+from .painting import SELECTION
 
 _PICK_PIXELS = 12
+
+
+def make_active(iface: Any, layer: Any, zooms: bool) -> None:
+    iface.setActiveLayer(layer)
+    if zooms:
+        # A panel that has just been shown must first take its room from the map.
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        iface.zoomToActiveLayer()
 
 
 def keep_in_sight(canvas: Any, layer: Any, fid: int) -> None:
@@ -20,6 +31,19 @@ def keep_in_sight(canvas: Any, layer: Any, fid: int) -> None:
         if not canvas.extent().contains(middle):
             canvas.setCenter(middle)
             canvas.refresh()
+
+
+class SelectionBand(QgsRubberBand):
+    """A selected section is a thin line, and its slip surface is drawn over it."""
+
+    def __init__(self, canvas: Any) -> None:
+        super().__init__(canvas)
+        self.setColor(QColor(f"#70{SELECTION[1:]}"))
+        self.setWidth(9)
+
+    def follow(self, layer: Any) -> None:
+        lines = [feature.geometry() for feature in layer.getSelectedFeatures() if feature.hasGeometry()]
+        self.setToGeometry(QgsGeometry.collectGeometry(lines), layer) if lines else self.reset()
 
 
 class PickTool(QgsMapTool):
@@ -52,6 +76,7 @@ class LineTool(QgsMapTool):
         self._line, self._slide = QgsRubberBand(canvas), QgsRubberBand(canvas)
         self._line.setColor(QColor("black"))
         self._slide.setWidth(5)
+        canvas.destinationCrsChanged.connect(self.clear)  # The marks would stay at their old coordinates.
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._start is not None:
@@ -92,5 +117,6 @@ class LineTool(QgsMapTool):
         super().deactivate()
 
     def remove(self) -> None:
+        self.canvas().destinationCrsChanged.disconnect(self.clear)
         for band in (self._line, self._slide):
             self.canvas().scene().removeItem(band)

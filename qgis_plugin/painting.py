@@ -11,8 +11,8 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
 BANDS = ("#a50026", "#f46d43", "#e0b628", "#009e73")
 UNPROVEN, FLAT, NO_RESULT = "#e7298a", "#b8c4d0", "#404040"
-# No band is blue. QGIS's own yellow would pass for one.
-SELECTION = "#00a8ff"
+# QGIS's own yellow would pass for a band, and so would blue in the results of release 0.2.0.
+SELECTION = "#00f0ff"
 
 Range = tuple[float, float]
 

@@ -12,8 +12,10 @@ from qgis.core import (
     QgsLineSymbol,
     QgsPointXY,
     QgsProject,
+    QgsSimpleLineSymbolLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QWidget
 
 from .background import Background, Latest
@@ -21,7 +23,7 @@ from .captions import model_caption
 from .engine import Answer
 from .map_tools import keep_in_sight
 from .problems import Problem
-from .result_layers import TABLE_PROPERTY, label_layer, layers_of, select_in_blue
+from .result_layers import TABLE_PROPERTY, label_layer, layers_of, set_selection_colour
 from .section_panel import SectionPanel, drawing_in
 from .widgets import Alert, Buttons, column_in, narrow_list, plain_label, side_by_side, tool_row
 
@@ -40,9 +42,12 @@ def _lines_layer(found: Answer) -> Any:
     layer.setCustomProperty(TABLE_PROPERTY, PREVIEW)
     layer.setCustomProperty("skipMemoryLayersCheck", 1)  # Nothing is lost with it, so QGIS need not warn.
     layer.setReadOnly(True)
-    layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#5b2a86", "width": "0.4"}))
+    # Black within white, to show on any DEM.
+    symbol = QgsLineSymbol.createSimple({"color": "white", "width": "0.9"})
+    symbol.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor("black"), 0.3))
+    layer.renderer().setSymbol(symbol)
     label_layer(layer, "section_id", is_detail=False)
-    select_in_blue(layer)
+    set_selection_colour(layer)
     return layer
 
 

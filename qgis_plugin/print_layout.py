@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProject,
     QgsUnitTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from .result_layers import own_layers
@@ -52,7 +53,10 @@ def add_layout(run: RunData, canvas: Any) -> Any:
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     layout.setCustomProperty(_RESULTS_PROPERTY, own_layers(run.path)["sections"].id())
     layout.pageCollection().page(0).setPageSize("A3", QgsLayoutItemPage.Orientation.Landscape)
-    frame = _placed(QgsLayoutItemMap(layout), _MAP)
+    frame = QgsLayoutItemMap(layout)
+    frame.attemptResize(QgsLayoutSize(*_MAP[2:]))
+    frame.setExtent(canvas.extent())  # It cannot be zoomed until it has one.
+    _placed(frame, _MAP)
     frame.setFrameEnabled(True)
     frame.zoomToExtent(canvas.extent())
     _add_legend(frame, run)
@@ -90,6 +94,7 @@ def _add_scale_and_north(frame: Any, run: RunData) -> None:
 def _add_label(label: Any, name: str, size: int, colour: str) -> None:
     """Its text is a variable, so that the user's words are never taken for an expression."""
     label.setText(f"[% @geoslope_{name} %]")
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     if hasattr(label, "textFormat"):  # from QGIS 3.24
         text = label.textFormat()
         text.setSize(size)

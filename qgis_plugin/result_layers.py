@@ -93,7 +93,7 @@ def add_layers(run: RunData) -> None:
             node.setItemVisibilityChecked(table != "modes")
             node.setExpanded(table == "sections")
     for layer in own_layers(run.path).values():
-        select_in_blue(layer)
+        set_selection_colour(layer)
 
 
 def flag_group(path: Path, is_outdated: bool) -> None:
@@ -105,7 +105,7 @@ def flag_group(path: Path, is_outdated: bool) -> None:
         node.parent().setName(_OUTDATED * is_outdated + name)
 
 
-def select_in_blue(layer: Any) -> None:
+def set_selection_colour(layer: Any) -> None:
     """Before QGIS 3.34 there is one colour for the whole project, which is changed only if it is yellow."""
     if hasattr(Qgis, "SelectionRenderingMode"):
         layer.selectionProperties().setSelectionColor(QColor(SELECTION))

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from .background import Background
 from .freshness import Freshness
-from .map_tools import PickTool
+from .map_tools import PickTool, SelectionBand, make_active
 from .outputs import OUTPUTS, Outputs
 from .print_layout import add_layout, caption_layouts
 from .problems import Problem
@@ -41,20 +41,24 @@ class Viewer(QObject):
         self.page = ResultsPage(self._canvas, actions)
         self._outputs: Outputs = Outputs(self.page, background, self.freshness)
         self.pick_tool: PickTool = PickTool(self._canvas, lambda: self.page.layer)
+        self._band = SelectionBand(self._canvas)
         self.page.replaced.connect(self.load)
         self.page.scenario_shown.connect(self._show_standing)
         self.freshness.changed.connect(self._show_standing)
+        self._canvas.destinationCrsChanged.connect(self._place_band)
         iface.projectRead.connect(self._adopt_layers)
         QgsProject.instance().layersWillBeRemoved.connect(self._forget)
         self._adopt_layers()
 
     def close(self) -> None:
         self.freshness.watch(None)
+        self._canvas.destinationCrsChanged.disconnect(self._place_band)
         self._iface.projectRead.disconnect(self._adopt_layers)
         QgsProject.instance().layersWillBeRemoved.disconnect(self._forget)
         for layer in filter(None, map(QgsProject.instance().mapLayer, self._watched)):
             layer.selectionChanged.disconnect(self._selection_changed)
         self._canvas.unsetMapTool(self.pick_tool)
+        self._canvas.scene().removeItem(self._band)
 
     def ask_to_load(self) -> None:
         start = str(self._projects.current.parent) if self._projects.current else ""
@@ -76,10 +80,13 @@ class Viewer(QObject):
         self._watch()
         self._show_run(run)
         self.loaded.emit()
-        self._iface.setActiveLayer(self.page.layer)
-        if is_new:
-            self._iface.zoomToActiveLayer()
+        make_active(self._iface, self.page.layer, zooms=is_new)
+        self._place_band()
         self._canvas.setMapTool(self.pick_tool)
+
+    def _place_band(self) -> None:
+        if self.page.layer is not None:
+            self._band.follow(self.page.layer)
 
     def _show_run(self, run: RunData) -> None:
         self.freshness.watch(run)
@@ -92,7 +99,7 @@ class Viewer(QObject):
         self.page.dated.setText(dated)
         self.page.outdated.say(warning)
         flag_group(run.path, bool(warning))
-        about = "\n".join([f"Scenario: {self.page.scenario.currentText()}", dated, f"In the whole run: {run.headline}"])
+        about = "\n".join([f"On the map: {self.page.scenario.currentText()}.", dated, run.headline])
         caption_layouts(run.path, title=run.name, about=about, warning=warning)
 
     def _watch(self) -> None:
@@ -113,10 +120,12 @@ class Viewer(QObject):
         if self.page.layer is not None and self.page.layer.id() in leaving:
             self.freshness.watch(None)
             self.page.clear()
+            self._band.reset()
 
     def _selection_changed(self, *_: Any) -> None:
         layer = self.sender()
         path, fids = path_of(layer), layer.selectedFeatureIds()
+        self._band.follow(layer)
         if not fids or path is None:
             return
         self.selected.emit()

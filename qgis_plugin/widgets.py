@@ -100,7 +100,7 @@ def plain_label(text: str = "", style: str = "") -> QLabel:
 
 def remark(text: str = "") -> QLabel:
     label = plain_label(text)
-    label.setEnabled(False)  # grey in any theme
+    label.setStyleSheet("color: rgba({}, {}, {}, 160)".format(*label.palette().windowText().color().getRgb()))
     return label
 
 
@@ -147,6 +147,10 @@ def show_busy(progress: QProgressBar, buttons: Buttons, job: Any) -> None:
             progress.setRange(0, 100)
             progress.setValue(int(percent))
 
+    policy = progress.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    progress.setSizePolicy(policy)
+    progress.setVisible(job is not None)  # An empty one looks like a field.
     progress.setRange(0, 100 if job is None else 0)
     progress.reset()
     progress.setProperty("job", str(id(job)))  # Its last progress may come after its end.

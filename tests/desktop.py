@@ -49,6 +49,7 @@ def run_in_desktop(tests, folder, *options, screen="1440x900", **environment):
     settings.write_text(PROFILE)
     log, paths = folder / "log.txt", [str(Path(pytest.__file__).parents[1]), str(ROOT / "tests/plugin")]
     plain = ["--noconftest", "-c", os.devnull, "-p", "no:faulthandler", "-p", "no:cacheprovider", "--capture=no"]
+    plain += ["-p", "driving"]
     arguments = [str(tests), *plain, f"--rootdir={folder}", "--tb=short", "-v", *options]
     (folder / "start.py").write_text(STARTER.format(log=str(log), paths=paths, arguments=arguments))
     own = {"PLUGIN_ZIP": built.strip(), "WORK": str(folder), "ENGINE": sys.executable, "SOURCE": str(ROOT)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -127,12 +128,15 @@ def _problems(error: ValidationError, table: type[BaseModel]) -> list[KeyProblem
         elif item["type"] == "extra_forbidden":
             key, known = str(path[-1]), table.model_fields
             unknown.append(KeyProblem(path, f"unknown key; {suggest(key, known)}", True, _closest(key, known)))
+        elif item["type"] == "missing" and isinstance(path[-1], int):
+            others.append(KeyProblem(path[:-1], _reword("", "needs more values", item["input"])))
         elif item["type"] == "missing":
             # A misspelt key is one fault, not two.
             extra = [str(key) for key in item["input"] if key not in table.model_fields]
             if not difflib.get_close_matches(str(path[-1]), [key.casefold() for key in extra]):
                 others.append(KeyProblem(path, "is missing; add it"))
-        else:
+        # A list is not too short because its entries are at fault.
+        elif not (item["type"] == "too_short" and len(item["input"]) >= item["ctx"]["min_length"]):
             others.append(KeyProblem(path, str(cause) if cause else _reword(item["type"], item["msg"], item["input"])))
     return unknown + others
 
@@ -144,6 +148,8 @@ def _reword(kind: str, message: str, given: Any) -> str:
         message = "must be a list"
     elif kind == "float_type":
         message = "must be a number, written without quotes"
+    elif kind in ("too_short", "too_long"):
+        message = re.sub(r"^\w+ should (.*) after validation.*", r"must \1", message)
     shown = repr(given)
     shown = shown if len(shown) < 60 else shown[:57] + "..."
     return f"{message.replace('Input should', 'must')}, but is {shown}"

@@ -42,6 +42,7 @@ class Form(QWidget):
         column = column_in(self)
         column.addWidget(self.tabs, 1)
         column.addWidget(self.help)
+        self.tabs.currentChanged.connect(self.help.clear)
         self.context.edited.connect(self._refresh)
         self.context.renamed.connect(self._follow_rename)
         QApplication.instance().focusChanged.connect(self._show_help)

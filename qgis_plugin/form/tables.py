@@ -144,7 +144,7 @@ class KeysEditor(Editor):
     def follow_rename(self, kind: str, old: str, new: str) -> None:
         """It is called before its editors are, so they still have the old name."""
         for editor in self.editors.values():
-            key, table = editor.field.get("implied_by") or (None, None)
+            key, table = editor.field.get("implied_by") or ("", "")
             source = self.editors.get(key)
             if (
                 source
@@ -191,6 +191,7 @@ class NameEditor(TextEditor):
     def __init__(self, field: Field, context: Context, owner: Any) -> None:
         super().__init__(field, context, owner)
         self.line.editingFinished.connect(self._show_name)
+        self.line.setReadOnly(owner.owner.is_fixed)
 
     def _show_name(self) -> None:
         if self.text != self._name:
@@ -251,10 +252,7 @@ class Row(KeysEditor):
         super().refresh()
         self.more.count(sum(each.value() is not None for each in self._rest))
         for cell in self._cells:
-            cell.widget.setEnabled(
-                (self._applies(cell) or cell.widget.hasFocus())
-                and not (self.owner.is_fixed and cell.field["name"] == NAME)
-            )
+            cell.widget.setEnabled(self._applies(cell) or cell.widget.hasFocus())
 
     def uncover(self, child: Editor | None = None) -> None:
         if child is not None and child not in self._cells:

@@ -26,7 +26,7 @@ def spelt(value: Any, kind: str) -> str:
         return "; ".join(map(str, value))
     if kind == "points" and value and isinstance(value, list):
         return "\n".join(spelt(point, "numbers") for point in value)
-    return json.dumps(value)
+    return json.dumps(value).removesuffix(".0")
 
 
 def _quoted(item: str) -> str:

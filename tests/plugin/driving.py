@@ -5,13 +5,15 @@ import sqlite3
 import sys
 import time
 import tomllib
+import traceback
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 
 import pyplugin_installer
 import pytest
 import qgis.utils
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
@@ -37,8 +39,9 @@ def _answer():
         box.reject() if button is None else button.click()
 
 
+@cache
 def installed():
-    sys.excepthook = lambda *error: uncaught.append(error[1])
+    sys.excepthook = lambda *error: uncaught.append("".join(traceback.format_exception(*error)))
     pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
     screen = iface.mainWindow().screen().geometry()
     iface.mainWindow().setGeometry(0, TITLE_BAR, screen.width(), screen.height() - TASK_BAR - TITLE_BAR)
@@ -47,11 +50,12 @@ def installed():
     return qgis.utils.plugins[PACKAGE]
 
 
-@pytest.fixture(autouse=True)
-def nothing_uncaught():
-    yield
+@pytest.fixture
+def plugin():
+    """The same one for every test. Nothing that it raises goes unnoticed."""
+    yield installed()
     errors, uncaught[:], answers[:] = list(uncaught), [], []
-    assert not errors
+    assert not errors, "\n".join(errors)
 
 
 @contextmanager
@@ -123,10 +127,31 @@ def use_engine(plugin, program):
     return window.status.text()
 
 
+def opened(plugin, path):
+    """The set-up window with that project in it, whatever it had before."""
+    if plugin.background.bridge.engine is None:
+        use_engine(plugin, os.environ["ENGINE"])
+    if setup := plugin.projects.setup:
+        setup.draft.discard_edits()
+    plugin.projects.with_project(path, lambda setup, _: setup.bring_up())
+    settle(plugin)
+    return plugin.projects.setup
+
+
+def drawn_texts(path):
+    return {feature["Text"] for feature in QgsVectorLayer(str(path), "", "ogr").getFeatures() if feature["Text"]}
+
+
+def line_of(section_id, side):
+    feature = next(layer_named("Sections").getFeatures(f"section_id = '{section_id}' AND side = '{side}'"))
+    return feature.geometry().asPolyline()
+
+
 def choosing(monkeypatch, path):
     """Stands in for the user in the next file dialog."""
     for name in ("getOpenFileName", "getSaveFileName"):
         monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
 
 
 def message():

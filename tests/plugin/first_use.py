@@ -12,10 +12,8 @@ from driving import (
     choosing,
     click_map,
     iface,
-    installed,
     layer_named,
     message,
-    nothing_uncaught,  # noqa: F401
     pick_layer,
     press,
     said,
@@ -26,15 +24,10 @@ from driving import (
     type_in,
     wait_until,
 )
-from qgis.core import QgsLayoutExporter, QgsLayoutItemLabel, QgsLayoutItemLegend, QgsProject
+from qgis.core import QgsLayoutExporter, QgsLayoutItemLabel, QgsLayoutItemLegend, QgsLayoutItemScaleBar, QgsProject
 
 JOB = WORK / "Oso"
 SOILS = {"coll_sand": ("150", "32"), "glac_clay": ("500", "28"), "till_gravel": ("300", "38")}
-
-
-@pytest.fixture(scope="module")
-def plugin():
-    return installed()
 
 
 def test_the_engine_is_offered_before_any_form(plugin):
@@ -135,7 +128,7 @@ def test_one_press_runs_it_with_traffic(plugin):
     screenshot("12-finished")
     press(plugin, setup, "Close")
     assert not QgsProject.instance().mapLayersByName("Section lines (preview)")
-    assert "surcharge" in {shape.role for shape in plugin.viewer.page.panel.view.drawing.shapes}
+    assert "load" in {shape.role for shape in plugin.viewer.page.panel.view.drawing.shapes}
     screenshot("13-results")
 
 
@@ -180,9 +173,13 @@ def test_a_print_layout_has_the_map_its_legend_and_the_runs_date(plugin):
     layout = designer.layout()
     (legend,) = (item for item in layout.items() if isinstance(item, QgsLayoutItemLegend))
     assert layer_named("Sections").id() in legend.model().rootGroup().findLayerIds()
+    assert legend.linkedMap().extent().contains(layer_named("Sections").extent())
+    (bar,) = (item for item in layout.items() if isinstance(item, QgsLayoutItemScaleBar))
+    assert bar.unitLabel() == "ft"
+    assert 50 <= bar.unitsPerSegment() <= 200
     words = " ".join(item.currentText() for item in layout.items() if isinstance(item, QgsLayoutItemLabel))
     assert plugin.viewer.page.run.dated in words
-    assert "Scenario: Governing scenario" in words
+    assert "On the map: Governing scenario" in words
     screenshot("18-layout")
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 100

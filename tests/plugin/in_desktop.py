@@ -2,34 +2,36 @@
 
 import os
 import re
-import sqlite3
+import shutil
 import subprocess
-import tomllib
-from contextlib import closing
 from pathlib import Path
 
 import processing
 import pytest
-import qgis.utils
 from driving import (
     LEFT,
-    PACKAGE,
     WORK,
+    act,
     choosing,
     click_map,
+    drawn_texts,
     iface,
-    installed,
+    keys_of,
     layer_named,
+    line_of,
     message,
+    pick_layer,
     press,
+    said,
     screenshot,
     settle,
-    uncaught,
+    stored,
+    tick,
+    type_in,
     use_engine,
     wait_until,
 )
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsProcessingException,
@@ -37,60 +39,21 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
 
 ROAD, OLD = WORK / "côte road", Path(os.environ["SOURCE"]) / "tests/released/format-1"
-AWKWARD = "it's <b>黏土</b>"
+RESULTS, AWKWARD = ROAD / "results", "it's <b>黏土</b>"
 
 
-@pytest.fixture(scope="module")
-def plugin():
-    return installed()
-
-
-@pytest.fixture(autouse=True)
-def nothing_uncaught():
-    yield
-    errors, uncaught[:] = list(uncaught), []
-    assert not errors
-
-
-def stored(folder, statement):
-    with closing(sqlite3.connect(folder / "results/results.gpkg")) as database:
-        return database.execute(statement).fetchall()
-
-
-def keys_of(path):
-    return tomllib.loads(path.read_text(encoding="utf-8"))
-
-
-def type_in(form, **texts):
-    for path, text in texts.items():
-        form.editors[path.replace("__", ".")].text.setText(text)
-
-
-def fill(editor, *rows):
-    while editor.table.rowCount() < len(rows):
-        editor.add()
-    for row, texts in enumerate(rows):
-        for column, text in enumerate(texts):
-            editor.table.item(row, column).setText(text)
-
-
-def pick(form, path, layer):
-    form.pickers[path].refresh()
-    form.pickers[path].setCurrentIndex(form.pickers[path].findData(layer.id()))
-
-
-def test_a_missing_engine_is_explained_and_one_is_offered(plugin, monkeypatch):
-    plugin.actions["Set up and run…"].trigger()
-    choosing(monkeypatch, ROAD / "project.toml")
-    press(plugin, plugin.setup, "Open…")
-    assert "engine was not found" in plugin.setup.findings.toPlainText()
-    assert plugin.engine.isVisible()
-    screenshot("engine", plugin.engine)
+def test_results_of_the_last_release_load_with_no_engine(plugin):
+    plugin.viewer.load(shutil.copytree(OLD.with_name("format-1-studies"), WORK / "studied"))
+    settle(plugin)
+    assert layer_named("Designed batters").featureCount() == 2
+    assert "Without the engine, it is not compared" in plugin.viewer.page.dated.text()
+    assert not plugin.projects.engine.isVisible()
+    screenshot("without-engine")
+    QgsProject.instance().clear()
 
 
 def test_the_wrong_program_or_version_is_refused(plugin):
@@ -102,84 +65,74 @@ def test_the_wrong_program_or_version_is_refused(plugin):
     assert "not a working geoslope engine" in use_engine(plugin, "/usr/bin/python3")
 
 
-def test_the_engine_is_installed_from_the_source_folder(plugin):
-    plugin.engine.python.setText(os.environ["ENGINE"])
-    plugin.engine.source.setText(str(WORK))
-    press(plugin, plugin.engine, "Install")
-    assert "neither a wheel" in plugin.engine.status.text()
-    plugin.engine.source.setText(os.environ["SOURCE"])
-    press(plugin, plugin.engine, "Install")
-    assert f"is ready, at {WORK}" in plugin.engine.status.text()
-    assert f"is ready, at {WORK}" in use_engine(plugin, "")
-
-
 def test_the_engine_ignores_qgiss_environment(plugin):
     os.environ.update(PYTHONHOME="/usr", PYTHONPATH="/usr/lib/python3/dist-packages", PROJ_LIB="/usr/share/proj")
     assert "is ready" in use_engine(plugin, Path(os.environ["ENGINE"]).with_name("geoslope"))
-    plugin.engine.hide()
+    plugin.projects.engine.hide()
 
 
-def test_the_sample_opens_and_saves_with_its_comments_and_hidden_keys(plugin, monkeypatch):
+def test_the_sample_opens_and_saves_with_its_comments(plugin, monkeypatch):
     before = (ROAD / "project.toml").read_text()
+    act(plugin, "Set up and run…")
+    setup = plugin.projects.setup
     choosing(monkeypatch, ROAD / "project.toml")
-    press(plugin, plugin.setup, "Open…")
-    form = plugin.setup.form
-    assert "SEAM_BASE" in form.pickers["boreholes.file"].columns()
-    type_in(form, sections__spacing="20")
-    press(plugin, plugin.setup, "Save")
+    press(plugin, setup.start, "Open a project…")
+    assert "SEAM_BASE" in setup.form.editor("layers", 0, "base").choices()
+    type_in(setup.form, "sections", spacing="20")
+    press(plugin, setup, "Save")
     assert (ROAD / "project.toml").read_text() == before.replace("spacing = 10", "spacing = 20")
 
 
-def test_the_first_press_of_run_shows_the_findings(plugin):
-    press(plugin, plugin.setup, "Run")
-    assert "105 stations, 29 boreholes" in plugin.setup.findings.toPlainText()
-    assert "Leave one out" in plugin.setup.findings.toPlainText()
-    assert not (ROAD / "results" / "results.gpkg").exists()
-    for number, name in enumerate(("road", "boreholes", "soils", "analysis", "reading")):
-        plugin.setup.form.setCurrentIndex(number)
-        screenshot(f"setup-{name}", plugin.setup)
+def test_check_shows_the_findings_and_solves_nothing(plugin):
+    setup = plugin.projects.setup
+    press(plugin, setup, "Check")
+    assert "105 stations, 29 boreholes" in said(setup)
+    assert "Leave one out" in said(setup)
+    assert not (RESULTS / "results.gpkg").exists()
+    setup.form.reveal(["materials"])
+    screenshot("setup-soils", setup)
 
 
 def test_cancel_stops_the_run(plugin):
-    plugin.setup.buttons["Run"].click()
-    wait_until(lambda: plugin.setup.progress.value() >= 5)
-    screenshot("setup-running", plugin.setup)
-    press(plugin, plugin.setup, "Cancel")
-    assert plugin.setup.findings.toPlainText() == "Cancelled."
+    plugin.projects.setup.buttons["Run"].click()
+    wait_until(lambda: plugin.projects.setup.progress.value() >= 5)
+    screenshot("setup-running", plugin.projects.setup)
+    press(plugin, plugin.projects.setup, "Cancel")
+    assert said(plugin.projects.setup) == "Cancelled."
     assert not (ROAD / "results/results.gpkg").exists()
 
 
 def test_the_sample_runs_while_qgis_answers_and_its_layers_load(plugin):
     dem = iface.addRasterLayer(str(ROAD / "dem.tif"), "dem")
     seen, clock = set(), QTimer(interval=50)
-    clock.timeout.connect(lambda: seen.add(plugin.setup.progress.value()))
+    clock.timeout.connect(lambda: seen.add(plugin.projects.setup.progress.value()))
     clock.start()
-    press(plugin, plugin.setup, "Run")
+    press(plugin, plugin.projects.setup, "Run")
     clock.stop()
     assert len(seen) > 10
-    assert re.search(r"Of 210 rows: 22 below target, \d+ unproven, 0 without", plugin.setup.findings.toPlainText())
+    assert re.search(r"Of 210 rows: 22 below target, \d+ unproven, 0 without", said(plugin.projects.setup))
     group = QgsProject.instance().layerTreeRoot().findGroup("Sample road (made up)")
     assert {node.layer().renderer().type() for node in group.findLayers()} == {"RuleRenderer"}
     assert [node.layer().labelsEnabled() for node in group.findLayers()] == [True, True, False, True, False]
     assert layer_named("Ground that would move").featureCount() == layer_named("Reaches below target").featureCount()
     assert layer_named("Sections").featureCount() == 210
     assert dem.isValid()
-    plugin.setup.hide()
+    plugin.projects.setup.hide()
 
 
 def test_the_dock_starts_at_the_worst_and_steps(plugin):
-    dock = plugin.viewer.dock
-    ((worst, fos),) = stored(ROAD, "SELECT section_id, min(fos) FROM sections")
-    assert dock.title.text() == f"Section {worst}"
-    assert f"F = {fos:.3f}, below 1.4" in dock.words.toPlainText()
-    chainage = dock.row["chainage"]
-    press(plugin, dock, "Next")
+    page = plugin.viewer.page
+    ((worst, fos),) = stored(RESULTS, "SELECT section_id, min(fos) FROM sections")
+    assert page.panel.title.text() == f"Section {worst}"
+    assert f"F = {fos:.3f}, below 1.4" in page.panel.words.toPlainText()
+    chainage = page.row["chainage"]
+    press(plugin, page, "Next")
     assert [feature["chainage"] for feature in layer_named("Sections").selectedFeatures()] == [chainage + 20]
-    press(plugin, dock, "Previous")
-    press(plugin, dock, "Previous")
-    assert dock.row["chainage"] == chainage - 20
-    press(plugin, dock, "Worst")
-    assert dock.row["section_id"] == worst
+    press(plugin, page, "Previous")
+    press(plugin, page, "Previous")
+    assert page.row["chainage"] == chainage - 20
+    press(plugin, page, "Worst")
+    assert page.row["section_id"] == worst
     iface.messageBar().clearWidgets()
     middle = layer_named("Sections").selectedFeatures()[0].geometry().boundingBox().center()
     iface.mapCanvas().setExtent(QgsRectangle(middle, middle).buffered(170))
@@ -187,21 +140,16 @@ def test_the_dock_starts_at_the_worst_and_steps(plugin):
     screenshot("results")
 
 
-def line_of(section_id, side):
-    (feature,) = layer_named("Sections").getFeatures(f"section_id = '{section_id}' AND side = '{side}'")
-    return feature.geometry().asPolyline()
-
-
 def test_a_click_on_the_map_changes_the_dock(plugin):
-    dock = plugin.viewer.dock
-    before = dock.view.grab().toImage()
+    page = plugin.viewer.page
+    before = page.panel.view.grab().toImage()
     click_map(line_of("0+400", "right")[1])
-    assert (dock.title.text(), dock.row["side"]) == ("Section 0+400", "right")
-    assert dock.view.grab().toImage() != before
+    assert (page.panel.title.text(), page.row["side"]) == ("Section 0+400", "right")
+    assert page.panel.view.grab().toImage() != before
 
 
 def test_a_click_on_the_chart_selects_on_the_map(plugin):
-    chart = plugin.viewer.dock.chart
+    chart = plugin.viewer.page.chart
     row = next(row for row in chart.rows if row["section_id"] == "1+740" and row["side"] == "left")
     QTest.mouseClick(chart, LEFT, pos=chart.place(chart.axes(), row).toPoint())
     (selected,) = layer_named("Sections").selectedFeatures()
@@ -210,16 +158,15 @@ def test_a_click_on_the_chart_selects_on_the_map(plugin):
 
 
 def drawn_sections(path):
-    texts = {feature["Text"] for feature in QgsVectorLayer(str(path), "", "ogr").getFeatures() if feature["Text"]}
-    return sorted(text for text in texts if len(text) == 5 and text[1] == "+")
+    return sorted(text for text in drawn_texts(path) if len(text) == 5 and text[1] == "+")
 
 
 def test_sections_dragged_out_on_the_chart_go_to_dxf(plugin, monkeypatch):
-    chart = plugin.viewer.dock.chart
+    chart = plugin.viewer.page.chart
     QTest.mousePress(chart, LEFT, pos=chart.axes().at(410, 1).toPoint())
     QTest.mouseRelease(chart, LEFT, pos=chart.axes().at(470, 1).toPoint())
     choosing(monkeypatch, ROAD / "chosen é.dxf")
-    press(plugin, plugin.viewer.dock, "DXF…")
+    press(plugin, plugin.viewer.page, "Output", "DXF…")
     assert "Wrote 3 section(s)" in message()
     assert drawn_sections(ROAD / "chosen é.dxf") == ["0+420", "0+440", "0+460"]
 
@@ -233,37 +180,40 @@ def test_a_quick_section_in_another_system_gives_the_runs_factor(plugin):
     for end in ends:
         click_map(end)
     settle(plugin)
-    ((fos,),) = stored(ROAD, "SELECT min(fos) FROM sections WHERE section_id = '1+860'")
-    assert plugin.viewer.dock.title.text() == "Quick section"
-    (label,) = (shape.label for shape in plugin.viewer.dock.view.drawing.shapes if shape.role == "factor")
+    ((fos,),) = stored(RESULTS, "SELECT min(fos) FROM sections WHERE section_id = '1+860'")
+    assert plugin.dock.page is plugin.drafts.quick
+    (label,) = (shape.label for shape in plugin.drafts.quick.panel.view.drawing.shapes if shape.role == "factor")
     assert float(label) == pytest.approx(fos, rel=0.02)
     screenshot("quick")
-    plugin.viewer.quick_section([[0, 0], [80, 0]])
+    plugin.drafts.quick_section([[0, 0], [80, 0]])
     settle(plugin)
     assert "Draw" in message()
     QgsProject.instance().setCrs(layer.crs())
 
 
 def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
-    layer, dock, path = layer_named("Sections"), plugin.viewer.dock, ROAD / "project.toml"
+    layer, page, path = layer_named("Sections"), plugin.viewer.page, ROAD / "project.toml"
     layer.setOpacity(0.8)
     # An edit by hand while the window is open survives too.
     path.write_text(path.read_text() + "\n[studies]\nyield_acceleration = true\n")
-    type_in(plugin.setup.form, sections__spacing="300")
-    fill(plugin.setup.form.editors["scenarios"], ["static"], [AWKWARD, "1.3", "0.15"])
-    press(plugin, plugin.setup, "Check")
-    press(plugin, plugin.setup, "Run")
+    form = plugin.projects.setup.form
+    type_in(form, "sections", spacing="300")
+    form.editor("scenarios").add_button.click()
+    tick(form, "scenarios", 1, "seismic")
+    type_in(form, "scenarios", 1, name=AWKWARD, target_fos="1.3")
+    type_in(form, "scenarios", 1, "seismic", kh="0.15")
+    press(plugin, plugin.projects.setup, "Run")
     assert layer_named("Sections") is layer
     assert (layer.opacity(), layer.renderer().type(), layer.providerType()) == (0.8, "RuleRenderer", "ogr")
     assert [feature["governing"] for feature in layer.getFeatures()] == [1] * 14
     for index, name in ((1, "static"), (2, AWKWARD)):
-        dock.scenario.setCurrentIndex(index)
-        dock.scenario.activated.emit(index)
+        page.scenario.setCurrentIndex(index)
+        page.scenario.activated.emit(index)
         assert [feature["scenario"] for feature in layer.getFeatures()] == [name] * 14
-        assert dock.title.text().endswith(name)
-    dock.quantity.setCurrentIndex(dock.quantity.findData("ky"))
-    dock.quantity.activated.emit(dock.quantity.currentIndex())
-    assert "Yield acceleration (g): " in dock.words.toPlainText()
+        assert page.panel.title.text().endswith(name)
+    page.quantity.setCurrentIndex(page.quantity.findData("ky"))
+    page.quantity.activated.emit(page.quantity.currentIndex())
+    assert "Yield acceleration (g): " in page.panel.words.toPlainText()
     iface.zoomToActiveLayer()
     screenshot("scenarios")
 
@@ -271,18 +221,18 @@ def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
 def test_the_model_opens_in_the_browser(plugin, monkeypatch):
     opened = []
     monkeypatch.setattr("qgis.PyQt.QtGui.QDesktopServices.openUrl", lambda url: opened.append(url.toLocalFile()))
-    press(plugin, plugin.setup, "See model")
+    press(plugin, plugin.projects.setup, "See model")
     assert opened == [str(ROAD / "results" / "model.html")]
     assert "Long section" in (ROAD / "results" / "model.html").read_text(encoding="utf-8")
-    screenshot("see model", plugin.setup)
+    screenshot("see model", plugin.projects.setup)
 
 
 def test_a_failed_run_says_why_and_leaves_the_layers(plugin):
-    press(plugin, plugin.setup, "Check")
     (ROAD / "original_ground.tif").rename(ROAD / "away.tif")
-    press(plugin, plugin.setup, "Run")
+    press(plugin, plugin.projects.setup, "Run")
     (ROAD / "away.tif").rename(ROAD / "original_ground.tif")
-    assert "original_ground.tif: no such file" in plugin.setup.findings.toPlainText()
+    assert "original_ground.tif: no such file" in said(plugin.projects.setup)
+    assert plugin.projects.setup.form.editor("terrain", "original_ground").fault
     assert "no such file" in message()
     assert layer_named("Sections").featureCount() == 14
 
@@ -290,43 +240,52 @@ def test_a_failed_run_says_why_and_leaves_the_layers(plugin):
 def test_a_saved_qgis_project_reopens_with_its_dock(plugin):
     QgsProject.instance().write(str(WORK / "map.qgz"))
     QgsProject.instance().clear()
-    assert plugin.viewer.dock.run is None
+    assert plugin.viewer.page.run is None
     iface.addProject(str(WORK / "map.qgz"))
     settle(plugin)
     layer_named("Sections").selectByExpression("section_id = '0+900'")
-    assert plugin.viewer.dock.title.text().startswith("Section 0+900")
+    assert plugin.viewer.page.panel.title.text().startswith("Section 0+900")
     QgsProject.instance().clear()
 
 
-def test_a_new_project_from_a_memory_layer_and_a_filtered_one(plugin, monkeypatch):
-    folder, form = WORK / "new é", plugin.setup.form
+def test_an_empty_project_from_a_memory_layer_and_a_filtered_one(plugin, monkeypatch):
+    folder, setup, form = WORK / "new é", plugin.projects.setup, plugin.projects.setup.form
     folder.mkdir()
     dem = iface.addRasterLayer(str(ROAD / "dem.tif"), "dem")
     drawn = QgsVectorLayer(str(ROAD / "centreline.shp"), "drawn").materialize(QgsFeatureRequest())
     holes = QgsVectorLayer(str(ROAD / "boreholes.shp"), "holes")
     holes.setSubsetString("BH_ID < 'BH11'")
     QgsProject.instance().addMapLayers([drawn, holes])
-    press(plugin, plugin.setup, "New")
-    for path, layer in (("terrain.dem", dem), ("sections.alignment", drawn), ("boreholes.file", holes)):
-        pick(form, path, layer)
-    type_in(form, sections__spacing="1,000", boreholes__id="BH_ID")
-    fill(form.editors["materials"], [AWKWARD, "", "19", "", "5", "30"], ["rock", "", "22", "", "50", "35"])
-    fill(form.editors["layers"], [AWKWARD, "", "COLL_BASE"], ["rock"])
+    press(plugin, setup, "New…")
     choosing(monkeypatch, folder / "project.toml")
-    press(plugin, plugin.setup, "Check")
-    assert "Spacing: '1,000' is not a number" in plugin.setup.findings.toPlainText()
-    type_in(form, sections__spacing="500")
-    press(plugin, plugin.setup, "Check")
-    assert "5 stations, 10 boreholes" in plugin.setup.findings.toPlainText()
-    assert "The layer holes is copied" in plugin.setup.findings.toPlainText()
+    press(plugin, setup.start, "Start empty…")
+    tick(form, "boreholes")
+    for layer, *path in ((dem, "terrain", "dem"), (drawn, "sections", "alignment"), (holes, "boreholes", "file")):
+        pick_layer(form, layer, *path)
+    type_in(form, "sections", spacing="1,000")
+    type_in(form, "boreholes", id="BH_ID")
+    for table in ("materials", "layers"):
+        form.editor(table).add_button.click()
+    type_in(form, "materials", "soil", unit_weight="19", cohesion="5", friction_angle="30", **{" name": AWKWARD})
+    type_in(form, "materials", "material 2", unit_weight="22", cohesion="50", friction_angle="35", **{" name": "rock"})
+    type_in(form, "layers", 0, base="COLL_BASE")
+    type_in(form, "layers", 1, material="rock")
+    press(plugin, setup, "Check")
+    assert "Spacing: must be a number such as 1234.5, with no comma or unit, but is '1,000'" in said(setup)
+    type_in(form, "sections", spacing="500")
+    press(plugin, setup, "Check")
+    assert "5 stations, 10 boreholes" in said(setup)
+    assert "The layer holes is copied" in said(setup)
     keys = keys_of(folder / "project.toml")
     assert keys["materials"][AWKWARD] == {"unit_weight": 19, "cohesion": 5, "friction_angle": 30}
-    assert (keys["format"], keys["terrain"]) == (1, {"dem": "../côte road/dem.tif"})
+    assert (keys["format"], keys["terrain"]) == (1, {"dem": ["../côte road/dem.tif"]})
     holes.setSubsetString("BH_ID < 'BH06'")
-    press(plugin, plugin.setup, "Check")
-    assert "5 stations, 5 boreholes" in plugin.setup.findings.toPlainText()
-    press(plugin, plugin.setup, "Run")
-    assert AWKWARD in plugin.viewer.dock.words.toPlainText()
+    press(plugin, setup, "Check")
+    assert "5 stations, 5 boreholes" in said(setup)
+    press(plugin, setup, "Run")
+    assert AWKWARD in plugin.viewer.page.panel.words.toPlainText()
+    press(plugin, setup, "Save")
+    assert not plugin.viewer.page.outdated.text()
 
 
 def test_the_provider_runs_into_loaded_results_and_exports(plugin):
@@ -334,7 +293,7 @@ def test_the_provider_runs_into_loaded_results_and_exports(plugin):
     project.write_text(project.read_text(encoding="utf-8").replace("= 500", "= 700"), encoding="utf-8")
     found = processing.run("geoslope:run", {"PROJECT": str(project), "OUTPUT": str(project.with_name("results"))})
     settle(plugin)
-    assert layer_named("Sections").featureCount() == len(plugin.viewer.dock.shown) == 6
+    assert layer_named("Sections").featureCount() == len(plugin.viewer.page.shown) == 6
     assert Path(found["REPORT"]).is_file()
     for choice, expected in (({"SECTIONS": "0+700"}, 1), ({"LAYER": found["SECTIONS"]}, 3), ({}, 3)):
         asked = {"RESULTS": found["RESULTS"], "OUTPUT": "TEMPORARY_OUTPUT", **choice}
@@ -347,20 +306,20 @@ def test_a_rerun_outside_qgis_is_noticed(plugin):
     project = WORK / "new é/project.toml"
     project.write_text(project.read_text(encoding="utf-8").replace("= 700", "= 1200"), encoding="utf-8")
     subprocess.run([os.environ["ENGINE"], "-I", "-m", "geoslope_io", "run", project], env={}, check=True)
-    press(plugin, plugin.viewer.dock, "Worst")
-    assert layer_named("Sections").featureCount() == len(plugin.viewer.dock.shown) == 4
+    press(plugin, plugin.viewer.page, "Worst")
+    assert layer_named("Sections").featureCount() == len(plugin.viewer.page.shown) == 4
 
 
 def test_the_first_formats_results_load_and_other_files_are_refused(plugin, monkeypatch):
     QgsProject.instance().clear()
     (WORK / "old.gpkg").write_bytes((OLD / "results.gpkg").read_bytes())
-    for path in (WORK / "old.gpkg", WORK / "new é/project_alignment_copy.gpkg"):
+    for path in (WORK / "old.gpkg", next((WORK / "new é").glob("drawn_*_copy.gpkg"))):
         choosing(monkeypatch, path)
         plugin.actions["Load results…"].trigger()
         settle(plugin)
     assert "is not the result of a geoslope run" in message()
     layer_named("Sections").selectByExpression("section_id = '0+060'")
-    assert "Left: no data" in plugin.viewer.dock.words.toPlainText()
+    assert "Left: no data" in plugin.viewer.page.panel.words.toPlainText()
     assert iface.mapCanvas().extent().height() == pytest.approx(80, rel=0.5)
     screenshot("no-data")
 
@@ -374,7 +333,7 @@ def painted(view, x, z):
 
 def test_older_results_are_drawn_with_no_stored_shapes(plugin):
     layer_named("Sections").selectByExpression("section_id = '0+040'")
-    view = plugin.viewer.dock.view
+    view = plugin.viewer.page.panel.view
     assert {"stratum", "ground", "slip", "factor"} <= {shape.role for shape in view.drawing.shapes}
     x, z = next(shape for shape in view.drawing.shapes if shape.role == "ground").parts[0][-1]
     assert painted(view, x - 5, z - 2)[1].name() != "#ffffff" == painted(view, x - 5, z + 2)[1].name()
@@ -385,36 +344,9 @@ def test_loads_and_ponds_are_drawn(plugin):
     QgsProject.instance().clear()
     plugin.viewer.load(WORK / "loaded")
     settle(plugin)
-    view = plugin.viewer.dock.view
+    view = plugin.viewer.page.panel.view
     on_line_load, beside_it, on_surcharge = (painted(view, *at)[0] for at in ((12, 7), (5, 9), (50, 11.5)))
     assert max(on_line_load, on_surcharge) < 200 < beside_it
     pond = painted(view, -15, 1)[1]
     assert pond.blue() > pond.red() + 20
     screenshot("loads")
-
-
-def test_the_reading_tab_writes_and_shows_its_keys(plugin):
-    form = plugin.setup.form
-    form.load(None, WORK)
-    type_in(form, terrain__nodata="0", datum__operations="EPSG:1803, EPSG:8048", datum__accept_approximate="yes")
-    keys, _ = form.saved(WORK / "reading.toml")
-    assert keys["terrain"]["nodata"] == 0
-    assert keys["datum"] == {"operations": ["EPSG:1803", "EPSG:8048"], "accept_approximate": True}
-    form.load(keys, WORK)
-    assert form.editors["datum.accept_approximate"].text.text() == "yes"
-
-
-def test_unloading_in_mid_run_leaves_nothing_behind(plugin):
-    plugin.setup.open_project(ROAD / "project.toml")
-    settle(plugin)
-    type_in(plugin.setup.form, sections__spacing="5")
-    press(plugin, plugin.setup, "Check")
-    plugin.setup.buttons["Run"].click()
-    wait_until(lambda: plugin.setup.progress.value() >= 1)
-    assert qgis.utils.unloadPlugin(PACKAGE)
-    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks(), 10)
-    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    assert QgsApplication.processingRegistry().providerById("geoslope") is None
-    assert iface.mainWindow().findChild(QDockWidget, "geoslopeDock") is None
-    layer_named("Sections").selectAll()
-    QgsProject.instance().clear()

@@ -68,7 +68,10 @@ def model(project: str, keys: Keys, station: str, scenario: str) -> Keys:
         texts = [str(found.section)] * (section is None) + [*dict.fromkeys(notices)]
         if unfinished:
             texts.append(f"The values of {', '.join(unfinished)} are not complete. Weak beds may move once they are.")
-        return _shown(own, section, []) | {"warnings": [*map(worded, texts)]}
+        shown = _shown(own, section, [])
+        for entry in shown["drawing"]["legend"] if section else ():
+            entry[2] = "no values yet" if entry[0] in unfinished else entry[2]
+        return shown | {"warnings": [*map(worded, texts)]}
 
 
 def trial(

@@ -31,6 +31,9 @@ def located(error: GeoslopeError, project: Path) -> list[dict[str, Any]]:
 
 
 def fault_at(path: KeyPath, text: str) -> dict[str, Any]:
+    # Pydantic adds the name of each type that it tried for a value.
+    if len(path) > 1 and isinstance(path[-1], str) and (_along(path)[-2] or {}).get("kind") in ("any", "number"):
+        path = path[:-1]
     fields = _along(path)
     place = [
         part
@@ -75,12 +78,17 @@ def _named(match: re.Match[str], near: KeyPath, is_key: bool) -> KeyPath | None:
 def _split(message: str, project: Path) -> Iterator[tuple[KeyPath, str]]:
     """A fault in an input file starts with the key that names the file. One that would mend it is a better place."""
     for text in re.split(r"\n  (?! )", message):
-        text = text.removeprefix(f"{project}: ")
-        head = re.match(rf"({_PATH}): ", text)
-        path = _path_of(head[1]) if head and _is_known(_path_of(head[1])) else ()
-        text = text[head.end() :] if head and path else text
+        path, text = _headed(text.removeprefix(f"{project}: ")) or ((), text)
         mends = (_named(match, path, text[match.end() :].startswith(" = ")) for match in _KEY.finditer(text))
         yield next((each for each in mends if each and isinstance(each[-1], str) and len(each) > 1), path), text
+
+
+def _headed(text: str) -> tuple[KeyPath, str] | None:
+    """The key that a message starts with, and the rest. A name of the user's in a table of texts stays in the rest."""
+    for head in (rf"({_PATH}): ", r"([a-z_]+\.[a-z_]+)\."):
+        if (found := re.match(head, text)) and _is_known(path := _path_of(found[1])):
+            return path, text[found.end() :]
+    return None
 
 
 def _path_of(spelt: str) -> KeyPath:

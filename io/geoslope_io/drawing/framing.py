@@ -83,13 +83,14 @@ def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]
     notes = [f"kh = {seismic.kh:.4g}, kv = {seismic.kv:.4g}"] * bool(seismic.kh or seismic.kv)
     notes += [DESIGN_VALUES] * any(slide.is_overdesign for slide in slides)
     notes += [_INFERRED] * any(line.is_boundary for line in provenance_of(section).inferred)
-    return notes + list(filter(None, [crack_note(section.tension_crack)]))
+    return notes + list(filter(None, [crack_note(section.tension_crack, UNITS[section.units].length)]))
 
 
-def crack_note(crack: TensionCrack) -> str:
+def crack_note(crack: TensionCrack, length: str) -> str:
     """What the section asks for. Each slide's caption has the depth that it took."""
-    water = f"{crack.water_fill:.0%} full of water" if crack.water_fill else f"with {crack.water_depth:g} of water"
+    standing = f"with {crack.water_depth:g} {length} of water" if crack.water_depth else "dry"
+    water = f"{crack.water_fill:.0%} full of water" if crack.water_fill else standing
     if crack.depth != "auto":
-        return f"tension crack {crack.depth:g} deep, {water}" if crack.depth else ""
-    limit = "" if crack.max_depth is None else f", up to {crack.max_depth:g}"
+        return f"tension crack {crack.depth:g} {length} deep, {water}" if crack.depth else ""
+    limit = "" if crack.max_depth is None else f", up to {crack.max_depth:g} {length}"
     return f"tension crack of the worst depth{limit}, {water if crack.water_fill else 'dry'}"
