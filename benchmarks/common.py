@@ -55,3 +55,15 @@ def seconds_to_open(report):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=offline).new_page()
         return timed(page.goto, report.as_uri())[1] + timed(page.wait_for_selector, "body[data-ready]")[1]
+
+
+def in_qgis(test, results, folder):
+    """What one of the tests in in_desktop.py measures."""
+    from desktop import run_in_desktop
+
+    status, printed = run_in_desktop(
+        Path(__file__).with_name("in_desktop.py"), folder, "-k", test, RESULTS=str(results)
+    )
+    if status:
+        sys.exit(printed)
+    return [line.split("\t")[1:] for line in printed.splitlines() if line.startswith("measured\t")]

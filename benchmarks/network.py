@@ -8,10 +8,9 @@ import numpy as np
 import rasterio
 import shapely
 import tomli_w
-from common import command, seconds_to_open, table
+from common import command, in_qgis, seconds_to_open, table
 
 from builders import CRS, EAST, NORTH, write_layer
-from desktop import run_in_desktop
 
 CELL, TILES, ROWS, COLUMNS = 0.5, 50, 5200, 4000
 WEST, LENGTH = -50_000, 99_990
@@ -67,14 +66,7 @@ def measures(folder):
     yield "An unchanged rerun", f"{command('run', long, '--out', out)[0] / many:.0%} of the first", "20%"
     report = out / "report.html"
     yield "Their report", f"{report.stat().st_size / 1e6:.0f} MB, opens in {seconds_to_open(report):.1f} s", ""
-    yield from in_qgis(out, folder / "qgis")
-
-
-def in_qgis(results, folder):
-    status, printed = run_in_desktop(Path(__file__).with_name("in_desktop.py"), folder, RESULTS=str(results))
-    if status:
-        sys.exit(printed)
-    return [(*line.split("\t")[1:], "") for line in printed.splitlines() if line.startswith("measured\t")]
+    yield from ((*row, "") for row in in_qgis("loading", out, folder / "qgis"))
 
 
 if __name__ == "__main__":

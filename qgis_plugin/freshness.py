@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .background import Background, Latest
 from .engine import Answer
+from .form.sources import changed_since_copied
 from .problems import EngineMissing, Problem
 from .projects import Projects
 from .run_data import RunData
@@ -63,6 +64,8 @@ class Freshness(QObject):
 
     def _answered(self, found: Answer) -> None:
         self.project, self._outdated = found["project"] and Path(found["project"]), found["outdated"]
+        if not self._outdated and self._run and (layers := changed_since_copied(self._run.inputs)):
+            self._outdated = f"These results are out of date: the layer {layers[0]} has changed. Run the project again."
         self.doubt = "Its project is not found, so it may be out of date." * (self.project is None)
         self.changed.emit()
 

@@ -28,6 +28,7 @@ class RunData:
             raise Problem(f"{self.path} is in format {run['format']}, which is newer than this plugin. Update it.")
         self.name: str = run["settings"]["name"] or self.path.parent.name
         self.dated = f"Run on {run['time']}." if run.get("time") else "The run's date was not stored."
+        self.inputs: list[str] = [*run["checksums"]]
         self.length = "ft" if run["settings"]["units"] == "US" else "m"
         self.scenarios: list[str] = [scenario["name"] for scenario in run["settings"]["scenarios"]]
         self.factored: list[str] = run.get("factored") or older_results.factored_scenarios(run["settings"]["scenarios"])

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # QGIS_DESKTOP names another QGIS to test on.
 QGIS = shutil.which(os.environ.get("QGIS_DESKTOP", "qgis"))
 IS_PRESENT = bool(QGIS and shutil.which("xvfb-run"))
-# No news feed and no check for updates, so that the desktop stays off the network.
+# No news feed, no fonts and no check for updates, so that the desktop stays off the network.
 # Every task ends with QGIS's own notice, as a long one does.
 PROFILE = r"""
 [qgis]
@@ -20,6 +20,8 @@ checkVersion=false
 minTaskLengthForSystemNotification=0
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
 [app]
 plugin_installer\checkOnStart=false
 """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 from collections.abc import Collection, Iterable
@@ -21,7 +22,8 @@ from qgis.core import (
 from ..problems import Cancelled, Feedback, Problem
 from ..result_layers import TABLE_PROPERTY, path_of
 
-COPY_PROPERTY = "geoslope/copy"
+COPY_PROPERTY, _DIGEST_PROPERTY = "geoslope/copy", "geoslope/copied"
+_LOCAL, _MOST_COMPARED = ("ogr", "delimitedtext", "memory"), 5000
 _READ_IN_PLACE = (".gpkg", ".shp", ".geojson")
 # By QGIS's number of each type of geometry.
 _KINDS = {0: "point", 1: "line", 2: "polygon", 4: "table"}
@@ -72,6 +74,20 @@ def copies_among(files: Iterable[Path]) -> list[Copy]:
     return [Copy(layer, file) for file in dict.fromkeys(files) if (layer := _copied_layer(file)) is not None]
 
 
+def changed_since_copied(files: Iterable[str]) -> list[str]:
+    """The names of the layers that these files of a run were copied from, and no longer match."""
+    layers = filter(None, (_copied_layer(Path(file)) for file in files))
+    return [each.name() for each in layers if each.customProperty(_DIGEST_PROPERTY) not in (None, _digest(each))]
+
+
+def _digest(layer: Any) -> str:
+    """It is taken every few seconds on the main thread, so a large or remote layer has none."""
+    if layer.providerType() not in _LOCAL or layer.featureCount() > _MOST_COMPARED:
+        return "none"
+    rows = [(each.geometry().asWkt(), each.attributes()) for each in layer.getFeatures()]
+    return hashlib.sha256(repr((layer.crs().toWkt(), rows)).encode()).hexdigest()
+
+
 def write_copies(copies: Iterable[Copy], feedback: Feedback) -> None:
     for each in copies:
         each.write(feedback)
@@ -119,6 +135,7 @@ class Copy:
     def __init__(self, layer: Any, path: Path) -> None:
         self.path, self.note = path, f"The layer {layer.name()} is copied, as it is now, to {path.name}."
         self._features, self._fields, self._crs = QgsVectorLayerFeatureSource(layer), layer.fields(), layer.crs()
+        layer.setCustomProperty(_DIGEST_PROPERTY, _digest(layer))
         self._kind, self._context = QgsWkbTypes.linearType(layer.wkbType()), QgsProject.instance().transformContext()
 
     def write(self, feedback: Feedback) -> None:

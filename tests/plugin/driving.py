@@ -184,6 +184,11 @@ def click_map(point):
     QTest.mouseClick(canvas.viewport(), LEFT, pos=QPoint(round(at.x()), round(at.y())))
 
 
+def picture_of(widget):
+    """With a pixel for each of its own units, whatever the screen's scaling."""
+    return widget.grab().toImage().scaled(widget.size())
+
+
 def screenshot(name, window=None):
     """Of one window, or of the whole screen. No window may be too large for the screen."""
     QTest.qWait(300)

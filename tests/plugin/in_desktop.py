@@ -21,6 +21,7 @@ from driving import (
     line_of,
     message,
     pick_layer,
+    picture_of,
     press,
     said,
     screenshot,
@@ -286,6 +287,9 @@ def test_an_empty_project_from_a_memory_layer_and_a_filtered_one(plugin, monkeyp
     assert AWKWARD in plugin.viewer.page.panel.words.toPlainText()
     press(plugin, setup, "Save")
     assert not plugin.viewer.page.outdated.text()
+    holes.setSubsetString("BH_ID < 'BH07'")
+    wait_until(lambda: "the layer holes has changed" in plugin.viewer.page.outdated.text(), 30)
+    setup.hide()
 
 
 def test_the_provider_runs_into_loaded_results_and_exports(plugin):
@@ -326,7 +330,7 @@ def test_the_first_formats_results_load_and_other_files_are_refused(plugin, monk
 
 def painted(view, x, z):
     """The darkest pixel near a point of the section, and the colour of the one at it."""
-    picture, at = view.grab().toImage(), view._axes(*view.drawing.box).at(x, z).toPoint()
+    picture, at = picture_of(view), view._axes(*view.drawing.box).at(x, z).toPoint()
     near = [picture.pixelColor(at.x() + a, at.y() + b) for a in (-1, 0, 1) for b in (-1, 0, 1)]
     return min(colour.lightness() for colour in near), near[4]
 
@@ -345,8 +349,8 @@ def test_loads_and_ponds_are_drawn(plugin):
     plugin.viewer.load(WORK / "loaded")
     settle(plugin)
     view = plugin.viewer.page.panel.view
+    screenshot("loads")
     on_line_load, beside_it, on_surcharge = (painted(view, *at)[0] for at in ((12, 7), (5, 9), (50, 11.5)))
     assert max(on_line_load, on_surcharge) < 200 < beside_it
     pond = painted(view, -15, 1)[1]
     assert pond.blue() > pond.red() + 20
-    screenshot("loads")

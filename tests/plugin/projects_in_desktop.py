@@ -18,6 +18,7 @@ from driving import (
     line_of,
     message,
     opened,
+    picture_of,
     press,
     said,
     screenshot,
@@ -230,9 +231,9 @@ def test_the_selection_has_the_colour_of_no_band(plugin, setup):
     canvas.setExtent(QgsRectangle(end, end).buffered(30))
     canvas.refresh()
     screenshot("selection")
-    picture, at = canvas.viewport().grab().toImage(), canvas.getCoordinateTransform().transform(end.x(), end.y() + 10)
+    picture, at = picture_of(canvas.viewport()), canvas.getCoordinateTransform().transform(end.x(), end.y() + 10)
     hues = [picture.pixelColor(round(at.x()) + step, round(at.y())).hue() for step in range(-3, 4)]
-    assert all(180 <= hue <= 195 for hue in hues)
+    assert 180 <= min(hues) <= max(hues) <= 195, hues
     legend = [rule.symbol().color() for rule in layer.renderer().rootRule().children()]
     assert all(abs(colour.hue() - hues[3]) > 15 for colour in legend if colour.saturation() > 60)
 
