@@ -52,7 +52,5 @@ def test_trials(plugin):
             tick(trial.form, table)
             seconds.append(seconds_to_solve(trial, table, **texts))
         trial.reject()
-    figures = (
-        f"{statistics.median(seconds):.2f} s, at worst {max(seconds):.2f}; {sum(each > 1 for each in seconds)} over"
-    )
+    figures = f"{statistics.median(seconds):.2f} s\t{max(seconds):.2f} s"
     print(f"\nmeasured\t{len(seconds)} changes on {project.parent.name}\t{figures}")

@@ -40,4 +40,4 @@ def measures(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        table(["Measure", "Median", "Target"], measures(Path(scratch)))
+        table(["Measure", "Median", "At worst", "Target"], measures(Path(scratch)))

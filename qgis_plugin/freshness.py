@@ -38,7 +38,7 @@ class Freshness(QObject):
         self.compare()
 
     def compare(self) -> None:
-        """Not during a run, as Windows would not let it replace a file that is being read."""
+        """Not during a run or an installation, as Windows would not let it replace a file that is being read."""
         if self._run is not None:
             self._clock.start()
             if not self._projects.is_busy:

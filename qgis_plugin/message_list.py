@@ -35,5 +35,10 @@ class MessageList(QTextBrowser):
             f'<a href="{number}">{escape(fault.place)}</a>: ' * bool(fault.path) + escape(fault.text)
             for number, fault in enumerate(self.faults)
         ]
-        parts = [*(f'<span style="color: {ALERT}">{text}</span>' for text in faults), *map(escape, self.lines)]
+        parts = [*(f'<span style="color: {ALERT}">{text}</span>' for text in faults), *map(_line, self.lines)]
         self.setHtml("".join(f'<div style="white-space: pre-wrap; margin-bottom: 3px">{text}</div>' for text in parts))
+
+
+def _line(text: str) -> str:
+    """The engine indents the rows of a table."""
+    return f"<tt>{escape(text)}</tt>" if text.startswith("  ") else escape(text)

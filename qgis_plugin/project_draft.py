@@ -7,7 +7,7 @@ from typing import Any
 
 from .engine import Answer
 from .form.pages import Form
-from .form.values import Keys
+from .form.values import Keys, get
 
 
 class Draft:
@@ -40,12 +40,21 @@ class Draft:
     def saving_to(self, path: Path) -> Answer:
         """The request that saves it. Under another name it gets a folder of results of its own."""
         assert self.path is not None
-        keys, materials = self.form.keys_from(path.parent), self.form.defining("material")
+        keys = self.form.keys_from(path.parent)
         if path != self.path:
             keys.pop("output", None)
             keys.update({"output": f"results_{path.stem}"} if path.parent == self.path.parent else {})
-        renamed = materials.renamed_rows() if materials else {}
+        renamed = self.materials.renamed_rows()
         return {"project": path, "before": self._read["keys"], "after": keys, "source": self.path, "renamed": renamed}
+
+    @property
+    def renamed_from_sheet(self) -> list[str]:
+        """A DXF sheet finds its materials by name, and cannot follow."""
+        return [*self.materials.renamed_rows()] if get(self._read["keys"], "sections.dxf") else []
+
+    @property
+    def materials(self) -> Any:
+        return self.form.defining("material")
 
     @property
     def scenarios(self) -> Any:

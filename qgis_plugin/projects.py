@@ -44,7 +44,7 @@ class Projects(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return bool(self.setup and self.setup.job)
+        return bool(self.engine.job or (self.setup and self.setup.job))
 
     @property
     def current(self) -> Path | None:

@@ -10,6 +10,7 @@ from typing import Any
 from osgeo import gdal
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsDataProvider,
     QgsPalLayerSettings,
     QgsProject,
@@ -86,6 +87,7 @@ def add_layers(run: RunData) -> None:
             layer = QgsVectorLayer(f"{run.path}|layername={table}", title, "ogr")
             layer.setCustomProperty(TABLE_PROPERTY, table)
             layer.setReadOnly(True)
+            _drop_undefined_crs(layer)
             if label:
                 label_layer(layer, label, is_detail=table in ("critical_surfaces", "sections"))
             project.addMapLayer(layer, False)
@@ -94,6 +96,12 @@ def add_layers(run: RunData) -> None:
             node.setExpanded(table == "sections")
     for layer in own_layers(run.path).values():
         set_selection_colour(layer)
+
+
+def _drop_undefined_crs(layer: Any) -> None:
+    """Sections from a sheet have no system. An older QGIS takes GDAL's word for that as one, and complains."""
+    if layer.crs().description() == "Undefined SRS":
+        layer.setCrs(QgsCoordinateReferenceSystem())
 
 
 def flag_group(path: Path, is_outdated: bool) -> None:
@@ -165,4 +173,5 @@ def _point_at(layer: Any, source: str, provider: str) -> None:
     layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
     if not layer.crs().isValid():
         layer.setCrs(crs)
+    _drop_undefined_crs(layer)
     layer.triggerRepaint()

@@ -209,6 +209,10 @@ class SetupDialog(QDialog):
 
     def save(self, then: Then = lambda: None, path: Path | None = None) -> None:
         assert self.draft.path is not None
+        if names := " and ".join(self.draft.renamed_from_sheet):
+            question = f"The DXF sheet names {names}. Unless you rename that there too, its ground is left out."
+            if choose(self, question, ["Go back", "It is renamed there"]) != "It is renamed there":
+                return
         to, copies = path or self.draft.path, self.form.copies(self.draft.path.parent)
 
         def saved(found: Answer) -> None:

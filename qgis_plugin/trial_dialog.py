@@ -27,9 +27,7 @@ _FIRST = ("materials", "water", "traffic", "seismic")
 def _fields(draft: Draft) -> list[Field]:
     """Those of a scenario, but with the materials' whole values in place of their changes."""
     own = {each["name"]: each for each in draft.scenarios.field["keys"]}
-    materials = draft.form.defining("material")
-    assert materials is not None
-    own["materials"] = {**materials.field, "is_fixed": True, "help": "Those of this section."}
+    own["materials"] = {**draft.materials.field, "is_fixed": True, "help": "Those of this section."}
     own["name"] = {**own["name"], "label": "Name, if it is kept"}
     shown = (*_FIRST, "name")
     return [{**own[name], "is_common": name in shown} for name in dict.fromkeys([*shown, *own])]

@@ -7,7 +7,9 @@ import pytest
 from driving import (
     PACKAGE,
     WORK,
+    answering,
     choosing,
+    iface,
     keys_of,
     layer_named,
     opened,
@@ -19,7 +21,8 @@ from driving import (
     type_in,
 )
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtTest import QTest
 
 PROJECT = WORK / "project.toml"
 # For each kind of field, what is typed and the value that it must give.
@@ -151,3 +154,33 @@ def test_a_project_is_started_from_a_dxf_sheet(plugin, monkeypatch):
     assert plugin.drafts.trial.found["sides"][0]["fos"] > 1
     press(plugin, plugin.drafts.trial, "Drop")
     press(plugin, plugin.drafts.preview, "Close")
+
+
+def test_a_sheets_results_load_without_complaint(plugin):
+    QgsProject.instance().clear()
+    iface.messageBar().clearWidgets()
+    type_in(plugin.projects.setup.form, output="drawn")
+    press(plugin, plugin.projects.setup, "Run")
+    screenshot("sheet-results")
+    assert layer_named("Sections").featureCount() == 8
+    assert not iface.messageBar().items()
+
+
+def test_renaming_a_material_that_a_sheet_names_is_questioned(plugin):
+    setup = plugin.projects.setup
+    type_in(setup.form, "materials", "soil", **{" name": "sand"})
+    with answering("Go back") as questions:
+        press(plugin, setup, "Run")
+    assert "The DXF sheet names soil" in questions[0]
+    assert [*keys_of(WORK / "drawn.toml")["materials"]] == ["soil"]
+
+
+def test_a_list_offers_the_names_that_the_project_has_now(plugin):
+    form = opened(plugin, PROJECT).form
+    form.editor("materials").add_button.click()
+    form.reveal(["layers", 0, "material"])
+    box = form.editor("layers", 0, "material").widget
+    box.showPopup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Enter):
+        QTest.keyClick(box.view(), key)
+    assert form.keys()["layers"] == [{"material": "material 2"}]

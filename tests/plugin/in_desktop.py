@@ -141,6 +141,22 @@ def test_the_dock_starts_at_the_worst_and_steps(plugin):
     screenshot("results")
 
 
+def test_a_trial_starts_from_the_runs_factor_and_water_lowers_it(plugin):
+    page = plugin.viewer.page
+    layer_named("Sections").selectByExpression("section_id = '1+860' AND side = 'left'")
+    press(plugin, page, "Try…")
+    trial = plugin.drafts.trial
+    assert trial.found["sides"][0]["fos"] == pytest.approx(page.row["fos"], rel=0.005)
+    tick(trial.form, "water")
+    type_in(trial.form, "water", depth="1")
+    settle(plugin)
+    assert trial.found["sides"][0]["fos"] < 0.97 * page.row["fos"]
+    assert "(it was " in trial.panel.words.toPlainText()
+    screenshot("trial", trial)
+    press(plugin, trial, "Drop")
+    press(plugin, page, "Worst")
+
+
 def test_a_click_on_the_map_changes_the_dock(plugin):
     page = plugin.viewer.page
     before = page.panel.view.grab().toImage()

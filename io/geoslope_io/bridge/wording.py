@@ -21,6 +21,7 @@ _REWORDED = {
     ", written without quotes,": "",
     "is missing; add it": "is missing; fill it in",
     "; remove it": "; clear it",
+    "Name that file after it.": "Choose it from a layer or a file.",
 }
 
 
