@@ -24,9 +24,11 @@ class Context(QObject):
     edited = pyqtSignal()
     renamed = pyqtSignal(str, str, str)  # a material or a scenario, its old name and its new one
 
-    def __init__(self, keys: Callable[[], Keys], names: Callable[[str], Sequence[str]] = lambda kind: ()) -> None:
+    def __init__(
+        self, keys: Callable[[], Keys], names: Callable[[str], Sequence[str]], editor_of: Callable[..., Editor]
+    ) -> None:
         super().__init__()
-        self.keys, self.names = keys, names
+        self.keys, self.names, self.editor_of = keys, names, editor_of
         self.folder, self.units = Path(), "SI"
         self.usual_units = "SI"  # for a form that has no key of units
         self.notes: dict[str, dict[str, str]] = {}  # about the rows of a table, by its key

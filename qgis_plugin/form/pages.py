@@ -13,12 +13,24 @@ from qgis.PyQt.QtWidgets import QApplication, QScrollArea, QTabWidget, QWidget
 
 from ..problems import Fault
 from ..widgets import ALERT, column_in, plain_label, scrolling
-from .editors import Context, Editor, KeyPath
+from .editors import Context, Editor, KeyPath, SwitchEditor, TextEditor
+from .file_editor import FileEditor
+from .rows import NameEditor, RowsEditor
 from .sources import Copy, copies_among, relative
-from .tables import RowsEditor, TableEditor
-from .values import Field, Keys, each_name, paths_in
+from .tables import TableEditor
+from .values import TABLES, Field, Keys, each_name, paths_in
 
 _OTHER_PAGE = "Other"
+
+
+def editor_of(field: Field, context: Context, owner: Any) -> Editor:
+    if field["kind"] in TABLES:
+        return (TableEditor if field["kind"] == "table" else RowsEditor)(field, context, owner)
+    if field.get("renames") is not None:
+        return NameEditor(field, context, owner)
+    return (FileEditor if "takes" in field else SwitchEditor if field["kind"] == "switch" else TextEditor)(
+        field, context, owner
+    )
 
 
 class Form(QWidget):
@@ -26,7 +38,7 @@ class Form(QWidget):
 
     def __init__(self, fields: Sequence[Field], pages: Sequence[str] = ()) -> None:
         super().__init__()
-        self.fields, self.context = fields, Context(self.keys, self._names)
+        self.fields, self.context = fields, Context(self.keys, self._names, editor_of)
         self.tabs, self.help = QTabWidget(tabBarAutoHide=True, documentMode=not pages), plain_label()
         self._pages: list[TableEditor] = []
         for title in (*pages, _OTHER_PAGE):
