@@ -84,6 +84,10 @@ def _add_scale_and_north(frame: Any, run: RunData) -> None:
     units = QgsUnitTypes.DistanceUnit
     bar.applyDefaultSize(units.DistanceFeet if run.length == "ft" else units.DistanceMeters)
     bar.setUnitLabel(run.length)
+    if not bar.unitsPerSegment() > 0:  # QGIS cannot measure on every ellipsoid, or without one.
+        bar.applyDefaultSize(units.DistanceUnknownUnit)
+        own = frame.crs().mapUnits()
+        bar.setUnitLabel(QgsUnitTypes.toAbbreviatedString(own) if frame.crs().isValid() else run.length)
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)
     arrow = _placed(QgsLayoutItemPicture(frame.layout()), _NORTH)

@@ -61,6 +61,9 @@ def run_commands(text, folder):
                 servers.callback(stop, subprocess.Popen(words[:-1], cwd=place, env=ENVIRONMENT, **quiet))
             else:
                 run(words, place)
+            if line.startswith("python3 tools/dev.py sample"):
+                # They are another project's results. Only its solved sections are wanted.
+                (folder / "my-road/results/results.gpkg").unlink()
 
 
 def write_file(text, folder):

@@ -175,7 +175,7 @@ def test_a_print_layout_has_the_map_its_legend_and_the_runs_date(plugin):
     assert layer_named("Sections").id() in legend.model().rootGroup().findLayerIds()
     assert legend.linkedMap().extent().contains(layer_named("Sections").extent())
     (bar,) = (item for item in layout.items() if isinstance(item, QgsLayoutItemScaleBar))
-    assert bar.unitLabel() == "ft"
+    assert bar.unitLabel().startswith("ft")
     assert 50 <= bar.unitsPerSegment() <= 200
     words = " ".join(item.currentText() for item in layout.items() if isinstance(item, QgsLayoutItemLabel))
     assert plugin.viewer.page.run.dated in words

@@ -171,7 +171,7 @@ def inspect(project: str, keys: Keys) -> Keys:
         return {
             "findings": _findings(own.findings),
             "out": str(folder),
-            "other": other and other.name,
+            "other": other and (str(other) if other.name == own.path.name else other.name),
             "free": other and free_folder(own.path),
         }
 

@@ -42,13 +42,14 @@ def _before_replacing(project: Path, is_chosen: bool, may_ask: bool, folder: Pat
     from geoslope_io.results.origin import free_folder
     from geoslope_io.runner.pipeline import warn_of_replacing
 
+    name = other if other.name == project.name else other.name
     if may_ask and is_attended():
-        if confirmed(f"{folder} holds the results of {other.name}. Replace them?"):
+        if confirmed(f"{folder} holds the results of {name}. Replace them?"):
             return
     elif is_chosen:
         return warn_of_replacing(folder, other)
     raise InputError(
-        f"{folder}: holds the results of another project, {other.name}. To keep both, add the line "
+        f"{folder}: holds the results of another project, {name}. To keep both, add the line "
         f'output = "{free_folder(project)}" at the top of {project.name}, or give another folder with --out. '
         f'To replace them, give --out "{folder}".'
     )
