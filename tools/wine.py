@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 TOLERANCE = 0.005
 TESTS = [
     *(f"tests/io/test_{name}.py" for name in ("commands", "outputs", "resuming", "report", "limits", "shapes")),
-    *(f"tests/io/test_{name}.py" for name in ("verdicts", "windows", "without_fiona")),
+    *(f"tests/io/test_{name}.py" for name in ("verdicts", "windows", "without_fiona", "origin", "plugin_requests")),
     *(f"tests/io/test_{name}.py" for name in ("ags", "tables", "chainage", "landxml", "datums", "rasters")),
     "tests/io/test_drawing_text.py",
     "tests/plugin/test_without_qgis.py",
