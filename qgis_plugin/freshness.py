@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -21,6 +22,7 @@ class Freshness(QObject):
     """`warning` is empty while they do. `doubt` says why that is not known."""
 
     changed = pyqtSignal()
+    replaced = pyqtSignal(object)  # by a run outside QGIS
 
     def __init__(self, background: Background, projects: Projects) -> None:
         super().__init__()
@@ -67,6 +69,10 @@ class Freshness(QObject):
         if not self._outdated and self._run and (layers := changed_since_copied(self._run.inputs)):
             self._outdated = f"These results are out of date: the layer {layers[0]} has changed. Run the project again."
         self.doubt = "Its project is not found, so it may be out of date." * (self.project is None)
+        with suppress(Problem):  # If the file has gone, the next comparison says so.
+            if self._run and self._run.is_replaced:
+                self._outdated = "These results have been replaced by a later run."
+                self.replaced.emit(self._run.path)
         self.changed.emit()
 
     def _fail(self, problem: Problem) -> None:

@@ -43,6 +43,7 @@ class Viewer(QObject):
         self.pick_tool: PickTool = PickTool(self._canvas, lambda: self.page.layer)
         self._band = SelectionBand(self._canvas)
         self.page.replaced.connect(self.load)
+        self.freshness.replaced.connect(self.load)
         self.page.scenario_shown.connect(self._show_standing)
         self.freshness.changed.connect(self._show_standing)
         self._canvas.destinationCrsChanged.connect(self._place_band)

@@ -1,6 +1,8 @@
 """Run inside the QGIS desktop: no edit or result is lost, and none is shown for what it is not."""
 
+import os
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -174,6 +176,17 @@ def test_an_input_that_changes_behind_the_plugin_is_noticed_and_its_outputs_ask(
             press(plugin, page, "Output", "DXF…")
     assert "dem.tif changed" in questions[0]
     assert (folder / "one.dxf").exists()
+
+
+def test_results_that_a_terminal_replaces_are_loaded_again_without_a_click(plugin, setup, folder):
+    page, path = plugin.viewer.page, folder / "project.toml"
+    before = page.row["fos"]
+    path.write_text(path.read_text().replace("cohesion = 8", "cohesion = 2"))
+    subprocess.run([os.environ["ENGINE"], "-I", "-m", "geoslope_io", "run", path], env={}, check=True)
+    wait_until(lambda: page.row["fos"] < before, 20)
+    settle(plugin)
+    assert page.row["fos"] == stored(folder / "results", f"{LOWEST} WHERE fid = {page.row['fid']}")[0][0]
+    assert not page.outdated.text()
 
 
 def test_each_selected_section_gets_a_picture(plugin, setup, folder, monkeypatch):
