@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 
 from . import settings
 from .background import Background, Job
-from .engine import Answer, Bridge
+from .engine import Answer
 from .file_dialogs import as_file_name, ask_where, may_replace
 from .freshness import Freshness
 from .problems import Problem
@@ -41,19 +40,14 @@ class Outputs:
     def __init__(self, page: ResultsPage, background: Background, freshness: Freshness) -> None:
         self._page, self._background, self._freshness = page, background, freshness
 
-    def if_current(self, then: Callable[[], object]) -> None:
-        """Or if the user wants it all the same."""
-
+    def write(self, output: Output) -> None:
         def compared() -> None:
             warning = self._freshness.warning
             is_wanted = not warning or choose(self._page, warning, ["Go back", "Use them anyway"]) == "Use them anyway"
             if is_wanted and self._page.run is not None:
-                then()
+                self._write(output)
 
         self._freshness.after_comparing(compared)
-
-    def write(self, output: Output) -> None:
-        self.if_current(lambda: self._write(output))
 
     def _write(self, output: Output) -> None:
         page, ids = self._page, self._page.selected_sections()
@@ -76,8 +70,7 @@ class Outputs:
 
     def _start(self, verb: str, requests: Sequence[Answer], words: str) -> None:
         def work(job: Job) -> None:
-            """On an engine of its own, as the one that stays running must be free to answer."""
-            with closing(Bridge(settings.open_engine)) as bridge:
+            with settings.separate_bridge() as bridge:
                 for number, request in enumerate(requests, 1):
                     bridge.ask(job, verb, **request)
                     job.setProgress(100 * number / len(requests))

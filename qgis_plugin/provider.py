@@ -27,7 +27,7 @@ from qgis.PyQt.QtGui import QIcon
 from .problems import Problem
 from .result_layers import Released, own_layers
 from .run_data import RunData
-from .settings import ask_once, open_engine
+from .settings import open_engine, separate_bridge
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -126,7 +126,10 @@ class ExportDxf(QgsProcessingAlgorithm):
             elif not ids:
                 ids = [row["section_id"] for row in RunData(results).rows]
             scenario = self.parameterAsString(parameters, "SCENARIO", context) or None
-            ask_once(feedback, "export", results=results, sections=[*dict.fromkeys(ids)], to=to, scenario=scenario)
+            with separate_bridge() as bridge:
+                bridge.ask(
+                    feedback, "export", results=results, sections=[*dict.fromkeys(ids)], to=to, scenario=scenario
+                )
         return {"OUTPUT": to}
 
 

@@ -80,7 +80,6 @@ class ResultsPage(QWidget):
         self.clear()
         self.run, self.row = run, row
         self.headline.setText(run.headline)
-        self.dated.setText(run.dated)
         for name in [None] * run.has_governing + [*run.scenarios]:
             self.scenario.addItem("Governing scenario" if name is None else name, name)
         self.scenario.setCurrentIndex(max(self.scenario.findText(scenario), 0))

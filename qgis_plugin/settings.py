@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsSettings
 
-from .engine import Answer, Bridge, Engine, find_engine
+from .engine import Bridge, Engine, find_engine
 from .problems import Feedback
 
 
@@ -28,10 +27,9 @@ def open_engine(feedback: Feedback) -> Engine:
     return find_engine(chosen_engine(), own_environment(), feedback)
 
 
-def ask_once(feedback: Feedback, verb: str, **arguments: Any) -> Answer:
+def separate_bridge() -> closing[Bridge]:
     """For long work, which would keep the engine that stays running from answering."""
-    with closing(Bridge(open_engine)) as bridge:
-        return bridge.ask(feedback, verb, **arguments)
+    return closing(Bridge(open_engine))
 
 
 def project_file() -> Path | None:
