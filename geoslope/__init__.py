@@ -5,6 +5,7 @@ from geoslope.equilibrium.slices import Slices
 from geoslope.equilibrium.solution import Solution
 from geoslope.equilibrium.solver import solve
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
+from geoslope.finite_elements.limit_analysis import Bounds, bounds
 from geoslope.model.materials import Material
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline
@@ -19,6 +20,7 @@ from geoslope.studies.seismic.yield_acceleration import yield_acceleration
 from geoslope.version import __version__
 
 __all__ = [
+    "Bounds",
     "Circle",
     "GeoslopeError",
     "InputError",
@@ -32,6 +34,7 @@ __all__ = [
     "Spline",
     "__version__",
     "back_analyse",
+    "bounds",
     "design_batter",
     "hand_checks",
     "newmark",

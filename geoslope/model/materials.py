@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from geoslope.errors import Notice
-from geoslope.model.described import described
-from geoslope.model.schema import KeyProblems, Number, problem_at
+from geoslope.model.described import STRESS, described
+from geoslope.model.schema import KeyProblems, Number, Positive, problem_at
 from geoslope.model.strength.base import CurvedEnvelope, StraightEnvelope, StrengthModel
 from geoslope.model.strength.registry import STRENGTH_MODELS, StrengthKeys
 from geoslope.model.units import UNITS, Units
@@ -20,7 +20,14 @@ if TYPE_CHECKING:
 else:
     StrengthName = Literal[tuple(STRENGTH_MODELS)]
 
-_COMMON_KEYS = {"strength", "unit_weight", "saturated_unit_weight", "strength_reduction"}
+_COMMON_KEYS = {
+    "strength",
+    "unit_weight",
+    "saturated_unit_weight",
+    "strength_reduction",
+    "youngs_modulus",
+    "poissons_ratio",
+}
 # A friction angle below this many degrees was probably meant as radians, or as a tangent.
 _LEAST_USUAL_ANGLE = 1.5
 
@@ -57,6 +64,8 @@ class Material(StrengthKeys):
         For "hoek-brown": the factor D, from 0 to 1.
     strength_reduction : float, default 1
         Divides the shear strength.
+    youngs_modulus, poissons_ratio : float, optional
+        In kPa or psf; and from 0 to 0.499. Only the method "fe-stress" uses them.
 
     Raises
     ------
@@ -84,6 +93,12 @@ class Material(StrengthKeys):
     )
     strength_reduction: Annotated[Number, Field(ge=0.1, le=100)] = described(
         "Strength divided by", "A divisor of the whole shear strength.", 1.0
+    )
+    youngs_modulus: Positive | None = described(
+        "Young's modulus", "Only the method fe-stress uses it.", None, unit=STRESS, usual="the same in every material"
+    )
+    poissons_ratio: Annotated[Number, Field(ge=0, le=0.499)] | None = described(
+        "Poisson's ratio", "Only the method fe-stress uses it.", None, usual="0.3, or 0.49 if undrained"
     )
 
     @model_validator(mode="after")
