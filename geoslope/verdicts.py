@@ -16,6 +16,7 @@ VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven
 # The warnings under which a factor may be too high, and how many times too high. docs/results.md gives the evidence.
 DOUBTS = {
     "unproved_boundary": math.inf,
+    "bound_below_target": math.inf,
     "slope_continues": 4.0,
     "design": 4.0,
     "doubtful_drawing": 3.3,
@@ -28,9 +29,11 @@ DOUBTS = {
     "limit": 1.5,
     "max_depth": 1.5,
     "coarse_dem": 1.5,
+    "elastic_stresses": 1.5,
     "small_m_alpha": 1.25,
     "unsolved": 1.15,
     "lambda_limit": 1.15,
+    "above_upper_bound": 1.0,
     "study_doubt": 1.0,
 }
 _TOO_LOW = {"negative_lambda", "sliver", "carried_down"}

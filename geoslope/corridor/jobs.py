@@ -6,11 +6,13 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from geoslope.corridor.sides import SIDE_SIGNS, SIDES, on_side
 from geoslope.corridor.station_result import SideResult, StationResult
 from geoslope.corridor.widening import sides_to_widen
 from geoslope.digests import digest_of, source_version
+from geoslope.equilibrium.solution import Solution
 from geoslope.errors import InputError, NoSolutionError
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
@@ -48,7 +50,14 @@ class RunSettings:
         targets = [scenario.target(self.target_fos) for scenario in self.scenarios if is_designed]
         record = self.motion and (self.motion.acceleration, self.motion.dt)
         search = repr((self.search, self.depths, self.seed, self.least_width))
-        return digest_of(source_version(), search, scenarios, targets, self.studies.model_dump(), record)
+        studies = self.studies.model_dump(exclude={"bounds"})  # Those are in the keys of the few jobs that have them.
+        return digest_of(source_version(), search, scenarios, targets, studies, record)
+
+
+class BoundedRow(NamedTuple):
+    side: str
+    scenario: str
+    target_fos: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +67,12 @@ class StationJob:
     water_tables: Mapping[str, Array]  # that scenarios bring, by name
     cutting: Cutting | None
     widenable_sides: tuple[int, ...] = ()
+    bounded_rows: tuple[BoundedRow, ...] = ()
 
     def key(self, settings: RunSettings) -> str:
-        return digest_of(settings.digest, self.digest)
+        study = settings.studies.bounds
+        bounds = study and self.bounded_rows and (self.bounded_rows, study.model_dump(exclude={"sections", "passing"}))
+        return digest_of(settings.digest, self.digest, bounds or None)
 
     @cached_property
     def digest(self) -> str:
@@ -92,11 +104,23 @@ def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
     if narrow := {sign for side in designs for sign in _too_narrow_for(designs[side], side)} & widenable:
         return StationResult(sides_to_widen=tuple(sorted(narrow)))
 
+    bounds: dict[tuple[str, str], StudyOutcomes] = {}
+    for side, name, _ in (row for row in job.bounded_rows if row.side in runners):
+        index = [scenario.name for scenario in settings.scenarios].index(name)
+        searches[side][index], bounds[side, name] = runners[side].bounded(searches[side][index])
+        lowest = searches[side][index].lowest
+        if isinstance(lowest, Solution) and (narrow := sides_to_widen([lowest]) & widenable):
+            return StationResult(sides_to_widen=tuple(sorted(narrow)))
+
     no_ground = SideResult.of(NoSolutionError("no_data", "There is no ground data on this side."))
     results = {side: [no_ground] * len(settings.scenarios) for side in SIDES}
     for side, runner in runners.items():
         results[side] = [
-            SideResult.of_search(search, [designs[side], runner.study(search)], UNITS[job.section.units])
+            SideResult.of_search(
+                search,
+                [designs[side], bounds.get((side, search.scenario.name), StudyOutcomes()), runner.study(search)],
+                UNITS[job.section.units],
+            )
             for search in searches[side]
         ]
     return StationResult(tuple(result for both in zip(*results.values(), strict=True) for result in both))

@@ -10,6 +10,7 @@ import numpy as np
 
 from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.errors import Notice, notices_of
+from geoslope.finite_elements.limit_analysis import ProvedBounds, bounds_text
 from geoslope.model.inferred import notices_on
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
@@ -48,6 +49,9 @@ class SlipRecord:
     warnings: tuple[Notice, ...] = ()
     is_overdesign: bool = False
     verdict: Verdict | None = None
+    bounds: list[float] | None = None
+    mechanism: list[list[float]] | None = None
+    """The outline of the soil that moves in the upper bound."""
 
     @classmethod
     def of(cls, solution: Solution, label: str = "") -> SlipRecord:
@@ -76,6 +80,11 @@ class SlipRecord:
     def of_scenario(cls, result: ScenarioResult, label: str) -> SlipRecord:
         record = replace(cls.of(result.solution, label), is_overdesign=result.is_overdesign)
         return record.against(result.target_fos, record.warnings)
+
+    def with_bounds(self, found: ProvedBounds | None) -> SlipRecord:
+        if found is None:
+            return self
+        return replace(self, bounds=[found.lower, found.upper], mechanism=found.mechanism.outline().round(4).tolist())
 
     def against(self, target_fos: float, warnings: Sequence[Notice]) -> SlipRecord:
         """With its verdict, given every warning that bears on it."""
@@ -119,7 +128,9 @@ class SlipRecord:
         verdict = {"below": ", below the target of {:g}", "unproven": ", unproven against the target of {:g}"}
         crack = f", crack {self.crack_depth:.2f} deep" if self.crack_depth >= 0.005 else ""
         words = verdict.get(self.verdict or "", "").format(self.target_fos)
-        return f"{self.label}{': ' * bool(self.label)}{self.symbol} = {self.fos:.3f} ({self.method}{crack}){words}"
+        bounds = f"; bounds {bounds_text(*self.bounds)}" if self.bounds else ""
+        label = f"{self.label}: " * bool(self.label)
+        return f"{label}{self.symbol} = {self.fos:.3f} ({self.method}{crack}{bounds}){words}"
 
     def arc(self) -> tuple[Array, float, float, float] | None:
         """Centre, radius, and the angles of both ends in degrees, as CAD has them."""

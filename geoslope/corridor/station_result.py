@@ -12,6 +12,7 @@ from geoslope.equilibrium.solution import Solution
 from geoslope.errors import InternalError, NoSolutionError, Notice, notice_pairs, notices_of
 from geoslope.fields import Value
 from geoslope.model.units import Units
+from geoslope.studies.bounds import bounds_among
 from geoslope.studies.runner import StudyOutcomes
 from geoslope.studies.scenario_search import ScenarioSearch
 
@@ -56,8 +57,10 @@ class SideResult:
             for each in studies
             for notice in each.notices
         ]
+        bounds = bounds_among([found for each in studies for found in each.results])
         return replace(
             result,
+            slide=result.slide and result.slide.with_bounds(bounds),
             warnings=(*result.warnings, *notices),
             load_case=search.load_case,
             study_values={name: value for each in studies for name, value in each.values(units).items()},

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from geoslope.equilibrium.cell_strength import set_strength
+from geoslope.equilibrium.element_stresses import stress_elements
 from geoslope.equilibrium.ground_loads import concentrated_loads, ground_pressures
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.buoyancy import NO_POND
@@ -21,7 +22,7 @@ from geoslope.model.trapezoids import Trapezoids
 _FAR = 1e30
 
 
-def kernel_model(frame: LocalFrame) -> Model:
+def kernel_model(frame: LocalFrame, with_stresses: bool = False) -> Model:
     section, cells = frame.section, frame.cells
     count = len(cells.ground)
     air = np.searchsorted(cells.column, np.arange(count + 1)) + 2 * np.arange(count + 1)
@@ -51,7 +52,8 @@ def kernel_model(frame: LocalFrame) -> Model:
         site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
     site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
     site["has_curved_strength"] = (packed["kind"] == lay.CURVED).any()
-    return Model(columns, packed, concentrated_loads(frame), site, constants)
+    elements = stress_elements(frame) if with_stresses else np.zeros(0, lay.ELEMENT)
+    return Model(columns, packed, concentrated_loads(frame), site, constants, elements)
 
 
 def _value_and_slope(edges: Array, width: Array) -> tuple[Array, Array]:

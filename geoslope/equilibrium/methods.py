@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from geoslope.compiled import address_of
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Work
 from geoslope.equilibrium.kernel.quadrature import ORDERS
+from geoslope.equilibrium.kernel.stress_ratio import integrate_stresses
 from geoslope.equilibrium.kernel.yield_acceleration import yield_of
 from geoslope.errors import InputError
 from geoslope.model.schema import Array, suggest
@@ -33,6 +36,15 @@ class Method(NamedTuple):
         """Whether it tilts the interslice force by a fixed rule, which must not take in the push of a pond."""
         return self.assumption in (lay.BASE, lay.CHORD, lay.GROUND, lay.GROUND_AND_BASE)
 
+    @property
+    def takes_stresses(self) -> bool:
+        return self.equations == lay.STRESSES
+
+    @property
+    def needs_narrow_strips(self) -> bool:
+        """Forces pass from strip to strip, or stresses jump from triangle to triangle."""
+        return self.assumption > lay.BASE or self.takes_stresses
+
 
 METHODS = {
     "ordinary": Method(lay.CENTRE_MOMENT, lay.BASE, scale=1.0, ranks_shapes=False),
@@ -51,6 +63,9 @@ METHODS = {
     "sarma-3": Method(lay.FORCE_AND_MOMENT, lay.STRENGTH, scale=0.5, function="half-sine"),
     "correia": Method(lay.FORCE_AND_MOMENT, lay.SHEAR_SHAPE, scale=0.05, function="half-sine"),
 }
+
+# Those are the methods of slices. On elastic stresses a free shape would only find the most stressed corner.
+ALL_METHODS = ChainMap({"fe-stress": Method(lay.STRESSES, lay.PARALLEL, scale=0.0, ranks_shapes=False)}, METHODS)
 
 # Each rule's code, and the intervals across a surface that it uses unless told.
 INTEGRATION = {
@@ -103,20 +118,23 @@ class Analysis:
     yielding: bool = False
 
     def __post_init__(self) -> None:
-        method = choose("method", self.method, METHODS)
+        method = choose("method", self.method, ALL_METHODS)
         choose("integration rule", self.integration, INTEGRATION)
         if self.interslice is not None and method.function is None:
             takers = ", ".join(name for name, other in METHODS.items() if other.function)
             raise InputError(f"{self.method} takes no interslice function; leave it out, or use one of {takers}.")
         if method.assumption == lay.SHEAR_SHAPE and np.abs(self.shape()[[0, -1]]).max() > 1e-9:
             raise InputError("correia needs an interslice function that is zero at both ends, such as half-sine.")
+        if method.takes_stresses and (self.yielding or self.integration == "closed-form"):
+            what = "give a yield acceleration" if self.yielding else "be integrated in closed form"
+            raise InputError(f"fe-stress cannot {what}; use a method of slices, such as spencer.")
         self.shape()
         if self.divisions is not None and not 1 <= self.divisions <= _MOST_DIVISIONS:
             raise InputError(f"divisions must be from 1 to {_MOST_DIVISIONS}, not {self.divisions}.")
 
     @property
     def definition(self) -> Method:
-        return METHODS[self.method]
+        return ALL_METHODS[self.method]
 
     def with_method(self, method: str) -> Analysis:
         """Another method, with its defaults, for the same unknown."""
@@ -149,7 +167,7 @@ class Analysis:
     def exact_work(self, model: Model, pieces: int) -> Work:
         """Scratch space for a reported factor."""
         rule, divisions = INTEGRATION[self.integration]
-        if self.definition.assumption > lay.BASE and rule != lay.SLICES:
+        if self.definition.needs_narrow_strips and rule != lay.SLICES:
             divisions = max(divisions, _MARCHING_DIVISIONS)
         work = self._work(model, pieces, rule, self.divisions or divisions, int(ORDERS[rule]))
         work.settings["tolerance"], work.settings["keep_forces"] = _EXACT_TOLERANCE, True
@@ -158,7 +176,7 @@ class Analysis:
 
     def quick_work(self, model: Model, pieces: int) -> Work:
         """Scratch space for trial surfaces: fewer points, and an error near 0.01%."""
-        divisions = 1 if self.definition.assumption <= lay.BASE else _QUICK_MARCHING_DIVISIONS
+        divisions = _QUICK_MARCHING_DIVISIONS if self.definition.needs_narrow_strips else 1
         work = self._work(model, pieces, lay.ADAPTIVE, divisions, _QUICK_ORDER)
         work.settings["tolerance"] = _QUICK_TOLERANCE
         return work
@@ -170,7 +188,7 @@ class Analysis:
         settings["rule"], settings["divisions"], settings["yielding"] = rule, divisions, self.yielding
         parts = len(model.cells) + _HEADROOM * pieces + _SPARE
         points = order * (parts + _HEADROOM * divisions + _SPARE) + parts + len(model.loads) + 1
-        return Work(
+        work = Work(
             settings,
             self.shape(),
             np.zeros(pieces, lay.PIECE),
@@ -178,3 +196,6 @@ class Analysis:
             np.empty((lay.ROW_COUNT, points)),
             np.zeros(1, lay.STATE),
         )
+        if self.definition.takes_stresses:
+            settings["integrate_stresses"] = address_of(integrate_stresses, model, work)
+        return work

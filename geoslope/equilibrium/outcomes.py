@@ -11,6 +11,7 @@ CONVERGED = (Outcome.OK, Outcome.NEGATIVE_LAMBDA, Outcome.SMALL_M_ALPHA)
 
 # The share of the base that must be in tension before it is worth a warning.
 _NOTABLE_TENSION = 0.01
+_NOTABLY_ABOVE_SPENCER = 1.03
 
 _MISPLACED = {
     Outcome.ABOVE_GROUND: "The slip surface leaves the ground between its ends. Lower it, or shorten it.",
@@ -34,6 +35,15 @@ def failure(outcome: Outcome, method: str) -> GeoslopeError:
     if outcome in _MISPLACED:
         return InputError(_MISPLACED[outcome])
     return NoSolutionError(outcome.name.lower(), _UNSOLVED[outcome].format(method=method))
+
+
+def elastic_warnings(fos: float, by_spencer: float) -> list[Notice]:
+    """Behind a steep face, elastic stresses have given factors a third above the upper bound."""
+    text = (
+        f"Spencer's method gives {by_spencer:.3f}. Elastic stresses do not shift as the soil yields, so this factor "
+        "may be too high. Check it with the bounds."
+    )
+    return [Notice("elastic_stresses", text)] * (fos > _NOTABLY_ABOVE_SPENCER * by_spencer)
 
 
 def solution_warnings(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: float) -> list[Notice]:

@@ -227,7 +227,8 @@ def sign_of(direction: str) -> int:
 def prepared_mass(solution: Solution, analysis: Analysis) -> Mass:
     """The solution's surface in the kernel, for other settings."""
     frame = local_frames(solution.section)[sign_of(solution.direction)]
-    return Mass(frame, kernel_model(frame), solution.surface, analysis, solution.centre)
+    model = kernel_model(frame, analysis.definition.takes_stresses)
+    return Mass(frame, model, solution.surface, analysis, solution.centre)
 
 
 def solved_mass(solution: Solution, analysis: Analysis) -> Mass:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -17,10 +18,11 @@ from geoslope.equilibrium.kernel_input import kernel_model
 from geoslope.equilibrium.local_frame import local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import Analysis, Interslice
-from geoslope.equilibrium.outcomes import CONVERGED, failure, solution_warnings
+from geoslope.equilibrium.outcomes import CONVERGED, elastic_warnings, failure, solution_warnings
 from geoslope.equilibrium.placement import place
 from geoslope.equilibrium.solution import Solution, YieldSolution
-from geoslope.errors import InputError, Notice
+from geoslope.errors import GeoslopeError, InputError, Notice
+from geoslope.finite_elements.elasticity import elastic_assumptions
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Spline, Surface
 
@@ -44,7 +46,7 @@ def solve(
     surface : Circle, Polyline or Spline
         It is cut where it meets the ground and the foot of any tension crack.
     method : str, default "spencer"
-        Such as "bishop", "janbu" or "morgenstern-price". docs/methods.md lists them all.
+        Such as "bishop", "morgenstern-price" or "fe-stress". docs/methods.md lists them all.
     centre : (float, float), optional
         The point (x, z), in m or ft, about which "bishop" and "ordinary" take moments. By default, the circle's own
         centre, or that of the best-fit arc.
@@ -95,6 +97,7 @@ class Solver:
     def __init__(self, section: Section, analysis: Analysis) -> None:
         self.section, self.analysis, self.frames = section, analysis, local_frames(section)
         self._models: dict[int, Model] = {}
+        self._with_stresses = analysis.definition.takes_stresses  # Other methods share these models.
 
     def with_analysis(self, analysis: Analysis) -> Solver:
         """The same section for another method."""
@@ -104,7 +107,7 @@ class Solver:
 
     def model(self, sign: int) -> Model:
         if sign not in self._models:
-            self._models[sign] = kernel_model(self.frames[sign])
+            self._models[sign] = kernel_model(self.frames[sign], self._with_stresses)
         return self._models[sign]
 
     def solve(self, surface: Surface, centre: tuple[float, float] | None = None) -> Solution:
@@ -124,6 +127,10 @@ class Solver:
         least, most = self.section.tension_crack.depth_range
         if least < most and (cracked := CrackDepths(mass, most).most_harmful()):
             mass = self.prepared(cracked, mass.frame.sign, centre)
+        if self.analysis.definition.takes_stresses and mass.solve() in CONVERGED:
+            with suppress(GeoslopeError):
+                other = self.with_analysis(Analysis("spencer")).solve_placed(mass.surface, mass.frame.sign)
+                notices = [*notices, *elastic_warnings(mass.state["fos"], other.fos)]
         return self._solution(mass, notices)
 
     def least_cracked(self, surface: Surface, sign: int, deepest: float) -> Surface | None:
@@ -148,6 +155,7 @@ class Solver:
         state, equations = mass.state, self.analysis.definition.equations
         notices = [*self.section.warnings, *notices]
         notices += solution_warnings(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
+        notices += elastic_assumptions(self.section) if equations == lay.STRESSES else []
         centre = None
         if equations == lay.CENTRE_MOMENT:
             x, z = mass.frame.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()

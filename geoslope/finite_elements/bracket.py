@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from geoslope.finite_elements import proofs
 from geoslope.finite_elements.plasticity import Kind, PlasticModel, Trial, try_factor
-from geoslope.finite_elements.refinement import first_mesh, refined_mesh
-from geoslope.finite_elements.soil import MeshedSection
+from geoslope.finite_elements.refinement import first_mesh, missed_place, refined_mesh
+from geoslope.finite_elements.soil import MeshedSection, Soil
 from geoslope.finite_elements.strengthening import Scope, Strengthening, added_share
 
 LEAST_FACTOR, MOST_FACTOR = 0.01, 500.0
@@ -18,6 +19,11 @@ LEAST_FACTOR, MOST_FACTOR = 0.01, 500.0
 _NEAR, _MOST_REPEATS = 0.15, 8
 # A bound is proved by a trial this far on the safe side of the estimate, or failing that, farther.
 MARGINS = (0.001, 0.003, 0.01, 0.04)
+# Before this many refinements, a lower bound is held back in odd places by the coarse mesh alone.
+_SETTLED = 3
+# Refinement stops at this many triangles beyond twice the first mesh's, or after this many steps; or after this many
+# in a row at which no strength would do.
+MOST_TRIANGLES, _MOST_REFINEMENTS, _MOST_INFEASIBLE = 8000, 40, 6
 
 
 class Proof(NamedTuple):
@@ -33,6 +39,7 @@ class Bracket:
         self.strengthening = Strengthening(scope, section.domain)
         self.mesh, self.refinements = first_mesh(section), 0
         self._guesses: dict[Kind, float] = dict.fromkeys(("lower", "upper"), scope.known_factor or 1.2)
+        self._most_triangles, self._times_infeasible = MOST_TRIANGLES + 2 * len(self.mesh), 0
         self.trials: dict[Kind, Trial] = {}
         self._forget_proofs()
         self._solve()
@@ -49,10 +56,20 @@ class Bracket:
     def added_share(self) -> float:
         return added_share(self.trials["upper"])
 
+    @property
+    def effort(self) -> float:
+        """The share that has been spent of what may be. Refinement stops at 1."""
+        shares = self.refinements / _MOST_REFINEMENTS, self._times_infeasible / _MOST_INFEASIBLE
+        return max(len(self.mesh) / self._most_triangles, *shares)
+
     def refine(self) -> None:
-        self.mesh = refined_mesh(self.trials["lower"], self.trials["upper"], self.section.domain.grid)
+        lower, upper = self.trials["lower"], self.trials["upper"]
+        if self.refinements >= _SETTLED and (focus := missed_place(lower, upper, self.section)) is not None:
+            upper = try_factor(replace(upper.model, focus=focus), max(lower.estimate, LEAST_FACTOR))
+        self.mesh = refined_mesh(lower, upper, self.section.domain.grid)
         self.refinements += 1
         self._solve()
+        self._times_infeasible = self._times_infeasible + 1 if math.isinf(self.trials["lower"].slack) else 0
 
     def prove(self, kind: Kind) -> None:
         """Make the proved bound as good as its estimate, or nearly."""
@@ -69,29 +86,29 @@ class Bracket:
 
     def _solves_wanted_slide(self) -> bool:
         """False if strength had to be added, which makes another model."""
-        scope, soil = self.strengthening.scope, self.section.soil(self.mesh)
-        if self._davis:
-            cosine = 1 / np.hypot(1, soil.friction)
-            soil = soil._replace(friction=soil.friction * cosine, cohesion=soil.cohesion * cosine[:, None])
-        loading, added = self.section.loading(self.mesh, soil, self._shaking), self.strengthening.added_strength(self.mesh)
-        has_no_tension = self.section.section.tension_crack.depth_range[1] > 0
-        for kind in ("upper", "lower"):
-            model = PlasticModel(kind, self.mesh, soil, loading, has_no_tension, self.section.typical_stress, added)
+        scope, section, mesh = self.strengthening.scope, self.section, self.mesh
+        weaker, stronger = (_davis(soil) if self._davis else soil for soil in section.bounding_soils(mesh))
+        loading, added = section.loading(mesh, weaker, self._shaking), self.strengthening.added_strength(mesh)
+        has_no_tension = section.section.tension_crack.depth_range[1] > 0
+        soils: dict[Kind, Soil] = {"upper": stronger, "lower": weaker}
+        for kind, soil in soils.items():
+            model = PlasticModel(kind, mesh, soil, loading, has_no_tension, section.typical_stress, added)
             trial = self._near_bound(model)
-            # A coarse lower bound is held back in odd places, which refinement mends.
-            if trial.estimate < MOST_FACTOR and (kind == "upper" or self.refinements > 1):
+            if trial.estimate < MOST_FACTOR and (kind == "upper" or self.refinements >= _SETTLED):
                 known = [scope.known_factor, self.trials["upper"].estimate if kind == "lower" else None]
                 if self.strengthening.leaves_out(trial, min(filter(None, known), default=0.0)):
                     return False
         return True
 
     def _near_bound(self, model: PlasticModel) -> Trial:
-        factor = self._guesses[model.kind]
+        factor, stands, fails = max(self._guesses[model.kind], self.proved["lower"].factor), 0.0, math.inf
         for _ in range(_MOST_REPEATS):
             trial = self._try(model, factor)
             if math.isinf(trial.slack):
                 break
-            factor = self._guesses[model.kind] = min(max(trial.estimate, LEAST_FACTOR), MOST_FACTOR)
+            stands, fails = (stands, factor) if trial.slack > 0 else (factor, fails)
+            factor = trial.estimate if stands <= trial.estimate <= fails else math.sqrt(stands * fails)
+            factor = self._guesses[model.kind] = min(max(factor, LEAST_FACTOR), MOST_FACTOR)
             if abs(factor / trial.factor - 1) < _NEAR:
                 break
         return trial
@@ -102,6 +119,10 @@ class Bracket:
             self.proved["lower"] = Proof(found, trial)
         if model.kind == "upper" and (found := proofs.upper_bound(trial)) < self.proved["upper"].factor:
             self.proved["upper"] = Proof(found, trial)
-        import os
-        if os.environ.get("V"): print("         proves", found)
         return trial
+
+
+def _davis(soil: Soil) -> Soil:
+    """Davis (1968): with no dilation, both parts of the strength are multiplied by cos(phi)."""
+    cosine = 1 / np.hypot(1, soil.friction)
+    return soil._replace(friction=soil.friction * cosine, cohesion=soil.cohesion * cosine[:, None])

@@ -15,17 +15,16 @@ from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.finite_elements.bracket import LEAST_FACTOR, MARGINS, MOST_FACTOR, Bracket
 from geoslope.finite_elements.mechanism import Mechanism, extent_of
 from geoslope.finite_elements.plasticity import Trial
-from geoslope.finite_elements.soil import MeshedSection, require_straight_envelopes
+from geoslope.finite_elements.soil import MeshedSection, require_dry_crack, require_straight_envelopes
 from geoslope.finite_elements.statics import held_edges
 from geoslope.finite_elements.strengthening import Scope
+from geoslope.model.materials import envelope_of
 from geoslope.model.plotter import plotter
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
 
 Progress = Callable[[float], None]
 USUAL_GAP = 0.03
-# Refinement stops at this many triangles beyond twice those that the section's lines need, or after this many steps.
-MOST_TRIANGLES, _MOST_REFINEMENTS = 8000, 40
 # The moving mass reaches a boundary if it is nearer than this share of its own perimeter.
 _NEAR_BOUNDARY = 0.005
 
@@ -81,7 +80,7 @@ class Bounds:
         -------
         matplotlib.axes.Axes
         """
-        return plotter()(self if solution is None else (self, solution), ax)
+        return plotter()(self, ax, solution=solution)
 
     def __repr__(self) -> str:
         noted = f", {len(self.warnings)} warning(s)" if self.warnings else ""
@@ -98,13 +97,8 @@ class ProvedBounds(Bounds):
     velocity_field: Trial
 
 
-def rounded_outward(lower: float, upper: float) -> tuple[float, float]:
-    """To three decimals, so that they are still bounds."""
-    return math.floor(lower * 1000) / 1000, math.ceil(upper * 1000) / 1000
-
-
 def bounds_text(lower: float, upper: float) -> str:
-    return "{:.3f} to {:.3f}".format(*rounded_outward(lower + 1e-12, upper - 1e-12))
+    return f"{lower:.3f} to {upper:.3f}"
 
 
 def bounds(
@@ -168,13 +162,9 @@ def bounds(
 
 def require_covered(section: Section) -> None:
     require_straight_envelopes(section, "the bounds")
-    crack = section.tension_crack
-    if crack.depth_range[1] > 0 and (crack.water_depth or crack.water_fill):
-        key = "water_depth" if crack.water_depth else "water_fill"
-        raise InputError(
-            f"tension_crack.{key}: the bounds cannot take water in a crack, as they do not know where the crack is. "
-            "Remove it, or raise the water table instead."
-        )
+    if all(envelope_of(section.materials[name]) is None for name in section.geometry.materials):
+        raise InputError("materials: the whole section is impenetrable, so nothing can slide. Add some soil.")
+    require_dry_crack(section, "the bounds")
 
 
 def least_bounds(
@@ -212,27 +202,25 @@ def least_bounds(
 
 def _close(brackets: Sequence[Bracket], gap: float, report: Progress) -> None:
     """Refine whichever has the lowest lower bound, until the least of each bound are within the gap."""
-    most, done = MOST_TRIANGLES + 2 * len(brackets[0].mesh), 0.0
+    done = 0.0
     while True:
         weakest, governing = (min(brackets, key=lambda each: each.estimate(kind)) for kind in ("lower", "upper"))
         lower, upper, added = weakest.estimate("lower"), governing.estimate("upper"), governing.added_share
-        allowed = max((1 + gap) / (1 + added), 1 + 0.5 * gap)
-        is_spent = len(weakest.mesh) > most or weakest.refinements >= _MOST_REFINEMENTS
-        is_spent |= upper <= LEAST_FACTOR or lower >= MOST_FACTOR
-        if is_spent or upper * (1 + 2.5 * MARGINS[0]) <= allowed * lower:
+        # The gap includes what is taken off for added strength, unless that would leave too little of it.
+        allowed = (1 + gap) / (1 + added) if added < 0.5 * gap else 1 + gap
+        is_last = weakest.effort >= 1 or upper <= LEAST_FACTOR or lower >= MOST_FACTOR
+        if is_last or upper * (1 + 2.5 * MARGINS[0]) <= allowed * lower:
             governing.prove("upper")
             least_upper = min(each.proved["upper"].factor for each in brackets)
             for each in brackets:
                 if allowed * each.proved["lower"].factor < least_upper:
                     each.prove("lower")
-            if is_spent or least_upper <= allowed * min(each.proved["lower"].factor for each in brackets):
-                return
             weakest = min(brackets, key=lambda each: each.proved["lower"].factor)
-            if len(weakest.mesh) > most or weakest.refinements >= _MOST_REFINEMENTS:
+            if is_last or weakest.effort >= 1 or least_upper <= allowed * weakest.proved["lower"].factor:
                 return
-        # The time to reach a gap goes roughly with its inverse square.
-        reached = (gap * lower / max(upper - lower, gap * lower, 1e-9)) ** 2
-        report(done := max(done, 0.9 * max(reached, len(weakest.mesh) / most)))
+        # The time to reach a gap goes roughly with its inverse.
+        reached = gap * lower / max(upper - lower, gap * lower, 1e-9)
+        report(done := max(done, 0.9 * max(reached, weakest.effort)))
         weakest.refine()
 
 
@@ -255,7 +243,7 @@ def _strengthening_notices(brackets: Sequence[Bracket], governing: Bracket) -> I
     if left_out := [text for key, text in words.items() if any(key in each.strengthening.reasons for each in brackets)]:
         text = f"The bounds leave out weaker slides {' or '.join(left_out)}, by strengthening the soil there."
         if (added := governing.added_share) >= 0.0005:
-            text += f" That raises this slide's factor by about {added:.1%}, which is taken off the lower bound."
+            text += f" That raises this slide's factor by up to {added:.1%}, which is taken off the lower bound."
         if not governing.strengthening.is_wanted(governing.trials["upper"]):
             text += " Such a slide still governs, so the bounds may be too low."
         yield Notice("strengthened", text)
@@ -280,7 +268,9 @@ def _gap_notice(weakest: Bracket, lower: float, upper: float, gap: float) -> Not
     text = "No lower bound could be proved."
     if lower:
         text = f"The bounds are {upper / lower - 1:.1%} apart, and could not be brought within {100 * gap:.3g}%."
-    if extent.depth < 0.02 * weakest.section.relief and not weakest.strengthening.scope.min_depth:
-        x = domain.origin[0] + 0.5 * (extent.left + extent.right)
+    x = domain.origin[0] + 0.5 * (extent.left + extent.right)
+    if math.isinf(weakest.trials["lower"].slack) and weakest.trials["lower"].model.has_no_tension:
+        text += f" With no tensile strength, the face near x = {x:.4g} seems to fall however strong the soil is."
+    elif extent.depth < 0.02 * weakest.section.relief and not weakest.strengthening.scope.min_depth:
         text += f" The soil gives way at the surface near x = {x:.4g}. Set min_depth to see deeper slides."
     return Notice("wide_bounds", text)

@@ -24,8 +24,10 @@ from geoslope.model.trapezoids import Indices
 Kind = Literal["lower", "upper"]
 # As shares of the model's unit of stress. A free surface with no cohesion, or none in tension, lies on the envelope
 # itself, and an interior-point solver needs some room.
-ROOM, TENSION_ROOM = 2e-7, 2e-5
+ROOM = 2e-7
 _LEAST_SLACK = -2.0
+_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+_INFEASIBLE = (clarabel.SolverStatus.PrimalInfeasible, clarabel.SolverStatus.AlmostPrimalInfeasible)
 # One solve moves the estimate of a factor by no more than this ratio.
 LONGEST_STEP = 3.0
 
@@ -39,6 +41,7 @@ class PlasticModel:
     has_no_tension: bool
     unit: float  # a typical stress
     added_strength: Array  # of each triangle, in shear and in tension, to leave some slides out
+    focus: Array | float = 1.0  # how much of the slack each corner takes
 
     @cached_property
     def corners(self) -> Indices:
@@ -82,7 +85,7 @@ class PlasticModel:
         np.maximum.at(load, mesh.edges.nodes[self.loading.ground], np.linalg.norm(self.loading.tractions, axis=2))
         total = soil.overburden + load[mesh.triangles]
         stress = self._weighted(np.maximum(total - soil.pore_pressure, 0.2 * soil.overburden))
-        return self.cohesion + self.friction * stress
+        return (self.cohesion + self.friction * stress) * self.at_corners(self.focus * np.ones_like(total))
 
     def radius(self, mean: Array, factor: float) -> Array:
         """Of the largest Mohr's circle that the reduced strength allows, about each total mean stress."""
@@ -141,7 +144,9 @@ class Trial:
         """Of the plastic work, at each corner of each triangle."""
         found, model = np.zeros(3 * len(self.model.mesh)), self.model
         is_opening = math.isinf(self.slack)
-        found[model.corners] = self.flow[..., 0].sum(axis=0) if is_opening else self.flow[0, :, 0] * model.typical_strength
+        found[model.corners] = (
+            self.flow[..., 0].sum(axis=0) if is_opening else self.flow[0, :, 0] * model.typical_strength
+        )
         return found.reshape(-1, 3) / max(found.sum(), 1e-300)
 
 
@@ -151,7 +156,11 @@ def try_factor(model: PlasticModel, factor: float, carefully: bool = False) -> T
     cones, limits = cone_rows(model, factor)
     slack = np.zeros((len(limits), 1))
     slack[: 3 * len(model.corners) : 3, 0] = model.typical_strength / np.hypot(factor, model.friction) / model.unit
-    blocks = [[sparse.diags_array(1 / norms) @ matrix, None], [cones, sparse.csr_array(-slack)], [None, -sparse.eye_array(1)]]
+    blocks = [
+        [sparse.diags_array(1 / norms) @ matrix, None],
+        [cones, sparse.csr_array(-slack)],
+        [None, -sparse.eye_array(1)],
+    ]
     kinds = [clarabel.ZeroConeT(len(loads)), *[clarabel.SecondOrderConeT(3)] * (len(limits) // 3)]
     cost = np.append(np.zeros(matrix.shape[1]), 1.0)
     answer = clarabel.DefaultSolver(
@@ -162,15 +171,14 @@ def try_factor(model: PlasticModel, factor: float, carefully: bool = False) -> T
         [*kinds, clarabel.NonnegativeConeT(1)],
         _settings(carefully),
     ).solve()
+    if answer.status not in (*_SOLVED, *_INFEASIBLE) and not carefully:
+        return try_factor(model, factor, carefully=True)
     unknowns, duals, spare = (np.nan_to_num(each) for each in (answer.x, answer.z, answer.s))
     flow, spare = (each[len(loads) : -1].reshape(-1, len(model.corners), 3) for each in (duals, spare))
-    is_infeasible = answer.status in (clarabel.SolverStatus.PrimalInfeasible, clarabel.SolverStatus.AlmostPrimalInfeasible)
+    is_infeasible = answer.status in _INFEASIBLE
     stresses = (not is_infeasible) * model.unit * unknowns[:-1].reshape(-1, 3, 3)
     least = math.inf if is_infeasible else float(unknowns[-1])
-    t = Trial(model, factor, least, stresses, -duals[: len(loads)] / norms, flow, spare)
-    import os
-    if os.environ.get("V"): print("   ",model.kind,len(model.mesh),f"{factor:.4f} -> {t.estimate:.4f} s={least:.4f}",answer.status,answer.iterations,f"{answer.solve_time:.2f}", carefully or "")
-    return t
+    return Trial(model, factor, least, stresses, -duals[: len(loads)] / norms, flow, spare)
 
 
 def cone_rows(model: PlasticModel, factor: float) -> tuple[sparse.csr_array, Array]:
@@ -179,7 +187,7 @@ def cone_rows(model: PlasticModel, factor: float) -> tuple[sparse.csr_array, Arr
     sines, radii = [model.friction / np.hypot(factor, model.friction)], [model.radius(zero, factor) + ROOM * model.unit]
     if model.has_no_tension:
         sines.append(np.ones(count))
-        radii.append(model.radius_in_tension(zero) + TENSION_ROOM * model.unit)
+        radii.append(model.radius_in_tension(zero) + ROOM * model.unit)
     sine, radius = np.concatenate(sines), np.concatenate(radii)
     columns = np.tile((3 * model.corners[:, None] + np.arange(3)).ravel(), len(sines))
     values = np.column_stack([sine, np.full((len(sine), 2), -1.0)]).ravel()
@@ -191,7 +199,9 @@ def _settings(carefully: bool) -> clarabel.DefaultSettings:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = 1e-4
-    settings.tol_feas, settings.max_iter = 1e-9 if carefully else 1e-7, 100 if carefully else 60
+    settings.tol_feas, settings.max_iter = 1e-8 if carefully else 1e-7, 100 if carefully else 60
     # It takes a third of the time, and is seldom needed.
     settings.iterative_refinement_enable = carefully
+    if carefully:  # Stresses in an impenetrable zone are in no cone, and can otherwise leave a pivot of zero.
+        settings.static_regularization_constant = 1e-6
     return settings

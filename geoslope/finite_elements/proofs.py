@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from geoslope.finite_elements.plasticity import TENSION_ROOM, Trial, cone_rows
+from geoslope.finite_elements.plasticity import ROOM, Trial, cone_rows
 
 # As a share of the typical stress: the most by which any equation or any strength may be missed.
 TOLERANCE = 2e-6
@@ -21,12 +21,20 @@ def lower_bound(trial: Trial) -> float:
     if not np.abs(matrix @ stresses.ravel() - loads).max() <= tolerance:
         return 0.0
     mean, radius = trial.mean_stress, model.at_corners(np.hypot(stresses[..., 1], stresses[..., 2])) - tolerance
-    if model.has_no_tension and (radius > model.radius_in_tension(mean) + TENSION_ROOM * model.unit).any():
+    if model.has_no_tension and (radius > model.radius_in_tension(mean)).any():
         return 0.0
     strength, sheared = model.radius(mean, 1.0) * np.hypot(1.0, model.friction), radius > 0
     squares = (np.maximum(strength[sheared], 0.0) / radius[sheared]) ** 2 - model.friction[sheared] ** 2
     factor = math.sqrt(max(squares.min(initial=trial.factor**2 * 9), 0.0)) * (1 - _SHAVED)
-    return factor if factor and (radius <= model.radius(mean, factor) + tolerance).all() else 0.0
+    if not factor or (radius > model.radius(mean, factor) + tolerance).any():
+        return 0.0
+    return factor / (1 + _gain_from_room(trial))
+
+
+def _gain_from_room(trial: Trial) -> float:
+    """Behind a vertical face the factor grows with the cube root of the tensile strength, so even a trace counts."""
+    work = 3 * ROOM * trial.model.unit * float(trial.flow[1:, :, 0].sum())
+    return trial.factor / trial.factor_for(work) - 1 if work else 0.0
 
 
 def upper_bound(trial: Trial) -> float:

@@ -15,7 +15,7 @@ from geoslope.model.schema import Array
 
 # The first triangles are this share of the relief at the ground, and grow by this share of their depth.
 _FIRST_SIZE, _GROWTH = 0.6, 0.7
-# Angles in radians: a hollow in the ground that gets a fan, and its widest first triangle.
+# Angles in radians: a bend in the ground that gets a fan, and its widest first triangle.
 # A fan's error goes with the square of its angles, so they need only fall with the root of the gap.
 _SHARP_BEND, _FIRST_FAN, _FAN_PER_ROOT_GAP = 0.3, 0.6, 1.2
 _SHARE_REFINED = 0.2
@@ -27,15 +27,16 @@ _CONCENTRATED = 0.1
 _FLIP_MARGIN, _MOST_ELONGATION, _LENGTH_WEIGHT = 0.3, 2.0, 0.3
 # No edge is split that is shorter than this many steps of the grid.
 _SHORTEST = 64
+_SMALL_MECHANISM = 0.05  # of the relief
 
 
 def first_mesh(section: MeshedSection) -> Mesh:
     domain = section.domain
     mesh = domain.coarsest_mesh().graded(lambda at: _FIRST_SIZE * section.relief + _GROWTH * domain.depths(at))
     ground = domain.ground[np.append(True, np.diff(domain.ground, axis=0).any(axis=1))]
-    hollows = ground[1:-1][np.diff(np.arctan2(*np.diff(ground, axis=0).T[::-1])) > _SHARP_BEND]
+    bends = ground[1:-1][np.abs(np.diff(np.arctan2(*np.diff(ground, axis=0).T[::-1]))) > _SHARP_BEND]
     x = np.array(section.load_edges) - domain.origin[0]
-    places = [*hollows, *np.column_stack([x, np.interp(x, *ground.T)])]
+    places = [*bends, *np.column_stack([x, np.interp(x, *ground.T)])]
     return mesh.fanned(np.array([np.hypot(*(mesh.points - at).T).argmin() for at in places], int), _FIRST_FAN)
 
 
@@ -54,6 +55,17 @@ def refined_mesh(lower: Trial, upper: Trial, grid: float) -> Mesh:
     return _with_finer_fans(lower, upper, grid).split(edges.nodes[marked]).flipped(_FLIP_MARGIN)
 
 
+def missed_place(lower: Trial, upper: Trial, section: MeshedSection) -> Array | None:
+    """Weights for the corners around a point where the soil gives way, if the mechanism is elsewhere.
+
+    The mesh there is too coarse for a small mechanism to govern, and would stay so unless one were asked for.
+    """
+    mesh = lower.model.mesh
+    centre = mesh.points[np.bincount(mesh.triangles.ravel(), lower.shares.ravel()).argmax()]
+    is_near = np.linalg.norm(mesh.corners - centre, axis=2) < _SMALL_MECHANISM * section.relief
+    return np.where(is_near, 1.0, 1e-3) if lower.shares[is_near].sum() > 0.9 > 3 * upper.shares[is_near].sum() else None
+
+
 def _gap_shares(lower: Trial, upper: Trial) -> Array:
     """What each triangle adds to the gap: the mechanism's work on the strength that the stresses leave unused.
 
@@ -63,7 +75,13 @@ def _gap_shares(lower: Trial, upper: Trial) -> Array:
         return upper.shares.sum(axis=1) * math.isinf(upper.slack)
     found = np.zeros(len(upper.model.mesh))
     for spare, flow in zip(lower.spare, upper.flow, strict=True):
-        found[~upper.model.soil.is_rigid] += (corner_means(spare.reshape(-1, 3, 3)) * flow.reshape(-1, 3, 3)).sum((1, 2))
+        found[~upper.model.soil.is_rigid] += (corner_means(spare.reshape(-1, 3, 3)) * flow.reshape(-1, 3, 3)).sum(
+            (1, 2)
+        )
+    # The two bounds also differ in their cohesion and pore pressure, where those are not linear.
+    weaker, stronger = (each.model.radius(0 * each.mean_stress, upper.factor).reshape(-1, 3) for each in (lower, upper))
+    extra = (stronger - corner_means(weaker)) * upper.flow[0, :, 0].reshape(-1, 3) / upper.model.unit
+    found[~upper.model.soil.is_rigid] += extra.sum(axis=1)
     return found / max(found.sum(), 1e-300)
 
 
@@ -71,13 +89,17 @@ def _spread(lower: Trial) -> Array:
     """A large triangle can hold the stresses back without yielding itself, so each node's flow goes to its largest."""
     mesh = lower.model.mesh
     nodes, areas = mesh.triangles.ravel(), np.repeat(mesh.areas, 3)
-    return (np.bincount(nodes, lower.shares.ravel()) / np.bincount(nodes, areas))[mesh.triangles].sum(axis=1) * mesh.areas
+    return (np.bincount(nodes, lower.shares.ravel()) / np.bincount(nodes, areas))[mesh.triangles].sum(
+        axis=1
+    ) * mesh.areas
 
 
 def _with_finer_fans(lower: Trial, upper: Trial, grid: float) -> Mesh:
     """At a load's edge or a corner the stress depends on the direction, so smaller triangles alone do not help."""
     mesh, gap = lower.model.mesh, 1 - lower.estimate / upper.estimate if upper.estimate else 1.0
     is_fan = np.bincount(mesh.triangles.ravel(), lower.shares.ravel()) > _CONCENTRATED
+    # Where the strength is zero at a fan's centre, the flow shows only beside it.
+    is_fan[mesh.fans] |= np.bincount(mesh.triangles.ravel(), np.repeat(lower.shares.sum(axis=1), 3))[mesh.fans] > 0.5
     is_fan &= np.isin(np.arange(len(is_fan)), mesh.edges.nodes[mesh.on_lines])
     widest = np.zeros(len(is_fan))
     np.maximum.at(widest, mesh.triangles, mesh.angles)

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geoslope.errors import InputError, Notice
-from geoslope.finite_elements.mesh import Mask, Mesh
+from geoslope.finite_elements.mesh import END, START, Mask, Mesh
 from geoslope.finite_elements.meshing import Domain, domain_of
 from geoslope.finite_elements.statics import Loading
 from geoslope.model.materials import envelope_of, pore_pressure_ratio
@@ -25,7 +25,7 @@ from geoslope.model.units import UNITS
 # A force with no width would punch into any soil.
 _LINE_LOAD_WIDTH = {"SI": 1.0, "US": 1 / 0.3048}
 # Vertical lines of the mesh follow a boundary's bends to within this share of the section's size.
-_BEND = 2e-3
+_BEND = 4e-3
 # Level ground counts as having this share of the section's size for its relief.
 _LEAST_RELIEF = 0.1
 
@@ -52,7 +52,7 @@ class Pressure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MeshedSection:
-    """Its mesh lines are placed so that each value is linear within a triangle."""
+    """The water table, the datums of strength and the edges of loads are all lines or nodes of its meshes."""
 
     section: Section
     lines: Sequence[Array] = ()  # more that the mesh must follow
@@ -99,23 +99,27 @@ class MeshedSection:
     @property
     def notices(self) -> list[Notice]:
         width, length = _LINE_LOAD_WIDTH[self.section.units], UNITS[self.section.units].length
-        text = f"Each line load is spread over {width:.2g} {length}, as a force with no width would punch into any soil."
+        text = (
+            f"Each line load is spread over {width:.2g} {length}, as a force with no width would punch into any soil."
+        )
         return [Notice("assumption", text)] if self.section.line_loads else []
 
     def _verticals(self) -> list[Array]:
-        """An ru, or a gain in strength below a layer's top, bends under every bend of the lines above."""
+        """Under the main bends of the lines from which pore pressure or strength grows with depth."""
         geometry, found = self.section.geometry, []
         for zone in geometry.zones:
             material = self.section.materials[zone.material]
-            if pore_pressure_ratio(material):
+            if ratio := pore_pressure_ratio(material):
                 shapes = [each.shape for each in geometry.zones]
             elif material.cohesion_gradient and material.cohesion_datum is None:
                 shapes = [zone.shape]
             else:
-                continue
-            _, low, _, high = zone.shape.bounds
-            bends = np.unique(shapely.get_coordinates(shapely.simplify(shapes, _BEND * geometry.size))[:, 0])
-            found += [np.array([[x, low - 1e-5 * geometry.size], [x, high + 1e-5 * geometry.size]]) for x in bends]
+                shapes = (
+                    [shapely.LineString(geometry.water_table.line)] if geometry.water_table and ratio is None else []
+                )
+            (_, low, _, high), beyond = zone.shape.bounds, 1e-5 * geometry.size
+            for x, z in shapely.get_coordinates(shapely.simplify(shapes, _BEND * geometry.size)):
+                found += [np.array([[x, low - beyond], [x, min(z, high) + beyond]])] * bool(z > low)
         return found
 
     @cached_property
@@ -126,12 +130,27 @@ class MeshedSection:
     def _head(self, x: Array, z: Array) -> Array:
         """The depth below the water table."""
         table = self.section.geometry.water_table
-        return np.maximum(np.interp(x, *table.line.T) - z, 0.0) if table else np.zeros_like(z)
+        return self._clear_of_rounding(np.interp(x, *table.line.T) - z) if table else np.zeros_like(z)
 
-    def _inside(self, points: Array) -> Array:
-        """The x of each corner or end, moved a little inward so that it is on its own side of any step."""
-        inward = points[..., 0].mean(axis=1, keepdims=True) - points[..., 0]
-        return points[..., 0] + inward.clip(-self.domain.grid, self.domain.grid)
+    def _clear_of_rounding(self, depth: Array) -> Array:
+        """A bare surface with no cohesion cannot bear even the pressure that rounded coordinates would give it."""
+        return np.where(depth > 8 * self.domain.grid, depth, 0.0)
+
+    @cached_property
+    def _steps(self) -> Array:
+        """The x of each vertical step in the section's lines."""
+        geometry = self.section.geometry
+        lines = [shapely.get_coordinates(zone.shape) for zone in geometry.zones]
+        lines += [geometry.water_table.line] if geometry.water_table else []
+        return np.unique(
+            np.concatenate([line[1:, 0][np.abs(np.diff(line[:, 0])) < self.domain.grid] for line in lines])
+        )
+
+    def _inside(self, points: Array, shift: Array | float = 0.0) -> Array:
+        """The x of each corner or end. On a step it is moved inward, or by `shift`, to be on its own side."""
+        x, grid = points[..., 0], self.domain.grid
+        on_step = np.searchsorted(self._steps, x - grid) < np.searchsorted(self._steps, x + grid)
+        return x + on_step * ((x.mean(axis=1, keepdims=True) - x).clip(-grid, grid) + shift)
 
     @cached_property
     def relief(self) -> float:
@@ -155,45 +174,79 @@ class MeshedSection:
         return Loading(body_force, ground, self._tractions(mesh, ground))
 
     def soil(self, mesh: Mesh) -> Soil:
-        section, corners = self.section, mesh.corners + self.domain.origin
-        zone, x, z = self.domain.zone[mesh.patch], self._inside(corners), corners[..., 1]
-        is_wet, (overburden, below_top) = self._head(*corners.mean(axis=1).T) > 0, self._above(x, z, zone)
-        pore = water_unit_weight(section) * self._head(x, z)
-        weight, friction, rigid = np.zeros(len(mesh)), np.zeros(len(mesh)), np.zeros(len(mesh), bool)
-        cohesion = np.zeros_like(z)
+        """With the true values at the corners."""
+        corners, zone = mesh.corners + self.domain.origin, self.domain.zone[mesh.patch]
+        materials = [self.section.materials[each.material] for each in self.section.geometry.zones]
+        envelopes = [envelope_of(each) for each in materials]
+        friction = [
+            envelope.friction / material.strength_reduction if isinstance(envelope, StraightEnvelope) else 0.0
+            for material, envelope in zip(materials, envelopes, strict=True)
+        ]
+        weight, rigid = self._unit_weight(*corners.mean(axis=1).T, zone), np.array([each is None for each in envelopes])
+        values = self._values(self._inside(corners), corners[..., 1], zone[:, None])
+        return Soil(zone, weight, np.array(friction)[zone], rigid[zone], *values)
+
+    def bounding_soils(self, mesh: Mesh) -> tuple[Soil, Soil]:
+        """One that is nowhere stronger than the section's, and one that is nowhere weaker.
+
+        Pore pressure and strength bend under each bend of the lines above, and not all of those are mesh lines.
+        """
+        soil, corners, x = self.soil(mesh), mesh.corners + self.domain.origin, self._cells.x
+        start, end = corners[:, START].reshape(-1, 2), corners[:, END].reshape(-1, 2)
+        low, high = np.sort([start[:, 0], end[:, 0]], axis=0)
+        first = np.searchsorted(x, low + 2 * self.domain.grid)
+        counts = np.maximum(np.searchsorted(x, high - 2 * self.domain.grid) - first, 0)
+        side = np.repeat(np.arange(len(start)), counts)
+        at = x[np.arange(len(side)) - np.repeat(np.cumsum(counts) - counts - first, counts)]
+        share, triangle = (at - start[side, 0]) / (end[side, 0] - start[side, 0]), side // 3
+        true = self._values(at, start[side, 1] + share * (end[side, 1] - start[side, 1]), soil.zone[triangle])
+        noise, ranges = 20 * self.domain.grid * soil.unit_weight.max(), []
+        for values, wanted in zip((soil.cohesion, soil.pore_pressure), true, strict=False):
+            linear = (1 - share) * values[:, START].ravel()[side] + share * values[:, END].ravel()[side]
+            ratio = np.where(np.abs(wanted - linear) > noise, wanted / np.maximum(linear, noise), 1.0)
+            least, most = np.ones((2, len(mesh)))
+            np.minimum.at(least, triangle, ratio)
+            np.maximum.at(most, triangle, ratio)
+            ranges.append((least[:, None] * values, most[:, None] * values))
+        (weak, strong), (dry, wet) = ranges
+        return soil._replace(cohesion=weak, pore_pressure=wet), soil._replace(cohesion=strong, pore_pressure=dry)
+
+    def _unit_weight(self, x: Array, z: Array, zone: Indices) -> Array:
+        materials = [self.section.materials[each.material] for each in self.section.geometry.zones]
+        dry, wet = np.array([(m.unit_weight, m.saturated_unit_weight or m.unit_weight) for m in materials]).T
+        return np.where(self._head(x, z) > 0, wet[zone], dry[zone])
+
+    def _values(self, x: Array, z: Array, zone: Indices) -> tuple[Array, Array, Array]:
+        """The cohesion, the pore pressure and the overburden."""
+        section, (overburden, below_top) = self.section, self._above(x, z, zone)
+        cohesion, pore = np.zeros_like(z), water_unit_weight(section) * self._head(x, z)
         for index, (name, _) in enumerate(section.geometry.zones):
-            material, own = section.materials[name], zone == index
-            weight[own] = np.where(is_wet[own], material.saturated_unit_weight or material.unit_weight, material.unit_weight)
+            material, own = section.materials[name], np.broadcast_to(zone == index, z.shape)
             if (ratio := pore_pressure_ratio(material)) is not None:
                 pore[own] = ratio * overburden[own]
-            envelope = envelope_of(material)
-            rigid[own] = envelope is None
-            if isinstance(envelope, StraightEnvelope):
+            if isinstance(envelope := envelope_of(material), StraightEnvelope):
                 datum = material.cohesion_datum
                 depth = below_top[own] if datum is None else np.maximum(datum - z[own], 0.0)
                 cohesion[own] = (envelope.cohesion + envelope.gradient * depth) / material.strength_reduction
-                friction[own] = envelope.friction / material.strength_reduction
                 if cohesion[own].min(initial=0.0) < -1e-4 * envelope.cohesion:
                     text = "takes the strength below zero within the section; use a milder one"
                     raise problem_at(("materials", name, "cohesion_gradient"), text)
-        return Soil(zone, weight, friction, rigid, np.maximum(cohesion, 0.0), pore, overburden)
+        return np.maximum(cohesion, 0.0), pore, overburden
 
     def _above(self, x: Array, z: Array, zone: Indices) -> tuple[Array, Array]:
-        """The weight of the soil above each corner, and its depth below the top of its zone."""
-        cells, geometry = self._cells, self.section.geometry
-        materials = [self.section.materials[each.material] for each in geometry.zones]
-        dry, wet = np.array([(m.unit_weight, m.saturated_unit_weight or m.unit_weight) for m in materials]).T
+        """The weight of the soil above each point, and its depth below the top of its zone."""
+        cells = self._cells
         middle = 0.5 * (cells.x[:-1] + cells.x[1:])[cells.column], 0.5 * (cells.top + cells.base).mean(axis=1)
-        unit_weight = np.where(self._head(*middle) > 0, wet[cells.zone], dry[cells.zone])
+        unit_weight = self._unit_weight(*middle, cells.zone)
         column = (np.searchsorted(cells.x, x) - 1).clip(0, len(cells.ground) - 1)
         share = (x - cells.x[column]) / np.diff(cells.x)[column]
         first, last = (np.searchsorted(cells.column, column, side) for side in ("left", "right"))  # type: ignore[call-overload]
         overburden, below_top = np.zeros_like(z), np.zeros_like(z)
-        for row in range((last - first).max()):
+        for row in range((last - first).max(initial=0)):
             cell, exists = (first + row).clip(max=len(cells.zone) - 1), first + row < last
             top, base = (each[cell, 0] + share * (each[cell, 1] - each[cell, 0]) for each in (cells.top, cells.base))
-            overburden += exists * unit_weight[cell] * (top - z.clip(base, top))
-            below_top = np.maximum(below_top, (exists & (cells.zone[cell] == zone[:, None])) * (top - z))
+            overburden += exists * unit_weight[cell] * self._clear_of_rounding(top - z.clip(base, top))
+            below_top = np.maximum(below_top, (exists & (cells.zone[cell] == zone)) * (top - z))
         return overburden, below_top
 
     def _tractions(self, mesh: Mesh, edges: Indices) -> Array:
@@ -203,7 +256,7 @@ class MeshedSection:
         inward = np.column_stack([-along[:, 1], along[:, 0]]) / np.linalg.norm(along, axis=1)[:, None]
         x, middle, grid = ends[..., 0], ends[..., 0].mean(axis=1), self.domain.grid
         # Against a vertical face, the water is that on the open side.
-        open_side = self._inside(ends) - 2 * grid * (inward[:, :1] * (np.abs(along[:, :1]) <= grid))
+        open_side = self._inside(ends, -2 * grid * inward[:, :1] * (np.abs(along[:, :1]) <= grid))
         found = (water_unit_weight(self.section) * self._head(open_side, ends[..., 1]))[..., None] * inward[:, None]
         for (start, end), values, direction in self.pressures:
             covered = (start + 0.5 * grid < middle) & (middle < end - 0.5 * grid)
@@ -220,3 +273,12 @@ def require_straight_envelopes(section: Section, what: str) -> None:
                 f'materials.{name}: {what} cannot take strength = "{material.strength}". '
                 "Give it an equivalent cohesion and friction angle."
             )
+
+
+def require_dry_crack(section: Section, what: str) -> None:
+    crack = section.tension_crack
+    if crack.depth_range[1] > 0 and (crack.water_depth or crack.water_fill):
+        raise problem_at(
+            ("tension_crack", "water_depth" if crack.water_depth else "water_fill"),
+            f"{what} cannot take water in a crack, as the mesh has no crack. Remove it, or raise the water table instead.",
+        )

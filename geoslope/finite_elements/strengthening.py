@@ -25,7 +25,7 @@ _LINE_TOLERANCE = 0.05
 # Plastic flow is spread over a band, so a depth is only known to within this share.
 _DEPTH_TOLERANCE = 0.1
 # A slide is strengthened until its factor is this many times the one expected of the wanted slides.
-_RAISED, _RAISED_ON_OTHER_SIDE = 1.15, 2.0
+_RAISED, _RAISED_ON_OTHER_SIDE = 1.04, 2.0
 # With less than this share of its work in the soil that may be strengthened, a mechanism cannot be left out.
 _LEAST_SHARE = 0.05
 _MOST_ADDITIONS = 60
@@ -136,8 +136,11 @@ class Strengthening:
 
 
 def added_share(upper: Trial) -> float:
-    """By what share the added strength raises the factor of this mechanism."""
+    """By up to what share the added strength raises the factor.
+
+    The mechanism avoids that strength, so its work there gives only about half of the gain.
+    """
     model = upper.model
     work = upper.flow[0, :, 0] @ (model.added / np.hypot(upper.factor, model.friction))
     work += (upper.flow[1:, :, 0] @ model.added).sum()
-    return upper.factor / upper.factor_for(work) - 1 if work and not math.isinf(upper.slack) else 0.0
+    return upper.factor / upper.factor_for(2 * work) - 1 if work and not math.isinf(upper.slack) else 0.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from geoslope.equilibrium.kernel.layout import Records
 from geoslope.equilibrium.methods import Analysis, Interslice
+from geoslope.equilibrium.outcomes import elastic_warnings
 from geoslope.equilibrium.solution import Solution, Trace
 from geoslope.equilibrium.solver import Solver
 from geoslope.errors import InputError
@@ -141,6 +142,14 @@ class Searcher:
 
     def find(self, section: Section, earlier: Sequence[Solution] = ()) -> Solution:
         """`earlier` are solutions on the same ground, whose surfaces join the starts."""
+        if not self.settings.analysis.definition.takes_stresses:
+            return self._find(section, earlier)
+        settings = replace(self.settings, analysis=Analysis("spencer"))
+        by_spencer = Searcher(settings, self.limits, self.seed).find(section, earlier)
+        found = self._find(section, [by_spencer, *earlier])
+        return replace(found, warnings=(*found.warnings, *elastic_warnings(found.fos, by_spencer.fos)))
+
+    def _find(self, section: Section, earlier: Sequence[Solution]) -> Solution:
         solver = Solver(section, self.settings.analysis)
         log = np.zeros(_MOST_TRIALS_KEPT, TRIAL) if self.keep_trials else NO_LOG
         problems = problems_of(solver, self.limits, self.seed, log)

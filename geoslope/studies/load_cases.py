@@ -74,6 +74,7 @@ class CaseResults:
     name: str
     lowest: Solution | NoSolutionError
     solutions: Sequence[Solution]
+    names: Sequence[str]  # of their cases
 
 
 def search_cases(cases: Sequence[LoadCase], searcher: Searcher, earlier: Sequence[Solution]) -> CaseResults:
@@ -91,12 +92,13 @@ def search_cases(cases: Sequence[LoadCase], searcher: Searcher, earlier: Sequenc
         further = (other for pair in ranked[:_CASES_REVIEWED] for other in _further_cases(*pair))
         cases = [case for case in dict.fromkeys(further) if case not in found]
     case, lowest = ranked[0]
+    names = [each.name for each, result in reversed(found.items()) if isinstance(result, Solution)]
     if isinstance(lowest, Solution):
         # A load clear of the slide changes nothing. Naming it as favourable would say that it holds the slide up.
         plain = replace(case, favourable=case.favourable & case.loads_on(lowest))
         if plain != case and isinstance(loaded := found[plain], Solution):
-            return CaseResults(plain.name, replace(lowest, section=loaded.section, modes=loaded.modes), solutions)
-    return CaseResults(case.name, lowest, solutions)
+            case, lowest = plain, replace(lowest, section=loaded.section, modes=loaded.modes)
+    return CaseResults(case.name, lowest, solutions, names)
 
 
 def _rank(result: Solution | NoSolutionError) -> float:

@@ -13,6 +13,7 @@ from geoslope.model.described import described
 from geoslope.model.materials import Material
 from geoslope.model.schema import InputModel, Names, problem_at, suggest
 from geoslope.studies.back_analysis import BackAnalysisStudy
+from geoslope.studies.bounds import BoundsStudy
 from geoslope.studies.design.batter import BatterStudy
 from geoslope.studies.reliability.probability import ProbabilityStudy
 from geoslope.studies.scenarios import Scenario
@@ -46,6 +47,10 @@ class Studies(InputModel):
         is_common=True,
     )
 
+    bounds: BoundsStudy | None = described(
+        "Bounds", "Lower and upper bounds by finite elements, on the sections that matter most.", None, is_common=True
+    )
+
     def asked(self) -> list[Study]:
         # The yield acceleration has no keys, so it is a switch and not a table. Newmark's block needs it.
         first = [YieldStudy()] if self.yield_acceleration or self.newmark else []
@@ -64,13 +69,20 @@ class Studies(InputModel):
         """Whether the scenario studies run in it. They are of the ground as it is, so design values do not suit."""
         return not scenario.is_factored and (self.scenarios is None or scenario.name in self.scenarios)
 
+    def bounds_apply_to(self, scenario: str) -> bool:
+        """Unlike the other studies, they hold for design values too."""
+        return self.bounds is not None and (self.scenarios is None or scenario in self.scenarios)
+
     def check(self, scenarios: Sequence[Scenario], materials: Mapping[str, Material]) -> None:
         plain = [scenario.name for scenario in scenarios if not scenario.is_factored]
+        known = [scenario.name for scenario in scenarios] if self.bounds else plain
         for name in self.scenarios or ():
-            if name not in plain:
-                text = f"'{name}' is no scenario without partial factors; {suggest(name, plain)}"
+            if name not in known:
+                text = (
+                    f"'{name}' is no scenario{' without partial factors' * (not self.bounds)}; {suggest(name, known)}"
+                )
                 raise problem_at(("studies", "scenarios"), text)
-        if not plain and self.of_scenarios():
+        if self.of_scenarios() and not any(map(self.applies_to, scenarios)):
             raise problem_at(("studies",), "need a scenario without partial factors; add one")
         for scenario in filter(self.applies_to, scenarios):
             for key, study in self:

@@ -9,7 +9,9 @@ from functools import partial
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import GeoslopeError, InternalError, Notice
 from geoslope.fields import Value
+from geoslope.finite_elements.limit_analysis import Progress
 from geoslope.model.units import Units
+from geoslope.studies.bounds import BoundsResult
 from geoslope.studies.registry import Studies
 from geoslope.studies.scenario_search import ScenarioSearch, search_scenarios
 from geoslope.studies.study import DesignResult, Slope, StudyCase, StudyResult
@@ -33,6 +35,9 @@ class StudyOutcomes:
             if result is not None:
                 self.results.append(result)
                 self.notices += result.notices()
+
+    def __add__(self, other: StudyOutcomes) -> StudyOutcomes:
+        return StudyOutcomes(self.results + other.results, self.faults + other.faults, self.notices + other.notices)
 
     @property
     def designs(self) -> list[DesignResult]:
@@ -58,6 +63,16 @@ class StudyRunner:
         for study in self.studies.of_design():
             outcomes.attempt(study.title, partial(study.run, self.slope))
         return outcomes
+
+    def bounded(self, search: ScenarioSearch, progress: Progress | None = None) -> tuple[ScenarioSearch, StudyOutcomes]:
+        """The bounds may lower the search's factor, so they come before the other studies."""
+        outcomes, study, slope = StudyOutcomes(), self.studies.bounds, self.slope
+        if study and isinstance(search.lowest, Solution) and self.studies.bounds_apply_to(search.scenario.name):
+            target, cases = search.scenario.target(slope.target_fos), [each.section for each in search.solutions]
+            outcomes.attempt(study.title, partial(study.run, search.lowest, slope.searcher, target, cases, progress))
+        for result in (each for each in outcomes.results if isinstance(each, BoundsResult)):
+            search = search.with_lowest(result.solution)
+        return search, outcomes
 
     def study(self, search: ScenarioSearch) -> StudyOutcomes:
         outcomes = StudyOutcomes()

@@ -61,6 +61,14 @@ class ScenarioSearch:
     load_case: str
     lowest: Solution | Exception
     solutions: Sequence[Solution] = ()  # of all its load cases
+    case_names: Sequence[str] = ()  # of those solutions
+
+    def with_lowest(self, lowest: Solution) -> ScenarioSearch:
+        """After a better search, which may have been of another load case."""
+        name = self.load_case
+        if isinstance(self.lowest, Solution) and lowest.section != self.lowest.section:
+            name = self.case_names[[each.section for each in self.solutions].index(lowest.section)]
+        return replace(self, load_case=name, lowest=lowest)
 
 
 class _Scenarios(InputModel):
@@ -133,7 +141,7 @@ def search_scenarios(
             # Factored unit weights may look like a slip of units.
             own = [each for each in lowest.warnings if each.kind != "doubtful_value" or each in section.warnings]
             lowest = replace(lowest, warnings=tuple(own))
-        yield ScenarioSearch(scenario, found.name, lowest, found.solutions)
+        yield ScenarioSearch(scenario, found.name, lowest, found.solutions, found.names)
 
 
 def scenario_results(searches: Iterable[ScenarioSearch], target_fos: float) -> list[ScenarioResult]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import call_at, compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import check_forces
 from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
@@ -67,6 +67,8 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
     The first guess is sum(RESISTING) / sum(DRIVING), which needs no interslice forces.
     """
     state, settings = work.state[0], work.settings[0]
+    if settings.equations == lay.STRESSES:
+        return _stress_ratio(model, work)
     resisting, driving, weight = sum_loads(work)
     if settings.yielding:
         state.fos = 1 / janbu_correction(model, work) if settings.corrected else 1.0
@@ -97,8 +99,21 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
 
 
 @internal
+def _stress_ratio(model: Model, work: Work) -> Outcome:
+    state, driving = work.state[0], call_at(work.settings[0].integrate_stresses, (model, work))
+    resisting = _resisting_without_tension(work)
+    if not driving * _LARGEST_FACTOR > resisting:
+        return Outcome.NO_DRIVING_FORCE
+    if resisting <= 0:
+        return Outcome.NO_STRENGTH
+    state.fos = state.score = resisting / driving
+    state.correction = state.least_m_alpha = 1.0
+    return Outcome.OK
+
+
+@internal
 def _resisting_without_tension(work: Work) -> float:
-    """A first guess for a wet, steep base, where the plain sum is negative."""
+    """For slices, this is a first guess on a wet, steep base, where the plain sum is negative."""
     total = 0.0
     for i in range(work.state[0].points):
         total += max(work.points[lay.RESISTING, i], 0.0)

@@ -49,6 +49,10 @@ LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "
 # z = z0 + slope dx + curve dx^2; or, with a radius, an arc. `cell` is set once a piece is split into parts.
 PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
 
+# A triangle of finite-element stresses. Each row of `shape` and `stress` is a plane, as (value at the origin, per x,
+# per z): the three area coordinates, and the three stresses of `finite_elements/statics.py`.
+ELEMENT = record("", shape=np.dtype(("f8", (3, 3))), stress=np.dtype(("f8", (3, 3))), neighbour=np.dtype(("i8", 3)))
+
 STATE = record(
     # `scale` is lambda. The reported factor is `fos` times `correction`. `score` is what a search minimises.
     "fos scale correction score kh depth least_m_alpha centre_x centre_z force_residual moment_residual "
@@ -56,7 +60,8 @@ STATE = record(
     "crack still_level",
     # `resumed` starts Newton's method from `fos` and `scale` as they stand.
     # `switched` counts the parts that took the strength of a neighbouring material.
-    "pieces parts points resumed switched",
+    # `first_element` held the last surface's first point, and so is where the next is looked for.
+    "pieces parts points resumed switched first_element",
     thrust_line=np.dtype(("f8", 4)),
     thrust_gradient=np.dtype(("f8", 8)),
 )
@@ -108,8 +113,8 @@ class Outcome(IntEnum):
     OTHER_SIDE = 13
 
 
-# Equations that a method satisfies, beside each strip's own.
-FORCE, CENTRE_MOMENT, FORCE_AND_MOMENT = range(3)
+# Equations that a method satisfies, beside each strip's own. With STRESSES it solves none, as the stresses are known.
+FORCE, CENTRE_MOMENT, FORCE_AND_MOMENT, STRESSES = range(4)
 
 # Interslice assumptions. The first three incline each strip's net force; the rest, the force on each side.
 PARALLEL, CHORD, BASE, SHAPE, GROUND, GROUND_AND_BASE, STRENGTH, SHEAR_SHAPE, THRUST_LINE = range(9)
@@ -120,8 +125,9 @@ MIDPOINT, GAUSS_2, GAUSS_3, GAUSS_7, TRAPEZOID, SIMPSON, SLICES, ADAPTIVE = rang
 SETTINGS = record(
     # `scale` is lambda, or its first guess. `contact` is how near a boundary counts as along it.
     # `yielding` holds F at 1 and solves for kh. `buoyant` methods take still water away: see `buoyancy.py`.
+    # `integrate_stresses` is that function's address, so that it is compiled only for the method that needs it.
     "scale tolerance contact centre_x centre_z",
-    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant",
+    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant integrate_stresses",
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.
@@ -136,6 +142,7 @@ class Model(NamedTuple):
     loads: Records
     site: Records
     constants: Array  # of the curved envelopes, end to end
+    elements: Records  # for fe-stress alone
 
 
 class Work(NamedTuple):

@@ -43,7 +43,7 @@ _KEYS = {
     },
     "materials": {
         *("strength", "unit_weight", "saturated_unit_weight", "strength_reduction", "cohesion", "friction_angle", "ru"),
-        *("cohesion_gradient", "cohesion_datum", "ucs", "gsi", "mi", "disturbance"),
+        *("cohesion_gradient", "cohesion_datum", "ucs", "gsi", "mi", "disturbance", "youngs_modulus", "poissons_ratio"),
     },
     "layers": {"material", "top"},
     "regions": {"material", "polygon"},

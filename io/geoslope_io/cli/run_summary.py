@@ -10,6 +10,7 @@ from geoslope.corridor.stationing import chainage_label
 from geoslope.text import aligned, shortened
 from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.cli.summary import finding_lines
+from geoslope_io.report.basis import bounds_table
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.runner.pipeline import Finished
@@ -47,6 +48,9 @@ def run_summary(finished: Finished) -> Iterator[str]:
             yield f"{finished.reused} of the sections were known from an earlier run."
         yield from _warning_lines(reader)
         yield from _reach_lines(reader)
+        if (bounds := bounds_table(reader)).rows:
+            yield f"{bounds.title}:"
+            yield from aligned([bounds.header, *bounds.rows])
         yield from _unproven_lines(reader)
         # Last, as that is what stays in view.
         yield f"{len(reader.section_ids)} sections. {Headline(reader.rows())}"

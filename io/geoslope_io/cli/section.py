@@ -49,12 +49,15 @@ def section(
         Option(metavar="LIST", help="With --plot: trials, grid, stresses, forces, lambda, slice, convergence, or all."),
     ] = None,
     ky: Annotated[bool, Option("--ky", help="Search for the yield acceleration.")] = False,
+    bounds: Annotated[bool, Option("--bounds", help="Check the search with bounds by finite elements.")] = False,
+    gap: Annotated[float | None, Option(help="With --bounds: how far apart they may be. Default 0.03.")] = None,
+    davis: Annotated[bool, Option("--davis", help="With --bounds: lower strengths, for no dilation.")] = False,
     calculation: Calculation = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the critical surface of one section, or solve a given surface."""
     with guarded():
-        from geoslope_io.cli.section_job import GivenSurface, SectionJob, numbers, pairs
+        from geoslope_io.cli.section_job import GivenSurface, SectionJob, bounds_study, numbers, pairs
 
         given = GivenSurface(
             numbers("circle", circle, 3), polyline, numbers("centre", centre, 2), integration, divisions
@@ -71,7 +74,8 @@ def section(
             "centres": pairs("centres", centres),
         }
         function = pairs("interslice", interslice) if "," in (interslice or "") else interslice
-        job = SectionJob(file, materials, given, slices, dxf, overlay, plot, show, ky, calculation)
+        study = bounds_study(bounds, gap, davis)
+        job = SectionJob(file, materials, given, slices, dxf, overlay, plot, show, ky, calculation, study)
         found = job.run(method, function, searched)
         if as_json:
             say_json(found.as_json())

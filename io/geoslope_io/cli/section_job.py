@@ -11,9 +11,14 @@ import geoslope
 from geoslope import InputError, NoSolutionError, Notice, Section, Solution
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.methods import Interslice
+from geoslope.finite_elements.limit_analysis import USUAL_GAP, require_covered
 from geoslope.model.units import UNITS
-from geoslope.studies.seismic.yield_acceleration import Yield, YieldResult
+from geoslope.slip_search.critical import Searcher
+from geoslope.studies.bounds import BoundsResult, BoundsStudy
+from geoslope.studies.seismic.yield_acceleration import YieldResult
+from geoslope.studies.study import StudyResult
 from geoslope_io.cli.summary import solution_object, solution_summary
+from geoslope_io.cli.terminal import share_display
 from geoslope_io.files import beside, errors_at, replacing, require_apart, require_pdf, require_picture
 from geoslope_io.readers.polyline import read_polyline
 from geoslope_io.readers.section_file import SingleDrawing, is_drawing, read_section
@@ -36,6 +41,16 @@ def pairs(option: str, text: str | None) -> list[tuple[float, float]] | None:
     return None if values is None else list(zip(values[::2], values[1::2], strict=True))
 
 
+def bounds_study(is_asked: bool, gap: float | None, davis: bool) -> BoundsStudy | None:
+    if not is_asked:
+        if gap is not None or davis:
+            raise InputError(f"--{'davis' if davis else 'gap'} is for the bounds. Give --bounds too.")
+        return None
+    if gap is not None and not 0 < gap <= 1:
+        raise InputError(f"--gap takes a share above 0 and at most 1, such as 0.03 for 3%, not {gap:g}.")
+    return BoundsStudy(gap=gap or USUAL_GAP, davis=davis)
+
+
 class GivenSurface(NamedTuple):
     """The options for a surface that is solved and not searched for, with None for those left out."""
 
@@ -53,14 +68,14 @@ class GivenSurface(NamedTuple):
 class SectionOutcome(NamedTuple):
     solution: Solution
     notices: list[Notice]  # besides the solution's own
-    ky: YieldResult | None
+    study: StudyResult | None
 
     def lines(self) -> Iterator[str]:
-        yield from self.ky.lines(UNITS[self.solution.section.units]) if self.ky else ()
+        yield from self.study.lines(UNITS[self.solution.section.units]) if self.study else ()
         yield from solution_summary(self.solution, self.notices)
 
     def as_json(self) -> Mapping[str, object]:
-        return {**solution_object(self.solution, self.notices), **(self.ky.as_json() if self.ky else {})}
+        return {**solution_object(self.solution, self.notices), **(self.study.as_json() if self.study else {})}
 
 
 @dataclass(frozen=True)
@@ -75,6 +90,7 @@ class SectionJob:
     show: str | None
     ky: bool
     calculation: Path | None = None
+    bounds: BoundsStudy | None = None
 
     def run(self, method: str, interslice: Interslice | None, searched: Mapping[str, object]) -> SectionOutcome:
         """`searched` holds the arguments of `search`, with None for those left out."""
@@ -88,19 +104,19 @@ class SectionJob:
         panels = self.show.replace(",", " ").split() if self.show else []
         if {"trials", "convergence", "all"} & set(panels) and not (self.given.is_given or self.ky):
             options["keep_trials"] = True
-        found = self._solve(section, options, notices)
-        yielding = YieldResult(section, found) if isinstance(found, Yield) else None
-        solution = replace(found.solution, warnings=found.warnings) if isinstance(found, Yield) else found
-        notices += SlipRecord.of(solution).inferred_notices(section)
+        solution, study = self._solve(section, options, notices)
+        bounds = study.found if isinstance(study, BoundsResult) else None
+        slide = SlipRecord.of(solution).with_bounds(bounds)
+        notices += slide.inferred_notices(section)
         if self.plot is not None:
             from geoslope_io.drawing.figures import save_solution
 
-            save_solution(solution, self.plot, panels)
+            save_solution(solution, self.plot, panels, bounds)
         if self.slices is not None:
             count = self.given.divisions if self.given.integration == "slices" else None
             write_slices(solution.slices(count or 50), self.slices)
         if self.dxf or self.overlay:
-            self._draw(solution, drawing, notices)
+            self._draw(solution.section, slide, drawing, notices)
         if self.calculation is not None:
             from geoslope_io.project.document import read_document
             from geoslope_io.report.documents import write_solution
@@ -108,12 +124,11 @@ class SectionJob:
             settings = [
                 (name, str(value)) for name, value in options.items() if value is not None and name != "keep_trials"
             ]
-            settings += (
-                [("Yield acceleration", line) for line in yielding.lines(UNITS[section.units])] if yielding else []
-            )
+            title = "Limit analysis" if bounds else "Yield acceleration"
+            settings += [(title, line) for line in study.lines(UNITS[section.units])] if study else []
             warned = replace(solution, warnings=(*solution.warnings, *notices))
-            write_solution(self.calculation, warned, read_document(self._keys_file), self._inputs, settings)
-        return SectionOutcome(solution, notices, yielding)
+            write_solution(self.calculation, warned, read_document(self._keys_file), self._inputs, settings, bounds)
+        return SectionOutcome(solution, notices, study)
 
     def _options(self, searched: Mapping[str, object]) -> dict[str, Any]:
         given: Mapping[str, object] = {
@@ -123,8 +138,11 @@ class SectionJob:
             raise InputError("Give --circle or --polyline, not both.")
         used, unused, needs = searched, given, "needs --circle or --polyline"
         if self.given.is_given:
-            used, unused = given, {**searched, "ky": self.ky or None}
+            used, unused = given, {**searched, "ky": self.ky or None, "bounds": self.bounds}
             needs = "is for a search; leave out --circle and --polyline"
+        for name, value in {"ky": self.ky, "left": searched["left"], "right": searched["right"]}.items():
+            if self.bounds and value:
+                raise InputError(f"--bounds are of the whole section's factor of safety; leave out --{name}.")
         for name, value in unused.items():
             if value is not None:
                 raise InputError(f"--{name.replace('_', '-')} {needs}.")
@@ -143,15 +161,28 @@ class SectionJob:
         if self.overlay and not is_drawing(self.file):
             raise InputError("--overlay copies a DXF input. For a section file, use --dxf.")
 
-    def _solve(self, section: Section, options: dict[str, Any], notices: list[Notice]) -> Solution | Yield:
+    def _solve(
+        self, section: Section, options: dict[str, Any], notices: list[Notice]
+    ) -> tuple[Solution, StudyResult | None]:
         metres = UNITS[section.units].metres
         line = read_polyline(self.given.polyline, notices, metres) if self.given.polyline else None
         surface = geoslope.Circle(*self.given.circle) if self.given.circle else line
         with errors_at(self.file):
             try:
                 if surface:
-                    return geoslope.solve(section, surface, **options)
-                return (geoslope.yield_acceleration if self.ky else geoslope.search)(section, **options)
+                    return geoslope.solve(section, surface, **options), None
+                if self.ky:
+                    found = geoslope.yield_acceleration(section, **options)
+                    return replace(found.solution, warnings=found.warnings), YieldResult(section, found)
+                if self.bounds is None:
+                    return geoslope.search(section, **options), None
+                require_covered(section)
+                searched = {name: value for name, value in options.items() if name not in ("method", "keep_trials")}
+                searcher = replace(Searcher.of(options["method"], searched), keep_trials="keep_trials" in options)
+                with share_display("Bounds") as progress:
+                    result = self.bounds.run(searcher.find(section), searcher, progress=progress)
+                notices += result.notices()
+                return result.solution, result
             except NoSolutionError as error:
                 raise NoSolutionError(
                     error.outcome, f"{self.file}: {error.outcome.replace('_', ' ')}: {error}"
@@ -161,7 +192,7 @@ class SectionJob:
     def _keys_file(self) -> Path:
         return self.materials or self.file
 
-    def _draw(self, solution: Solution, drawing: SingleDrawing | None, notices: list[Notice]) -> None:
+    def _draw(self, section: Section, slide: SlipRecord, drawing: SingleDrawing | None, notices: list[Notice]) -> None:
         from geoslope_io.drawing.sheets.cross_section import CrossSection
         from geoslope_io.drawing.sheets.headings import Side
         from geoslope_io.drawing.sheets.section_sheets import lone_section
@@ -169,7 +200,6 @@ class SectionJob:
         from geoslope_io.writers.overlay_dxf import write_overlay
         from geoslope_io.writers.sheet_dxf import write_drawing
 
-        section, slide = solution.section, SlipRecord.of(solution)
         if self.dxf is not None:
             keys, kinds = read_document(self._keys_file), [notice.kind for notice in (*slide.warnings, *notices)]
             require_apart([self.dxf], [beside(self._keys_file.parent, keys.template) if keys.template else None])

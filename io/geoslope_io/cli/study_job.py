@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.units import UNITS, Units
+from geoslope.studies.bounds import bounds_among
 from geoslope.studies.registry import STUDY_TABLES, Studies
 from geoslope.studies.runner import StudyOutcomes, StudyRunner
 from geoslope.studies.scenario_search import ScenarioResult, scenario_results
 from geoslope.studies.study import DesignResult, ScenarioStudy, Slope, StudyResult
 from geoslope.verdicts import VERDICT_WORDS
 from geoslope_io.cli.summary import finding_lines, solution_object
+from geoslope_io.cli.terminal import share_display
 from geoslope_io.files import replacing, require_pdf, require_picture
 from geoslope_io.project.studied_section import read_studied_section
 from geoslope_io.readers.file_kinds import read_keys
@@ -81,7 +84,7 @@ def _write_calculation(to: Path, path: Path, studied: Studied) -> None:
 
     slopes, units, keys = [], studied.units, read_keys(path, "", [])
     for result, studies in studied.scenarios:
-        slide = SlipRecord.of_scenario(result, "")
+        slide = SlipRecord.of_scenario(result, "").with_bounds(bounds_among(studies.results))
         facts = [("Load case", result.load_case)] * bool(result.load_case)
         facts += [("Study", line) for each in studies.results for line in each.lines(units)]
         slopes.append(slope_of(result.solution, slide, [*slide.warnings, *studies.notices], result.name, facts))
@@ -99,9 +102,13 @@ def _study(studies: Studies, slope: Slope) -> Studied:
     for design in designed.designs:
         slope = replace(slope, section=design.section)
     runner, scenarios = StudyRunner(studies, slope), []
-    searches = list(runner.search())
-    for search, result in zip(searches, scenario_results(searches, slope.target_fos), strict=True):
-        outcomes = runner.study(search)
+    searches, bounds = list(runner.search()), []
+    for index, search in enumerate(searches):
+        with share_display("Bounds") if studies.bounds else nullcontext() as progress:
+            searches[index], outcomes = runner.bounded(search, progress)
+        bounds.append(outcomes)
+    for search, result, first in zip(searches, scenario_results(searches, slope.target_fos), bounds, strict=True):
+        outcomes = first + runner.study(search)
         for fault in outcomes.faults:
             raise InputError(f"scenario {result.name}: {fault}")
         scenarios.append((result, outcomes))

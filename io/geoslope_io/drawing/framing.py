@@ -34,6 +34,7 @@ def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box
     if not whole:
         lines: list[Sequence[Sequence[float]]] = [layer.top or () for layer in section.layers]
         lines += [each.points for slide in slides for each in (slide, *slide.modes)]
+        lines += [slide.mechanism or () for slide in slides]
         low = max(low, math.floor(min([lowest, *water, *(z for line in lines for _, z in line)]) - _ROOM_BELOW * text))
     above = _ROOM_FOR_LOADS if section.surcharges or section.line_loads else _ROOM_ABOVE
     collars = [log.collar for log in provenance_of(section).logs]
@@ -56,6 +57,7 @@ def cropped_box(sections: Sequence[Section], slides: Sequence[SlipRecord], also:
     """
     ground, metres = sections[0].geometry.ground, UNITS[sections[0].units].metres
     surfaces = [np.array(each.points) for slide in slides for each in (slide, *slide.modes)]
+    surfaces += [np.array(slide.mechanism) for slide in slides if slide.mechanism]
     points = np.vstack(surfaces or [ground])
     left, right = min([points[:, 0].min(), *also]), max([points[:, 0].max(), *also])
     loads = [load.x for each in sections for load in each.surcharges]

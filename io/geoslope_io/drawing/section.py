@@ -88,6 +88,7 @@ def surface_shapes(slides: Sequence[SlipRecord]) -> list[Shape]:
     others: list[Shape] = []
     slides = worst_first(slides)[::-1]
     for slide in slides:
+        others += [Shape("mechanism", [np.array(slide.mechanism)])] if slide.mechanism else []
         for mode in slide.modes:
             (failing if mode.fos < (slide.target_fos or 0) else others).append(Shape("mode", [np.array(mode.points)]))
     for slide in slides:

@@ -88,6 +88,7 @@ STYLES = {
     "log_label": Style("text", "GS_LOGS", size=0.8, hangs=True),
     "mode": Style("line", "GS_MODES", "#333333", 0.8, (2.4, 1.6)),
     "mode_label": Style("text", "GS_MODES", size=0.8),
+    "mechanism": Style("line", "GS_MECHANISM", "#6a2fb5", 1.1, (4.5, 1.6, 1.0, 1.6)),
     "slip": Style("line", "", width=2.2, has_halo=True),
     "unproven_slip": Style("line", "", width=2.2, dashes=(3.3, 2.2), has_halo=True),
     "log_water": Style("line", "GS_LOGS", WATER_COLOUR, 2.0),

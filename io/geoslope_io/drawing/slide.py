@@ -74,7 +74,9 @@ def enlarged(
         *_slices(section, slices, box),
         *surface_shapes([slide]),
     ]
-    shapes = [shape.moved(np.array([1, stretch]), np.zeros(2)) for shape in shapes if shape.role != "mode"]
+    shapes = [
+        shape.moved(np.array([1, stretch]), np.zeros(2)) for shape in shapes if shape.role not in ("mode", "mechanism")
+    ]
     box = box._replace(low=box.low * stretch, high=box.high * stretch)
     labels = Labels(ground * (1, stretch), box, text, shapes)
     every = math.ceil(len(slices.x) * _NUMBER / (width - _LEFT - _RIGHT - 2 * _NUMBER))

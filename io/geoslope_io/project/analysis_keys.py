@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, Strict, model_validator
 
-from geoslope.equilibrium.methods import INTERSLICE_FUNCTIONS, METHODS, Analysis
+from geoslope.equilibrium.methods import ALL_METHODS, INTERSLICE_FUNCTIONS, Analysis
 from geoslope.fields import LENGTH
 from geoslope.model.described import described
 from geoslope.model.schema import InputModel, NonNegative, Number, Positive
@@ -20,7 +20,9 @@ Scenarios = Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=MOST_
 
 
 class AnalysisKeys(InputModel):
-    method: str = described("Method", "The method of slices.", "spencer", is_common=True, choices=[*METHODS])
+    method: str = described(
+        "Method", "A method of slices, or fe-stress.", "spencer", is_common=True, choices=[*ALL_METHODS]
+    )
     interslice: Any = described(
         "Interslice function",
         "For the methods that take one: a name, or points as [[0, f], [1, f]].",

@@ -32,6 +32,8 @@ class StudyKeys(InputModel):
     def _has_a_whole_design(self) -> Self:
         if (self.design is None) != (self.studies.batter is None):
             raise problem_at(("design",), "and [studies.batter] go together; give both, or neither")
+        if self.studies.bounds and (keys := self.studies.bounds.model_fields_set & {"sections", "passing"}):
+            raise problem_at(("studies", "bounds", min(keys)), "chooses among the sections of a road; remove it")
         return self
 
 

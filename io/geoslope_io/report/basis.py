@@ -11,6 +11,7 @@ from geoslope.corridor.assumptions import STANDING_ASSUMPTIONS
 from geoslope.corridor.stationing import chainage_label
 from geoslope.fields import ResultField, Value
 from geoslope.model.materials import describe
+from geoslope.studies.bounds import LOWER_BOUND, UPPER_BOUND
 from geoslope.studies.design.batter import BATTER
 from geoslope.studies.scenarios import Scenario
 from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
@@ -18,7 +19,7 @@ from geoslope_io.drawing.glossary import MEANINGS
 from geoslope_io.findings import by_harm
 from geoslope_io.results.fields import FIELDS, FROM_CHAINAGE, TO_CHAINAGE
 from geoslope_io.results.reader import ResultsReader
-from geoslope_io.results.records import RunRecord
+from geoslope_io.results.records import RunRecord, StoredRow
 
 _SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis", "output", "document")
 _STRETCH_TITLES = {"reaches": "Reaches below target", "batters": "Steepest batters that meet every target"}
@@ -78,6 +79,19 @@ def warning_counts(reader: ResultsReader) -> list[tuple[str, int, str, str]]:
     kinds = Counter(kind for row in reader.rows() for kind in row.warning_kinds)
     ranked = sorted(kinds, key=lambda kind: (RANKS.index(rank_of(kind)), -kinds[kind]))
     return [(kind, kinds[kind], RANK_LABELS[rank_of(kind)], MEANINGS.get(kind, "")) for kind in ranked]
+
+
+def bounded_rows(reader: ResultsReader) -> list[StoredRow]:
+    if UPPER_BOUND.name not in reader.columns("sections"):
+        return []
+    return [row for row in reader.rows() if row.values[UPPER_BOUND.name] is not None]
+
+
+def bounds_table(reader: ResultsReader) -> TextTable:
+    """The rows that were given bounds, which are too few to be found among the rest."""
+    names = ("section_id", "side", "scenario", "fos", LOWER_BOUND.name, UPPER_BOUND.name, "target_fos", "verdict")
+    rows = [tuple(map(row.text, names)) for row in bounded_rows(reader)]
+    return TextTable("Bounds by limit analysis", tuple(FIELDS[name].label for name in names), rows)
 
 
 def stretch_table(reader: ResultsReader, layer: str) -> TextTable:

@@ -8,6 +8,7 @@ from pathlib import Path
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import InputError
+from geoslope.finite_elements.limit_analysis import ProvedBounds
 from geoslope_io.files import PathLike, replacing
 from geoslope_io.project.document import read_document
 from geoslope_io.readers.document_keys import DocumentKeys
@@ -96,10 +97,11 @@ def write_solution(
     keys: DocumentKeys,
     inputs: Sequence[Path] = (),
     settings: Sequence[tuple[str, str]] = (),
+    bounds: ProvedBounds | None = None,
 ) -> None:
     from geoslope_io.report.calculation.section import slope_of, write_section_calculation
 
-    slide = SlipRecord.of(solution)
+    slide = SlipRecord.of(solution).with_bounds(bounds)
     slope = slope_of(solution, slide, [*slide.warnings, *slide.inferred_notices(solution.section)])
     with replacing(path) as scratch:
         write_section_calculation(scratch, [slope], keys, inputs, settings)

@@ -33,6 +33,7 @@ function describeModel(drawing) {
   const notes = [
     ...drawing.notes,
     has("mode") ? "other modes are dashed in black" : "",
+    has("mechanism") ? "the purple line outlines the soil that moves in the upper bound" : "",
     has("water_table") ? "the water table is dashed in blue" : "no water table",
   ];
   byId("strata").replaceChildren(

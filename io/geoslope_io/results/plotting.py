@@ -3,27 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from geoslope.equilibrium.solution import Solution
-from geoslope.errors import InputError
+from geoslope.errors import InputError, NoSolutionError
+from geoslope.finite_elements.limit_analysis import Bounds, ProvedBounds
 from geoslope.model.section import Section
-from geoslope_io.drawing.figures import plot_section, plot_solution
+from geoslope.slip_search.critical import search
+from geoslope_io.drawing.figures import plot_bounds, plot_section, plot_solution
 from geoslope_io.results.run_results import Results
 
 
-def plot(subject: Section | Solution | Results, ax: Any = None, *, panels: Sequence[str] = ()) -> Any:
-    """Draw a section, a solution, or a run's factors against chainage.
+def plot(
+    subject: Section | Solution | Bounds | Results,
+    ax: Any = None,
+    *,
+    panels: Sequence[str] = (),
+    solution: Solution | None = None,
+) -> Any:
+    """Draw a section, a solution, the mechanism of bounds, or a run's factors against chainage.
 
     Parameters
     ----------
-    subject : Section, Solution or Results
+    subject : Section, Solution, Bounds or Results
         What to draw.
     ax : matplotlib.axes.Axes, optional
         Your own axes. By default a new figure is made.
     panels : sequence of str
         What to add to a solution: "trials", "grid", "stresses", "forces", "lambda", "slice" or "slice:N",
         "convergence", or "all". On your own `ax` there is room only for the first two.
+    solution : Solution, optional
+        The slip surface to draw over a mechanism. By default, that of the default search.
 
     Returns
     -------
@@ -43,11 +54,17 @@ def plot(subject: Section | Solution | Results, ax: Any = None, *, panels: Seque
     >>> len(ax.figure.axes)
     2
     """
-    if not isinstance(subject, Section | Solution | Results):
-        raise InputError(f"plot takes a Section, a Solution or Results, not {type(subject).__name__}.")
+    if not isinstance(subject, Section | Solution | ProvedBounds | Results):
+        raise InputError(f"plot takes a Section, a Solution, Bounds or Results, not {type(subject).__name__}.")
+    if solution is not None and not (isinstance(solution, Solution) and isinstance(subject, Bounds)):
+        raise InputError("solution takes a Solution, to be drawn over the mechanism of Bounds.")
     panels = [panels] if isinstance(panels, str) else panels
     if isinstance(subject, Solution):
         return plot_solution(subject, ax, panels)
     if panels:
         raise InputError("panels show the inside of a Solution. Search or solve the section first.")
+    if isinstance(subject, ProvedBounds):
+        with suppress(NoSolutionError):
+            solution = solution or search(subject.section, min_depth=subject.scope.min_depth)
+        return plot_bounds(subject, solution, ax)
     return subject.plot(ax) if isinstance(subject, Results) else plot_section(subject, ax)

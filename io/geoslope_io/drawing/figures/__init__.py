@@ -11,10 +11,13 @@ from matplotlib.figure import Figure
 
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.solution import Solution
+from geoslope.finite_elements.limit_analysis import ProvedBounds
 from geoslope.model.section import Section
+from geoslope.studies.bounds import bounds_among
 from geoslope.studies.motion import Motion
 from geoslope.studies.scenario_search import ScenarioResult
 from geoslope.studies.study import StudyResult
+from geoslope_io.drawing.figures.mechanism import draw_mechanism
 from geoslope_io.drawing.figures.page import Page, plain_text, save
 from geoslope_io.drawing.figures.panels import OVERLAYS, chosen_panels, draw_lambda
 from geoslope_io.drawing.figures.road import draw_factors
@@ -35,6 +38,11 @@ def plot_section(section: Section, ax: Axes | None) -> Axes:
 def plot_solution(solution: Solution, ax: Axes | None, panels: Sequence[str]) -> Axes:
     with plain_text():
         return _solution(_page_on(ax), solution, panels)
+
+
+def plot_bounds(found: ProvedBounds, solution: Solution | None, ax: Axes | None) -> Axes:
+    with plain_text():
+        return draw_mechanism(_page_on(ax), found, [SlipRecord.of(solution)] if solution else [])
 
 
 def plot_factors(rows: DataFrame, length: str, ax: Axes | None) -> Axes:
@@ -74,10 +82,10 @@ def save_section(section: Section, slides: Sequence[SlipRecord], path: Path) -> 
     save(page.figure, path)
 
 
-def save_solution(solution: Solution, path: Path, panels: Sequence[str]) -> None:
+def save_solution(solution: Solution, path: Path, panels: Sequence[str], bounds: ProvedBounds | None = None) -> None:
     with plain_text():
         page = Page(Figure(), None)
-        _solution(page, solution, panels)
+        _solution(page, solution, panels, bounds)
     save(page.figure, path)
 
 
@@ -89,20 +97,23 @@ def save_sliding(motion: Motion, ky: float, path: Path) -> None:
 
 def save_study(results: Sequence[tuple[ScenarioResult, Sequence[StudyResult]]], path: Path) -> None:
     """The governing scenario, and the studies of the first scenario that has any to draw."""
-    worst, page = next(result for result, _ in results if result.governing), Page(Figure(), None)
+    (worst, its_studies), page = next(pair for pair in results if pair[0].governing), Page(Figure(), None)
     slide = SlipRecord.of_scenario(worst, ", ".join(filter(None, (worst.name, worst.load_case))))
     with plain_text():
-        draw_section(page, worst.solution.section, [slide])
+        if bounds := bounds_among(its_studies):
+            draw_mechanism(page, bounds, [slide])
+        else:
+            draw_section(page, worst.solution.section, [slide])
         for result, studies in results:
             if draw_studies(page, studies, result.name):
                 break
     save(page.figure, path)
 
 
-def _solution(page: Page, solution: Solution, names: Sequence[str]) -> Axes:
+def _solution(page: Page, solution: Solution, names: Sequence[str], bounds: ProvedBounds | None = None) -> Axes:
     panels, slides = chosen_panels(solution, names), [SlipRecord.of(solution)]
     grid = solution.factor_map if "grid" in panels else None
-    ax = draw_section(page, solution.section, slides, grid)
+    ax = draw_mechanism(page, bounds, slides) if bounds else draw_section(page, solution.section, slides, grid)
     for name, draw in panels.items():
         draw(page if name in OVERLAYS else page.require_room(name), ax)
     return ax

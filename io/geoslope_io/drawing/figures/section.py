@@ -50,18 +50,21 @@ def _figure_drawing(section: Section, slides: Sequence[SlipRecord], grid: Factor
     return replace(drawing, notes=textwrap.wrap("; ".join(notes), _LETTERS_PER_LINE))
 
 
-def draw_section(page: Page, section: Section, slides: Sequence[SlipRecord], grid: FactorMap | None = None) -> Axes:
+def draw_section(
+    page: Page, section: Section, slides: Sequence[SlipRecord], grid: FactorMap | None = None, caption: str = ""
+) -> Axes:
     drawing, length = _figure_drawing(section, slides, grid), UNITS[section.units].length
     left, low, right, high = drawing.box
-    above, below = _TITLE + _LINE * len(slides), _AXIS + _LINE * (len(drawing.legend) + 1 + len(drawing.notes))
+    captions = [*(slide.caption() for slide in slides), *filter(None, [caption])]
+    above, below = _TITLE + _LINE * len(captions), _AXIS + _LINE * (len(drawing.legend) + 1 + len(drawing.notes))
     (ax,) = page.row(min(AXES_WIDTH * (high - low) / (right - left), _TALLEST), above / 72, below / 72)
     for shape in drawing.shapes:
         _paint(ax, shape)
     ax.set(xlim=(left, right), ylim=(low, high), aspect="equal", xlabel=f"x ({length})", ylabel=f"Level ({length})")
     ax.ticklabel_format(useOffset=False, style="plain")
-    for number, slide in enumerate(reversed(slides)):
-        _write(ax, slide.caption(), (0, 1), (0, 6 + _LINE * number), fontsize=10)
-    _write(ax, section.name, (0, 1), (0, 8 + _LINE * len(slides)), fontsize=11, fontweight="bold")
+    for number, words in enumerate(reversed(captions)):
+        _write(ax, words, (0, 1), (0, 6 + _LINE * number), fontsize=10)
+    _write(ax, section.name, (0, 1), (0, 8 + _LINE * len(captions)), fontsize=11, fontweight="bold")
     _table(ax, drawing)
     return ax
 

@@ -46,6 +46,8 @@ def sentences(sides: Sequence[Side], notes: Iterable[str]) -> Iterator[Sentence]
         yield 5, "note", f"Other warnings: {', '.join(others)}."
     for name, batter in {side.label.split(",")[0]: side.batter for side in sides if side.batter}.items():
         yield 5, "note", f"The steepest batter that meets every target on the {name} is {batter:.2f}H:1V."
+    if any(side.slide and side.slide.mechanism for side in sides):
+        yield 5, "note", "The chain line outlines the soil that moves in the upper bound."
     if any(side.slide and side.slide.is_overdesign for side in sides):
         yield 5, "note", "ODF is the overdesign factor, which is found with design values."
     yield from ((5, "note", note) for note in notes)

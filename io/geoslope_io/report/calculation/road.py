@@ -14,7 +14,7 @@ from reportlab.platypus import Flowable, KeepTogether
 from geoslope_io.drawing.figures import factors_figure
 from geoslope_io.drawing.sheets.location_plan import location_plan
 from geoslope_io.readers.document_keys import DocumentKeys
-from geoslope_io.report.basis import basis, stretch_table, warning_counts
+from geoslope_io.report.basis import basis, bounds_table, stretch_table, warning_counts
 from geoslope_io.report.calculation.figures import WIDTH, PanelFigure, chart
 from geoslope_io.report.calculation.pages import write_pages
 from geoslope_io.report.calculation.slope import Slope
@@ -71,7 +71,7 @@ def _front(reader: ResultsReader, chosen: Sequence[StoredRow], scope: str) -> It
     yield KeepTogether([heading("Location"), PanelFigure(plan, 1), paragraph(words)])
     yield from _charts(reader)
     yield from _verdicts(reader)
-    for stretches in (stretch_table(reader, layer) for layer in ("reaches", "batters")):
+    for stretches in (stretch_table(reader, "reaches"), stretch_table(reader, "batters"), bounds_table(reader)):
         if stretches.rows:
             yield from titled(stretches.title, table(stretches.header, stretches.rows, [1] * len(stretches.header)))
     counts = [

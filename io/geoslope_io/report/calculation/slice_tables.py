@@ -54,6 +54,8 @@ class SliceSums:
             "ML": (s.weight + s.vertical_load) * x - s.horizontal_load * z - s.load_moment,
             "MB": up * x - across * z,
         }
+        if solution.analysis.definition.takes_stresses:
+            self._forces["R"] = np.maximum(self._forces["R"], 0.0)
         self._totals = {name: float(values.sum()) for name, values in (self._loads | self._forces).items()}
         force, moment = (_decimals([self._forces[name] for name in names]) for names in (("N", "S"), ("ML", "MB")))
         stress = _decimals([s.cohesion, s.pore_pressure, [100]])
@@ -111,9 +113,12 @@ class SliceSums:
         x0, z0 = self._pivot
         arm = f"x - {x0:.3f}" if self._solution.direction == "left" else f"{x0:.3f} - x"
         arms = f"x' = {arm}, and z' = z - {z0:.3f}".replace("- -", "+ ")
+        shear = "its shear is S = R / F"
+        if self._solution.analysis.definition.takes_stresses:
+            shear = "N and the shear S come from the finite-element stresses. A strength below zero counts as zero"
         return (
             f"The base has the length l = b / cos {ALPHA} and the normal force N. Its strength is R = c l + (N - u l) "
-            f"tan {PHI}, and its shear is S = R / F. Together N and S push into the slope with Bx = S cos {ALPHA} - N "
+            f"tan {PHI}, and {shear}. Together N and S push into the slope with Bx = S cos {ALPHA} - N "
             f"sin {ALPHA}, and upward with Bz = S sin {ALPHA} + N cos {ALPHA}. Moments are about the "
             f"{'centre' if self._solution.centre else 'toe'}, with the arms {arms}. That of the loads is "
             "ML = (W + Q) x' - H z' - M, and that of the base is MB = Bz x' - Bx z'. E and T are the normal force and "
@@ -139,6 +144,8 @@ class SliceSums:
             size = weight * (np.ptp(self._slices.interface_x) if name == "MB" else 1)
             closes = abs(total[name] - loads) <= 1e-5 * size
             remark = "Closes" if closes else "Does not close" if is_met else "The method leaves this open"
+            if method.takes_stresses and not closes:
+                remark = "Left by the mesh and any crack"
             rows.append(
                 (
                     words,

@@ -39,6 +39,12 @@ _REMARKS = {
     "small_m_alpha": "Part of the base is too steep for it.",
     "fitted_centre": "It depends on the centre, which is fitted.",
 }
+_BOUNDS = (
+    "The bounds come from finite elements, and assume no slip surface. With its strength divided by the lower bound, "
+    "the soil has stresses that balance the loads and nowhere exceed that strength. Divided by the upper bound, it has "
+    "a mechanism in which the loads do more work than it can absorb. The purple line in the figure above outlines the "
+    "soil that moves. Both bounds take the soil to be perfectly plastic, and to dilate at its friction angle."
+)
 _FIGURE = WIDTH / REDUCTION
 
 
@@ -60,8 +66,9 @@ class Slope:
         slide = self.slide
         factor = "overdesign factor" if slide.is_overdesign else "factor of safety"
         words = f"The {factor} is {slide.fos:.3f} by {slide.method}"
+        words += f", which {VERDICT_WORDS[slide.verdict]} the target of {slide.target_fos:g}." if slide.verdict else "."
         return words + (
-            f", which {VERDICT_WORDS[slide.verdict]} the target of {slide.target_fos:g}." if slide.verdict else "."
+            " Limit analysis puts it between {:.3f} and {:.3f}.".format(*slide.bounds) if slide.bounds else ""
         )
 
 
@@ -74,6 +81,7 @@ def slope_pages(slope: Slope, appendix: str) -> Iterator[Flowable]:
     yield from titled("Warnings", warnings if ranked else paragraph("None."))
     yield from _inputs(slope, appendix)
     yield from titled("Result", table(("Item", "Value"), slope.facts, (1, 2)))
+    yield from titled("Bounds", paragraph(_BOUNDS)) if slope.slide.bounds else ()
     yield from _modes(slope)
     try:
         solution = slope.solve()
