@@ -8,5 +8,5 @@ STANDING_ASSUMPTIONS = (
     "A slide across the centreline belongs to the side of the road that holds most of its fall.",
     "A row is unproven if it meets its target by less than the doubt that one of its warnings leaves.",
     "The search finds the lowest factor among the surfaces that it tries; it cannot prove that none is lower. "
-    "Only a row with a lower bound has that proof, for soil that is perfectly plastic and dilates at its friction angle.",
+    "Only a row with a lower bound has that proof, for perfectly plastic soil that dilates at its friction angle.",
 )

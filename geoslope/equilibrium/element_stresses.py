@@ -7,8 +7,8 @@ import numpy as np
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Records
 from geoslope.equilibrium.local_frame import LocalFrame
+from geoslope.finite_elements.coverage import require_dry_crack
 from geoslope.finite_elements.elasticity import elastic_stresses
-from geoslope.finite_elements.soil import require_dry_crack
 from geoslope.model.section import water_unit_weight
 
 

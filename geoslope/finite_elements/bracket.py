@@ -10,13 +10,15 @@ import numpy as np
 
 from geoslope.finite_elements import proofs
 from geoslope.finite_elements.plasticity import Kind, PlasticModel, Trial, try_factor
-from geoslope.finite_elements.refinement import first_mesh, missed_place, refined_mesh
+from geoslope.finite_elements.refinement import first_mesh, missed_place, refined_mesh, unlocked
 from geoslope.finite_elements.soil import MeshedSection, Soil
 from geoslope.finite_elements.strengthening import Scope, Strengthening, added_share
 
 LEAST_FACTOR, MOST_FACTOR = 0.01, 500.0
 # A trial is repeated while its estimate differs from its factor by more than this share.
 _NEAR, _MOST_REPEATS = 0.15, 8
+# Stresses that need this much slack are held back by the mesh, and no other factor is worth trying on it.
+_HOPELESS = 50.0
 # A bound is proved by a trial this far on the safe side of the estimate, or failing that, farther.
 MARGINS = (0.001, 0.003, 0.01, 0.04)
 # Before this many refinements, a lower bound is held back in odd places by the coarse mesh alone.
@@ -66,7 +68,7 @@ class Bracket:
         lower, upper = self.trials["lower"], self.trials["upper"]
         if self.refinements >= _SETTLED and (focus := missed_place(lower, upper, self.section)) is not None:
             upper = try_factor(replace(upper.model, focus=focus), max(lower.estimate, LEAST_FACTOR))
-        self.mesh = refined_mesh(lower, upper, self.section.domain.grid)
+        self.mesh = unlocked(refined_mesh(lower, upper, self.section.domain.grid), self.section)
         self.refinements += 1
         self._solve()
         self._times_infeasible = self._times_infeasible + 1 if math.isinf(self.trials["lower"].slack) else 0
@@ -89,10 +91,9 @@ class Bracket:
         scope, section, mesh = self.strengthening.scope, self.section, self.mesh
         weaker, stronger = (_davis(soil) if self._davis else soil for soil in section.bounding_soils(mesh))
         loading, added = section.loading(mesh, weaker, self._shaking), self.strengthening.added_strength(mesh)
-        has_no_tension = section.section.tension_crack.depth_range[1] > 0
         soils: dict[Kind, Soil] = {"upper": stronger, "lower": weaker}
         for kind, soil in soils.items():
-            model = PlasticModel(kind, mesh, soil, loading, has_no_tension, section.typical_stress, added)
+            model = PlasticModel(kind, mesh, soil, loading, section.has_no_tension, section.typical_stress, added)
             trial = self._near_bound(model)
             if trial.estimate < MOST_FACTOR and (kind == "upper" or self.refinements >= _SETTLED):
                 known = [scope.known_factor, self.trials["upper"].estimate if kind == "lower" else None]
@@ -104,7 +105,7 @@ class Bracket:
         factor, stands, fails = max(self._guesses[model.kind], self.proved["lower"].factor), 0.0, math.inf
         for _ in range(_MOST_REPEATS):
             trial = self._try(model, factor)
-            if math.isinf(trial.slack):
+            if math.isinf(trial.slack) or (model.kind == "lower" and trial.slack > _HOPELESS):
                 break
             stands, fails = (stands, factor) if trial.slack > 0 else (factor, fails)
             factor = trial.estimate if stands <= trial.estimate <= fails else math.sqrt(stands * fails)

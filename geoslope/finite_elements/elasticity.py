@@ -12,6 +12,7 @@ from scipy.sparse.linalg import splu
 
 from geoslope.errors import Notice
 from geoslope.finite_elements.mesh import Mesh
+from geoslope.finite_elements.pressures import spreading_notices
 from geoslope.finite_elements.soil import MeshedSection
 from geoslope.finite_elements.statics import held_edges, nodes_of, virtual_work
 from geoslope.model.materials import Material, envelope_of, strength_model
@@ -66,11 +67,11 @@ def _solved(problem: _Problem) -> Stresses:
     # The soil's skeleton is elastic, so the law holds for effective stress.
     water = (-soil.pore_pressure[..., None] * (1, 0, 0)).ravel()
 
-    held, free = held_edges(mesh, loading), np.ones((len(loads) // 2, 2), bool)
+    held, moves = held_edges(mesh, loading), np.ones((len(loads) // 2, 2), bool)
     x = mesh.points[mesh.edges.nodes[held], 0]
     is_end = (np.abs(x[..., None] - domain.ground[[0, -1], 0]).max(axis=1) <= domain.grid).any(axis=1)
-    free[nodes_of(mesh, held), 0] = free[nodes_of(mesh, held[~is_end]), 1] = False
-    free = free.ravel()
+    moves[nodes_of(mesh, held), 0] = moves[nodes_of(mesh, held[~is_end]), 1] = False
+    free = moves.ravel()
     matrix = sparse.csc_array((work @ to_stress)[free][:, free])
     factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
     stresses = to_stress[:, free] @ factors.solve((loads - work @ water)[free]) + water
@@ -114,4 +115,4 @@ def elastic_assumptions(section: Section) -> list[Notice]:
     ]
     if section.tension_crack.depth_range[1]:
         texts.append("The crack shortens the surface, but the stresses are those of uncracked ground.")
-    return [*(Notice("assumption", text) for text in texts), *MeshedSection(section).notices]
+    return [*(Notice("assumption", text) for text in texts), *spreading_notices(section)]

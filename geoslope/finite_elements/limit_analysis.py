@@ -13,12 +13,13 @@ import shapely
 
 from geoslope.errors import InputError, NoSolutionError, Notice
 from geoslope.finite_elements.bracket import LEAST_FACTOR, MARGINS, MOST_FACTOR, Bracket
+from geoslope.finite_elements.coverage import require_covered_by_bounds
 from geoslope.finite_elements.mechanism import Mechanism, extent_of
 from geoslope.finite_elements.plasticity import Trial
-from geoslope.finite_elements.soil import MeshedSection, require_dry_crack, require_straight_envelopes
+from geoslope.finite_elements.pressures import spreading_notices
+from geoslope.finite_elements.soil import MeshedSection
 from geoslope.finite_elements.statics import held_edges
 from geoslope.finite_elements.strengthening import Scope
-from geoslope.model.materials import envelope_of
 from geoslope.model.plotter import plotter
 from geoslope.model.section import Section
 from geoslope.model.units import UNITS
@@ -160,13 +161,6 @@ def bounds(
     return least_bounds([section], gap, Scope(min_depth), davis, progress)
 
 
-def require_covered(section: Section) -> None:
-    require_straight_envelopes(section, "the bounds")
-    if all(envelope_of(section.materials[name]) is None for name in section.geometry.materials):
-        raise InputError("materials: the whole section is impenetrable, so nothing can slide. Add some soil.")
-    require_dry_crack(section, "the bounds")
-
-
 def least_bounds(
     sections: Sequence[Section], gap: float, scope: Scope, davis: bool = False, progress: Progress | None = None
 ) -> ProvedBounds:
@@ -175,7 +169,7 @@ def least_bounds(
         raise InputError(f"gap must be a share above 0 and at most 1, such as 0.03 for 3%, not {gap!r}.")
     report = progress or (lambda share: None)
     for section in sections:
-        require_covered(section)
+        require_covered_by_bounds(section)
     report(0.0)
     meshed = [MeshedSection(section, scope.lines(section.geometry)) for section in sections]
     brackets = [Bracket(each, shaking, scope, davis) for each in meshed for shaking in each.shaking()]
@@ -225,8 +219,8 @@ def _close(brackets: Sequence[Bracket], gap: float, report: Progress) -> None:
 
 
 def _assumptions(governing: Bracket, davis: bool) -> Iterator[Notice]:
-    yield from governing.section.notices
-    if governing.section.section.tension_crack.depth_range[1] > 0:
+    yield from spreading_notices(governing.section.section)
+    if governing.section.has_no_tension:
         text = "The section has a tension crack, so the bounds give the soil no tensile strength anywhere."
         yield Notice("assumption", text)
     if davis:

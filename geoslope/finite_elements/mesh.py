@@ -99,7 +99,7 @@ class Mesh:
             mesh = mesh.refined(chosen).smoothed()
         return mesh
 
-    def fanned(self, nodes: Indices, widest: float) -> Mesh:
+    def fanned(self, nodes: Indices, widest: float, margin: float = _FLIP_MARGIN) -> Mesh:
         """With triangles no wider than this angle around the nodes, so that stresses can turn there."""
         mesh = replace(self, fans=np.union1d(self.fans, nodes))
         for _ in range(_MOST_PASSES):
@@ -107,7 +107,7 @@ class Mesh:
             if not wide.any():
                 break
             mesh = mesh.split(mesh.edges.nodes[mesh.edges.of_triangle[wide]])
-        return mesh.flipped()
+        return mesh.flipped(margin)
 
     def split(self, pairs: Indices) -> Mesh:
         """With a node in the middle of each edge that joins one of these pairs of nodes."""

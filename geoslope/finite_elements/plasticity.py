@@ -26,7 +26,6 @@ Kind = Literal["lower", "upper"]
 # itself, and an interior-point solver needs some room.
 ROOM = 2e-7
 _LEAST_SLACK = -2.0
-_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
 _INFEASIBLE = (clarabel.SolverStatus.PrimalInfeasible, clarabel.SolverStatus.AlmostPrimalInfeasible)
 # One solve moves the estimate of a factor by no more than this ratio.
 LONGEST_STEP = 3.0
@@ -96,7 +95,7 @@ class PlasticModel:
 
 
 def corner_means(values: Array) -> Array:
-    """Of a linear field, weighted toward each corner, so that a sum over corners integrates its product with another."""
+    """Weighted toward each corner, so that a sum over corners integrates the product of two linear fields."""
     return 0.25 * (values + values.sum(axis=1, keepdims=True))
 
 
@@ -171,7 +170,7 @@ def try_factor(model: PlasticModel, factor: float, carefully: bool = False) -> T
         [*kinds, clarabel.NonnegativeConeT(1)],
         _settings(carefully),
     ).solve()
-    if answer.status not in (*_SOLVED, *_INFEASIBLE) and not carefully:
+    if answer.status == clarabel.SolverStatus.NumericalError and not carefully:
         return try_factor(model, factor, carefully=True)
     unknowns, duals, spare = (np.nan_to_num(each) for each in (answer.x, answer.z, answer.s))
     flow, spare = (each[len(loads) : -1].reshape(-1, len(model.corners), 3) for each in (duals, spare))

@@ -12,13 +12,17 @@ from geoslope.finite_elements.plasticity import Trial, corner_means
 from geoslope.finite_elements.soil import MeshedSection
 from geoslope.finite_elements.statics import six_nodes
 from geoslope.model.schema import Array
+from geoslope.model.trapezoids import Indices
 
 # The first triangles are this share of the relief at the ground, and grow by this share of their depth.
 _FIRST_SIZE, _GROWTH = 0.6, 0.7
 # Angles in radians: a bend in the ground that gets a fan, and its widest first triangle.
 # A fan's error goes with the square of its angles, so they need only fall with the root of the gap.
 _SHARP_BEND, _FIRST_FAN, _FAN_PER_ROOT_GAP = 0.3, 0.6, 1.2
-_SHARE_REFINED = 0.2
+# Ground with less cohesion than this share of the typical stress gets triangles no wider than this angle.
+_WEAK, _THREE_TO_A_STRAIGHT = 0.005, 1.5
+# A step refines at most this share of the triangles, and no more than hold this share of the gap.
+_SHARE_REFINED, _NEED_MET = 0.2, 0.9
 # The lower bound can be held back at a place where the mechanism has no flow, so its own flow counts too.
 _LOWER_WEIGHT = 0.4
 # A node with this share of the lower bound's flow gets a finer fan.
@@ -37,13 +41,30 @@ def first_mesh(section: MeshedSection) -> Mesh:
     bends = ground[1:-1][np.abs(np.diff(np.arctan2(*np.diff(ground, axis=0).T[::-1]))) > _SHARP_BEND]
     x = np.array(section.load_edges) - domain.origin[0]
     places = [*bends, *np.column_stack([x, np.interp(x, *ground.T)])]
-    return mesh.fanned(np.array([np.hypot(*(mesh.points - at).T).argmin() for at in places], int), _FIRST_FAN)
+    mesh = mesh.fanned(np.array([np.hypot(*(mesh.points - at).T).argmin() for at in places], int), _FIRST_FAN)
+    return mesh.fanned(_weak_ground(mesh, section), _THREE_TO_A_STRAIGHT)
+
+
+def unlocked(mesh: Mesh, section: MeshedSection) -> Mesh:
+    """Where ground that takes no tension has only two triangles at a node, no linear stresses may fit."""
+    nodes = _weak_ground(mesh, section)
+    locked = nodes[np.bincount(mesh.triangles.ravel())[nodes] < 3]
+    return mesh.fanned(locked, _THREE_TO_A_STRAIGHT, _FLIP_MARGIN) if locked.size else mesh
+
+
+def _weak_ground(mesh: Mesh, section: MeshedSection) -> Indices:
+    edges = np.flatnonzero(section.domain.on_ground(mesh))
+    if not section.has_no_tension:
+        cohesion = section.soil(mesh).cohesion.min(axis=1)
+        edges = edges[cohesion[mesh.edges.sides[edges, 0] // 3] < _WEAK * section.typical_stress]
+    return np.unique(mesh.edges.nodes[edges])
 
 
 def refined_mesh(lower: Trial, upper: Trial, grid: float) -> Mesh:
     mesh, need = upper.model.mesh, _gap_shares(lower, upper) + _LOWER_WEIGHT * _spread(lower)
     need = need * (mesh.side_lengths.max(axis=1) > _SHORTEST * grid)
-    chosen = np.argsort(-need, kind="stable")[: math.ceil(_SHARE_REFINED * len(mesh))]
+    ranked, most = np.argsort(-need, kind="stable"), math.ceil(_SHARE_REFINED * len(mesh))
+    chosen = ranked[: min(most, np.searchsorted(np.cumsum(need[ranked]), _NEED_MET * need.sum()) + 1)]
     edges, lengths = mesh.edges, mesh.side_lengths / mesh.side_lengths.max(axis=1, keepdims=True)
     # The side to halve is the one that crosses the shear band.
     velocities = upper.velocities[six_nodes(mesh)]
@@ -51,6 +72,8 @@ def refined_mesh(lower: Trial, upper: Trial, grid: float) -> Mesh:
     merit = (slip / np.maximum(slip.max(axis=1, keepdims=True), 1e-300) + _LENGTH_WEIGHT) * lengths
     marked = np.zeros(len(edges.nodes), bool)
     marked[edges.of_triangle[chosen, merit[chosen].argmax(axis=1)]] = True
+    # A small slide in a long section has few triangles, so the neediest are quartered, which saves whole solves.
+    marked[edges.of_triangle[chosen[: (most - len(chosen)) // 2]]] = True
     marked[mesh.longest_edges[(marked[edges.of_triangle] & (lengths * _MOST_ELONGATION < 1)).any(axis=1)]] = True
     return _with_finer_fans(lower, upper, grid).split(edges.nodes[marked]).flipped(_FLIP_MARGIN)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,19 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geoslope.errors import InputError, Notice
 from geoslope.finite_elements.mesh import END, START, Mask, Mesh
 from geoslope.finite_elements.meshing import Domain, domain_of
+from geoslope.finite_elements.pressures import Pressure, pressures_on
 from geoslope.finite_elements.statics import Loading
 from geoslope.model.materials import envelope_of, pore_pressure_ratio
 from geoslope.model.schema import Array, problem_at
 from geoslope.model.section import Section, water_unit_weight
 from geoslope.model.strength.base import StraightEnvelope
 from geoslope.model.trapezoids import Indices, Trapezoids, trapezoids
-from geoslope.model.units import UNITS
 
-# A force with no width would punch into any soil.
-_LINE_LOAD_WIDTH = {"SI": 1.0, "US": 1 / 0.3048}
 # Vertical lines of the mesh follow a boundary's bends to within this share of the section's size.
 _BEND = 4e-3
 # Level ground counts as having this share of the section's size for its relief.
@@ -40,14 +36,6 @@ class Soil(NamedTuple):
     cohesion: Array  # at the corners, as are those below
     pore_pressure: Array
     overburden: Array  # the weight of the soil above
-
-
-class Pressure(NamedTuple):
-    """A load on the ground that varies linearly between two x."""
-
-    x: tuple[float, float]
-    value: tuple[float, float]
-    direction: tuple[float, float] | None  # None for normal to the ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,41 +56,12 @@ class MeshedSection:
 
     @cached_property
     def pressures(self) -> list[Pressure]:
-        found = [
-            Pressure(each.x, each.pressure, None if each.direction == "normal" else (0.0, -1.0))
-            for each in self.section.surcharges
-        ]
-        left, right = self.section.geometry.ground[[0, -1], 0]
-        for load in self.section.line_loads:
-            start, end = self._footing(load.x, left, right)
-            angle, value = math.radians(load.angle), load.force / (end - start)
-            found.append(Pressure((start, end), (value, value), (math.cos(angle), math.sin(angle))))
-        return found
-
-    def _footing(self, x: float, left: float, right: float) -> tuple[float, float]:
-        """The stretch that bears a line load. It does not pass a vertical step, and on one it takes the top."""
-        ground, width = self.section.geometry.ground, _LINE_LOAD_WIDTH[self.section.units]
-        for before in np.flatnonzero((np.diff(ground[:, 0]) == 0) & (np.diff(ground[:, 1]) != 0)):
-            at, rises = ground[before, 0], ground[before + 1, 1] > ground[before, 1]
-            if at < x or (at == x and rises and at < right):
-                left = max(left, at)
-            elif at > left:
-                right = min(right, at)
-        start = max(min(x - 0.5 * width, right - width), left)
-        return start, min(start + width, right)
+        return pressures_on(self.section)
 
     @property
     def load_edges(self) -> list[float]:
         left, right = self.section.geometry.ground[[0, -1], 0]
         return sorted({x for each in self.pressures for x in each.x if left < x < right})
-
-    @property
-    def notices(self) -> list[Notice]:
-        width, length = _LINE_LOAD_WIDTH[self.section.units], UNITS[self.section.units].length
-        text = (
-            f"Each line load is spread over {width:.2g} {length}, as a force with no width would punch into any soil."
-        )
-        return [Notice("assumption", text)] if self.section.line_loads else []
 
     def _verticals(self) -> list[Array]:
         """Under the main bends of the lines from which pore pressure or strength grows with depth."""
@@ -162,6 +121,10 @@ class MeshedSection:
         weights = [self.section.materials[name].unit_weight for name in self.section.geometry.materials]
         return max(weights) * self.relief + max((max(each.value) for each in self.pressures), default=0.0)
 
+    @property
+    def has_no_tension(self) -> bool:
+        return self.section.tension_crack.depth_range[1] > 0
+
     def shaking(self) -> list[float]:
         """The horizontal acceleration for each way that the soil may slide. Unloaded ground slides only downhill."""
         kh, rises = self.section.seismic.kh, np.diff(self.section.geometry.ground[:, 1])
@@ -182,7 +145,8 @@ class MeshedSection:
             envelope.friction / material.strength_reduction if isinstance(envelope, StraightEnvelope) else 0.0
             for material, envelope in zip(materials, envelopes, strict=True)
         ]
-        weight, rigid = self._unit_weight(*corners.mean(axis=1).T, zone), np.array([each is None for each in envelopes])
+        x, z = corners.mean(axis=1).T
+        weight, rigid = self._unit_weight(x, z, zone), np.array([each is None for each in envelopes])
         values = self._values(self._inside(corners), corners[..., 1], zone[:, None])
         return Soil(zone, weight, np.array(friction)[zone], rigid[zone], *values)
 
@@ -240,7 +204,7 @@ class MeshedSection:
         unit_weight = self._unit_weight(*middle, cells.zone)
         column = (np.searchsorted(cells.x, x) - 1).clip(0, len(cells.ground) - 1)
         share = (x - cells.x[column]) / np.diff(cells.x)[column]
-        first, last = (np.searchsorted(cells.column, column, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        first, last = (np.searchsorted(cells.column, column, side) for side in ("left", "right"))
         overburden, below_top = np.zeros_like(z), np.zeros_like(z)
         for row in range((last - first).max(initial=0)):
             cell, exists = (first + row).clip(max=len(cells.zone) - 1), first + row < last
@@ -263,22 +227,3 @@ class MeshedSection:
             push = inward if direction is None else np.abs(inward[:, 1:]) * direction
             found += (covered[:, None] * np.interp(x, (start, end), values))[..., None] * push[:, None]
         return found
-
-
-def require_straight_envelopes(section: Section, what: str) -> None:
-    for name in sorted(section.geometry.materials):
-        material = section.materials[name]
-        if not isinstance(envelope_of(material), StraightEnvelope | None):
-            raise InputError(
-                f'materials.{name}: {what} cannot take strength = "{material.strength}". '
-                "Give it an equivalent cohesion and friction angle."
-            )
-
-
-def require_dry_crack(section: Section, what: str) -> None:
-    crack = section.tension_crack
-    if crack.depth_range[1] > 0 and (crack.water_depth or crack.water_fill):
-        raise problem_at(
-            ("tension_crack", "water_depth" if crack.water_depth else "water_fill"),
-            f"{what} cannot take water in a crack, as the mesh has no crack. Remove it, or raise the water table instead.",
-        )

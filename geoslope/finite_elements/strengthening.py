@@ -77,7 +77,10 @@ class Strengthening:
         return {each.reason for each in self.additions}
 
     def added_strength(self, mesh: Mesh) -> Array:
-        return sum((each.cohesion * self._covered(mesh, each) for each in self.additions), np.zeros(len(mesh)))
+        found = np.zeros(len(mesh))
+        for each in self.additions:
+            found[self._covered(mesh, each)] += each.cohesion
+        return found
 
     def _covered(self, mesh: Mesh, addition: _Addition) -> Mask:
         x, z = mesh.corners.mean(axis=1).T
@@ -143,4 +146,4 @@ def added_share(upper: Trial) -> float:
     model = upper.model
     work = upper.flow[0, :, 0] @ (model.added / np.hypot(upper.factor, model.friction))
     work += (upper.flow[1:, :, 0] @ model.added).sum()
-    return upper.factor / upper.factor_for(2 * work) - 1 if work and not math.isinf(upper.slack) else 0.0
+    return upper.factor / upper.factor_for(2 * float(work)) - 1 if work and not math.isinf(upper.slack) else 0.0

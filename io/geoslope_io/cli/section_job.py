@@ -11,7 +11,8 @@ import geoslope
 from geoslope import InputError, NoSolutionError, Notice, Section, Solution
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.equilibrium.methods import Interslice
-from geoslope.finite_elements.limit_analysis import USUAL_GAP, require_covered
+from geoslope.finite_elements.coverage import require_covered_by_bounds
+from geoslope.finite_elements.limit_analysis import USUAL_GAP
 from geoslope.model.units import UNITS
 from geoslope.slip_search.critical import Searcher
 from geoslope.studies.bounds import BoundsResult, BoundsStudy
@@ -176,7 +177,7 @@ class SectionJob:
                     return replace(found.solution, warnings=found.warnings), YieldResult(section, found)
                 if self.bounds is None:
                     return geoslope.search(section, **options), None
-                require_covered(section)
+                require_covered_by_bounds(section)
                 searched = {name: value for name, value in options.items() if name not in ("method", "keep_trials")}
                 searcher = replace(Searcher.of(options["method"], searched), keep_trials="keep_trials" in options)
                 with share_display("Bounds") as progress:

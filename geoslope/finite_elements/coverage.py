@@ -1,0 +1,26 @@
+"""What finite elements cannot take, refused by name."""
+
+from __future__ import annotations
+
+from geoslope.model.materials import envelope_of
+from geoslope.model.schema import problem_at
+from geoslope.model.section import Section
+from geoslope.model.strength.base import StraightEnvelope
+
+
+def require_covered_by_bounds(section: Section) -> None:
+    envelopes = {name: envelope_of(section.materials[name]) for name in sorted(section.geometry.materials)}
+    for name, envelope in envelopes.items():
+        if not isinstance(envelope, StraightEnvelope | None):
+            text = f'the bounds cannot take "{section.materials[name].strength}"'
+            raise problem_at(("materials", name, "strength"), f"{text}; give an equivalent cohesion and friction angle")
+    if all(envelope is None for envelope in envelopes.values()):
+        raise problem_at(("materials",), "the whole section is impenetrable, so nothing can slide; add some soil")
+    require_dry_crack(section, "the bounds")
+
+
+def require_dry_crack(section: Section, what: str) -> None:
+    crack = section.tension_crack
+    if crack.depth_range[1] > 0 and (crack.water_depth or crack.water_fill):
+        text = f"{what} cannot take water in a crack, as the mesh has no crack; remove it, or raise the water table"
+        raise problem_at(("tension_crack", "water_depth" if crack.water_depth else "water_fill"), text)
