@@ -5,6 +5,9 @@ from pathlib import Path
 
 from common import reference, table
 
+import closed_forms
+from geoslope import bounds, search
+
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "verification.md"
 INTRODUCTION = """# Verification
 
@@ -22,6 +25,47 @@ SEARCHES = """## Searches
 
 The default search with seed 0. A published minimum comes from another search, so a lower factor is no error.
 """
+BOUNDS = """## Bounds
+
+The [bounds](bounds.md) at their usual gap of 3%, beside the default search with no crack. The cuts are made up. The
+last column is how far the search lies outside the bounds. The tests also check that these bounds overlap those of a
+separate program, which the [page on the search](search.md#steep-cuts) lists.
+"""
+REDUCED = """The published values below are by finite-element strength reduction. The sources' figures were not at
+hand, so the outlines of the slopes are assumed, and Griffiths and Lane's case is as xslope records it.
+"""
+CLOSED_FORMS = (
+    "These slopes have a known answer. The tests also check the infinite slope with water, `ru` and an earthquake.\n"
+)
+
+
+def between(found):
+    return [f"{found.lower:.3f}", f"{found.upper:.3f}"]
+
+
+def cut_row(check):
+    section = reference.cut(check["case"])
+    found, fos = bounds(section), search(section).fos
+    nearest = min(max(fos, found.lower), found.upper)
+    return [check["case"], *between(found), f"{fos:.3f}", "" if fos == nearest else f"{fos / nearest - 1:+.1%}"]
+
+
+def write_bounds():
+    print(BOUNDS)
+    table(["Cut", "Lower bound", "Upper bound", "Default search", "Outside by"], map(cut_row, reference.CUTS))
+    print(CLOSED_FORMS)
+    rows = ([name, f"{most:.3f}", *between(bounds(each))] for name, (each, _, most) in closed_forms.SLOPES.items())
+    table(["Slope", "Exact", "Lower bound", "Upper bound"], rows)
+    print(REDUCED)
+    rows = (
+        [check["case"], check["source"], check["published"], *between(bounds(reference.case(check["case"])))]
+        for check in reference.BY_FINITE_ELEMENTS
+    )
+    table(["Case", "Source", "Published", "Lower bound", "Upper bound"], rows)
+    fos = search(reference.case("hajiazizi_2"), "circular", "fe-stress").fos
+    print(
+        f"By `fe-stress`, the critical circle of `hajiazizi_2` has a factor of {fos:.3f}. The same table gives 1.384."
+    )
 
 
 def row(check, fos):
@@ -45,6 +89,7 @@ def main():
             header,
             (row(check, reference.run_search(check).fos) for check in reference.PUBLISHED_SEARCHES),
         )
+        write_bounds()
 
 
 if __name__ == "__main__":

@@ -77,3 +77,16 @@ def general(data: dict, start: list[dict], min_depth: float) -> float:
     with contextlib.redirect_stdout(io.StringIO()):
         found = search.noncircular_search(data, "spencer", diagnostic=False, min_slip_depth=min_depth or None)[0]
     return found[0]["FS"] if found else math.inf
+
+
+def strength_reduction(section: Section, size: float) -> tuple[float, int]:
+    """With xslope's defaults, on six-node triangles of this size. Returns the factor and the number of triangles."""
+    from xslope import fem, mesh
+
+    data = slope_data(section)
+    for material in data["materials"]:
+        material.update(E=1e5, nu=0.3)
+    with contextlib.redirect_stdout(io.StringIO()):
+        triangles = mesh.build_mesh_from_polygons(mesh.get_material_polygons(data), size)
+        found = fem.solve_ssrm(fem.build_fem_data(data, triangles), capture_failure_state=False)
+    return found.get("FS") or math.nan, len(triangles["elements"])

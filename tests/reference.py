@@ -48,6 +48,7 @@ _CHECKS, _SURFACES = _toml(PUBLISHED / "checks.toml"), _toml(PUBLISHED / "surfac
 _CUTS = _toml(Path(__file__).with_name("steep_cuts.toml"))
 GIVEN = list(_given(_CHECKS["given"]))
 PUBLISHED_SEARCHES = _CHECKS["searched"]
+BY_FINITE_ELEMENTS = _CHECKS["reduced"]
 LIDAR_SEARCHES = {check["case"]: check for check in shared_checks() if check["case"] in LIDAR}
 SEARCHED = sorted([*PUBLISHED_SEARCHES, *LIDAR_SEARCHES.values()], key=lambda check: check["case"])
 YALCIN = {check["case"]: check for check in PUBLISHED_SEARCHES if check["case"].startswith("yalcin")}

@@ -43,7 +43,7 @@ def elastic_warnings(fos: float, by_spencer: float) -> list[Notice]:
         f"Spencer's method gives {by_spencer:.3f}. Elastic stresses do not shift as the soil yields, so this factor "
         "may be too high. Check it with the bounds."
     )
-    return [Notice("elastic_stresses", text)] * (fos > _NOTABLY_ABOVE_SPENCER * by_spencer)
+    return [Notice("elastic_stresses", text)] if fos > _NOTABLY_ABOVE_SPENCER * by_spencer else []
 
 
 def solution_warnings(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: float) -> list[Notice]:

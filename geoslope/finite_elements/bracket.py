@@ -21,8 +21,8 @@ _NEAR, _MOST_REPEATS = 0.15, 8
 _HOPELESS = 50.0
 # A bound is proved by a trial this far on the safe side of the estimate, or failing that, farther.
 MARGINS = (0.001, 0.003, 0.01, 0.04)
-# Before this many refinements, a lower bound is held back in odd places by the coarse mesh alone.
-_SETTLED = 3
+# Before this many refinements, where the soil gives way may be due to the coarse mesh alone.
+_SETTLED = 4
 # Refinement stops at this many triangles beyond twice the first mesh's, or after this many steps; or after this many
 # in a row at which no strength would do.
 MOST_TRIANGLES, _MOST_REFINEMENTS, _MOST_INFEASIBLE = 8000, 40, 6
@@ -64,6 +64,11 @@ class Bracket:
         shares = self.refinements / _MOST_REFINEMENTS, self._times_infeasible / _MOST_INFEASIBLE
         return max(len(self.mesh) / self._most_triangles, *shares)
 
+    @property
+    def is_decided(self) -> bool:
+        """False while the mechanism is one to be left out, but the mesh is too coarse to be sure of that."""
+        return self.refinements >= _SETTLED or self.strengthening.is_wanted(self.trials["upper"])
+
     def refine(self) -> None:
         lower, upper = self.trials["lower"], self.trials["upper"]
         if self.refinements >= _SETTLED and (focus := missed_place(lower, upper, self.section)) is not None:
@@ -95,10 +100,13 @@ class Bracket:
         for kind, soil in soils.items():
             model = PlasticModel(kind, mesh, soil, loading, section.has_no_tension, section.typical_stress, added)
             trial = self._near_bound(model)
-            if trial.estimate < MOST_FACTOR and (kind == "upper" or self.refinements >= _SETTLED):
-                known = [scope.known_factor, self.trials["upper"].estimate if kind == "lower" else None]
-                if self.strengthening.leaves_out(trial, min(filter(None, known), default=0.0)):
-                    return False
+            known = [scope.known_factor, self.trials["upper"].estimate if kind == "lower" else None]
+            expected, is_settled = min(filter(None, known), default=0.0), self.refinements >= _SETTLED
+            # A coarse mesh may favour a shallow slide that is not really the weaker, and strength once added stays.
+            is_real = is_settled or trial.estimate < expected
+            is_due = trial.estimate < MOST_FACTOR and (kind == "upper" or is_settled)
+            if is_due and self.strengthening.leaves_out(trial, expected, by_depth=is_real):
+                return False
         return True
 
     def _near_bound(self, model: PlasticModel) -> Trial:

@@ -203,7 +203,9 @@ def _close(brackets: Sequence[Bracket], gap: float, report: Progress) -> None:
         # The gap includes what is taken off for added strength, unless that would leave too little of it.
         allowed = (1 + gap) / (1 + added) if added < 0.5 * gap else 1 + gap
         is_last = weakest.effort >= 1 or upper <= LEAST_FACTOR or lower >= MOST_FACTOR
-        if is_last or upper * (1 + 2.5 * MARGINS[0]) <= allowed * lower:
+        if not (is_last or governing.is_decided):
+            weakest = governing
+        elif is_last or upper * (1 + 2.5 * MARGINS[0]) <= allowed * lower:
             governing.prove("upper")
             least_upper = min(each.proved["upper"].factor for each in brackets)
             for each in brackets:

@@ -92,12 +92,12 @@ class Strengthening:
         is_within = (addition.left <= across.max(axis=1)) & (across.min(axis=1) <= addition.right)
         return is_within & (is_above if addition.reason == "min_depth" else ~is_above)
 
-    def leaves_out(self, trial: Trial, expected: float) -> bool:
+    def leaves_out(self, trial: Trial, expected: float, by_depth: bool) -> bool:
         """If the trial's mechanism is not wanted, adds strength against it. `expected` is a factor for the wanted."""
         model, extent = trial.model, extent_of(trial, self.domain)
         for addition in self._remedies(extent) if len(self.additions) < _MOST_ADDITIONS else ():
             covered = self._covered(model.mesh, addition)
-            if trial.shares[covered].sum() < _LEAST_SHARE:
+            if trial.shares[covered].sum() < _LEAST_SHARE or not (by_depth or addition.reason == "side"):
                 continue
             ratio = _RAISED_ON_OTHER_SIDE if addition.reason == "side" else _RAISED
             wanted = ratio * max(trial.estimate, expected)

@@ -14,22 +14,36 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.finite_elements.limit_analysis import ProvedBounds, bounds_text
 from geoslope_io.drawing.figures.page import Page
-from geoslope_io.drawing.figures.section import draw_section
-from geoslope_io.drawing.shapes import STYLES
+from geoslope_io.drawing.figures.section import draw_detail, draw_section
+from geoslope_io.drawing.shapes import STYLES, Box
 
 _COLOUR = STYLES["mechanism"].colour
 _FLOW = LinearSegmentedColormap.from_list("flow", [(_COLOUR, 0.0), (_COLOUR, 0.6), ("#1d0a45", 0.95)])
 # The darkest colour is reached by this share of the slip, so that a few tiny triangles do not set the scale.
 _DARKEST = 0.7
+# A mechanism narrower than this share of the section is drawn again, enlarged.
+_SMALL = 0.25
 _ARROWS_ACROSS, _BETWEEN_STRATA_AND_LINES = 9, 2
 
 
 def draw_mechanism(page: Page, found: ProvedBounds, slides: Sequence[SlipRecord]) -> Axes:
     mechanism = found.mechanism
-    corners, rate = mechanism.points[mechanism.triangles[:, :3]], mechanism.shear_rate
     words = f"Bounds {bounds_text(found.lower, found.upper)}. Shading is the plastic flow, and arrows are the motion."
     plain = [replace(slide.with_bounds(found), bounds=None, modes=()) for slide in slides]
     ax = draw_section(page, found.section, plain, caption=words)
+    _draw_flow(ax, found)
+    moving = Box.around(np.vstack([mechanism.outline(), *(slide.points for slide in slides)]))
+    if page.given is None and moving.width < _SMALL * np.ptp(ax.get_xlim()):
+        (middle, _), room = moving.middle, 0.15 * max(moving.width, moving.height)
+        half = max(0.5 * moving.width + room, moving.height + 2 * room)
+        box = Box(middle - half, moving.low - room, middle + half, moving.high + room)
+        _draw_flow(draw_detail(page, found.section, plain, box), found)
+    return ax
+
+
+def _draw_flow(ax: Axes, found: ProvedBounds) -> None:
+    mechanism = found.mechanism
+    corners, rate = mechanism.points[mechanism.triangles[:, :3]], mechanism.shear_rate
     order, slip = np.argsort(rate), rate * found.velocity_field.model.mesh.areas
     darkest = rate[order][np.searchsorted(np.cumsum(slip[order]), _DARKEST * slip.sum())]
     colours = ScalarMappable(Normalize(0, darkest), _FLOW).to_rgba(rate)
@@ -45,4 +59,3 @@ def draw_mechanism(page: Page, found: ProvedBounds, slides: Sequence[SlipRecord]
         scale = np.linalg.norm(motion[shown], axis=1).max() / (0.7 * step)
         arrows = {"angles": "xy", "scale_units": "xy", "scale": scale, "width": 0.0016, "pivot": "middle"}
         ax.quiver(*centres[shown].T, *motion[shown].T, zorder=_BETWEEN_STRATA_AND_LINES, gid="motion", **arrows)
-    return ax

@@ -60,13 +60,28 @@ def draw_section(
     (ax,) = page.row(min(AXES_WIDTH * (high - low) / (right - left), _TALLEST), above / 72, below / 72)
     for shape in drawing.shapes:
         _paint(ax, shape)
-    ax.set(xlim=(left, right), ylim=(low, high), aspect="equal", xlabel=f"x ({length})", ylabel=f"Level ({length})")
-    ax.ticklabel_format(useOffset=False, style="plain")
+    _frame(ax, drawing.box, length)
     for number, words in enumerate(reversed(captions)):
         _write(ax, words, (0, 1), (0, 6 + _LINE * number), fontsize=10)
     _write(ax, section.name, (0, 1), (0, 8 + _LINE * len(captions)), fontsize=11, fontweight="bold")
     _table(ax, drawing)
     return ax
+
+
+def draw_detail(page: Page, section: Section, slides: Sequence[SlipRecord], box: Box) -> Axes:
+    """A part of the section, enlarged and with no labels."""
+    (ax,) = page.row(AXES_WIDTH * box.height / box.width)
+    for shape in _figure_drawing(section, slides).shapes:
+        if shape.style.form != "text":
+            _paint(ax, shape)
+    _frame(ax, box, UNITS[section.units].length)
+    return ax
+
+
+def _frame(ax: Axes, box: Box, length: str) -> None:
+    left, low, right, high = box
+    ax.set(xlim=(left, right), ylim=(low, high), aspect="equal", xlabel=f"x ({length})", ylabel=f"Level ({length})")
+    ax.ticklabel_format(useOffset=False, style="plain")
 
 
 def _write(ax: Axes, text: str, corner: tuple[float, float], shift: tuple[float, float], **style: Any) -> None:
