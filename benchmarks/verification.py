@@ -33,6 +33,7 @@ separate program, which the [page on the search](search.md#steep-cuts) lists.
 """
 REDUCED = """The published values below are by finite-element strength reduction. The sources' figures were not at
 hand, so the outlines of the slopes are assumed, and Griffiths and Lane's case is as xslope records it.
+That may be why the published value of `hajiazizi_3` lies just above our bounds.
 """
 CLOSED_FORMS = (
     "These slopes have a known answer. The tests also check the infinite slope with water, `ru` and an earthquake.\n"

@@ -212,7 +212,8 @@ def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
     layer, page, path = layer_named("Sections"), plugin.viewer.page, ROAD / "project.toml"
     layer.setOpacity(0.8)
     # An edit by hand while the window is open survives too.
-    path.write_text(path.read_text() + "\n[studies]\nyield_acceleration = true\n")
+    studies = '[studies]\nyield_acceleration = true\nbounds = { sections = ["0+600"], gap = 0.5 }\n'
+    path.write_text(f"{path.read_text()}\n{studies}")
     form = plugin.projects.setup.form
     type_in(form, "sections", spacing="300")
     form.editor("scenarios").add_button.click()
@@ -233,6 +234,10 @@ def test_a_rerun_updates_the_loaded_layers_and_keeps_their_style(plugin):
     assert "Yield acceleration (g): " in page.panel.words.toPlainText()
     iface.zoomToActiveLayer()
     screenshot("scenarios")
+    layer.selectByExpression("upper_bound IS NOT NULL AND side = 'left'")
+    (checked,) = layer.selectedFeatures()
+    assert f"Upper bound: {checked['upper_bound']:.3f}" in page.panel.words.toPlainText()
+    screenshot("bounds")
 
 
 def test_the_model_opens_in_the_browser(plugin, monkeypatch):
