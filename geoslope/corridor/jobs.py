@@ -14,6 +14,7 @@ from geoslope.corridor.widening import sides_to_widen
 from geoslope.digests import digest_of, source_version
 from geoslope.equilibrium.solution import Solution
 from geoslope.errors import InputError, NoSolutionError
+from geoslope.finite_elements.limit_analysis import Progress
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
 from geoslope.model.units import UNITS
@@ -91,8 +92,8 @@ class StationJob:
         return digest_of(self.station_id, model, self.water_tables, cutting, self.widenable_sides)
 
 
-def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
-    """Stops as soon as a side that could grow proves too narrow."""
+def solve_job(job: StationJob, settings: RunSettings, progress: Progress | None = None) -> StationResult:
+    """Stops as soon as a side that could grow proves too narrow. `progress` is that of any bounds."""
     runners, widenable = _runners(job, settings), set(job.widenable_sides)
     searches: dict[str, list[ScenarioSearch]] = {side: [] for side in runners}
     for in_scenario in zip(*(runner.search() for runner in runners.values()), strict=True):
@@ -107,7 +108,7 @@ def solve_job(job: StationJob, settings: RunSettings) -> StationResult:
     bounds: dict[tuple[str, str], StudyOutcomes] = {}
     for side, name, _ in (row for row in job.bounded_rows if row.side in runners):
         index = [scenario.name for scenario in settings.scenarios].index(name)
-        searches[side][index], bounds[side, name] = runners[side].bounded(searches[side][index])
+        searches[side][index], bounds[side, name] = runners[side].bounded(searches[side][index], progress)
         lowest = searches[side][index].lowest
         if isinstance(lowest, Solution) and (narrow := sides_to_widen([lowest]) & widenable):
             return StationResult(sides_to_widen=tuple(sorted(narrow)))

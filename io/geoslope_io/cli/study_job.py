@@ -10,7 +10,7 @@ from pathlib import Path
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.units import UNITS, Units
-from geoslope.studies.bounds import bounds_among
+from geoslope.studies.bounds import BoundsStudy, bounds_among
 from geoslope.studies.registry import STUDY_TABLES, Studies
 from geoslope.studies.runner import StudyOutcomes, StudyRunner
 from geoslope.studies.scenario_search import ScenarioResult, scenario_results
@@ -52,6 +52,7 @@ def _scenario_object(result: ScenarioResult, studies: StudyOutcomes) -> Mapping[
         **{name: getattr(result, name) for name in ("name", "target_fos", "load_case", "governing", "verdict")},
         **solution_object(result.solution, studies.notices),
         **dict.fromkeys(key for key, kind in STUDY_TABLES.items() if issubclass(kind, ScenarioStudy)),
+        **dict.fromkeys(each.name for each in BoundsStudy.result_fields),
         **_merged(studies.results),
     }
 

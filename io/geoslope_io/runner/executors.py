@@ -43,12 +43,20 @@ def _at_once(job: StationJob, settings: RunSettings) -> Future[StationResult]:
 @contextmanager
 def _threads(count: int) -> Iterator[Executor]:
     workers, own = [WorkerProcess() for _ in range(count - 1)], threading.local()
+    closed = threading.Event()
+
+    def stop_if_closed(_share: float) -> None:
+        # Python waits for its threads before it exits, and bounds may take a minute.
+        if closed.is_set():
+            raise CancelledError
+
     # One thread shares this process with the reader and the writers.
-    solvers = [*(worker.solve for worker in workers), solve_job]
+    solvers = [*(worker.solve for worker in workers), partial(solve_job, progress=stop_if_closed)]
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(own, "solve", solvers.pop()))
     try:
         yield Executor(lambda job, settings: pool.submit(lambda: own.solve(job, settings)), lambda: _BACKLOG * count)
     finally:
+        closed.set()
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
             worker.close()
