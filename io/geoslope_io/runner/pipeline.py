@@ -138,6 +138,8 @@ def _solved(project: Project, executor: Executor, cache: ResultCache, progress: 
         fresh.update([] if solved.is_cached else [solved.rows[0].station.id])
         progress(done, total)  # One short, as the run is not over.
     bounded = rows_to_bound(factors, settings)
+    if bounded:
+        progress(total, total + len(bounded))
     # These go by themselves, as they lie too far apart to share the workers while the rest stream past.
     for done, solved in enumerate(solve_all(map(project.model_of, bounded), settings, executor, cache, bounded)):
         fresh.update([] if solved.is_cached else [solved.rows[0].station.id])
