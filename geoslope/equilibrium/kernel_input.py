@@ -52,8 +52,9 @@ def kernel_model(frame: LocalFrame, with_stresses: bool = False) -> Model:
         site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
     site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
     site["has_curved_strength"] = (packed["kind"] == lay.CURVED).any()
-    elements = stress_elements(frame) if with_stresses else np.zeros(0, lay.ELEMENT)
-    return Model(columns, packed, concentrated_loads(frame), site, constants, elements)
+    if with_stresses:
+        site["elements_from"], constants = len(constants), np.append(constants, stress_elements(frame))
+    return Model(columns, packed, concentrated_loads(frame), site, constants)
 
 
 def _value_and_slope(edges: Array, width: Array) -> tuple[Array, Array]:

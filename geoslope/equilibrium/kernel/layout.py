@@ -49,9 +49,11 @@ LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "
 # z = z0 + slope dx + curve dx^2; or, with a radius, an arc. `cell` is set once a piece is split into parts.
 PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
 
-# A triangle of finite-element stresses. Each row of `shape` and `stress` is a plane, as (value at the origin, per x,
-# per z): the three area coordinates, and the three stresses of `finite_elements/statics.py`.
-ELEMENT = record("", shape=np.dtype(("f8", (3, 3))), stress=np.dtype(("f8", (3, 3))), neighbour=np.dtype(("i8", 3)))
+# For fe-stress, each triangle takes ELEMENT_SIZE numbers of `Model.constants`, from `site.elements_from` to the end.
+# They are three planes of its area coordinates; three of the stresses of `finite_elements/statics.py`; and the
+# triangle across each side, or -1. A plane is its value at the origin, and its slopes in x and z.
+# An array of their own in `Model` would slow every other method by a tenth.
+ELEMENT_STRESS, ELEMENT_NEIGHBOUR, ELEMENT_SIZE = 9, 18, 21
 
 STATE = record(
     # `scale` is lambda. The reported factor is `fos` times `correction`. `score` is what a search minimises.
@@ -131,7 +133,10 @@ SETTINGS = record(
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.
-SITE = record("size crack_water_depth crack_water_fill water_unit_weight", "has_horizontal_loads has_curved_strength")
+SITE = record(
+    "size crack_water_depth crack_water_fill water_unit_weight",
+    "has_horizontal_loads has_curved_strength elements_from",
+)
 
 
 class Model(NamedTuple):
@@ -141,8 +146,7 @@ class Model(NamedTuple):
     cells: Records
     loads: Records
     site: Records
-    constants: Array  # of the curved envelopes, end to end
-    elements: Records  # for fe-stress alone
+    constants: Array  # of the curved envelopes, end to end; and then any finite elements
 
 
 class Work(NamedTuple):
