@@ -183,6 +183,8 @@ def least_bounds(
         raise NoSolutionError("no_convergence", "The solver did not converge, so there are no bounds.")
     # Strength that was added against other slides must not be counted in favour of this one.
     lower /= 1 + governing.added_share
+    if scope.known_factor and any(each.strengthening.holds_known_slide for each in brackets):
+        lower = min(lower, scope.known_factor)
     section, mechanism = governing.section.section, Mechanism.of(velocity_field, governing.section.domain)
     notices = (
         *section.warnings,
@@ -240,6 +242,8 @@ def _strengthening_notices(brackets: Sequence[Bracket], governing: Bracket) -> I
         text = f"The bounds leave out weaker slides {' or '.join(left_out)}, by strengthening the soil there."
         if (added := governing.added_share) >= 0.0005:
             text += f" That raises this slide's factor by up to {added:.1%}, which is taken off the lower bound."
+        if any(each.strengthening.holds_known_slide for each in brackets):
+            text += " The search's slide crosses into that soil, so the lower bound is held to the search's factor."
         if not governing.strengthening.is_wanted(governing.trials["upper"]):
             text += " Such a slide still governs, so the bounds may be too low."
         yield Notice("strengthened", text)

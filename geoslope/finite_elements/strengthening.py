@@ -29,6 +29,8 @@ _RAISED, _RAISED_ON_OTHER_SIDE = 1.04, 2.0
 # With less than this share of its work in the soil that may be strengthened, a mechanism cannot be left out.
 _LEAST_SHARE = 0.05
 _MOST_ADDITIONS = 60
+# A wanted slide that crosses the centreline is strengthened only against one below this share of its factor.
+_CLEARLY_WEAKER = 0.95
 
 
 class Scope(NamedTuple):
@@ -99,6 +101,8 @@ class Strengthening:
             covered = self._covered(model.mesh, addition)
             if trial.shares[covered].sum() < _LEAST_SHARE or not (by_depth or addition.reason == "side"):
                 continue
+            if self._meets_known_slide(addition) and trial.estimate > _CLEARLY_WEAKER * expected:
+                continue
             ratio = _RAISED_ON_OTHER_SIDE if addition.reason == "side" else _RAISED
             wanted = ratio * max(trial.estimate, expected)
             flow = trial.flow[0, :, 0] * np.repeat(covered, 3)[model.corners] / np.hypot(wanted, model.friction)
@@ -111,6 +115,17 @@ class Strengthening:
             self.additions.append(addition._replace(cohesion=max(cohesion, 0.5 * before, 1e-4 * model.unit)))
             return True
         return False
+
+    @property
+    def holds_known_slide(self) -> bool:
+        """Whether strength against the other side was added to a wanted slide, which may have hidden it."""
+        return any(map(self._meets_known_slide, self.additions))
+
+    def _meets_known_slide(self, addition: _Addition) -> bool:
+        if addition.reason != "side" or self.scope.known_span is None:
+            return False
+        left, right = np.array(self.scope.known_span) - self.domain.origin[0]
+        return bool(addition.left < right and left < addition.right)
 
     def is_wanted(self, trial: Trial) -> bool:
         return not self._remedies(extent_of(trial, self.domain))

@@ -202,6 +202,15 @@ def test_added_strength_does_not_lift_the_lower_bound_over_a_slide_that_is_deep_
     assert found.upper > 1.05 * 2 * TAN_35
 
 
+@pytest.mark.parametrize("step", [0, 3], ids=["alone", "beside a weaker one"])
+def test_a_slide_across_the_centreline_is_not_hidden_by_strengthening_the_other_side(step):
+    """Half of the slope lies on each side. The step at its toe is the left side's."""
+    section = slope(ground=[[-40, -5 - step], [-11, -5 - step], [-10, -5], [10, 5], [40, 5]], bottom=-12)
+    known = search(section, left=(-10, -9))
+    found = least_bounds([section], 0.08, Scope(side=1, known_span=known.surface.span, known_factor=known.fos))
+    assert found.lower <= 1.01 * known.fos <= 1.05 * found.upper
+
+
 def test_max_depth_leaves_out_a_deep_slide():
     found = least_bounds([slope(clay(35))], 0.05, Scope(max_depth=6))
     assert found.lower > bounds(slope(clay(35)), 0.05).upper
