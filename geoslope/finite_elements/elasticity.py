@@ -68,8 +68,7 @@ def _solved(problem: _Problem) -> Stresses:
     water = (-soil.pore_pressure[..., None] * (1, 0, 0)).ravel()
 
     held, moves = held_edges(mesh, loading), np.ones((len(loads) // 2, 2), bool)
-    x = mesh.points[mesh.edges.nodes[held], 0]
-    is_end = (np.abs(x[..., None] - domain.ground[[0, -1], 0]).max(axis=1) <= domain.grid).any(axis=1)
+    is_end = domain.on_ends(mesh, held)
     moves[nodes_of(mesh, held), 0] = moves[nodes_of(mesh, held[~is_end]), 1] = False
     free = moves.ravel()
     matrix = sparse.csc_array((work @ to_stress)[free][:, free])

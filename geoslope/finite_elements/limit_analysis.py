@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-import numpy as np
 import shapely
 
 from geoslope.errors import InputError, NoSolutionError, Notice
@@ -251,11 +250,9 @@ def _strengthening_notices(brackets: Sequence[Bracket], governing: Bracket) -> I
 
 def _boundary_notices(governing: Bracket, mechanism: Mechanism) -> Iterator[Notice]:
     model, mass = governing.trials["upper"].model, mechanism.moving_mass()
-    held = model.mesh.points[model.mesh.edges.nodes[held_edges(model.mesh, model.loading)]]
-    held += governing.section.domain.origin
-    is_near = shapely.dwithin(mass, shapely.linestrings(held), _NEAR_BOUNDARY * mass.length)
-    ends = mechanism.ground[[0, -1], 0]
-    is_end = (np.abs(held[..., :1] - ends).max(axis=1) <= governing.section.domain.grid).any(axis=1)
+    domain, mesh, held = governing.section.domain, model.mesh, held_edges(model.mesh, model.loading)
+    lines = shapely.linestrings(mesh.points[mesh.edges.nodes[held]] + domain.origin)
+    is_near, is_end = shapely.dwithin(mass, lines, _NEAR_BOUNDARY * mass.length), domain.on_ends(mesh, held)
     if (is_near & is_end).any():
         yield Notice("edge", "The mechanism reaches the edge of the section; a wider section may give lower bounds.")
     if (is_near & ~is_end).any():

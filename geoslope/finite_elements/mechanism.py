@@ -45,7 +45,6 @@ class Mechanism:
     triangles: Indices  # six nodes each, the corners first
     velocities: Array  # as shares of the sliding mass's typical speed
     shear_rate: Array  # in each triangle
-    ground: Array
 
     @classmethod
     def of(cls, trial: Trial, domain: Domain) -> Mechanism:
@@ -55,8 +54,7 @@ class Mechanism:
         typical = (mesh.areas @ speeds**2) / (mesh.areas @ speeds)
         shear[model.corners] = np.linalg.norm(trial.flow[..., 1:].sum(axis=0), axis=1)
         rate = shear.reshape(-1, 3).sum(axis=1) / mesh.areas / typical
-        points, ground = six_node_points(mesh) + domain.origin, domain.ground + domain.origin
-        return cls(points, nodes, trial.velocities / typical, rate, ground)
+        return cls(six_node_points(mesh) + domain.origin, nodes, trial.velocities / typical, rate)
 
     def moving_mass(self, speed: float = 0.3) -> shapely.Polygon:
         """The largest piece of soil that moves faster than this."""

@@ -56,6 +56,11 @@ class Domain:
         found[found] = near[0] & near[1] & middle & (end[:, 0] <= start[:, 0] + 0.5 * self.grid)
         return found
 
+    def on_ends(self, mesh: Mesh, edges: Indices) -> Mask:
+        """Which of these edges lie on the section's left or right end."""
+        x = mesh.points[mesh.edges.nodes[edges], :1]
+        return (np.abs(x - self.ground[[0, -1], 0]).max(axis=1) <= self.grid).any(axis=1)
+
     def depths(self, points: Array) -> Array:
         """Below the ground; on a vertical face, below its top."""
         x, z = points[..., 0], points[..., 1]
