@@ -37,13 +37,16 @@ def failure(outcome: Outcome, method: str) -> GeoslopeError:
     return NoSolutionError(outcome.name.lower(), _UNSOLVED[outcome].format(method=method))
 
 
-def elastic_warnings(fos: float, by_spencer: float) -> list[Notice]:
+def elastic_warnings(fos: float, by_spencer: float | None) -> list[Notice]:
     """Behind a steep face, elastic stresses have given factors a third above the upper bound."""
+    if by_spencer is not None and fos <= _NOTABLY_ABOVE_SPENCER * by_spencer:
+        return []
+    other = "has no solution here to compare with" if by_spencer is None else f"gives {by_spencer:.3f}"
     text = (
-        f"Spencer's method gives {by_spencer:.3f}. Elastic stresses do not shift as the soil yields, so this factor "
-        "may be too high. Check it with the bounds."
+        f"Spencer's method {other}. Elastic stresses do not shift as the soil yields, so this factor may be too high. "
+        "Check it with the bounds."
     )
-    return [Notice("elastic_stresses", text)] if fos > _NOTABLY_ABOVE_SPENCER * by_spencer else []
+    return [Notice("elastic_stresses", text)]
 
 
 def solution_warnings(outcome: Outcome, scale: float, least_m_alpha: float, tension_share: float) -> list[Notice]:

@@ -128,9 +128,10 @@ class Solver:
         if least < most and (cracked := CrackDepths(mass, most).most_harmful()):
             mass = self.prepared(cracked, mass.frame.sign, centre)
         if self.analysis.definition.takes_stresses and mass.solve() in CONVERGED:
+            other = None
             with suppress(GeoslopeError):
-                other = self.with_analysis(Analysis("spencer")).solve_placed(mass.surface, mass.frame.sign)
-                notices = [*notices, *elastic_warnings(mass.state["fos"], other.fos)]
+                other = self.with_analysis(Analysis("spencer")).solve_placed(mass.surface, mass.frame.sign).fos
+            notices = [*notices, *elastic_warnings(mass.state["fos"], other)]
         return self._solution(mass, notices)
 
     def least_cracked(self, surface: Surface, sign: int, deepest: float) -> Surface | None:

@@ -5,7 +5,7 @@ import pytest
 
 import reference
 from builders import CIRCLE, POLYLINE, SOIL, kinds, loaded_slope, slope
-from geoslope import Circle, InputError, search, solve, yield_acceleration
+from geoslope import Circle, InputError, NoSolutionError, search, solve, yield_acceleration
 from geoslope.finite_elements.elasticity import elastic_stresses
 
 CLAY = {"strength": "undrained", "unit_weight": 19, "cohesion": 40}
@@ -87,6 +87,13 @@ def test_on_a_steep_cut_it_warns_that_it_may_be_too_high():
     found = search(section, method="fe-stress", min_depth=1)
     assert found.fos > check["upper"]
     assert "elastic_stresses" in kinds(found)
+
+
+def test_it_warns_too_where_spencer_s_method_has_no_solution_to_compare_with():
+    section, circle = slope(CLAY, ground=[[-15, 0], [0, 0], [2, 10], [25, 10]]), Circle(0, 14, 13.8)
+    with pytest.raises(NoSolutionError):
+        solve(section, circle)
+    assert "elastic_stresses" in kinds(solve(section, circle, "fe-stress"))
 
 
 def test_what_it_cannot_do_is_refused():

@@ -21,7 +21,7 @@ MEANINGS = {
     "searched_again": "The factor was above the upper bound, and a new search from the mechanism lowered it.",
     "strengthened": "The bounds leave out weaker slides that the search leaves out too, by strengthening the soil.",
     "wide_bounds": "The bounds are farther apart than was asked.",
-    "elastic_stresses": "The factor on elastic stresses is well above Spencer's. Check it with the bounds.",
+    "elastic_stresses": "The factor on elastic stresses is not confirmed by Spencer's. Check it with the bounds.",
     "study_failed": "A study has no answer for this row.",
     "fails_statically": "The slope fails with no earthquake, so it has no yield acceleration or displacement.",
     "unsolved_samples": "Some samples have no factor, and count as failures.",
