@@ -36,7 +36,7 @@ DOUBTS = {
     "above_upper_bound": 1.0,
     "study_doubt": 1.0,
 }
-_TOO_LOW = {"negative_lambda", "sliver", "carried_down"}
+_TOO_LOW = {"negative_lambda", "sliver", "carried_down", "crack_cuts_support"}
 
 
 def rank_of(kind: str) -> Rank:

@@ -36,12 +36,17 @@ class Strengths:
 
 
 def _shear_strengths(material: Material, stresses: Array) -> Array:
+    """At each stress across any bedding, and then at each along it."""
     envelope = envelope_of(material)
     if envelope is None:
-        return np.full(len(stresses), np.inf)
+        return np.full(2 * len(stresses), np.inf)
     effective = stresses * (1 - (pore_pressure_ratio(material) or 0.0))
     if isinstance(envelope, StraightEnvelope):
         cohesion, friction = envelope.cohesion + envelope.gradient * stresses / material.unit_weight, envelope.friction
+        cohesion = np.maximum(cohesion, envelope.ratio * effective) if envelope.ratio else cohesion
     else:
         cohesion, friction = np.transpose([envelope.tangent(np.array(envelope.constants), each) for each in effective])
-    return (cohesion + friction * effective) / material.strength_reduction
+    across = along = cohesion + friction * effective
+    if isinstance(envelope, StraightEnvelope) and envelope.bedding:
+        along = envelope.bedding[0] + envelope.bedding[1] * effective
+    return np.append(across, along) / material.strength_reduction

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -12,17 +12,21 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.curved_strength import tangent_at
 from geoslope.equilibrium.kernel.layout import Records
 from geoslope.equilibrium.local_frame import LocalFrame
-from geoslope.model.materials import envelope_of
+from geoslope.model.materials import Material, envelope_of
 from geoslope.model.schema import Array, problem_at
+from geoslope.model.strength.anisotropic import bedding_range
 from geoslope.model.strength.base import CurvedEnvelope, StraightEnvelope
 from geoslope.model.trapezoids import Indices
 
+# In degrees. A plane that was typed at the bedding's angle is on it, though its coordinates are rounded.
+_ON_BEDDING = 0.01
 
-def set_strength(frame: LocalFrame, soil: Records, stress: Array) -> tuple[Array, Array]:
-    """Fill in each cell's kind and friction. Returns the cohesion, and the constants of the curved envelopes.
+
+def set_strength(frame: LocalFrame, soil: Records, stress: Array, consolidation: Array) -> tuple[Array, Array]:
+    """Fill in each cell's kind and friction. Returns the cohesion, and the constants of the envelopes that have any.
 
     The cohesion and the vertical effective `stress` are in three columns: at the left end of the cell's top, at its
-    right end, and per depth.
+    right end, and per depth. So is `consolidation`, which is that stress with no surcharge and no earthquake.
     """
     section, cells = frame.section, frame.cells
     cohesion, constants = np.zeros((len(soil), 3)), np.empty(0)
@@ -35,6 +39,10 @@ def set_strength(frame: LocalFrame, soil: Records, stress: Array) -> tuple[Array
         elif isinstance(envelope, StraightEnvelope):
             soil["kind"][chosen], soil["friction"][chosen] = lay.STRAIGHT, envelope.friction / reduction
             cohesion[chosen] = _cohesion(frame, chosen, envelope, zone.material) / reduction
+            if envelope.ratio:
+                cohesion[chosen] = envelope.ratio * consolidation[chosen] / reduction
+            if envelope.ratio or envelope.bedding:
+                constants = _with_constants(_variable_constants(frame, material, envelope), soil, chosen, constants)
         else:
             constants = _attach(envelope, soil, chosen, constants)
             # Beside the envelope, its tangent at the cell's mid-depth: Sarma's interfaces use it.
@@ -63,9 +71,22 @@ def _attach(envelope: CurvedEnvelope, soil: Records, chosen: Indices, constants:
     """Give the chosen cells a curved envelope, and return `constants` with its own added."""
     soil["kind"][chosen], soil["least_stress"][chosen] = lay.CURVED, envelope.least_stress
     soil["tangent"][chosen] = _address(envelope.tangent)
-    soil["first_constant"][chosen] = len(constants)
-    soil["last_constant"][chosen] = len(constants) + len(envelope.constants)
-    return np.append(constants, envelope.constants)
+    return _with_constants(envelope.constants, soil, chosen, constants)
+
+
+def _with_constants(own: Sequence[float], soil: Records, chosen: Indices, constants: Array) -> Array:
+    soil["first_constant"][chosen], soil["last_constant"][chosen] = len(constants), len(constants) + len(own)
+    return np.append(constants, own)
+
+
+def _variable_constants(frame: LocalFrame, material: Material, envelope: StraightEnvelope) -> list[float]:
+    """From LEAST_COHESION to BEDDING_FRICTION, in `kernel/layout.py`."""
+    reduction = material.strength_reduction
+    if envelope.bedding is None:
+        return [envelope.cohesion / reduction, 1.0, -1.0, 0.0, 0.0]
+    low, high = sorted(frame.sign * angle for angle in bedding_range(material, frame.section.azimuth))
+    slopes = np.tan(np.radians(np.clip([low - _ON_BEDDING, high + _ON_BEDDING], -90, 90)))
+    return [-np.inf, *slopes, *(value / reduction for value in envelope.bedding)]
 
 
 @cache

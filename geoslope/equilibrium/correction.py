@@ -28,9 +28,13 @@ def corrected_factor(mass: Mass) -> float:
     by_normal = np.array([-s, np.ones_like(s), x + z * s])
     by_shear = np.array([np.ones_like(s), s, x * s - z])
     vertical, horizontal = mass.row(lay.VERTICAL), mass.row(lay.HORIZONTAL)
-    loads = [-horizontal.sum(), -vertical.sum(), (z * horizontal - x * vertical + mass.row(lay.MOMENT) / width).sum()]
-    fixed = np.column_stack([by_normal @ shares, loads])
-    mobilised = np.column_stack([by_shear @ (friction[:, None] * shares), by_shear @ mass.row(lay.NET_COHESION)])
+    loads = np.array([-horizontal, -vertical, z * horizontal - x * vertical + mass.row(lay.MOMENT) / width])
+    # A passive support is divided by F, as cohesion is.
+    point, is_passive = mass.work.points[[lay.CROSSING_POINT, lay.CROSSING_PASSIVE], : mass.state["crossings"]]
+    passive = loads[:, point[is_passive > 0].astype(int)].sum(axis=1)
+    fixed = np.column_stack([by_normal @ shares, loads.sum(axis=1) - passive])
+    constant = by_shear @ mass.row(lay.NET_COHESION) + mass.state["fos"] * passive
+    mobilised = np.column_stack([by_shear @ (friction[:, None] * shares), constant])
     roots = eigvals(mobilised, -fixed)
     factors = roots.real[np.isfinite(roots) & (np.abs(roots.imag) < 1e-9) & (roots.real > 1e-9)]
     if not factors.size:

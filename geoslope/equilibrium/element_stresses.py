@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from geoslope.equilibrium.local_frame import LocalFrame
-from geoslope.finite_elements.coverage import require_dry_crack
+from geoslope.finite_elements.coverage import require_covered
 from geoslope.finite_elements.elasticity import elastic_stresses
 from geoslope.model.schema import Array
 from geoslope.model.section import water_unit_weight
@@ -14,7 +14,7 @@ from geoslope.model.section import water_unit_weight
 def stress_elements(frame: LocalFrame) -> Array:
     """One row for each triangle, as `kernel/layout.py` describes."""
     section = frame.section
-    require_dry_crack(section, "fe-stress")
+    require_covered(section, "fe-stress")
     mesh, origin, values = elastic_stresses(section, -frame.sign * section.seismic.kh + 0.0)
     corners, values = frame.to_local(mesh.corners + origin), values * (1, 1, frame.sign)
     if frame.buoyant:  # The kernel's pore pressures then leave out the still water, so these must too.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.buoyancy import NO_POND
 from geoslope.equilibrium.kernel.layout import Model, Records
 from geoslope.equilibrium.local_frame import LocalFrame
+from geoslope.equilibrium.support_input import packed_supports
 from geoslope.model.materials import pore_pressure_ratio
 from geoslope.model.partition import NOISE
 from geoslope.model.schema import Array
@@ -33,7 +35,7 @@ def kernel_model(frame: LocalFrame, with_stresses: bool = False) -> Model:
     columns["pond_level"] = np.where(ponded, frame.table.mean(axis=1), NO_POND)
 
     packed = np.zeros(air[-1], lay.CELL)
-    soil, constants = _soil_cells(frame)
+    soil, constants, effective = _soil_cells(frame)
     packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = soil
     packed["column"] = np.repeat(np.arange(count), np.diff(air))
     packed["x0"] = cells.x[packed["column"]]
@@ -52,6 +54,10 @@ def kernel_model(frame: LocalFrame, with_stresses: bool = False) -> Model:
         site["crack_water_fill"] = section.tension_crack.water_fill or 0.0
     site["has_horizontal_loads"] = any(packed["horizontal"][name].any() for name in ("value", "per_x", "per_depth"))
     site["has_curved_strength"] = (packed["kind"] == lay.CURVED).any()
+    site["has_variable_strength"] = ((soil["kind"] == lay.STRAIGHT) & (soil["last_constant"] > 0)).any()
+    if section.supports:
+        site["supports"], site["supports_from"] = len(section.supports), len(constants)
+        constants = np.append(constants, packed_supports(frame, len(constants), partial(_field_at, cells, effective)))
     if with_stresses:
         site["elements_from"], constants = len(constants), np.append(constants, stress_elements(frame))
     return Model(columns, packed, concentrated_loads(frame), site, constants)
@@ -67,8 +73,21 @@ def _sum_above(cells: Trapezoids, values: Array) -> Array:
     return running - running[np.searchsorted(cells.column, cells.column)]
 
 
-def _soil_cells(frame: LocalFrame) -> tuple[Records, Array]:
-    """The cells, and the constants of their curved envelopes.
+def _field_at(cells: Trapezoids, field: Array, points: Array) -> Array:
+    """Past an edge it is as on the edge, and in the air it is as on the ground."""
+    x, z = points[:, 0].clip(cells.x[0], cells.x[-1]), points[:, 1]
+    column = (np.searchsorted(cells.x, x) - 1).clip(0)
+    share = (x - cells.x[column]) / np.diff(cells.x)[column]
+    weights = np.column_stack([1 - share, share])
+    index, last = np.searchsorted(cells.column, column), np.searchsorted(cells.column, column, "right") - 1
+    while (is_lower := (z < (cells.base[index] * weights).sum(axis=1)) & (index < last)).any():
+        index += is_lower
+    depth = np.maximum((cells.top[index] * weights).sum(axis=1) - z, 0.0)
+    return (field[index, :2] * weights).sum(axis=1) + field[index, 2] * depth
+
+
+def _soil_cells(frame: LocalFrame) -> tuple[Records, Array, Array]:
+    """The cells, the constants of their envelopes, and the vertical effective stress that the soil itself gives.
 
     Fields are built as three columns: at the top's left end, at its right end, and per depth.
     """
@@ -94,6 +113,9 @@ def _soil_cells(frame: LocalFrame) -> tuple[Records, Array]:
     down, out = (np.pad(load[cells.column], ((0, 0), (0, 1))) for load in ground_pressures(frame))
     vertical, horizontal = (1 + seismic.kv) * overburden + down, seismic.kh * overburden + out
     inertia = overburden
+    pond = water * np.pad(np.maximum(frame.table - cells.ground, 0.0)[cells.column], ((0, 0), (0, 1)))
+    has_ru = of_cells([m.ru is not None for m in materials])
+    effective = overburden - np.where(has_ru[:, None], pore, hydrostatic - pond)
     if frame.buoyant:
         overburden = overburden - water * np.column_stack([cells.ground[cells.column] - cells.top, np.ones(len(wet))])
         vertical, pore = vertical - hydrostatic, pore - hydrostatic
@@ -103,7 +125,7 @@ def _soil_cells(frame: LocalFrame) -> tuple[Records, Array]:
     soil["material"] = of_cells([list(section.materials).index(name) for name in names])
     soil["top"], soil["top_slope"] = _value_and_slope(cells.top, width)
     soil["base"], soil["base_slope"] = _value_and_slope(cells.base, width)
-    cohesion, constants = set_strength(frame, soil, vertical - pore)
+    cohesion, constants = set_strength(frame, soil, vertical - pore, effective)
     net_cohesion = cohesion - soil["friction"][:, None] * pore
     fields = {
         "weight": overburden,
@@ -118,7 +140,7 @@ def _soil_cells(frame: LocalFrame) -> tuple[Records, Array]:
         soil[name]["per_depth"] = field[:, 2]
     soil["moment"], soil["moment_per_x"], soil["moment_per_x2"] = _moments(cells, horizontal, width).T
     soil["inertia_moment"] = _moments(cells, inertia, width)
-    return soil, constants
+    return soil, constants, effective
 
 
 def _moments(cells: Trapezoids, horizontal: Array, width: Array) -> Array:

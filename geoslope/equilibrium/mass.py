@@ -77,7 +77,7 @@ class Mass:
         return (up - s * along) / np.hypot(1, s), (along + s * up) / np.hypot(1, s)
 
     def driving_force(self) -> float:
-        """The sum of the loads' push along the base, per unit of base slope."""
+        """The sum of the loads' push along the base, per unit of base slope. Until it is solved, supports add none."""
         return float((self.row(lay.HORIZONTAL) + self.row(lay.VERTICAL) * self.row(lay.SLOPE)).sum())
 
     def equilibrate(self, start: tuple[float, float] | None = None, **settings: Any) -> Outcome:

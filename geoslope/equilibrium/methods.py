@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -14,6 +14,8 @@ from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Work
 from geoslope.equilibrium.kernel.quadrature import ORDERS
 from geoslope.equilibrium.kernel.stress_ratio import integrate_stresses
+from geoslope.equilibrium.kernel.supports import add_support_forces, find_crossings
+from geoslope.equilibrium.kernel.variable_strength import set_variable_strength, split_at_changes
 from geoslope.equilibrium.kernel.yield_acceleration import yield_of
 from geoslope.errors import InputError
 from geoslope.model.schema import Array, suggest
@@ -97,6 +99,8 @@ INTERSLICE_FUNCTIONS = {
     "trapezoid": np.array([0.0, 1.0, 1.0, 1.0, 0.0]),
 }
 
+_addresses: dict[object, int] = {}
+
 
 def choose(what: str, name: str, choices: Mapping[str, Choice]) -> Choice:
     if not isinstance(name, str) or name not in choices:
@@ -116,6 +120,8 @@ class Analysis:
     contact: float = 1e-5
     # Hold F at 1 and solve for kh.
     yielding: bool = False
+    # With `yielding`: hold F at the first of these instead, and score the force of kh as a share of the second.
+    holding: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         method = choose("method", self.method, ALL_METHODS)
@@ -138,7 +144,7 @@ class Analysis:
 
     def with_method(self, method: str) -> Analysis:
         """Another method, with its defaults, for the same unknown."""
-        return Analysis(method, yielding=self.yielding)
+        return Analysis(method, yielding=self.yielding, holding=self.holding)
 
     def exact(self) -> Analysis:
         """With the default rule of integration."""
@@ -186,7 +192,9 @@ class Analysis:
         for name in ("equations", "assumption", "scale", "corrected", "buoyant"):
             settings[name] = getattr(self.definition, name)
         settings["rule"], settings["divisions"], settings["yielding"] = rule, divisions, self.yielding
-        parts = len(model.cells) + _HEADROOM * pieces + _SPARE
+        settings["held_fos"], settings["reference_weight"] = self.holding or (1.0, 0.0)
+        site = model.site[0]
+        parts = len(model.cells) + _HEADROOM * (pieces + site["supports"]) + _SPARE
         points = order * (parts + _HEADROOM * divisions + _SPARE) + parts + len(model.loads) + 1
         work = Work(
             settings,
@@ -196,6 +204,11 @@ class Analysis:
             np.empty((lay.ROW_COUNT, points)),
             np.zeros(1, lay.STATE),
         )
-        if self.definition.takes_stresses:
-            settings["integrate_stresses"] = address_of(integrate_stresses, model, work)
+        needed: list[Callable[[Model, Work], float]] = [integrate_stresses] * self.definition.takes_stresses
+        needed += [split_at_changes, set_variable_strength] if site["has_variable_strength"] else []
+        needed += [find_crossings, add_support_forces] if site["supports"] else []
+        for function in needed:
+            if function not in _addresses:
+                _addresses[function] = address_of(function, model, work)
+            settings[function.__name__] = _addresses[function]
         return work

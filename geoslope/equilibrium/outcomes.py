@@ -21,7 +21,7 @@ _MISPLACED = {
     Outcome.BAD_SHAPE: "The slip surface has no width. Check its coordinates.",
 }
 _UNSOLVED = {
-    Outcome.NO_DRIVING_FORCE: "Nothing drives this mass to slide, so it has no factor of safety.",
+    Outcome.NO_DRIVING_FORCE: "Nothing drives this mass, or its supports alone hold it, so it has no factor of safety.",
     Outcome.NO_STRENGTH: "The base has no strength, or pore pressure cancels it. Check the materials and the water.",
     Outcome.NO_CONVERGENCE: "The {method} iteration did not converge on this surface. Try another method.",
     Outcome.NO_ADMISSIBLE_ROOT: (

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-6
 class Slices:
     """Classical slices from the toe to the upper end, from `Solution.slices`. docs/methods.md gives the signs.
 
-    A line load, or water pressing on a vertical face, is a slice of no width. Lengths are in m or ft, stresses in
+    A line load, a support, or water on a vertical face is a slice of no width. Lengths are in m or ft, stresses in
     kPa or psf, and forces in kN/m or lb/ft. Arrays have a value for each slice; from `interface_x` on, they have one
     for each interface, the two ends included.
 
@@ -42,7 +42,7 @@ class Slices:
     weight : numpy.ndarray
         Of the soil.
     vertical_load : numpy.ndarray
-        The rest of the downward force: surcharges, ponds and kv.
+        The rest of the downward force: surcharges, ponds, supports and kv.
     horizontal_load, load_moment : numpy.ndarray
         The force out of the slope, and its moment about the base, in kN m/m or lb ft/ft.
     pore_pressure : numpy.ndarray

@@ -18,6 +18,7 @@ from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import METHODS, Analysis
 from geoslope.equilibrium.outcomes import CONVERGED, failure
 from geoslope.equilibrium.slices import Slices, slices_of
+from geoslope.equilibrium.support_forces import SupportForce
 from geoslope.errors import InputError, Notice
 from geoslope.model.plotter import plotter
 from geoslope.model.schema import Array
@@ -73,6 +74,9 @@ class Solution:
         Of the mass, in m2 or ft2.
     crack_depth : float
         Of the tension crack above the surface's upper end, in m or ft.
+    supports : tuple of SupportForce
+        For each support: its `number` from 1, its `type`, the `limit` that governs, its `force` and the part of that
+        which is `mobilised`, in kN/m or lb/ft, and the `x` and `z` at which it is crossed.
     warnings : tuple of Notice
         The section's, and those of this surface.
     section : Section
@@ -123,6 +127,7 @@ class Solution:
     factor_map: FactorMap | None = None
     crack_depth: float = field(default=0.0, kw_only=True)
     trace: Trace | None = None
+    supports: tuple[SupportForce, ...] = field(default=(), kw_only=True)
 
     def plot(self, ax: Any = None, *, panels: Sequence[str] = ()) -> Any:
         """Draw the solution. See `geoslope_io.plot`.

@@ -21,6 +21,7 @@ from geoslope.equilibrium.methods import Analysis, Interslice
 from geoslope.equilibrium.outcomes import CONVERGED, elastic_warnings, failure, solution_warnings
 from geoslope.equilibrium.placement import place
 from geoslope.equilibrium.solution import Solution, YieldSolution
+from geoslope.equilibrium.support_forces import support_forces, support_warnings
 from geoslope.errors import GeoslopeError, InputError, Notice
 from geoslope.finite_elements.elasticity import elastic_assumptions
 from geoslope.model.section import Section
@@ -157,7 +158,8 @@ class Solver:
         notices = [*self.section.warnings, *notices]
         notices += solution_warnings(mass.outcome, state["scale"], state["least_m_alpha"], _tension_share(mass))
         notices += elastic_assumptions(self.section) if equations == lay.STRESSES else []
-        centre = None
+        forces, centre = support_forces(mass), None
+        notices += support_warnings(forces)
         if equations == lay.CENTRE_MOMENT:
             x, z = mass.frame.to_section(np.array([state["centre_x"], state["centre_z"]])).tolist()
             centre = (x, z)
@@ -185,6 +187,7 @@ class Solver:
             section=self.section,
             analysis=mass.analysis,
             crack_depth=round(float(state["crack"]), 9),
+            supports=forces,
         )
 
 

@@ -78,7 +78,7 @@ def _solved(problem: _Problem) -> Stresses:
 
 
 def _usual_ratio(material: Material) -> float:
-    is_drained = strength_model(material).takes_pore_pressure
+    is_drained = strength_model(material).takes_pore_pressure and material.ratio is None
     return _DRAINED_RATIO if is_drained else _UNDRAINED_RATIO
 
 

@@ -39,8 +39,9 @@ class Material(StrengthKeys):
 
     Parameters
     ----------
-    strength : {"mohr-coulomb", "undrained", "hoek-brown", "impenetrable"}, default "mohr-coulomb"
-        The strength model. A key that it does not use is refused.
+    strength : str, default "mohr-coulomb"
+        The strength model. The others are "undrained", "undrained-ratio", "anisotropic", "shear-normal", "power",
+        "hoek-brown", "barton-bandis" and "impenetrable". A key that it does not use is refused.
     unit_weight : float
         In kN/m3 or pcf.
     saturated_unit_weight : float, optional
@@ -51,7 +52,7 @@ class Material(StrengthKeys):
         In degrees, below 90. "mohr-coulomb" needs this, `cohesion`, or both.
     ru : float, optional
         The pore pressure as a share of the weight of soil above, in place of the water table's.
-        For "mohr-coulomb" and "hoek-brown".
+        For any model but "undrained" and "impenetrable".
     cohesion_gradient : float, default 0
         For "undrained": the gain in strength with depth, in kPa/m or psf/ft.
     cohesion_datum : float, optional
@@ -62,6 +63,22 @@ class Material(StrengthKeys):
         The geological strength index, up to 100, and the intact rock's constant. "hoek-brown" requires both.
     disturbance : float, default 0
         For "hoek-brown": the factor D, from 0 to 1.
+    bedding_cohesion, bedding_friction_angle : float, default 0
+        For "anisotropic": the strength along the bedding, in kPa or psf, and in degrees.
+    bedding_angles : (float, float), optional
+        The angles of a base that is on the bedding, from -90 to 90 degrees, anticlockwise from +x.
+    bedding_dip, bedding_dip_direction, bedding_spread : float, optional
+        In their place, in degrees: the true dip, its direction from north, and the room on each side of the apparent
+        dip, which is 5 by default. The section then needs an `azimuth`.
+    envelope : array_like of shape (n, 2), optional
+        For "shear-normal": the effective normal stress and the shear strength, in kPa or psf.
+    coefficient, exponent, stress_offset : float, optional
+        For "power": the strength is cohesion + coefficient (stress + stress_offset) ** exponent, in kPa or psf.
+    ratio, ocr, ocr_exponent, minimum_strength : float, optional
+        For "undrained-ratio": the strength is ratio * ocr ** ocr_exponent times the vertical effective stress, or the
+        minimum if that is more. By default `ocr` is 1, and its exponent 0.8.
+    jrc, jcs, residual_friction_angle : float, optional
+        For "barton-bandis", which requires them all. `jcs` is in kPa or psf, not MPa.
     strength_reduction : float, default 1
         Divides the shear strength.
     youngs_modulus, poissons_ratio : float, optional
@@ -106,7 +123,8 @@ class Material(StrengthKeys):
         model = strength_model(self)
         given = {key for key in self.model_fields_set if getattr(self, key) is not None}
         missing = set(model.required) - given
-        unused = {key for key in given - effective_keys(self) if getattr(self, key) != 0}
+        fields = type(self).model_fields
+        unused = {key for key in given - effective_keys(self) if getattr(self, key) not in (0, fields[key].default)}
         where = f'strength = "{self.strength}"'
         if missing or unused:
             raise KeyProblems(
@@ -146,8 +164,9 @@ def doubtful_values(materials: Mapping[str, Material], system: str) -> list[Noti
     for name, material in materials.items():
         if not lightest <= material.unit_weight <= heaviest:
             doubts.append(f"{name}: a unit weight of {material.unit_weight:g} {units.unit_weight} is unusual")
-        if 0 < material.friction_angle < _LEAST_USUAL_ANGLE:
-            doubts.append(f"{name}: friction_angle {material.friction_angle:g} is read as degrees")
+        for key in ("friction_angle", "bedding_friction_angle", "residual_friction_angle"):
+            if 0 < (getattr(material, key) or 0) < _LEAST_USUAL_ANGLE:
+                doubts.append(f"{name}: {key} {getattr(material, key):g} is read as degrees")
         if (material.saturated_unit_weight or math.inf) < material.unit_weight:
             doubts.append(f"{name}: saturated_unit_weight is below unit_weight")
         doubts += [f"{name}: {doubt}" for doubt in strength_model(material).doubts(material, units)]

@@ -18,6 +18,7 @@ from geoslope.model.materials import Material, doubtful_values
 from geoslope.model.partition import partition
 from geoslope.model.plotter import plotter
 from geoslope.model.schema import InputModel, Number, Points, problem_at, suggest
+from geoslope.model.supports import MOST_SUPPORTS, Support, check_supports, support_notices
 from geoslope.model.units import UNITS, UnitSystem
 
 _LEVEL: TypeAdapter[float] = TypeAdapter(Number)
@@ -81,6 +82,11 @@ class Section(InputModel):
         `kh`, out of the slope, and `kv`, downward, in g.
     tension_crack : dict, optional
         `depth` in m or ft, or "auto"; and optionally `max_depth`, and `water_depth` or `water_fill`.
+    supports : sequence of dict, optional
+        Nails, anchors, geosynthetics and piles, which docs/supports.md describes. Each has a `type`, a `head`, its
+        capacities, and either a `tail` or a `length` and an `angle`.
+    azimuth : float, optional
+        The direction of +x, in degrees clockwise from north. A material with a `bedding_dip` needs it.
 
     Raises
     ------
@@ -116,6 +122,8 @@ class Section(InputModel):
     line_loads: tuple[LineLoad, ...] = ()
     seismic: Seismic = Seismic()
     tension_crack: TensionCrack = TensionCrack(depth=0.0)
+    supports: Annotated[tuple[Support, ...], Field(max_length=MOST_SUPPORTS)] = ()
+    azimuth: Annotated[Number, Field(ge=0, le=360)] | None = None
 
     _provenance: Provenance = PrivateAttr(Provenance())
 
@@ -144,6 +152,11 @@ class Section(InputModel):
             if index > 0 and layer.top is None:
                 raise problem_at(("layers", index, "top"), "is missing; every layer but the first needs it")
         self._check_loads_are_on_ground()
+        check_supports(self.supports, self.geometry.ground, UNITS[self.units])
+        for name, material in self.materials.items():
+            if material.bedding_dip is not None and self.azimuth is None:
+                text = f"is missing; the dip of {name} needs the direction of +x from north. Or give bedding_angles"
+                raise problem_at(("azimuth",), text)
         return self
 
     def _check_loads_are_on_ground(self) -> None:
@@ -201,7 +214,12 @@ class Section(InputModel):
         tuple of Notice
             Every solution of the section carries them too.
         """
-        return (*self._provenance.notices, *self.geometry.notices, *doubtful_values(self.materials, self.units))
+        doubts = doubtful_values(self.materials, self.units)
+        return (*self._provenance.notices, *self.geometry.notices, *doubts, *self._support_notices)
+
+    @cached_property
+    def _support_notices(self) -> tuple[Notice, ...]:
+        return tuple(support_notices(self.supports, self.geometry.ground, UNITS[self.units]))
 
     def replace(self, **changes: Any) -> Section:
         """A validated copy with some keys changed.

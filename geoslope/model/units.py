@@ -13,9 +13,10 @@ class Units(NamedTuple):
     metres: float
     water_unit_weight: float
     usual_unit_weights: tuple[float, float]
+    force: str
 
 
 UNITS: dict[str, Units] = {
-    "SI": Units("m", "kPa", "kN/m3", "kN/m", 1.0, 9.81, (5.0, 35.0)),
-    "US": Units("ft", "psf", "pcf", "lb/ft", 0.3048, 62.4, (35.0, 220.0)),
+    "SI": Units("m", "kPa", "kN/m3", "kN/m", 1.0, 9.81, (5.0, 35.0), "kN"),
+    "US": Units("ft", "psf", "pcf", "lb/ft", 0.3048, 62.4, (35.0, 220.0), "lb"),
 }

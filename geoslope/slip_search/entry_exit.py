@@ -125,7 +125,7 @@ class EntryExitSampler:
 
 
 def _features_of(problem: Problem) -> tuple[Array, Array]:
-    """Distances to outcrops and the edges of loads; and to toes, where the ground steepens markedly."""
+    """Distances to outcrops, the edges of loads and the heads of supports; and to toes, where the ground steepens."""
     profile, model, frame = problem.profile, problem.workspace.model, problem.frame
     at_surface = model.cells["material"][model.columns["first_cell"] + 1]
     outcrops = model.columns["x0"][1:][np.diff(at_surface) != 0]
@@ -139,4 +139,4 @@ def _features_of(problem: Problem) -> tuple[Array, Array]:
     ]
     bend = np.diff(np.arctan2(np.diff(profile["z"]), np.diff(profile["x"])))
     toes = profile["distance"][1:-1][bend > max(_TOE_BEND * bend.max(initial=0), _LEAST_BEND)]
-    return np.concatenate([contacts, on_faces]), toes
+    return np.concatenate([contacts, on_faces, problem.beside_heads]), toes

@@ -20,12 +20,13 @@ from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.schema import Array
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Polyline, Spline, Surface
-from geoslope.slip_search.generators import seam
+from geoslope.slip_search.generators import bedding, seam
+from geoslope.slip_search.ground_profile import profile_of
 from geoslope.slip_search.limits import Limits, Range
 from geoslope.slip_search.optimisers.evolution import evolve
 from geoslope.slip_search.optimisers.sweep import sweep
-from geoslope.slip_search.workspace import BAND, CONTROL, PROFILE, TRIAL, SearchWorkspace, score, score_vector
-from geoslope.slip_search.zones import band_of
+from geoslope.slip_search.workspace import BAND, CONTROL, TRIAL, SearchWorkspace, score, score_vector
+from geoslope.slip_search.zones import band_of, bedding_of
 
 MOST_PIECES = 64
 # For a generator that follows no layer.
@@ -115,9 +116,8 @@ class Problem:
         model, section = solver.model(sign), solver.section
         ground = self.frame.to_local(section.geometry.ground)[::sign]
         ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
-        self.profile = np.zeros(len(ground), PROFILE)
-        self.profile["x"], self.profile["z"] = ground.T
-        self.profile["distance"][1:] = np.cumsum(np.hypot(*np.diff(ground, axis=0).T))
+        self.vertices = len(ground)
+        self.profile, self.beside_heads = profile_of(ground, self.frame)
         self.random = np.random.default_rng(seed)
 
         control = np.zeros(1, CONTROL)
@@ -233,6 +233,8 @@ class Problem:
             _addresses[generator] = address_of(generator.generate, self.workspace, np.empty(1))
         self.control["generator"], self.control["zone"] = _addresses[generator], zone
         self._generator = generator
+        if generator is bedding:
+            self.control["bedding_low"], self.control["bedding_high"] = bedding_of(self.workspace.model)[zone]
         if generator is seam:
             if zone not in self._bands:
                 self._bands[zone] = band_of(self.workspace.model, zone)

@@ -10,12 +10,13 @@ from types import ModuleType
 
 from geoslope.slip_search import tuning
 from geoslope.slip_search.entry_exit import EntryExitSampler
-from geoslope.slip_search.generators import circle, seam, tangent
+from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, evolved, starts, weak_zones
 from geoslope.slip_search.tuning import Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
+from geoslope.slip_search.zones import bedding_of
 
 
 def alike(first: Candidate, second: Candidate, reach: float) -> bool:
@@ -54,7 +55,7 @@ class Strategy:
     inherited: Sequence[Candidate] = ()
 
     def __post_init__(self) -> None:
-        vertices = max((len(problem.profile) for problem in self.problems), default=0)
+        vertices = max((problem.vertices for problem in self.problems), default=0)
         self.scale = self.effort * min(max(vertices / tuning.SMOOTH_VERTICES, 1.0), tuning.MOST_FOR_ROUGHNESS)
         # More candidates and more work on each multiply, so each grows by the square root.
         self.breadth = math.sqrt(self.scale)
@@ -68,6 +69,8 @@ class Strategy:
         found = self._starts(anywhere, circle, tuning.CIRCLE_SWEEP, tuning.CIRCLE_STARTS)
         found += self._starts(self.layers, tangent, tuning.TANGENT_SWEEP, tuning.TANGENT_STARTS)
         found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
+        supported = [(each, NO_ZONE) for each in self.samplers if each.problem.frame.section.supports]
+        found += self._starts(supported, behind, tuning.BEHIND_SWEEP, tuning.BEHIND_STARTS)
         found = [evolved(start, tuning.ROUGH_CIRCLE) for start in found] + [c for c in self.inherited if c.is_circle]
         found = self.shortlisted(found, tuning.KEPT_CIRCLES)
         best = tuning.BEST_CIRCLES._replace(apart=tuning.BEST_CIRCLES.apart / self.scale)
@@ -79,9 +82,11 @@ class Strategy:
         return _improved(found, self.shortlisted(found, best), settle)
 
     def blocks(self) -> list[Candidate]:
-        """Surfaces that follow a weak layer."""
+        """Surfaces that follow a weak layer, or bedding."""
         found = self._starts(self.layers, seam, tuning.BLOCK_SWEEP, tuning.BLOCK_STARTS)
         found += self._starts(self.small_layers, seam, tuning.SMALL_BLOCK_SWEEP, tuning.SMALL_STARTS)
+        bedded = [(each, zone) for each in self.samplers for zone in bedding_of(each.problem.workspace.model)]
+        found += self._starts(bedded, bedding, tuning.BEDDING_SWEEP, tuning.BLOCK_STARTS)
         found = [evolved(start, tuning.ROUGH_BLOCK) for start in found]
         best = self.shortlisted(found, tuning.BEST_BLOCKS)
         return _improved(found, best, lambda block: evolved(block, tuning.FINE_BLOCK))

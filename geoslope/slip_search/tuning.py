@@ -58,6 +58,7 @@ SMOOTH_VERTICES, MOST_FOR_ROUGHNESS = 20, 2.5
 CIRCLE_SWEEP, CIRCLE_STARTS = Sweep(share=1.0, starts=12), Shortlist(most=12, within=3)
 TANGENT_SWEEP, TANGENT_STARTS = Sweep(share=0.2, starts=3), Shortlist(most=4, within=2)
 SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=2, within=2)
+BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
 # Wide, as the other modes come from these.
 KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05)
@@ -67,6 +68,7 @@ FINE_CIRCLE = Evolution(members=16, generations=60, spread=1e-4, reach=0.1)
 # Blocks on a weak layer have twice a circle's variables, and get more members.
 BLOCK_SWEEP, BLOCK_STARTS = Sweep(share=0.5, starts=4), Shortlist(most=8, within=3)
 SMALL_BLOCK_SWEEP = Sweep(share=1.0, starts=2)
+BEDDING_SWEEP = Sweep(share=1.0, starts=6)
 ROUGH_BLOCK = Evolution(members=14, generations=20, spread=1e-3)
 BEST_BLOCKS = Shortlist(most=2, within=1.2, apart=0.1)
 FINE_BLOCK = Evolution(members=16, generations=40, spread=3e-4, reach=0.2)

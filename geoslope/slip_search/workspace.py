@@ -28,7 +28,9 @@ BAND = record("x base top", "present")
 CONTROL = record(
     # The toe and head ranges are distances along the ground.
     # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
-    "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level",
+    "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level "
+    # In radians: the angles at which the bedding of `zone` may lie.
+    "bedding_low bedding_high",
     # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
     # `side` is 1 if the side of the road that is searched holds the head, -1 if it holds the toe, else 0.
     "generator scorer zone sign side",

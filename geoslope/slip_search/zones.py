@@ -16,6 +16,8 @@ from geoslope.slip_search.workspace import BAND, SearchWorkspace
 CLEARANCE = 2e-6
 # Where the layer is missing, as in a cutting, the surface passes this share of the size below the ground.
 _COVER = 1e-3
+# In radians. It takes back the slack that the solver gives a range of bedding, but for a little.
+_WITHIN_BEDDING = 1.7e-4
 
 
 def band_of(model: Model, zone: int) -> Records:
@@ -33,6 +35,17 @@ def band_of(model: Model, zone: int) -> Records:
     band["base"] = np.where(band["present"], base + clearance, -size)
     band["top"] = np.where(band["present"], top - clearance, columns["ground"][1:] - _COVER * size)
     return band
+
+
+def bedding_of(model: Model) -> dict[int, tuple[float, float]]:
+    """For each bedded layer or region, the angles in radians that a surface on its bedding keeps between."""
+    cells = model.cells[(model.cells["kind"] == lay.STRAIGHT) & (model.cells["last_constant"] > 0)]
+    found = {}
+    for zone, at in dict(cells[["zone", "first_constant"]].tolist()).items():
+        low, high = np.arctan(model.constants[[at + lay.BEDDING_LOW, at + lay.BEDDING_HIGH]]).tolist()
+        if low < high:
+            found[zone] = low + _WITHIN_BEDDING, high - _WITHIN_BEDDING
+    return found
 
 
 @inlined

@@ -64,8 +64,13 @@ class PartialFactors(InputModel):
         usual="the code's, or 1",
     )
     resistance: Factor = described(
-        "Resistance", "It divides the whole shear strength.", 1.0, is_common=True, usual="the code's, or 1"
+        "Resistance",
+        "It divides the whole shear strength, and passive supports.",
+        1.0,
+        is_common=True,
+        usual="the code's, or 1",
     )
+    supports: Factor = described("Supports", "It divides the tensile, head and shear capacities of passive ones.", 1.0)
 
     def applied(self, section: Section, favourable: Collection[int] = ()) -> Section:
         """The section with design values. Its factor of safety is the overdesign factor.
@@ -87,6 +92,7 @@ class PartialFactors(InputModel):
                 for load, factor in zip(section.line_loads, factors[len(section.surcharges) :], strict=True)
                 if factor
             ],
+            supports=[support.factored(self, self.resistance, self.supports) for support in section.supports],
         )
 
     def on_load(self, action: Action, is_favourable: bool) -> float:

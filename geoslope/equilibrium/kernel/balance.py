@@ -18,6 +18,7 @@ from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Outcome, Work
+from geoslope.equilibrium.kernel.mobilisation import mobilise
 
 # Newton's method needs only a few, so these limits just end a hopeless case.
 MOST_ITERATIONS = 40
@@ -30,6 +31,8 @@ _LARGEST_RATIO = 4
 LAMBDA_SLACK = 3
 # A residual below this share of the weight is rounding.
 BALANCED = 1e-13
+# A mass whose F would be above this is taken to stand on level ground, or to be held by its supports alone.
+LARGEST_FACTOR = 1e4
 
 
 class Residuals(NamedTuple):
@@ -170,6 +173,10 @@ def newton(work: Work, weight: float) -> Outcome:
     # No strip locks at k = 0 and lambda = 0, so that is the first place to backtrack toward.
     safe_k, safe_scale, backtracks = 0.0, (0.0 if free else scale), 0
     for _ in range(MOST_ITERATIONS):
+        if state.crossings:
+            if k * LARGEST_FACTOR < 1:
+                return Outcome.NO_DRIVING_FORCE
+            mobilise(work, k)
         r = residuals(work, k, scale, lay.MOMENT)
         if r.locked:
             backtracks += 1
@@ -197,5 +204,7 @@ def newton(work: Work, weight: float) -> Outcome:
         k, scale = min(max(k + step_k, k / _LARGEST_RATIO), _LARGEST_RATIO * k), scale + step_scale
         if settled:
             state.fos, state.scale = 1 / k, scale
+            if state.crossings:
+                mobilise(work, k)
             return Outcome.OK
     return Outcome.NO_CONVERGENCE

@@ -6,8 +6,9 @@ import math
 
 from geoslope.compiled import internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import deepest_x, level, linear, top_of
+from geoslope.equilibrium.kernel.geometry import deepest_x, level, linear, slope, top_of
 from geoslope.equilibrium.kernel.layout import Model, Work
+from geoslope.equilibrium.kernel.variable_strength import strength_on
 
 # A plane's centre is at infinity; this half-angle is far enough.
 _LEAST_HALF_ANGLE = 1e-4
@@ -60,9 +61,10 @@ def janbu_correction(model: Model, work: Work) -> float:
         cell = model.cells[part.cell]
         x = 0.5 * (part.x0 + part.x1)
         dx, depth = x - cell.x0, top_of(cell, x) - level(part, x)
-        pore = cell.friction * linear(cell.pore_pressure, dx, depth)
-        cohesive |= linear(cell.net_cohesion, dx, depth) + pore > 1e-9 * abs(linear(cell.vertical, dx, depth))
-        frictional |= cell.friction > 0
+        cohesion, friction = strength_on(model.constants, cell, slope(part, x, level(part, x)), dx, depth)
+        cohesion += friction * linear(cell.pore_pressure, dx, depth)
+        cohesive |= cohesion > 1e-9 * abs(linear(cell.vertical, dx, depth))
+        frictional |= friction > 0
     b = _B_BOTH if cohesive and frictional else _B_COHESION if cohesive else _B_FRICTION
     # The fit turns negative on shapes deeper than a half circle, which a search would exploit.
     ratio = min(sag * run / (run * run + rise * rise), 0.5)

@@ -32,21 +32,21 @@ def update_tangents(model: Model, work: Work, first: bool) -> float:
     change = total = 0.0
     for i in range(count):
         cell, width, s = model.cells[int(points[lay.CELL_INDEX, i])], points[lay.WIDTH, i], points[lay.SLOPE, i]
-        if cell.kind != lay.CURVED:
+        if cell.kind != lay.CURVED or width == 0:
             continue
         x = points[lay.X, i]
         pore = linear(cell.pore_pressure, x - cell.x0, top_of(cell, x) - points[lay.Z, i])
-        if width == 0:
-            # A line load has no base of its own, and takes the friction beside it.
-            stress = points[lay.TANGENT_STRESS, i - 1] if i > 0 else mean_load
-        elif first:
+        if first:
             # From above: the tangent at a low stress is so steep that the toe would lock.
             stress = max(points[lay.VERTICAL, i] / width - pore, mean_load)
         else:
             up = points[lay.VERTICAL, i] + points[lay.SHEAR_STEP, i]
             along = points[lay.HORIZONTAL, i] + points[lay.THRUST_STEP, i]
-            floor = cell.least_stress + _LEAST_SHARE_LEFT * (points[lay.TANGENT_STRESS, i] - cell.least_stress)
-            stress = max((up - s * along) / (width * (1 + s * s)) - pore, floor)
+            stress = (up - s * along) / (width * (1 + s * s)) - pore
+            strength = points[lay.NET_COHESION, i] / width + points[lay.FRICTION, i] * (stress + pore)
+            if not _is_in_tension(model.constants, cell, stress, strength):
+                last = max(points[lay.TANGENT_STRESS, i], cell.least_stress)
+                stress = max(stress, cell.least_stress + _LEAST_SHARE_LEFT * (last - cell.least_stress))
         before = points[lay.NET_COHESION, i] + points[lay.FRICTION, i] * (stress + pore) * width
         cohesion, friction = tangent_at(model.constants, cell, stress)
         points[lay.TANGENT_STRESS, i], points[lay.FRICTION, i] = stress, friction
@@ -54,4 +54,28 @@ def update_tangents(model: Model, work: Work, first: bool) -> float:
         after = (cohesion + friction * stress) * width
         change += abs(after - before)
         total += abs(after)
+    for i in range(count):
+        if points[lay.WIDTH, i] == 0:
+            _take_friction_beside(model, points, i, count)
     return change / total if total > 0 else 0.0
+
+
+@internal
+def _is_in_tension(constants: Array, cell: Record, stress: float, strength: float) -> bool:
+    """Whether a point is surely beyond the end of an envelope that goes on level. `strength` is its last tangent's."""
+    if stress >= cell.least_stress:
+        return False
+    cohesion, friction = tangent_at(constants, cell, stress)
+    return friction == 0 and strength <= cohesion + 1e-9 * abs(stress)
+
+
+@internal
+def _take_friction_beside(model: Model, points: Array, i: int, count: int) -> None:
+    """A line load or a support has no base of its own. It takes the friction of the nearest strip in its material."""
+    cell = model.cells[int(points[lay.CELL_INDEX, i])]
+    for step in range(1, 2 * count if cell.kind == lay.CURVED else 0):
+        other = i - (step + 1) // 2 if step % 2 else i + step // 2
+        is_strip = 0 <= other < count and points[lay.WIDTH, other] > 0
+        if is_strip and model.cells[int(points[lay.CELL_INDEX, other])].material == cell.material:
+            points[lay.FRICTION, i] = points[lay.FRICTION, other]
+            return

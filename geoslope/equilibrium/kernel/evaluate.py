@@ -5,21 +5,20 @@ from __future__ import annotations
 from geoslope.compiled import call_at, compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import check_forces
-from geoslope.equilibrium.kernel.balance import newton, record_forces, sum_loads
+from geoslope.equilibrium.kernel.balance import LARGEST_FACTOR, newton, record_forces, sum_loads
 from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
 from geoslope.equilibrium.kernel.curved_strength import update_tangents
 from geoslope.equilibrium.kernel.interslice import place_thrust_line, set_interslice_assumption, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
+from geoslope.equilibrium.kernel.mobilisation import mobilise, release
 from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
 from geoslope.equilibrium.kernel.quadrature import sample
-from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, solve_for_kh, yield_score
+from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, scored_kh, solve_for_kh, yield_score
 
 # Rounds of updating curved envelopes or the thrust line. The latter converges only linearly.
 _MOST_REFINEMENTS = 200
 # Where lambda is a slope, its first guess is this share of the chord's (Zhu's guess), and stays clear of zero.
 _CHORD_SHARE, _LEAST_CHORD_SLOPE = 0.7, 0.1
-# A mass whose first estimate of F is above this is taken to stand on level ground.
-_LARGEST_FACTOR = 1e4
 
 
 @compiled
@@ -32,14 +31,22 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     state.depth, state.crack = greatest_depth(model, work), crack_height(model, work)
     if not least_depth <= state.depth <= most_depth:
         return Outcome.WRONG_DEPTH
+    settings = work.settings[0]
+    for address in (settings.split_at_changes, settings.find_crossings):
+        if address and not call_at(address, (model, work)):
+            return Outcome.TOO_INTRICATE
     outcome = sample(model, work)
     if outcome != Outcome.OK:
         return outcome
-    if work.settings[0].assumption == lay.THRUST_LINE:
+    if state.crossings and not call_at(settings.add_support_forces, (model, work)):
+        return Outcome.TOO_INTRICATE
+    if settings.set_variable_strength:
+        call_at(settings.set_variable_strength, (model, work))
+    if settings.assumption == lay.THRUST_LINE:
         place_thrust_line(model, work)
     set_interslice_assumption(model, work)
     _place_centre(work)
-    if work.settings[0].yielding:
+    if settings.yielding:
         sample_inertia(model, work)
     if model.site[0].has_curved_strength:
         update_tangents(model, work, True)
@@ -69,13 +76,16 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
     state, settings = work.state[0], work.settings[0]
     if settings.equations == lay.STRESSES:
         return _stress_ratio(model, work)
+    held = release(work) if state.crossings else 0.0
     resisting, driving, weight = sum_loads(work)
     if settings.yielding:
-        state.fos = 1 / janbu_correction(model, work) if settings.corrected else 1.0
-    elif not driving * _LARGEST_FACTOR > abs(resisting):
+        state.fos = settings.held_fos / (janbu_correction(model, work) if settings.corrected else 1.0)
+        if state.crossings:
+            mobilise(work, 1 / state.fos)
+    elif not driving * LARGEST_FACTOR > abs(resisting):
         return Outcome.NO_DRIVING_FORCE
     elif not state.resumed:
-        resisting = resisting if resisting > 0 else _resisting_without_tension(work)
+        resisting = held + (resisting if resisting > 0 else _resisting_without_tension(work))
         if resisting <= 0:
             return Outcome.NO_STRENGTH
         state.fos = resisting / driving
@@ -92,9 +102,11 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
         if not refined or _refine(model, work) <= settings.tolerance:
             outcome = check_forces(work, margin)
             state.correction = janbu_correction(model, work) if settings.corrected else 1.0
-            state.score = yield_score(state.kh) if settings.yielding else state.fos * state.correction
+            state.score = yield_score(scored_kh(work)) if settings.yielding else state.fos * state.correction
             return outcome
         sum_loads(work)
+        if state.crossings:
+            mobilise(work, 1 / state.fos)
     return Outcome.NO_CONVERGENCE
 
 
@@ -102,7 +114,7 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
 def _stress_ratio(model: Model, work: Work) -> Outcome:
     state, driving = work.state[0], call_at(work.settings[0].integrate_stresses, (model, work))
     resisting = _resisting_without_tension(work)
-    if not driving * _LARGEST_FACTOR > resisting:
+    if not driving * LARGEST_FACTOR > resisting:
         return Outcome.NO_DRIVING_FORCE
     if resisting <= 0:
         return Outcome.NO_STRENGTH

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from geoslope.compiled import inlined, internal
-from geoslope.equilibrium.kernel.layout import Record, Records
+from geoslope.equilibrium.kernel.layout import Record, Records, Work
 
 # Keeps an arc's slope finite where it turns vertical.
 _LEAST_COSINE = 1e-6
@@ -116,3 +116,18 @@ def deepest_x(part: Record, rise: float) -> float:
     else:
         x = part.x1 if part.z1 - part.z0 < rise * (part.x1 - part.x0) else part.x0
     return min(max(x, part.x0), part.x1)
+
+
+@internal
+def split_part(work: Work, index: int, x: float) -> bool:
+    """Make two parts of one. False if there is no room."""
+    parts, state = work.parts, work.state[0]
+    if state.parts == len(parts):
+        return False
+    for later in range(state.parts, index, -1):
+        parts[later] = parts[later - 1]
+    first, second, z = parts[index], parts[index + 1], level(parts[index], x)
+    second.x0, second.z0, second.slope = x, z, first.slope + 2 * first.curve * (x - first.x0)
+    first.x1, first.z1 = x, z
+    state.parts += 1
+    return True

@@ -8,12 +8,15 @@ from geoslope.compiled import compiled, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import base_of, ground_of, linear, top_of
 from geoslope.equilibrium.kernel.layout import Model, Work
+from geoslope.equilibrium.kernel.variable_strength import strength_on
 from geoslope.model.schema import Array
 
 # Rigorous Janbu differentiates E, which diverges unless E is first smoothed to a few sine terms.
 _SMOOTHING_TERMS = 3
 # The share of each update of G2 that is taken, which damps the iteration.
 _RELAXATION = 0.5
+# The slope of an interface.
+_UPRIGHT = 1e9
 
 
 @internal
@@ -86,9 +89,10 @@ def interface_strength(model: Model, points: Array, i: int, x: float) -> tuple[f
         cell = model.cells[index]
         thickness = max(top_of(cell, x) - (z if index == lowest else base_of(cell, x)), 0.0)
         pore = linear(cell.pore_pressure, x - cell.x0, 0.5 * thickness)
+        net_cohesion, own_friction = strength_on(model.constants, cell, _UPRIGHT, x - cell.x0, 0.5 * thickness)
         height += thickness
-        friction += thickness * cell.friction
-        cohesion += thickness * (linear(cell.net_cohesion, x - cell.x0, 0.5 * thickness) + cell.friction * pore)
+        friction += thickness * own_friction
+        cohesion += thickness * (net_cohesion + own_friction * pore)
         water += thickness * pore
     return (friction / height if height > 0 else model.cells[lowest].friction), cohesion, water
 

@@ -32,6 +32,7 @@ CELL = record(
     # `reduction` divides a curved envelope; a straight one is divided already.
     "x0 top top_slope base base_slope friction moment moment_per_x moment_per_x2 least_stress reduction",
     # A curved envelope is the function at the address `tangent`, with its stretch of `Model.constants`.
+    # A straight one that varies within the cell has a stretch too, from LEAST_COHESION to BEDDING_FRICTION.
     "kind column zone material tangent first_constant last_constant",
     weight=LINEAR,
     vertical=LINEAR,
@@ -41,6 +42,9 @@ CELL = record(
     inertia=LINEAR,  # the horizontal load for each unit of kh
     inertia_moment=np.dtype(("f8", 3)),  # its moment, as for the horizontal load
 )
+
+# The bedding is a range of slopes, which is empty if there is none.
+LEAST_COHESION, BEDDING_LOW, BEDDING_HIGH, BEDDING_COHESION, BEDDING_FRICTION = range(5)
 
 # A line load at `z_low`, or a horizontal pressure on a vertical step of the ground.
 # `buoyancy` marks a whole step, which bears the still water that `buoyancy.py` takes away.
@@ -55,6 +59,38 @@ PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
 # An array of their own in `Model` would slow every other method by a tenth.
 ELEMENT_STRESS, ELEMENT_NEIGHBOUR, ELEMENT_SIZE = 9, 18, 21
 
+# Each support takes SUPPORT_SIZE numbers of `Model.constants`, from `site.supports_from` on.
+(
+    HEAD_X,
+    HEAD_Z,
+    ALONG_X,  # the unit vector from the head to the tail
+    ALONG_Z,
+    LENGTH,
+    CAPACITY,  # in tension, or of a pile in shear
+    HEAD_CAPACITY,
+    TAIL_CAPACITY,
+    HELD_BETWEEN,  # beside its bond, what holds a stretch that the surface crosses at both ends
+    BOND,  # for each unit of length beyond BOND_START
+    BOND_START,
+    BOND_TABLE,  # or else where the constants hold the bond up to each of BOND_STEPS + 1 places; -1 if they do not
+    DIRECTION,
+    PASSIVE,
+    IN_TENSION_ONLY,
+    SUPPORT_SIZE,
+) = range(16)
+BOND_STEPS = 256
+AXIAL, TANGENT, BISECTOR, NORMAL = range(4)
+
+
+class Limit(IntEnum):
+    """What governs a support's force."""
+
+    CAPACITY = 0
+    STRIPPING = 1
+    PULL_OUT = 2
+    SLACK = 3
+
+
 STATE = record(
     # `scale` is lambda. The reported factor is `fos` times `correction`. `score` is what a search minimises.
     "fos scale correction score kh depth least_m_alpha centre_x centre_z force_residual moment_residual "
@@ -63,7 +99,8 @@ STATE = record(
     # `resumed` starts Newton's method from `fos` and `scale` as they stand.
     # `switched` counts the parts that took the strength of a neighbouring material.
     # `first_element` held the last surface's first point, and so is where the next is looked for.
-    "pieces parts points resumed switched first_element",
+    # `lifted` is set if part of an arc lies on impenetrable material. `crossings` counts those with supports.
+    "pieces parts points resumed switched first_element lifted crossings",
     thrust_line=np.dtype(("f8", 4)),
     thrust_gradient=np.dtype(("f8", 8)),
 )
@@ -92,8 +129,19 @@ STATE = record(
     UNIT_KH_MOMENT,  # MOMENT, RESISTING and DRIVING with one more unit of kh
     UNIT_KH_RESISTING,
     UNIT_KH_DRIVING,
+    # The rest have a column for each crossing of a support, and not for each point.
+    CROSSING_X,
+    CROSSING_Z,
+    CROSSING_ALONG,  # from the support's head
+    CROSSING_SUPPORT,
+    CROSSING_FORCE,
+    CROSSING_LIMIT,
+    CROSSING_POINT,  # the point that stands for it
+    CROSSING_DOWN,  # VERTICAL and HORIZONTAL of the whole force
+    CROSSING_OUT,
+    CROSSING_PASSIVE,
     ROW_COUNT,
-) = range(23)
+) = range(33)
 
 
 class Outcome(IntEnum):
@@ -126,16 +174,18 @@ MIDPOINT, GAUSS_2, GAUSS_3, GAUSS_7, TRAPEZOID, SIMPSON, SLICES, ADAPTIVE = rang
 
 SETTINGS = record(
     # `scale` is lambda, or its first guess. `contact` is how near a boundary counts as along it.
-    # `yielding` holds F at 1 and solves for kh. `buoyant` methods take still water away: see `buoyancy.py`.
-    # `integrate_stresses` is that function's address, so that it is compiled only for the method that needs it.
-    "scale tolerance contact centre_x centre_z",
-    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant integrate_stresses",
+    # `yielding` holds F at `held_fos` and solves for kh. With a `reference_weight`, the score is of the force that
+    # kh gives, as a share of that weight. `buoyant` methods take still water away: see `buoyancy.py`.
+    "scale tolerance contact centre_x centre_z held_fos reference_weight",
+    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant "
+    # These are the addresses of functions, so that each is compiled only if it is needed. They are 0 if not.
+    "integrate_stresses split_at_changes set_variable_strength find_crossings add_support_forces",
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.
 SITE = record(
     "size crack_water_depth crack_water_fill water_unit_weight",
-    "has_horizontal_loads has_curved_strength elements_from",
+    "has_horizontal_loads has_curved_strength has_variable_strength elements_from supports supports_from",
 )
 
 
@@ -146,7 +196,7 @@ class Model(NamedTuple):
     cells: Records
     loads: Records
     site: Records
-    constants: Array  # of the curved envelopes, end to end; and then any finite elements
+    constants: Array  # of the envelopes, end to end; and then any supports or finite elements
 
 
 class Work(NamedTuple):

@@ -20,6 +20,7 @@ from geoslope.equilibrium.kernel.geometry import (
     unsigned,
 )
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work
+from geoslope.equilibrium.kernel.variable_strength import strength_on
 from geoslope.model.schema import Array
 
 # Shares of the section's size: a part too short to count, and a step too small to break a surface.
@@ -36,7 +37,7 @@ def split(model: Model, work: Work) -> Outcome:
     size, contact = model.site[0].size, work.settings[0].contact
     shortest = _SHORTEST_PART * size
     column = column_at(columns, work.pieces[0].x0)
-    count = state.switched = 0
+    count = state.switched = state.lifted = 0
     reached = work.pieces[0].z0
     for index in range(state.pieces):
         piece = work.pieces[index]
@@ -57,6 +58,7 @@ def split(model: Model, work: Work) -> Outcome:
                 outcome = _keep_in_soil(cells, part)
                 if outcome != Outcome.OK:
                     return outcome
+                state.lifted += part.radius != piece.radius
             if abs(part.z0 - reached) > _LARGEST_JUMP * size:
                 return Outcome.IMPENETRABLE
             reached = part.z1
@@ -106,9 +108,10 @@ def _weakest_in_contact(cells: Records, constants: Array, part: Record, contact:
     for index in range(highest, lowest + 1):
         cell = cells[index]
         if cell.kind <= lay.CURVED:
-            dx, depth = x - cell.x0, top_of(cell, x) - z
-            stress = linear(cell.vertical, dx, depth) / (1 + slope(part, x, z) ** 2)
-            strength = linear(cell.net_cohesion, dx, depth) + cell.friction * stress
+            dx, depth, s = x - cell.x0, top_of(cell, x) - z, slope(part, x, z)
+            stress = linear(cell.vertical, dx, depth) / (1 + s * s)
+            cohesion, friction = strength_on(constants, cell, s, dx, depth)
+            strength = cohesion + friction * stress
             if cell.kind == lay.CURVED:
                 stress -= linear(cell.pore_pressure, dx, depth)
                 cohesion, friction = tangent_at(constants, cell, stress)

@@ -1,4 +1,4 @@
-"""The yield acceleration of one surface: F is held at 1, and kh takes its place as the unknown.
+"""The yield acceleration of one surface: F is held, and kh takes its place as the unknown.
 
 At a fixed F and lambda the residuals are linear in kh, so two evaluations give them for any kh.
 """
@@ -33,6 +33,17 @@ def yield_score(kh: float) -> float:
 
 def yield_of(score: float) -> float:
     return math.log(score) / _GROWTH
+
+
+@internal
+def scored_kh(work: Work) -> float:
+    """Or the force that it gives, as a share of a reference weight. The asinh keeps large masses in order."""
+    state, reference, weight = work.state[0], work.settings[0].reference_weight, 0.0
+    if reference == 0:
+        return state.kh
+    for i in range(state.points):
+        weight += work.points[lay.INERTIA, i]
+    return math.asinh(state.kh * weight / reference)
 
 
 @internal

@@ -15,6 +15,8 @@ from geoslope.model.units import Units
 
 Bounds = tuple[float, float]
 ABOVE_ZERO: Bounds = (1e-6, math.inf)
+# Rock that its own weight would crush at this depth, in metres, probably has its strength in MPa.
+_CRUSHING_DEPTH = 20
 
 
 class SharedKeys(InputModel):
@@ -63,12 +65,15 @@ class StraightEnvelope(NamedTuple):
     """tau = cohesion + friction * sigma', where `friction` is tan(phi).
 
     The cohesion grows by `gradient` for each unit of depth below the material's `cohesion_datum`, where the cells
-    are divided, or else below the top of its zone.
+    are divided, or else below the top of its zone. With a `ratio`, it is that share of the vertical effective stress
+    wherever that is more. `bedding` is the cohesion and friction of a base that lies along the bedding.
     """
 
     cohesion: float = 0.0
     friction: float = 0.0
     gradient: float = 0.0
+    ratio: float = 0.0
+    bedding: tuple[float, float] | None = None
 
 
 class CurvedEnvelope(NamedTuple):
@@ -81,12 +86,15 @@ class CurvedEnvelope(NamedTuple):
     """
     constants: Sequence[float]
     least_stress: float = 0.0
-    """Where the envelope ends in tension. The iteration nears it from above."""
+    """Where the envelope ends in tension. The iteration nears it from above, and passes it if the envelope is level
+    beyond."""
 
 
 class StrengthFactors(Protocol):
-    """A design code's divisors of tan(phi), effective cohesion and undrained strength."""
+    """A design code's divisors of tan(phi), effective cohesion and undrained strength, and its factor on weight."""
 
+    @property
+    def permanent(self) -> float: ...
     @property
     def friction(self) -> float: ...
     @property
@@ -100,6 +108,17 @@ class DesignStrength(NamedTuple):
 
     keys: Mapping[str, float]
     reduction: float = 1.0
+
+
+def design_pair(cohesion: float, friction_angle: float, factors: StrengthFactors) -> tuple[float, float]:
+    """A soil with no friction is undrained, whatever it is called."""
+    angle = math.degrees(math.atan(math.tan(math.radians(friction_angle)) / factors.friction))
+    return cohesion / (factors.cohesion if friction_angle else factors.undrained), angle
+
+
+def crushing_doubts(key: str, strength: float | None, material: SharedKeys, units: Units) -> list[str]:
+    is_weak = strength is not None and strength < _CRUSHING_DEPTH * material.unit_weight / units.metres
+    return [f"{key} {strength:g} is read as {units.stress}, which is very weak rock"] if is_weak else []
 
 
 class StrengthModel(ABC, Generic[Keys]):

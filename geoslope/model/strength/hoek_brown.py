@@ -11,11 +11,9 @@ from pydantic import Field
 from geoslope.compiled import compiled
 from geoslope.model.described import STRESS, described
 from geoslope.model.schema import Array, Number, Positive
-from geoslope.model.strength.base import ABOVE_ZERO, Bounds, CurvedEnvelope, SharedKeys, StrengthModel
+from geoslope.model.strength.base import ABOVE_ZERO, Bounds, CurvedEnvelope, SharedKeys, StrengthModel, crushing_doubts
 from geoslope.model.units import Units
 
-# Rock that its own weight would crush at this depth, in metres, probably has its `ucs` in MPa.
-_CRUSHING_DEPTH = 20
 # The envelope is vertical at its tensile end, so a tangent is taken no nearer than this share of s.
 _NEAREST_TO_END = 1e-6
 # Each pass cuts the error sevenfold, and a tangent's error is the square of it.
@@ -65,9 +63,7 @@ class HoekBrown(StrengthModel[HoekBrownKeys]):
         ]
 
     def doubts(self, material: HoekBrownKeys, units: Units) -> list[str]:
-        if material.ucs is not None and material.ucs < _CRUSHING_DEPTH * material.unit_weight / units.metres:
-            return [f"ucs {material.ucs:g} is read as {units.stress}, which is very weak rock"]
-        return []
+        return crushing_doubts("ucs", material.ucs, material, units)
 
 
 @compiled

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import cast
 
-from geoslope.model.strength.base import DesignStrength, SharedKeys, StraightEnvelope, StrengthFactors, StrengthModel
-from geoslope.model.strength.undrained import Undrained, UndrainedKeys
+from geoslope.model.strength.base import (
+    DesignStrength,
+    SharedKeys,
+    StraightEnvelope,
+    StrengthFactors,
+    StrengthModel,
+    design_pair,
+)
 from geoslope.model.units import Units
 
 
@@ -21,11 +26,8 @@ class MohrCoulomb(StrengthModel[SharedKeys]):
         return [f"c {material.cohesion:.5g} {units.stress}", f"phi {material.friction_angle:.4g} deg"]
 
     def factored(self, material: SharedKeys, factors: StrengthFactors) -> DesignStrength:
-        if not material.friction_angle:
-            # A soil with no friction is undrained, whatever it is called.
-            return Undrained().factored(cast(UndrainedKeys, material), factors)
-        angle = math.degrees(math.atan(self.envelope(material).friction / factors.friction))
-        return DesignStrength({"cohesion": material.cohesion / factors.cohesion, "friction_angle": angle})
+        cohesion, angle = design_pair(material.cohesion, material.friction_angle, factors)
+        return DesignStrength({"cohesion": cohesion, "friction_angle": angle})
 
     def fault(self, material: SharedKeys) -> str | None:
         if material.model_fields_set & {"cohesion", "friction_angle"}:

@@ -39,7 +39,7 @@ _STRENGTHS_ELSEWHERE = _STRENGTHS_ON_BASE | {"hoek-brown", "impenetrable"}
 _KEYS = {
     "section": {
         *("name", "units", "ground", "bottom", "materials", "layers", "regions"),
-        *("water", "surcharges", "line_loads", "seismic", "tension_crack"),
+        *("water", "surcharges", "line_loads", "seismic", "tension_crack", "supports", "azimuth"),
     },
     "materials": {
         *("strength", "unit_weight", "saturated_unit_weight", "strength_reduction", "cohesion", "friction_angle", "ru"),
@@ -50,6 +50,11 @@ _KEYS = {
     "water": {"table", "unit_weight"},
     "surcharges": {"x", "pressure", "direction", "action"},
     "line_loads": {"x", "force", "angle", "action"},
+    # The friction on a sheet is left out, as it depends on the weight of the soil.
+    "supports": {
+        *("type", "head", "tail", "length", "angle", "spacing", "application", "direction", "adhesion"),
+        *("tensile_capacity", "head_capacity", "shear_capacity", "bond_strength", "bond_length"),
+    },
     "seismic": {"kh", "kv"},
     "tension_crack": {"depth", "water_depth", "max_depth", "water_fill"},
 }
