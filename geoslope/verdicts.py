@@ -31,6 +31,7 @@ DOUBTS = {
     "coarse_dem": 1.5,
     "elastic_stresses": 1.5,
     "small_m_alpha": 1.25,
+    "steep_supports": 1.25,
     "unsolved": 1.15,
     "lambda_limit": 1.15,
     "above_upper_bound": 1.0,

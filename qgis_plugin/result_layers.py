@@ -29,6 +29,8 @@ TABLE_PROPERTY = "geoslope/table"
 _LAYERS = {
     "reaches": ("Reaches below target", "'min F ' || format_number(min_fos, 2)"),
     "batters": ("Designed batters", "format_number(batter, 2) || ' : 1'"),
+    "remedies": ("Remedies", "if(chosen = 1, option || ': ' || design, NULL)"),
+    "supports": ("Supports", None),
     "critical_surfaces": ("Critical surfaces", "format_number(fos, 2)"),
     "modes": ("Other modes", None),
     "sections": ("Sections", "if(side = 'right', section_id, NULL)"),
@@ -142,7 +144,7 @@ def label_layer(layer: Any, expression: str, is_detail: bool) -> None:
 def show_scenario(run: RunData, scenario: str | None) -> None:
     """Under the governing scenario, every scenario's reaches are shown."""
     for table, layer in own_layers(run.path).items():
-        if table == "batters" or len(run.scenarios) == 1 or (scenario is None and table in _OF_REACHES):
+        if table in ("batters", "remedies") or len(run.scenarios) == 1 or (scenario is None and table in _OF_REACHES):
             layer.setSubsetString("")
         elif scenario is None:
             layer.setSubsetString('"governing" = 1')

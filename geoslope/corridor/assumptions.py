@@ -1,8 +1,8 @@
 """What holds for every run along a road, whatever its inputs. Each report states it."""
 
 STANDING_ASSUMPTIONS = (
-    "Each section is analysed in two dimensions by limit equilibrium, with no reinforcement, seepage forces "
-    "or suction.",
+    "Each section is analysed in two dimensions by limit equilibrium, with no seepage forces or suction.",
+    "A support is a force on the slip surface where that crosses it. Facings and corrosion are not designed.",
     "Pore pressure is hydrostatic below the water table, unless a material has ru.",
     "An earthquake is a pseudo-static load on the soil's weight.",
     "A slide across the centreline belongs to the side of the road that holds most of its fall.",

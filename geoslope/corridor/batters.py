@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple, cast
@@ -41,11 +42,16 @@ class CutSide(NamedTuple):
 
 
 class CutReach(NamedTuple):
-    """With no batter, no section of the stretch can meet its target."""
+    """With no batter, none meets the target on every section of the stretch."""
 
     members: tuple[CutSide, ...]
+    lengths: tuple[float, ...]  # of road, that each stands for
     flattest: CutSide
-    volume: float | None
+
+    @property
+    def volume(self) -> float | None:
+        batter, pairs = self.flattest.batter, zip(self.members, self.lengths, strict=True)
+        return batter and sum(member.area(batter) * length for member, length in pairs)
 
 
 def cut_reaches(members: Iterable[CutSide]) -> Iterator[CutReach]:
@@ -60,7 +66,18 @@ def cut_reaches(members: Iterable[CutSide]) -> Iterator[CutReach]:
         pairs = zip(line, lengths.tolist(), strict=True)
         for (in_cut, _), group in groupby(pairs, lambda pair: (pair[0].formation is not None, pair[0].batter is None)):
             if in_cut:
-                stretch = list(group)
-                flattest = max((member for member, _ in stretch), key=lambda member: member.batter or 0.0)
-                volume = flattest.batter and sum(member.area(flattest.batter) * length for member, length in stretch)
-                yield CutReach(tuple(member for member, _ in stretch), flattest, volume)
+                own, own_lengths = zip(*group, strict=True)
+                yield CutReach(own, own_lengths, max(own, key=lambda member: member.batter or 0.0))
+
+
+def proved(cut: CutReach, designed: Callable[[Sequence[CutSide], float], Iterable[CutSide]]) -> CutReach:
+    """A flatter cut is not always safer, so the reach's batter is searched on every section, and flattened if need be.
+
+    `designed` gives each section its steepest batter that is no steeper than a given one.
+    """
+    while (batter := cut.flattest.batter) and (others := [each for each in cut.members if each.batter != batter]):
+        again = {each.station.id: each for each in designed(others, batter)}
+        members = tuple(again.get(each.station.id, each) for each in cut.members)
+        flattest = max((cut.flattest, *members), key=lambda member: member.batter or math.inf)
+        cut = cut._replace(members=members, flattest=flattest)
+    return cut

@@ -51,7 +51,9 @@ class RunSettings:
         targets = [scenario.target(self.target_fos) for scenario in self.scenarios if is_designed]
         record = self.motion and (self.motion.acceleration, self.motion.dt)
         search = repr((self.search, self.depths, self.seed, self.least_width))
-        studies = self.studies.model_dump(exclude={"bounds"})  # Those are in the keys of the few jobs that have them.
+        studies = self.studies.model_dump(
+            exclude={"bounds", "remedy"}
+        )  # Those bear only on the keys of their own jobs.
         return digest_of(source_version(), search, scenarios, targets, studies, record)
 
 
@@ -69,11 +71,14 @@ class StationJob:
     cutting: Cutting | None
     widenable_sides: tuple[int, ...] = ()
     bounded_rows: tuple[BoundedRow, ...] = ()
+    only_side: str | None = None
+    finds_force: bool = False  # that would bring each row to its target
 
     def key(self, settings: RunSettings) -> str:
         study = settings.studies.bounds
         bounds = study and self.bounded_rows and (self.bounded_rows, study.model_dump(exclude={"sections", "passing"}))
-        return digest_of(settings.digest, self.digest, bounds or None)
+        targets = [scenario.target(settings.target_fos) for scenario in settings.scenarios if self.finds_force]
+        return digest_of(settings.digest, self.digest, bounds or None, self.only_side, targets)
 
     @cached_property
     def digest(self) -> str:
@@ -119,7 +124,12 @@ def solve_job(job: StationJob, settings: RunSettings, progress: Progress | None 
         results[side] = [
             SideResult.of_search(
                 search,
-                [designs[side], bounds.get((side, search.scenario.name), StudyOutcomes()), runner.study(search)],
+                [
+                    designs[side],
+                    bounds.get((side, search.scenario.name), StudyOutcomes()),
+                    runner.study(search),
+                    *([runner.force(search)] if job.finds_force else []),
+                ],
                 UNITS[job.section.units],
             )
             for search in searches[side]
@@ -147,7 +157,7 @@ def _runners(job: StationJob, settings: RunSettings) -> dict[str, StudyRunner]:
     return {
         side: StudyRunner(settings.studies, replace(whole, searcher=on_side(searcher, side)))
         for side, width in zip(SIDES, (-left, right), strict=True)
-        if width > settings.least_width
+        if width > settings.least_width and job.only_side in (None, side)
     }
 
 

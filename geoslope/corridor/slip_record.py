@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from geoslope.equilibrium.solution import Solution, sign_of
+from geoslope.equilibrium.support_forces import SupportForce
 from geoslope.errors import Notice, notices_of
 from geoslope.finite_elements.limit_analysis import ProvedBounds, bounds_text
 from geoslope.model.inferred import notices_on
@@ -28,6 +29,13 @@ class ExactSurface(TypedDict, total=False):
     circle: list[float]
     points: list[list[float]]
     sags: list[float]
+
+
+class DrawnRemedy(TypedDict):
+    """The chosen remedy's lines on one section, and a sentence for each option."""
+
+    lines: list[list[list[float]]]
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,8 @@ class SlipRecord:
     bounds: list[float] | None = None
     mechanism: list[list[float]] | None = None
     """The outline of the soil that moves in the upper bound."""
+    supports: tuple[SupportForce, ...] = ()
+    remedy: DrawnRemedy | None = None
 
     @classmethod
     def of(cls, solution: Solution, label: str = "") -> SlipRecord:
@@ -74,6 +84,7 @@ class SlipRecord:
             exact or None,
             tuple(map(cls.of, solution.modes)),
             tuple(notices),
+            supports=solution.supports,
         )
 
     @classmethod
@@ -100,6 +111,7 @@ class SlipRecord:
         keys = dict(values)
         keys["warnings"] = notices_of(zip(keys.pop("warning_kinds", ()), keys.get("warnings", ()), strict=True))
         keys["modes"] = tuple(map(cls.from_plain, keys.get("modes", ())))
+        keys["supports"] = tuple(SupportForce(*each) for each in keys.get("supports", ()))
         return cls(**keys)
 
     def plain(self) -> dict[str, Any]:
@@ -110,6 +122,11 @@ class SlipRecord:
     @property
     def span(self) -> tuple[float, float]:
         return self.points[0][0], self.points[-1][0]
+
+    @property
+    def support_force(self) -> float | None:
+        """The sum of the capacities where the surface crosses supports. None if the section has none."""
+        return sum(each.force for each in self.supports) if self.supports else None
 
     @property
     def symbol(self) -> str:

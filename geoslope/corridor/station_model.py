@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from geoslope.corridor.jobs import StationJob
+from geoslope.corridor.placed_works import PlacedWork, built_on, site_of
 from geoslope.corridor.profiles import PlacedNotice
+from geoslope.corridor.sides import SIDES
 from geoslope.corridor.stationing import Station
-from geoslope.errors import GeoslopeError, Notice
+from geoslope.errors import GeoslopeError, InputError, Notice
+from geoslope.model.face import Face
 from geoslope.model.inferred import notices_on
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
+from geoslope.studies.design.works.base import Extent
 from geoslope.studies.template import Cutting
 
 
@@ -31,6 +35,46 @@ class StationModel:
     cutting: Cutting | None = None
     widenable_sides: tuple[int, ...] = ()
     widen: Callable[[Collection[int]], StationModel] | None = None  # gives the model with some of those one step wider
+    bare: StationModel | None = None  # before its `works` were built
+    works: tuple[PlacedWork, ...] = ()
+    extents: Mapping[tuple[PlacedWork, str], Extent] = field(default_factory=dict)
+    only_side: str | None = None  # for a trial of a design, which leaves the other side unsolved
+    finds_force: bool = False
+
+    def with_works(self, more: Iterable[PlacedWork]) -> StationModel:
+        """A side grows until its works fit within it."""
+        bare, works = self.bare or self, (*self.works, *(each for each in more if each.zone.offsets(self.station)))
+        while works and isinstance(bare.section, Section):
+            try:
+                built = built_on(bare.section, bare.water_tables, bare.station, works)
+            except InputError as error:
+                return replace(bare, section=error)
+            edges = {sign for extent in built.extents.values() for sign in extent.beyond_edges}
+            if not edges.intersection(bare.widenable_sides):
+                return replace(
+                    bare,
+                    **built._asdict(),
+                    notices=(*bare.notices, *built.notices()),
+                    widen=partial(_widened, bare, works),
+                    bare=bare,
+                    works=works,
+                )
+            bare = bare.widened(edges.intersection(bare.widenable_sides))
+        return bare
+
+    def one_side(self, side: str, finds_force: bool = False) -> StationModel:
+        def widen(signs: Collection[int]) -> StationModel:
+            return self.widened(signs).one_side(side, finds_force)
+
+        return replace(self, only_side=side, finds_force=finds_force, widen=widen)
+
+    @cached_property
+    def faces(self) -> dict[str, Face | None]:
+        section = self.section
+        return {
+            side: site_of(section, {}, self.station, side).face if isinstance(section, Section) else None
+            for side in SIDES
+        }
 
     def widened(self, signs: Collection[int]) -> StationModel:
         assert self.widen is not None
@@ -49,4 +93,16 @@ class StationModel:
     def job(self) -> StationJob | None:
         if not isinstance(self.section, Section):
             return None
-        return StationJob(self.station.id, self.section, self.water_tables, self.cutting, self.widenable_sides)
+        return StationJob(
+            self.station.id,
+            self.section,
+            self.water_tables,
+            self.cutting,
+            self.widenable_sides,
+            only_side=self.only_side,
+            finds_force=self.finds_force,
+        )
+
+
+def _widened(bare: StationModel, works: Iterable[PlacedWork], signs: Collection[int]) -> StationModel:
+    return bare.widened(signs).with_works(works)

@@ -26,13 +26,14 @@ class Zone:
     def offsets(self, station: Station) -> list[tuple[float, float]]:
         if self.route not in (None, station.route) or not self.chainages[0] <= station.chainage <= self.chainages[1]:
             return []
-        if self.area is None:
-            return [station.extent]
-        parts = shapely.get_parts(shapely.LineString(station.plan(np.array(station.extent))) & self.area)
-        spans = [
-            (shapely.get_coordinates(part) - station.centre) @ station.rightward for part in parts if part.length > 0
-        ]
-        return [(span.min(), span.max()) for span in spans]
+        return [station.extent] if self.area is None else offsets_across(self.area, station)
+
+
+def offsets_across(area: shapely.Geometry, station: Station) -> list[tuple[float, float]]:
+    """Each stretch of a section's line that lies in an area."""
+    parts = shapely.get_parts(shapely.LineString(station.plan(np.array(station.extent))) & area)
+    spans = [(shapely.get_coordinates(part) - station.centre) @ station.rightward for part in parts if part.length > 0]
+    return [(span.min(), span.max()) for span in spans]
 
 
 def zoned(section: Section, station: Station, zones: Sequence[Zone]) -> Section:

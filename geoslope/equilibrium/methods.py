@@ -11,10 +11,11 @@ import numpy as np
 
 from geoslope.compiled import address_of
 from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.crossings import split_at_crossings
 from geoslope.equilibrium.kernel.layout import Model, Work
 from geoslope.equilibrium.kernel.quadrature import ORDERS
 from geoslope.equilibrium.kernel.stress_ratio import integrate_stresses
-from geoslope.equilibrium.kernel.supports import add_support_forces, find_crossings
+from geoslope.equilibrium.kernel.supports import add_support_forces
 from geoslope.equilibrium.kernel.variable_strength import set_variable_strength, split_at_changes
 from geoslope.equilibrium.kernel.yield_acceleration import yield_of
 from geoslope.errors import InputError
@@ -206,7 +207,8 @@ class Analysis:
         )
         needed: list[Callable[[Model, Work], float]] = [integrate_stresses] * self.definition.takes_stresses
         needed += [split_at_changes, set_variable_strength] if site["has_variable_strength"] else []
-        needed += [find_crossings, add_support_forces] if site["supports"] else []
+        needed += [add_support_forces] if site["supports"] else []
+        needed += [split_at_crossings] if site["supports"] and rule != lay.ADAPTIVE else []
         for function in needed:
             if function not in _addresses:
                 _addresses[function] = address_of(function, model, work)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geoslope.equilibrium.kernel import layout as lay
+from geoslope.equilibrium.kernel.crossings import GRAZING
 from geoslope.equilibrium.local_frame import LocalFrame
 from geoslope.model.schema import Array
 from geoslope.model.supports import Support
@@ -29,7 +30,9 @@ def packed_supports(frame: LocalFrame, start: int, effective_stress: Callable[[A
     for row, support in zip(rows, supports, strict=True):
         head, tail = frame.to_local(support.ends)
         row[[lay.HEAD_X, lay.HEAD_Z]], row[lay.LENGTH] = head, support.full_length
-        row[[lay.ALONG_X, lay.ALONG_Z]] = (tail - head) / support.full_length
+        row[[lay.ALONG_X, lay.ALONG_Z]] = ux, uz = (tail - head) / support.full_length
+        row[[lay.NORMAL_X, lay.NORMAL_Z]] = normal = np.array([-uz, ux]) * np.sign(ux if abs(ux) > GRAZING else uz)
+        row[lay.NORMAL_OFFSET] = normal @ head - GRAZING * frame.section.geometry.size
         row[lay.DIRECTION], row[lay.PASSIVE] = _DIRECTIONS[support.force_direction], support.is_passive
         # A tensioned anchor pulls whichever way the mass moves.
         row[lay.IN_TENSION_ONLY] = support.type != "pile" and (support.is_passive or not support.is_anchor)

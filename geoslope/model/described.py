@@ -11,7 +11,18 @@ from pydantic_core import PydanticUndefined
 # Units that follow the project's system. `geoslope.fields` has that of length.
 STRESS, UNIT_WEIGHT = "{stress}", "{unit_weight}"
 
-Page = Literal["Road", "Boreholes", "Soils", "Water", "Proposed cut", "Analysis", "Scenarios", "Studies", "Output"]
+Page = Literal[
+    "Road",
+    "Boreholes",
+    "Soils",
+    "Water",
+    "Proposed cut",
+    "Works and loads",
+    "Analysis",
+    "Scenarios",
+    "Studies",
+    "Output",
+]
 InputKind = Literal["raster", "line", "point", "polygon", "table", "file", "folder"]
 
 

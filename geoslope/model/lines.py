@@ -68,3 +68,8 @@ def spanning(line: Array, left: float, right: float) -> Array:
     before = [[left, line[0, 1]]] if left < line[0, 0] else np.empty((0, 2))
     after = [[right, line[-1, 1]]] if right > line[-1, 0] else np.empty((0, 2))
     return np.vstack([before, line, after])
+
+
+def over(line: Array, ground: Array) -> Array:
+    """The line wherever it is above the ground, and the ground elsewhere."""
+    return under(line * (1, -1), ground * (1, -1)) * (1, -1)

@@ -15,6 +15,7 @@ from geoslope.model.schema import InputModel, Names, problem_at, suggest
 from geoslope.studies.back_analysis import BackAnalysisStudy
 from geoslope.studies.bounds import BoundsStudy
 from geoslope.studies.design.batter import BatterStudy
+from geoslope.studies.design.remedy_keys import RemedyStudy
 from geoslope.studies.reliability.probability import ProbabilityStudy
 from geoslope.studies.scenarios import Scenario
 from geoslope.studies.seismic.displacement import NewmarkStudy
@@ -51,6 +52,13 @@ class Studies(InputModel):
         "Bounds", "Lower and upper bounds by finite elements, on the sections that matter most.", None, is_common=True
     )
 
+    remedy: RemedyStudy | None = described(
+        "Remedies",
+        "What would bring each reach to its target in every scenario, and at what cost.",
+        None,
+        is_common=True,
+    )
+
     def asked(self) -> list[Study]:
         # The yield acceleration has no keys, so it is a switch and not a table. Newmark's block needs it.
         first = [YieldStudy()] if self.yield_acceleration or self.newmark else []
@@ -82,6 +90,10 @@ class Studies(InputModel):
                     f"'{name}' is no scenario{' without partial factors' * (not self.bounds)}; {suggest(name, known)}"
                 )
                 raise problem_at(("studies", "scenarios"), text)
+        for key in ("regrade", "berm") if self.remedy else ():
+            if (name := getattr(self.remedy, key).material) and name not in materials:
+                text = f"'{name}' is not a material; {suggest(name, materials)}"
+                raise problem_at(("studies", "remedy", key, "material"), text)
         if self.of_scenarios() and not any(map(self.applies_to, scenarios)):
             raise problem_at(("studies",), "need a scenario without partial factors; add one")
         for scenario in filter(self.applies_to, scenarios):

@@ -12,6 +12,7 @@ from geoslope.fields import Value
 from geoslope.finite_elements.limit_analysis import Progress
 from geoslope.model.units import Units
 from geoslope.studies.bounds import BoundsResult
+from geoslope.studies.design.required_force import REQUIRED_FORCE, required_force
 from geoslope.studies.registry import Studies
 from geoslope.studies.scenario_search import ScenarioSearch, search_scenarios
 from geoslope.studies.study import DesignResult, Slope, StudyCase, StudyResult
@@ -73,6 +74,13 @@ class StudyRunner:
         for result in (each for each in outcomes.results if isinstance(each, BoundsResult)):
             search = search.with_lowest(result.solution)
         return search, outcomes
+
+    def force(self, search: ScenarioSearch) -> StudyOutcomes:
+        """Unlike the scenario studies, it holds for design values too."""
+        outcomes, target = StudyOutcomes(), search.scenario.target(self.slope.target_fos)
+        if isinstance(search.lowest, Solution):
+            outcomes.attempt(REQUIRED_FORCE.label, partial(required_force, search, self.slope.searcher, target))
+        return outcomes
 
     def study(self, search: ScenarioSearch) -> StudyOutcomes:
         outcomes = StudyOutcomes()

@@ -32,13 +32,13 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     if not least_depth <= state.depth <= most_depth:
         return Outcome.WRONG_DEPTH
     settings = work.settings[0]
-    for address in (settings.split_at_changes, settings.find_crossings):
+    for address in (settings.split_at_changes, settings.split_at_crossings):
         if address and not call_at(address, (model, work)):
             return Outcome.TOO_INTRICATE
     outcome = sample(model, work)
     if outcome != Outcome.OK:
         return outcome
-    if state.crossings and not call_at(settings.add_support_forces, (model, work)):
+    if settings.add_support_forces and not call_at(settings.add_support_forces, (model, work)):
         return Outcome.TOO_INTRICATE
     if settings.set_variable_strength:
         call_at(settings.set_variable_strength, (model, work))

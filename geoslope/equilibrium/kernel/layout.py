@@ -65,6 +65,9 @@ ELEMENT_STRESS, ELEMENT_NEIGHBOUR, ELEMENT_SIZE = 9, 18, 21
     HEAD_Z,
     ALONG_X,  # the unit vector from the head to the tail
     ALONG_Z,
+    NORMAL_X,  # up, or on an upright support toward the toe
+    NORMAL_Z,
+    NORMAL_OFFSET,  # a little below the support, so that a surface that only touches it misses it
     LENGTH,
     CAPACITY,  # in tension, or of a pile in shear
     HEAD_CAPACITY,
@@ -77,7 +80,7 @@ ELEMENT_STRESS, ELEMENT_NEIGHBOUR, ELEMENT_SIZE = 9, 18, 21
     PASSIVE,
     IN_TENSION_ONLY,
     SUPPORT_SIZE,
-) = range(16)
+) = range(19)
 BOND_STEPS = 256
 AXIAL, TANGENT, BISECTOR, NORMAL = range(4)
 
@@ -179,7 +182,7 @@ SETTINGS = record(
     "scale tolerance contact centre_x centre_z held_fos reference_weight",
     "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant "
     # These are the addresses of functions, so that each is compiled only if it is needed. They are 0 if not.
-    "integrate_stresses split_at_changes set_variable_strength find_crossings add_support_forces",
+    "integrate_stresses split_at_changes set_variable_strength split_at_crossings add_support_forces",
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import internal
+from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Work
+from geoslope.model.schema import Array
+
+
+@inlined
+def _terms(points: Array, j: int) -> tuple[int, float, float]:
+    """A crossing's point, and what its whole force adds to RESISTING and to DRIVING there."""
+    i = unsigned(int(points[lay.CROSSING_POINT, j]))
+    down, out, s = points[lay.CROSSING_DOWN, j], points[lay.CROSSING_OUT, j], points[lay.SLOPE, i]
+    return i, points[lay.FRICTION, i] * (down - out * s), out + down * s
 
 
 @internal
@@ -16,19 +25,12 @@ def mobilise(work: Work, k: float) -> None:
     that the residuals and their derivatives need no more terms.
     """
     points = work.points
-    for j in range(work.state[0].crossings):
-        i, down, out = (
-            unsigned(int(points[lay.CROSSING_POINT, j])),
-            points[lay.CROSSING_DOWN, j],
-            points[lay.CROSSING_OUT, j],
-        )
-        resists, drives = (
-            points[lay.FRICTION, i] * (down - out * points[lay.SLOPE, i]),
-            out + down * points[lay.SLOPE, i],
-        )
+    for j in range(unsigned(work.state[0].crossings)):
+        (i, resists, drives), share = _terms(points, j), 1.0
         if points[lay.CROSSING_PASSIVE, j]:
-            down, out, resists, drives = k * down, k * out, 2 * k * resists - drives, k * k * resists
-        points[lay.VERTICAL, i], points[lay.HORIZONTAL, i] = down, out
+            share, resists, drives = k, 2 * k * resists - drives, k * k * resists
+        points[lay.VERTICAL, i] = share * points[lay.CROSSING_DOWN, j]
+        points[lay.HORIZONTAL, i] = share * points[lay.CROSSING_OUT, j]
         points[lay.RESISTING, i], points[lay.DRIVING, i] = resists, drives
 
 
@@ -36,14 +38,9 @@ def mobilise(work: Work, k: float) -> None:
 def release(work: Work) -> float:
     """Take the supports' loads off. Returns about what they would add to the sum of RESISTING."""
     points, total = work.points, 0.0
-    for j in range(work.state[0].crossings):
-        i, down, out = (
-            unsigned(int(points[lay.CROSSING_POINT, j])),
-            points[lay.CROSSING_DOWN, j],
-            points[lay.CROSSING_OUT, j],
-        )
+    for j in range(unsigned(work.state[0].crossings)):
+        i, resists, drives = _terms(points, j)
         points[lay.VERTICAL, i] = points[lay.HORIZONTAL, i] = 0.0
-        # By moments about a nearby centre, a force at a steep end counts for less than it does in the sum.
-        s = points[lay.SLOPE, i]
-        total += max(points[lay.FRICTION, i] * (down - out * s) - out - down * s, 0.0) / (1 + s * s)
+        # Most methods count a force on a steep base for less than that sum does.
+        total += max(resists - drives, 0.0) / (1 + points[lay.SLOPE, i] ** 2)
     return total

@@ -5,14 +5,18 @@ from __future__ import annotations
 import math
 
 from geoslope.compiled import compiled, internal
+from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import flattest_after
 from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.equilibrium.kernel.layout import Model
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, on_profile, score_pieces, vertex_before
 from geoslope.slip_search.zones import CLEARANCE, zone_at, zone_limits
 
 # Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
 X, Z, DISTANCE, CRACK, COLUMNS = range(5)
+# The cosine of the steepest support that a node stops at.
+_STEEPEST_SUPPORT = 0.5
 
 
 @compiled
@@ -64,6 +68,9 @@ def shift_node(
     nodes[i, X], nodes[i, Z] = x + dx, z + dz
     if not confined:
         return
+    if workspace.model.site[0].supports:
+        dz = level_at_supports(workspace.model, x, z, x + dx, z + dz) - z
+        nodes[i, Z] = z + dz
     clearance = CLEARANCE * workspace.model.site[0].size
     zone, base, top = zone_at(workspace, x, z)
     new_base, new_top = zone_limits(workspace, zone, x + dx)
@@ -73,6 +80,26 @@ def shift_node(
         nodes[i, Z] = new_base + clearance
     elif z + dz > new_top - clearance or (gliding and top - z < 2 * clearance):
         nodes[i, Z] = new_top - clearance
+
+
+@internal
+def level_at_supports(model: Model, x: float, z: float, to_x: float, to_z: float) -> float:
+    """A node stops just under a support that it would cross or leave. The steeper side beyond then takes the force."""
+    site = model.site[0]
+    clearance = CLEARANCE * site.size
+    for number in range(site.supports):
+        at = site.supports_from + number * lay.SUPPORT_SIZE
+        support = model.constants[at : at + lay.SUPPORT_SIZE]
+        nx, nz, offset = support[lay.NORMAL_X], support[lay.NORMAL_Z], support[lay.NORMAL_OFFSET]
+        before, after = nx * x + nz * z - offset, nx * to_x + nz * to_z - offset
+        is_met = before * after < 0 or abs(before) < 2 * clearance
+        if (
+            is_met
+            and nz > _STEEPEST_SUPPORT
+            and 0 < (to_x - support[lay.HEAD_X]) / support[lay.ALONG_X] < support[lay.LENGTH]
+        ):
+            return to_z - (after + clearance) / nz
+    return to_z
 
 
 @internal

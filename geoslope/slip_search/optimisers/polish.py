@@ -7,10 +7,12 @@ import math
 from geoslope.compiled import compiled, internal
 from geoslope.model.schema import Array
 from geoslope.slip_search.optimisers.nodes import (
+    CRACK,
     X,
     Z,
     copy_nodes,
     ease_backward_bends,
+    level_at_supports,
     score_nodes,
     set_head_level,
     shift_node,
@@ -104,6 +106,9 @@ def _try_move(
             slide_end(workspace, trial, i, step, confined)
         else:
             shift_node(workspace, trial, i, step * dx, step * dz, confined, gliding)
+        if i == last and confined and workspace.model.site[0].supports and nodes[i, CRACK] > 0:
+            level = level_at_supports(workspace.model, nodes[i, X], nodes[i, Z], trial[i, X], trial[i, Z])
+            set_head_level(workspace, trial, level)
         moved_x, moved_z = trial[i, X] - nodes[i, X], trial[i, Z] - nodes[i, Z]
         if abs(moved_x) + abs(moved_z) > _LEAST_MOVE * abs(step):
             for j in range(max(first_fixed + 1, 1), min(last_fixed, last)):

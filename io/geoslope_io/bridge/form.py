@@ -9,6 +9,7 @@ from typing import Any
 from geoslope.model.described import Hints
 from geoslope.model.schema import InputModel
 from geoslope.model.strength.registry import KEY_BOUNDS, STRENGTH_MODELS
+from geoslope.model.supports import TYPES_USING
 from geoslope.model.units import UNITS
 from geoslope.studies.parameters import OTHER_KEYS
 
@@ -38,6 +39,9 @@ def _fields(table: Schema, models: Schema) -> list[Field]:
             name for name, each in STRENGTH_MODELS.items() if field["name"] in (*each.required, *each.optional)
         ]:
             field["only_with"] = ["strength", users]
+    for field in fields if table["title"] == "RoadSupportKeys" else ():
+        if field["name"] in TYPES_USING:
+            field["only_with"] = ["type", TYPES_USING[field["name"]]]
     return fields
 
 

@@ -128,7 +128,7 @@ def quick(
         found = quick_section(own, own.frame.to_plan(points), scenario, notices)
         if to is not None:
             write_quick_section(Path(to), own, found)
-        line = own.slip_on_map(found.station, found.slide)[:, :2]
+        line = own.on_map(found.station, np.array(found.slide.points))[:, :2]
         return _shown(own, found.solution.section, [found.slide], found.is_on_road) | {
             "slide": _plain(found.slide),
             "line": (line if back is None else back(line)).tolist(),

@@ -5,12 +5,14 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 
 from geoslope.corridor.stationing import chainage_label
+from geoslope.studies.design.remedy import NOT_DESIGNED
 from geoslope.text import aligned, shortened
 from geoslope.verdicts import RANK_LABELS, rank_of
 from geoslope_io.cli.summary import finding_lines
-from geoslope_io.report.basis import bounds_table
+from geoslope_io.report.basis import bounds_table, remedy_table
 from geoslope_io.results.headline import Headline
 from geoslope_io.results.reader import ResultsReader, open_results
 from geoslope_io.runner.pipeline import Finished
@@ -48,6 +50,7 @@ def run_summary(finished: Finished) -> Iterator[str]:
             yield f"{finished.reused} of the sections were known from an earlier run."
         yield from _warning_lines(reader)
         yield from _reach_lines(reader)
+        yield from _remedy_lines(reader)
         if (bounds := bounds_table(reader)).rows:
             yield f"{bounds.title}:"
             yield from aligned([bounds.header, *bounds.rows])
@@ -62,6 +65,17 @@ def _warning_lines(reader: ResultsReader) -> Iterator[str]:
     for rank, words in RANK_LABELS.items():
         if own := [f"{count} {kind}" for kind, count in kinds.most_common() if rank_of(kind) == rank]:
             yield f"  {words}: {', '.join(own)}"
+
+
+def _remedy_lines(reader: ResultsReader) -> Iterator[str]:
+    table = remedy_table(reader)
+    reaches = [(name, list(rows)) for name, rows in groupby(table.rows, lambda row: row[0])]
+    for name, rows in reaches[:_REACHES_SHOWN]:
+        yield f"Remedies for {name}:"
+        yield from aligned([row[1:] for row in (table.header, *rows)])
+    if reaches:
+        more = f"The report has {len(reaches) - _REACHES_SHOWN} more reaches. " * (len(reaches) > _REACHES_SHOWN)
+        yield f"{more}remedies.toml holds the chosen ones as keys. {NOT_DESIGNED}"
 
 
 def _unproven_lines(reader: ResultsReader) -> Iterator[str]:

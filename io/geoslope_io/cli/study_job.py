@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -11,6 +12,8 @@ from geoslope.corridor.slip_record import SlipRecord
 from geoslope.errors import GeoslopeError, InputError
 from geoslope.model.units import UNITS, Units
 from geoslope.studies.bounds import BoundsStudy, bounds_among
+from geoslope.studies.design.remedy_keys import RemedyStudy
+from geoslope.studies.design.section_remedy import SectionRemedies, section_remedies
 from geoslope.studies.registry import STUDY_TABLES, Studies
 from geoslope.studies.runner import StudyOutcomes, StudyRunner
 from geoslope.studies.scenario_search import ScenarioResult, scenario_results
@@ -18,10 +21,12 @@ from geoslope.studies.study import DesignResult, ScenarioStudy, Slope, StudyResu
 from geoslope.verdicts import VERDICT_WORDS
 from geoslope_io.cli.summary import finding_lines, solution_object
 from geoslope_io.cli.terminal import share_display
-from geoslope_io.files import replacing, require_pdf, require_picture
+from geoslope_io.files import replacing, require_apart, require_pdf, require_picture
 from geoslope_io.project.studied_section import read_studied_section
 from geoslope_io.readers.file_kinds import read_keys
 from geoslope_io.readers.section_file import STUDY_TABLES as STUDY_KEYS
+from geoslope_io.readers.text import FORMAT
+from geoslope_io.writers.section_file import section_keys, toml_text
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Studied:
     designs: Sequence[DesignResult]
     scenarios: Sequence[tuple[ScenarioResult, StudyOutcomes]]
     units: Units
+    remedies: SectionRemedies | None = None
 
     def lines(self) -> Iterator[str]:
         for design in self.designs:
@@ -40,10 +46,16 @@ class Studied:
             yield f"{result.name}: {symbol} {result.fos:.3f} {verdict} the target of {result.target_fos:g}{case}"
             yield from (f"  {line}" for each in studies.results for line in each.lines(self.units))
             yield from finding_lines(dict.fromkeys((*result.solution.warnings, *studies.notices)))
+        yield from self.remedies.lines(self.units) if self.remedies else ()
 
     def as_json(self) -> Mapping[str, object]:
         scenarios = [_scenario_object(*pair) for pair in self.scenarios]
-        return {"design": None, **_merged(self.designs), "scenarios": scenarios}
+        return {
+            "design": None,
+            **_merged(self.designs),
+            "scenarios": scenarios,
+            "remedies": self.remedies and self.remedies.as_json(),
+        }
 
 
 def _scenario_object(result: ScenarioResult, studies: StudyOutcomes) -> Mapping[str, object]:
@@ -52,7 +64,7 @@ def _scenario_object(result: ScenarioResult, studies: StudyOutcomes) -> Mapping[
         **{name: getattr(result, name) for name in ("name", "target_fos", "load_case", "governing", "verdict")},
         **solution_object(result.solution, studies.notices),
         **dict.fromkeys(key for key, kind in STUDY_TABLES.items() if issubclass(kind, ScenarioStudy)),
-        **dict.fromkeys(each.name for each in BoundsStudy.result_fields),
+        **dict.fromkeys(each.name for each in (*BoundsStudy.result_fields, *RemedyStudy.result_fields)),
         **_merged(studies.results),
     }
 
@@ -61,10 +73,14 @@ def _merged(results: Sequence[StudyResult]) -> dict[str, object]:
     return {key: value for result in results for key, value in result.as_json().items()}
 
 
-def study_file(path: Path, plot: Path | None, calculation: Path | None) -> Studied:
+def study_file(path: Path, plot: Path | None, calculation: Path | None, remedied: Path | None = None) -> Studied:
     require_picture(plot)
     require_pdf(calculation)
     studies, slope = read_studied_section(path)
+    if remedied is not None:
+        require_apart([remedied], [path])
+        if studies.remedy is None or remedied.suffix.lower() != ".toml":
+            raise InputError(f"--remedied needs [studies.remedy] in {path}, and a name that ends in .toml.")
     try:
         studied = _study(studies, slope)
     except GeoslopeError as error:
@@ -75,7 +91,20 @@ def study_file(path: Path, plot: Path | None, calculation: Path | None) -> Studi
         save_study([(result, outcomes.results) for result, outcomes in studied.scenarios], plot)
     if calculation is not None:
         _write_calculation(calculation, path, studied)
+    if remedied is not None:
+        _write_remedied(remedied, path, studied)
     return studied
+
+
+def _write_remedied(to: Path, path: Path, studied: Studied) -> None:
+    """With the file's own analysis and scenarios, so that it can be studied in its turn."""
+    if studied.remedies is None or studied.remedies.remedied is None:
+        why = "no option reaches the target" if studied.remedies else "every scenario meets its target"
+        logging.getLogger("geoslope").warning("%s is not written, as %s.", to, why)
+        return
+    kept = {name: table for name, table in read_keys(path, "", []).items() if name in ("analysis", "scenarios")}
+    with replacing(to) as scratch:
+        scratch.write_text(toml_text({"format": FORMAT} | section_keys(studied.remedies.remedied) | kept), "utf-8")
 
 
 def _write_calculation(to: Path, path: Path, studied: Studied) -> None:
@@ -91,6 +120,7 @@ def _write_calculation(to: Path, path: Path, studied: Studied) -> None:
         slopes.append(slope_of(result.solution, slide, [*slide.warnings, *studies.notices], result.name, facts))
     settings = list(flat_keys({name: keys[name] for name in STUDY_KEYS if name in keys}))
     settings += [("Design", line) for design in studied.designs for line in design.lines(units)]
+    settings += [("Remedy", line.strip()) for line in studied.remedies.lines(units)] if studied.remedies else []
     with replacing(to) as scratch:
         write_section_calculation(scratch, slopes, read_document(path), [path], settings)
 
@@ -109,8 +139,9 @@ def _study(studies: Studies, slope: Slope) -> Studied:
             searches[index], outcomes = runner.bounded(search, progress)
         bounds.append(outcomes)
     for search, result, first in zip(searches, scenario_results(searches, slope.target_fos), bounds, strict=True):
-        outcomes = first + runner.study(search)
+        outcomes = first + runner.study(search) + (runner.force(search) if studies.remedy else StudyOutcomes())
         for fault in outcomes.faults:
             raise InputError(f"scenario {result.name}: {fault}")
         scenarios.append((result, outcomes))
-    return Studied(designed.designs, scenarios, UNITS[slope.section.units])
+    remedies = section_remedies(studies.remedy, slope, [each for each, _ in scenarios]) if studies.remedy else None
+    return Studied(designed.designs, scenarios, UNITS[slope.section.units], remedies)

@@ -9,7 +9,9 @@ from geoslope.equilibrium.solution import Solution
 from geoslope.errors import Notice
 from geoslope.model.surfaces import Circle, Polyline
 from geoslope.model.units import UNITS
+from geoslope.text import aligned
 from geoslope.verdicts import RANK_LABELS
+from geoslope_io.drawing.supports import support_table
 from geoslope_io.findings import summarised
 
 
@@ -30,6 +32,7 @@ def solution_summary(solution: Solution, notices: Iterable[Notice]) -> Iterator[
             f"Circle: centre ({solution.surface.xc:.3f}, {solution.surface.zc:.3f}), "
             f"radius {solution.surface.radius:.3f}"
         )
+    yield from aligned(support_table(solution.section, solution.supports)) if solution.supports else ()
     for mode in solution.modes:
         yield f"Another mode: F = {mode.fos:.3f}, {_place(mode)}"
     if solution.trials:
@@ -64,6 +67,7 @@ def solution_object(solution: Solution, notices: Iterable[Notice] = ()) -> dict[
         "depth": solution.depth,
         "area": solution.area,
         "crack_depth": solution.crack_depth,
+        "supports": [each._asdict() for each in solution.supports],
         "warnings": warnings,
         "warning_kinds": [notice.kind for notice in warnings],
         "modes": [solution_object(mode) for mode in solution.modes],

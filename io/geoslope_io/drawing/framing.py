@@ -11,8 +11,10 @@ from geoslope.corridor.slip_record import SlipRecord
 from geoslope.model.loads import TensionCrack
 from geoslope.model.schema import Array
 from geoslope.model.section import Section, provenance_of
+from geoslope.model.strength.anisotropic import bedding_range
 from geoslope.model.units import UNITS
 from geoslope_io.drawing.shapes import Box
+from geoslope_io.drawing.supports import remedy_lines, support_notes
 
 # Plain text is this many times smaller than the section is wide. Symbols and margins are sized in text heights.
 TEXTS_PER_WIDTH = 60
@@ -35,10 +37,15 @@ def view_box(section: Section, slides: Sequence[SlipRecord], whole: bool) -> Box
         lines: list[Sequence[Sequence[float]]] = [layer.top or () for layer in section.layers]
         lines += [each.points for slide in slides for each in (slide, *slide.modes)]
         lines += [slide.mechanism or () for slide in slides]
+        lines += [line.tolist() for line in _works(section, slides)]
         low = max(low, math.floor(min([lowest, *water, *(z for line in lines for _, z in line)]) - _ROOM_BELOW * text))
     above = _ROOM_FOR_LOADS if section.surcharges or section.line_loads else _ROOM_ABOVE
     collars = [log.collar for log in provenance_of(section).logs]
     return Box(float(left), float(low), float(right), float(max([highest, *water, *collars]) + above * text))
+
+
+def _works(section: Section, slides: Sequence[SlipRecord]) -> list[Array]:
+    return [*(support.ends for support in section.supports), *remedy_lines(slides)]
 
 
 def within(line: Array, box: Box) -> Array:
@@ -58,7 +65,7 @@ def cropped_box(sections: Sequence[Section], slides: Sequence[SlipRecord], also:
     ground, metres = sections[0].geometry.ground, UNITS[sections[0].units].metres
     surfaces = [np.array(each.points) for slide in slides for each in (slide, *slide.modes)]
     surfaces += [np.array(slide.mechanism) for slide in slides if slide.mechanism]
-    points = np.vstack(surfaces or [ground])
+    points = np.vstack([*(surfaces or [ground]), *_works(sections[0], slides)])
     left, right = min([points[:, 0].min(), *also]), max([points[:, 0].max(), *also])
     loads = [load.x for each in sections for load in each.surcharges]
     for start, end in loads + [(load.x, load.x) for each in sections for load in each.line_loads]:
@@ -85,6 +92,11 @@ def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]
     notes = [f"kh = {seismic.kh:.4g}, kv = {seismic.kv:.4g}"] * bool(seismic.kh or seismic.kv)
     notes += [DESIGN_VALUES] * any(slide.is_overdesign for slide in slides)
     notes += [_INFERRED] * any(line.is_boundary for line in provenance_of(section).inferred)
+    notes += support_notes(section)
+    for name, material in section.materials.items():
+        if material.bedding_dip is not None and name in section.geometry.materials:
+            low, high = bedding_range(material, section.azimuth)
+            notes.append(f"here the bedding of {name} lies at {low:.0f} to {high:.0f} deg, anticlockwise from +x")
     return notes + list(filter(None, [crack_note(section.tension_crack, UNITS[section.units].length)]))
 
 

@@ -23,7 +23,7 @@ def over_linework(drawn: DrawnSection, section: Section | None, materials: Colle
     """A section that could not be placed is shown in the drawing's own coordinates."""
     place = (drawn.placement or Placement(np.zeros(2), np.ones(2))).to_section
     roles, named = drawn.linework, {plain(name) for name in materials}
-    strokes = [*chain.from_iterable(roles.grounds), *roles.regions, *roles.boundaries, *roles.water]
+    strokes = [*chain.from_iterable(roles.grounds), *roles.regions, *roles.boundaries, *roles.water, *roles.supports]
     lines = [place(points) for stroke in strokes for points in (stroke.points, *stroke.loops)]
     labels = [(label.text, place(label.at)) for label in roles.labels if plain(label.text) in named]
     rings = [(mark.notice.kind, place(np.array(mark.at))) for mark in drawn.marks]

@@ -33,6 +33,16 @@ BATTER_BANDS = (
     Band("no_batter", "No batter meets the target", "#a50026", '"batter" IS NULL'),
     Band("batter", "Designed batter", "#762a83", "ELSE"),
 )
+SUPPORT_COLOUR, REMEDY_COLOUR = "#30343a", "#00702e"
+# Each reach has a line for every option, all in one place. Only the chosen one is drawn.
+REMEDY_BANDS = (
+    Band("unproven_remedy", "Chosen, but unproven", UNPROVEN.colour, '"chosen" = 1 AND "outcome" = \'unproven\''),
+    Band("remedy", "Chosen remedy", REMEDY_COLOUR, '"chosen" = 1 AND "outcome" = \'meets\''),
+)
+SUPPORT_BANDS = (
+    Band("holding", "Holds the critical slide", SUPPORT_COLOUR, '"force" > 0'),
+    Band("idle", "Gives it no force", "#9aa3ad", "ELSE"),
+)
 
 MATERIAL_COLOURS = ("#c9a66b", "#8fae7e", "#b58db6", "#8a9bb0", "#d49a7a", "#7fb5b0", "#b5b06a", "#a39487")
 # Okabe and Ito's, for lines that are not coloured by their factor.

@@ -23,6 +23,7 @@ from geoslope_io.drawing.framing import TEXTS_PER_WIDTH, load_notes, view_box, w
 from geoslope_io.drawing.labels import Labels
 from geoslope_io.drawing.palette import UNJUDGED_COLOUR, band_of, material_colours
 from geoslope_io.drawing.shapes import Arc, Box, LegendEntry, SectionDrawing, Shape, text_at
+from geoslope_io.drawing.supports import remedy_lines, remedy_notes, support_shapes
 
 # In text heights.
 _ARROW, _LINE_LOAD_ARROW, _ARROW_HEAD = 2.0, 3.0, 0.5
@@ -42,11 +43,11 @@ def section_drawing(
     label_surfaces(labels, slides)
     drawn = [shape for shape in shapes if shape.style.form != "text"]
     everything = [*drawn, *surface_shapes(slides), *labels.placed]
-    return SectionDrawing(box, everything, legend_of(section), load_notes(section, slides))
+    return SectionDrawing(box, everything, legend_of(section), [*load_notes(section, slides), *remedy_notes(slides)])
 
 
 def model_shapes(section: Section, box: Box, text: float, centreline: bool) -> list[Shape]:
-    """The strata, water, ground and logs that lie in the box."""
+    """The strata, water, ground, supports and logs that lie in the box."""
     colours, units = material_colours(section.materials), UNITS[section.units]
     logs = [log for log in provenance_of(section).logs if box.left <= log.x <= box.right]
     return [
@@ -54,6 +55,7 @@ def model_shapes(section: Section, box: Box, text: float, centreline: bool) -> l
         *_inferred(section, box),
         *_water(section, box, text),
         Shape("ground", [within(section.geometry.ground, box)]),
+        *clipped(support_shapes(section, text), box),
         *[Shape("centreline", [np.array([[0, box.low], [0, box.high]])])] * centreline,
         *(shape for log in logs for shape in _log(log, box, text, colours, units)),
     ]
@@ -85,7 +87,7 @@ def worst_first(slides: Iterable[SlipRecord]) -> list[SlipRecord]:
 def surface_shapes(slides: Sequence[SlipRecord]) -> list[Shape]:
     """The worst comes last, so that it is never hidden. Another mode that fails lies over every slide that passes."""
     failing: list[Shape] = []
-    others: list[Shape] = []
+    others = [Shape("remedy", lines)] if (lines := remedy_lines(slides)) else []
     slides = worst_first(slides)[::-1]
     for slide in slides:
         others += [Shape("mechanism", [np.array(slide.mechanism)])] if slide.mechanism else []
@@ -114,6 +116,14 @@ def area_shapes(role: str, shape: shapely.Geometry, label: str = "", colour: str
         if isinstance(polygon, shapely.Polygon) and not polygon.is_empty:
             rings = shapely.get_rings(polygon) if shapely.get_num_interior_rings(polygon) else [polygon]
             yield Shape(role, [shapely.get_coordinates(ring)[:-1] for ring in rings], label, colour)
+
+
+def clipped(shapes: Iterable[Shape], box: Box) -> Iterator[Shape]:
+    """Of straight lines."""
+    for shape in shapes:
+        lines = shapely.clip_by_rect(shapely.linestrings(np.array(shape.parts)), *box.grown(1e-9 * box.width))
+        if parts := [shapely.get_coordinates(line) for line in lines if line.length]:
+            yield shape._replace(parts=parts)
 
 
 def _strata(section: Section, box: Box, colours: Mapping[str, str]) -> Iterator[Shape]:

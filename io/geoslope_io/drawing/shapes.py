@@ -15,7 +15,14 @@ import numpy as np
 from pydantic_core import to_json
 
 from geoslope.model.schema import Array
-from geoslope_io.drawing.palette import MOVING_GROUND_COLOUR, UNJUDGED_COLOUR, UNPROVEN, WATER_COLOUR
+from geoslope_io.drawing.palette import (
+    MOVING_GROUND_COLOUR,
+    REMEDY_COLOUR,
+    SUPPORT_COLOUR,
+    UNJUDGED_COLOUR,
+    UNPROVEN,
+    WATER_COLOUR,
+)
 
 # Coordinates are stored to a hundredth of the unit of length, which is finer than any screen shows.
 _DECIMALS = 2
@@ -86,6 +93,10 @@ STYLES = {
     "load_label": Style("text", "GS_LOADS", size=0.85),
     "log": Style("area", "GS_LOGS", width=0.7),
     "log_label": Style("text", "GS_LOGS", size=0.8, hangs=True),
+    "support": Style("line", "GS_SUPPORTS", SUPPORT_COLOUR, 1.0),
+    "support_bond": Style("line", "GS_SUPPORT_MARKS", SUPPORT_COLOUR, 2.6),
+    "support_head": Style("line", "GS_SUPPORT_MARKS", SUPPORT_COLOUR, 1.6),
+    "remedy": Style("line", "GS_REMEDY", REMEDY_COLOUR, 1.3, (4.0, 1.6)),
     "mode": Style("line", "GS_MODES", "#333333", 0.8, (2.4, 1.6)),
     "mode_label": Style("text", "GS_MODES", size=0.8),
     "mechanism": Style("line", "GS_MECHANISM", "#6a2fb5", 1.1, (4.5, 1.6, 1.0, 1.6)),

@@ -75,7 +75,9 @@ def enlarged(
         *surface_shapes([slide]),
     ]
     shapes = [
-        shape.moved(np.array([1, stretch]), np.zeros(2)) for shape in shapes if shape.role not in ("mode", "mechanism")
+        shape.moved(np.array([1, stretch]), np.zeros(2))
+        for shape in shapes
+        if shape.role not in ("mode", "mechanism", "remedy")
     ]
     box = box._replace(low=box.low * stretch, high=box.high * stretch)
     labels = Labels(ground * (1, stretch), box, text, shapes)
@@ -96,7 +98,7 @@ def _model(section: Section, box: Box, text: float) -> Iterator[Shape]:
             yield from (shape._replace(parts=[shapely.get_coordinates(part)]) for part in parts if part.length)
         elif shape.role == "pond":
             yield from area_shapes("pond", shapely.Polygon(shape.parts[0]).buffer(0) & shapely.box(*box))
-        elif shape.role in ("stratum", "inferred", "ground"):
+        elif shape.role in ("stratum", "inferred", "ground") or shape.role.startswith("support"):
             yield shape
 
 

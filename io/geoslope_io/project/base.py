@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
@@ -16,8 +17,9 @@ from pyproj import CRS
 
 from geoslope.corridor.boreholes import Borehole
 from geoslope.corridor.jobs import RunSettings
+from geoslope.corridor.map_loads import MapLoads
+from geoslope.corridor.placed_works import PlacedWork
 from geoslope.corridor.profiles import Levels, Profile
-from geoslope.corridor.slip_record import SlipRecord
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station
 from geoslope.corridor.strata import GroundKeys, GroundModel, Groundwater, Stratum
@@ -38,15 +40,17 @@ from geoslope_io.files import Faults, beside, existing
 from geoslope_io.project.document import stationery_of
 from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.project.routes import route_of
+from geoslope_io.project.works import listed_works, unused
 from geoslope_io.readers.alignment import Centreline, MapTarget, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.boreholes.keys import USUAL_REACH
 from geoslope_io.readers.frame import Frame
+from geoslope_io.readers.keys import AreaKeys, StretchKeys
 from geoslope_io.readers.layer_file import companions
 from geoslope_io.readers.motion import read_motion
 from geoslope_io.readers.raster.mosaic import Mosaic, RasterOptions
 from geoslope_io.readers.raster.terrain import Terrain
-from geoslope_io.readers.zones import read_zone
+from geoslope_io.readers.zones import read_loads, stretch_of, within_polygons
 
 # In metres: how far a section's lines may stray from the sampled levels.
 _LINE_TOLERANCE = 0.01
@@ -73,6 +77,9 @@ class Project(ABC):
         self.stations: list[Station] = []
         self.holes: list[Borehole] = []
         self.zones: list[Zone] = []
+        self.works: list[PlacedWork] = []
+        self._loads: list[MapLoads] = []
+        self._has_bedding_dip = keys.has_bedding_dip
         self.scenario_water: dict[str, Groundwater] = {}
         self.findings += doubtful_values(keys.materials, keys.units)
         with self._reading(None):
@@ -108,6 +115,7 @@ class Project(ABC):
         varied, water = copy.copy(self), scenario.water
         varied.settings = replace(self.settings, scenarios=(scenario,), studies=Studies())
         varied.scenario_water = {}
+        varied._has_bedding_dip = self.keys.replace(scenarios=[scenario], studies={}).has_bedding_dip  # noqa: SLF001
         if water and (water.depth is not None or water.raster):
             rasters = {
                 each.water.raster: self.scenario_water[each.name].surface
@@ -153,9 +161,9 @@ class Project(ABC):
             self.motion,
         )
 
-    def slip_on_map(self, station: Station, slide: SlipRecord) -> Array:
-        """In three dimensions, with z in the DEM's unit."""
-        offsets, levels = np.array(slide.points).T
+    def on_map(self, station: Station, points: Array) -> Array:
+        """Points of its section in three dimensions, with z in the DEM's unit."""
+        offsets, levels = points.T
         return np.column_stack([self.frame.to_map(station.plan(offsets)), levels * self.units.metres / self.z_metres])
 
     def _reading(self, key: str | None) -> AbstractContextManager[None]:
@@ -224,11 +232,8 @@ class Project(ABC):
             self._read_boreholes(terrain, original)
         for number, zone in enumerate(keys.zones, 1):
             with self._reading(f"zones[{number}]"):
-                self.zones.append(
-                    read_zone(
-                        zone, self._input(zone.file) if zone.file else None, self.frame, self.routes, self.findings
-                    )
-                )
+                self.zones.append(self._zone(zone, zone.materials))
+        self._read_works()
         self._read_study_inputs()
         self._faults.raise_any()
         reach = (keys.boreholes and keys.boreholes.reach) or USUAL_REACH / self.units.metres
@@ -245,6 +250,31 @@ class Project(ABC):
             self.units,
         )
         self.findings += self.ground_model.findings()
+
+    def _zone(self, keys: StretchKeys, materials: Mapping[str, str] | None = None) -> Zone:
+        zone = stretch_of(keys, self.routes, materials)
+        if isinstance(keys, AreaKeys) and keys.file:
+            return within_polygons(zone, keys, self._input(keys.file), self.frame, self.findings)
+        return zone
+
+    def _read_works(self) -> None:
+        widest = [self._in_reach(station) for station in self.stations] if self.keys.has_works else []
+        for place, work in listed_works(self.keys):
+            with self._reading(place):
+                self.works.append(PlacedWork(work, self._zone(work), work.sides))
+                self.findings += unused(place, self.works[-1].zone, widest)
+        for number, keys in enumerate(self.keys.loads, 1):
+            with self._reading(f"loads[{number}]"):
+                path = self._input(keys.file) if keys.file else None
+                self._loads.append(
+                    loads := read_loads(stretch_of(keys, self.routes), keys, path, self.frame, self.findings)
+                )
+                if widest and not any(loads.bears_on(station, self.spacing) for station in widest):
+                    self.findings.append(Notice("unused", f"loads[{number}] bears on no section. Check where it lies."))
+        if any(keys.file for keys in self.keys.loads):
+            self._assume("A loaded polygon that lies between two sections is put on the nearer.")
+        if self._has_bedding_dip:
+            self._assume("The direction of the bedding's dip is taken from the map's north, which is its y axis.")
 
     def _strengths(self, scenarios: Sequence[Scenario]) -> Strengths:
         variants = [scenario.changed_materials(self.keys.materials) for scenario in scenarios]
@@ -316,6 +346,11 @@ class Project(ABC):
             name: getattr(keys, name) for name in ("units", "materials", "seismic", "tension_crack")
         }
         section_keys |= {"water": {"table": water_table, "unit_weight": keys.water.unit_weight}, **ground}
+        loads = (each.surcharges(station, ground["ground"], self.spacing) for each in self._loads)
+        if surcharges := [load for own in loads for load in own]:
+            section_keys["surcharges"] = surcharges
+        if self._has_bedding_dip:
+            section_keys["azimuth"] = round(math.degrees(math.atan2(*station.rightward)), 6) % 360
         try:
             section = Section(name=station.id, **section_keys)
             provenance = Provenance((), levelled(self.ground_model.logs(station)), tuple(inferred))

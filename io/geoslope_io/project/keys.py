@@ -23,6 +23,7 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.keys import USUAL_HALF_WIDTH, Crs, DatumKeys, LayerKeys, SectionKeys, ZoneKeys, at_most_one
+from geoslope_io.readers.works_keys import BermKeys, DewateringKeys, LoadKeys, RegradeKeys, RoadSupportKeys
 
 
 def _as_list(value: Any) -> Any:
@@ -223,6 +224,19 @@ class ProjectKeys(InputModel):
         is_common=True,
         page="Proposed cut",
     )
+    supports: tuple[RoadSupportKeys, ...] = described(
+        "Supports", "Rows of nails, anchors, sheets or piles on the face.", (), is_common=True, page="Works and loads"
+    )
+    loads: tuple[LoadKeys, ...] = described(
+        "Loads", "Such as buildings or a stockpile, in every scenario.", (), is_common=True, page="Works and loads"
+    )
+    regrades: tuple[RegradeKeys, ...] = described(
+        "Regrades", "Stretches where the face is laid back to a flatter batter.", (), page="Works and loads"
+    )
+    berms: tuple[BermKeys, ...] = described("Berms", "Fill against the toe of the face.", (), page="Works and loads")
+    dewatering: tuple[DewateringKeys, ...] = described(
+        "Dewatering", "Stretches where the water table is lowered.", (), page="Works and loads"
+    )
     analysis: AnalysisKeys = described(
         "Analysis",
         "How each section is searched, and what it must reach.",
@@ -256,6 +270,15 @@ class ProjectKeys(InputModel):
         is_common=True,
         page="Output",
     )
+
+    @property
+    def has_works(self) -> bool:
+        return bool(self.supports or self.loads or self.regrades or self.berms or self.dewatering)
+
+    @property
+    def has_bedding_dip(self) -> bool:
+        variants = (scenario.changed_materials(self.materials) for scenario in self.scenarios)
+        return any(each.bedding_dip is not None for own in (self.materials, *variants) for each in own.values())
 
     def results_folder(self, project: Path) -> Path:
         return beside(project.parent, self.output)
@@ -299,6 +322,14 @@ class ProjectKeys(InputModel):
             for pair in zone.materials.items()
             for name in pair
         ]
+        named += [
+            ((key, n, "material"), each.material)
+            for key in ("regrades", "berms")
+            for n, each in enumerate(getattr(self, key))
+        ]
+        for index, support in enumerate(self.supports):
+            if support.drawn_on and self.sections.dxf is None:
+                raise problem_at(("supports", index, "drawn_on"), "needs sections.dxf; on a DEM, give rows instead")
         for path, name in [*named, (("terrain", "fill"), self.terrain.fill)]:
             if name is not None and name not in self.materials:
                 raise problem_at(path, f"'{name}' is not a material; {suggest(name, self.materials)}")
@@ -327,6 +358,9 @@ class ProjectKeys(InputModel):
                 raise problem_at(
                     ("scenarios", index, "water", "table"), "is for one section; give depth, rise or raster"
                 )
+        if (self.supports or self.studies.remedy) and self.analysis.method == "fe-stress":
+            text = "fe-stress can take no supports and design no remedy; use a method of slices, such as spencer"
+            raise problem_at(("analysis", "method"), text)
         if self.studies.batter and not (self.design and self.design.width):
             raise problem_at(("studies", "batter"), "needs a template; add [design] with width and batter")
         return self

@@ -12,14 +12,17 @@ from geoslope.corridor.chainage import chainage_label
 from geoslope.corridor.profiles import PlacedNotice, Profile
 from geoslope.corridor.station_model import StationModel
 from geoslope.corridor.stationing import Route, Station, stations
+from geoslope.corridor.zones import Zone
 from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.model.lines import levels, under
 from geoslope.model.section import Section
+from geoslope.model.supports import Support
 from geoslope_io.files import Faults, errors_at
 from geoslope_io.findings import summarised
 from geoslope_io.project.base import Project
 from geoslope_io.project.layout import chainage_spans
 from geoslope_io.readers.dxf.sections import DrawingReader, DrawnSection
+from geoslope_io.readers.dxf.supports import drawn_supports
 from geoslope_io.readers.frame import Frame
 
 # Samples across a drawn section, beside its vertices, at which the strata are worked out.
@@ -33,7 +36,13 @@ class SheetProject(Project):
         self.sheet = self._file(keys.sections.dxf)
         with errors_at(f"{self.path}: sections.dxf"):
             reader = DrawingReader(
-                self.sheet, keys.drawing, list(keys.materials), keys.units, self.findings, fill=keys.terrain.fill
+                self.sheet,
+                keys.drawing,
+                list(keys.materials),
+                keys.units,
+                self.findings,
+                fill=keys.terrain.fill,
+                supports=[name for each in keys.supports for name in each.drawn_on or ()],
             )
             self.drawn = reader.read(on_sheet=True)
         self.inputs.append(self.sheet)
@@ -72,11 +81,17 @@ class SheetProject(Project):
         """Refuse what the sheet's sections could only pass over."""
         keys = self.keys
         tables = [keys.water, *keys.layers, *(scenario.water for scenario in keys.scenarios)]
-        on_map = any(table and table.raster for table in tables) or any(zone.file for zone in keys.zones)
+        on_map = any(table and table.raster for table in tables) or any(
+            each.file for each in (*keys.zones, *keys.supports, *keys.loads)
+        )
         with self._reading(None):
+            if keys.has_bedding_dip and keys.sections.alignment is None:
+                raise InputError(
+                    "a bedding_dip needs the direction of each section. Give sections.alignment, or bedding_angles."
+                )
             if on_map and self.frame.crs is None:
                 raise InputError(
-                    "rasters and zone files need the sheet on the map. Give sections.alignment, "
+                    "rasters and files of polygons need the sheet on the map. Give sections.alignment, "
                     "with its coordinate system."
                 )
 
@@ -140,7 +155,7 @@ class SheetProject(Project):
         placed = tuple(map(PlacedNotice.everywhere, dict.fromkeys(notices)))
         return StationModel(
             station, model, placed, self.ground_model.borehole_distance(station.centre), water_tables=tables
-        )
+        ).with_works(self.works)
 
     def _model(self, station: Station, drawn: DrawnSection, notices: list[Notice]) -> Section | InputError:
         if drawn.fault is not None or drawn.ground is None:
@@ -162,11 +177,26 @@ class SheetProject(Project):
             water, profile = self.ground_model.water, self._profile(drawn)
             table = under(self.ground_model.table(water, station, profile, self.line_tolerance, notices), drawn.ground)
         section = self._section(station, ground, table if drawn.water is None else drawn.water, inferred)
+        if isinstance(section, Section) and drawn.supports:
+            section = self._with_drawn_supports(section, station, drawn, notices)
         if not isinstance(section, Section) or section.geometry.water_table is None:
             return section
         # The whole line is stored, so that the report and the plugin draw the water that was solved.
         notices += section.geometry.water_table.notices
         return section.replace(water=section.water.replace(table=section.geometry.water_table.line))
+
+    def _with_drawn_supports(
+        self, section: Section, station: Station, drawn: DrawnSection, notices: list[Notice]
+    ) -> Section | InputError:
+        supports: list[Support] = []
+        try:
+            for keys in self.keys.supports:
+                if keys.drawn_on and Zone({}, None, keys.chainage_range).offsets(station):
+                    ground = section.geometry.ground
+                    supports += drawn_supports(keys, keys.drawn_on, drawn.supports, ground, self.units, notices)
+            return section.replace(supports=supports)
+        except InputError as error:
+            return error
 
     def _profile(self, drawn: DrawnSection) -> Profile:
         assert drawn.ground is not None

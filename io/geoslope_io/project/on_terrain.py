@@ -208,7 +208,8 @@ class TerrainProject(Project):
             yield self._model_at(index, (extents or {}).get(station.id))
 
     def _model_at(self, index: int, extent: Sequence[float] | None) -> StationModel:
-        return self._widening_model(self.stations[index].grown_to(*extent) if extent else self.stations[index])
+        station = self.stations[index].grown_to(*extent) if extent else self.stations[index]
+        return self._widening_model(station).with_works(self.works)
 
     def _ground_in_sight(self, station: Station) -> Profile | None:
         assert self.terrain is not None

@@ -41,7 +41,10 @@ def quick_section(
         scenario, design = scenario.replace(traffic=None), None if isinstance(design, Template) else design
     # The line may lie far from the road, where the rasters have not been looked over.
     notices += [notice for raster in project.rasters for notice in raster.survey([station])]
-    model = project.station_model(station, design)
+    if project.works and not is_on_road:
+        text = "The line does not cross the road, so it has none of its supports, earthworks or dewatering."
+        notices.append(Notice("assumption", text))
+    model = project.station_model(station, design).with_works(project.works if is_on_road else ())
     if not isinstance(model.section, Section):
         raise InputError(f"{model.section} Draw the line on the DEM.")
     name = f"quick, {'at' if is_on_road else 'near'} {station.id}"

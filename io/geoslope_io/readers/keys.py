@@ -175,15 +175,17 @@ class LayerKeys(InputModel):
         return self.thickness is None and self.raster is None
 
 
-class ZoneKeys(_RangeKeys):
-    materials: dict[str, str] = described(
-        "Replaced materials",
-        "Each material on the left is replaced by the one on the right.",
-        is_common=True,
-        names="material",
-        parts=["Material", "Replaced by"],
-    )
+class StretchKeys(_RangeKeys):
     route: str | None = described("Route", "Only on this route.", None, is_common=True, usual="every route")
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.from_chainage is not None and self.to_chainage is not None and self.from_chainage > self.to_chainage:
+            raise problem_at(("to_chainage",), "is below from_chainage; swap them")
+        return self
+
+
+class AreaKeys(StretchKeys):
     file: str | None = described(
         "Polygons", "Only within these.", None, is_common=True, takes=["polygon"], layer_key="layer", crs_key="crs"
     )
@@ -200,6 +202,18 @@ class ZoneKeys(_RangeKeys):
     def _is_somewhere(self) -> Self:
         if (self.column is None) != (self.codes is None) or (self.column and not self.file):
             raise problem_at((), "column and codes pick polygons from a file; give all three, or only the file")
-        if self.from_chainage is not None and self.to_chainage is not None and self.from_chainage > self.to_chainage:
-            raise problem_at(("to_chainage",), "is below from_chainage; swap them")
         return self
+
+
+class _SwapKeys(_RangeKeys):
+    materials: dict[str, str] = described(
+        "Replaced materials",
+        "Each material on the left is replaced by the one on the right.",
+        is_common=True,
+        names="material",
+        parts=["Material", "Replaced by"],
+    )
+
+
+class ZoneKeys(AreaKeys, _SwapKeys):
+    """Its keys are listed from the last base to the first."""

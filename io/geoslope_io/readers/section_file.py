@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geoslope.errors import InputError, Notice
 from geoslope.model.materials import Material
-from geoslope.model.schema import InputModel, Number, suggest
+from geoslope.model.schema import InputModel, KeyProblems, Number, suggest
 from geoslope.model.section import Provenance, Section, with_provenance
-from geoslope.model.units import UnitSystem
+from geoslope.model.supports import Support
+from geoslope.model.units import UNITS, UnitSystem
 from geoslope_io.files import PathLike, errors_at
 from geoslope_io.readers.document_keys import document_keys
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.file_kinds import read_keys, refuse_other_kinds
 from geoslope_io.readers.section_logs import with_layer_tops
+from geoslope_io.readers.works_keys import DrawnSupportKeys
 
 if TYPE_CHECKING:
     from geoslope_io.readers.dxf.sections import DrawnSection
@@ -111,8 +114,10 @@ class SingleDrawing:
                 if key not in (*Section.model_fields, "drawing"):
                     raise InputError(f"{key}: unknown key; {suggest(key, (*Section.model_fields, 'drawing'))}")
             own = _ForDrawing(**{key: value for key, value in self.keys.items() if key in _ForDrawing.model_fields})
+            self._drawn_supports = _take_drawn_supports(self.keys)
         self.names = list(own.materials)
-        reader = DrawingReader(path, own.drawing, self.names, own.units, self.notices, own.bottom)
+        layers = [name for each in self._drawn_supports for name in each.drawn_on]
+        reader = DrawingReader(path, own.drawing, self.names, own.units, self.notices, own.bottom, supports=layers)
         self.drawn: DrawnSection = reader.read(on_sheet=False)[0]
 
     def section(self) -> Section:
@@ -138,4 +143,28 @@ class SingleDrawing:
             keys["water"] = {"table": drawn.water} | water
         with errors_at(self.materials):
             notices += [*drawn.notices, *(mark.notice for mark in drawn.marks)]
-            return with_provenance(Section(**keys), Provenance(tuple(notices), inferred=tuple(drawn.inferred)))
+            section = Section(**keys)
+        with errors_at(self.path):
+            supports = [*section.supports, *self._supports_on(section, notices)]
+            section = section.replace(supports=supports) if self._drawn_supports else section
+        return with_provenance(section, Provenance(tuple(dict.fromkeys(notices)), inferred=tuple(drawn.inferred)))
+
+    def _supports_on(self, section: Section, notices: list[Notice]) -> Iterator[Support]:
+        from geoslope_io.readers.dxf.supports import drawn_supports
+
+        ground, units = section.geometry.ground, UNITS[section.units]
+        for keys in self._drawn_supports:
+            yield from drawn_supports(keys, keys.drawn_on, self.drawn.supports, ground, units, notices)
+
+
+def _take_drawn_supports(keys: dict[str, Any]) -> list[DrawnSupportKeys]:
+    """Those that have a head and a tail of their own stay among the keys."""
+    tables, drawn = keys.get("supports"), dict[int, DrawnSupportKeys]()
+    for index, table in enumerate(tables if isinstance(tables, list) else ()):
+        try:
+            drawn |= {index: DrawnSupportKeys(**table)} if isinstance(table, dict) and "drawn_on" in table else {}
+        except KeyProblems as error:
+            raise error.under("supports", index) from None
+    if drawn:
+        keys["supports"] = [table for index, table in enumerate(keys["supports"]) if index not in drawn]
+    return list(drawn.values())

@@ -13,6 +13,7 @@ from geoslope.fields import ResultField, Value
 from geoslope.model.materials import describe
 from geoslope.studies.bounds import LOWER_BOUND, UPPER_BOUND
 from geoslope.studies.design.batter import BATTER
+from geoslope.studies.design.remedy import NOT_DESIGNED
 from geoslope.studies.scenarios import Scenario
 from geoslope.verdicts import RANK_LABELS, RANKS, rank_of
 from geoslope_io.drawing.glossary import MEANINGS
@@ -23,6 +24,11 @@ from geoslope_io.results.records import RunRecord, StoredRow
 
 _SHOWN_ELSEWHERE = ("name", "units", "materials", "scenarios", "analysis", "output", "document")
 _STRETCH_TITLES = {"reaches": "Reaches below target", "batters": "Steepest batters that meet every target"}
+
+ABOUT_REMEDIES = (
+    "Each option is one design for the whole reach, and every section was searched again with it, in every scenario. "
+    f"remedies.toml holds the chosen ones, to be pasted into the project file. {NOT_DESIGNED}"
+)
 
 
 class TextTable(NamedTuple):
@@ -92,6 +98,24 @@ def bounds_table(reader: ResultsReader) -> TextTable:
     names = ("section_id", "side", "scenario", "fos", LOWER_BOUND.name, UPPER_BOUND.name, "target_fos", "verdict")
     rows = [tuple(map(row.text, names)) for row in bounded_rows(reader)]
     return TextTable("Bounds by limit analysis", tuple(FIELDS[name].label for name in names), rows)
+
+
+def remedy_table(reader: ResultsReader) -> TextTable:
+    rows = []
+    for row in reader.table("remedies"):
+        text = {name: FIELDS[name].text(value) for name, value in row.items() if name in FIELDS}
+        ends = (chainage_label(float(row[each.name] or 0), reader.run.units) for each in (FROM_CHAINAGE, TO_CHAINAGE))
+        reach = f"{' to '.join(dict.fromkeys(ends))} {row['side']}"
+        quantity, cost = ("" if row[name] is None else f"{row[name]:,.0f}" for name in ("quantity", "cost"))
+        quantity += f" {text['quantity_unit']}" * bool(quantity)
+        quantity += f" in {text['support_count']}" * bool(text["support_count"])
+        words = ". ".join(filter(None, (text["design"], text["reason"])))
+        outcome = "" if row["option"] == "force" and not text["reason"] else text["outcome"].replace("_", " ")
+        option = text["option"] + ", chosen" * bool(row["chosen"])
+        route = f"{row['route']}, " * (len(reader.routes) > 1)
+        rows.append((route + reach, option, outcome, text["min_fos"], quantity, cost, words))
+    header = ("Reach", "Option", "Outcome", "Lowest F", "Quantity", "Cost", "Design, or why not")
+    return TextTable("Remedies", header, rows)
 
 
 def stretch_table(reader: ResultsReader, layer: str) -> TextTable:

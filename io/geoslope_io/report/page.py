@@ -17,7 +17,15 @@ from geoslope_io.drawing.palette import LINE_COLOURS, ROW_BANDS, band_of, materi
 from geoslope_io.drawing.shapes import plain_styles
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.frame import ground_steps
-from geoslope_io.report.basis import basis, bounded_rows, bounds_table, stretch_table, warning_counts
+from geoslope_io.report.basis import (
+    ABOUT_REMEDIES,
+    basis,
+    bounded_rows,
+    bounds_table,
+    remedy_table,
+    stretch_table,
+    warning_counts,
+)
 from geoslope_io.report.html_file import SECTIONS_PER_PACK, packed, write_html
 from geoslope_io.results.fields import FIELDS, WORST_SECTION, Shown, shown_fields
 from geoslope_io.results.headline import Headline
@@ -103,6 +111,9 @@ def write_page(path: Path, reader: ResultsReader, document: DocumentKeys) -> Non
         reach_colours=[band_of(reach.min_fos, reach.target_fos).colour for reach in reader.reaches()],
         batters=stretch_table(reader, "batters"),
         batter_rows=list(reader.table("batters")),
+        remedies=remedy_table(reader),
+        remedy_rows=list(reader.table("remedies")),
+        about_remedies=ABOUT_REMEDIES,
         bounds=bounds_table(reader),
         bounded_rows=[{**row.values, WORST_SECTION.name: row.section_id} for row in bounded_rows(reader)],
         bands=ROW_BANDS,

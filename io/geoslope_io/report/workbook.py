@@ -17,7 +17,7 @@ from geoslope_io.report.basis import TextTable, basis
 from geoslope_io.results.fields import FIELDS
 from geoslope_io.results.reader import ResultsReader
 
-_LAYERS = ("reaches", "batters", "sections")
+_LAYERS = ("reaches", "remedies", "batters", "sections", "supports")
 # Excel's limits.
 _LONGEST_TEXT, _MOST_ROWS = 32_767, 1_048_575
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -35,7 +35,10 @@ def _fill(book: Workbook, reader: ResultsReader) -> None:
     for layer in _LAYERS:
         names, rows = reader.columns(layer), reader.table(layer)
         for number, part in enumerate(_parts([row[name] for name in names] for row in rows) if names else (), 1):
-            widths = [60 if name in ("warnings", "message") else max(len(name) + 4, 11) for name in names]
+            widths = [
+                60 if name in ("warnings", "message", "design", "reason", "keys") else max(len(name) + 4, 11)
+                for name in names
+            ]
             _sheet(book, layer if number == 1 else f"{layer} {number}", names, part, widths)
     for table in (*basis(reader), _meanings(reader)):
         widths = [min(max(map(len, column)) + 3, 120) for column in zip(table.header, *table.rows, strict=True)]

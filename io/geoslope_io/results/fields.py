@@ -12,9 +12,11 @@ from functools import partial
 
 from geoslope.corridor.rows import Row
 from geoslope.corridor.slip_record import SlipRecord
-from geoslope.fields import AREA, LENGTH, VOLUME, ResultField, Value
-from geoslope.studies.registry import STUDY_FIELDS, Studies
+from geoslope.fields import AREA, LENGTH, LINE_LOAD, VOLUME, ResultField, Value
+from geoslope.model.face import Face
+from geoslope.studies.registry import STUDY_FIELDS
 from geoslope.verdicts import highest_rank
+from geoslope_io.project.keys import ProjectKeys
 
 _SECTIONS, _MODES = ("sections",), ("modes",)
 _SURFACES = ("sections", "critical_surfaces", "modes")
@@ -42,6 +44,10 @@ _KeyField = partial(RowField, shown=Shown.IN_OWN_PLACE)
 
 def _of_slide(value: Callable[[SlipRecord], Value]) -> Callable[[Row], Value]:
     return lambda row: value(row.slide) if row.slide else None
+
+
+def _of_face(value: Callable[[Face], float]) -> Callable[[Row], Value]:
+    return lambda row: float(value(face)) if (face := row.model.faces[row.side]) else None
 
 
 def _of_study(declared: ResultField) -> RowField:
@@ -231,6 +237,47 @@ ROW_FIELDS = (
         "The rank of the most serious warning: too_high, too_low or note.",
         value=lambda row: highest_rank(notice.kind for notice in row.warnings),
     ),
+    RowField(
+        "face_height",
+        float,
+        "Face height",
+        "From the toe to the crest of the side's cut or fill. It is null where there is none.",
+        LENGTH,
+        1,
+        value=_of_face(lambda face: face.height),
+        shown=Shown.AS_FACT | Shown.IN_CHART,
+    ),
+    RowField(
+        "face_angle",
+        float,
+        "Face angle",
+        "The angle of the line from that toe to that crest.",
+        "°",
+        0,
+        value=_of_face(lambda face: face.angle),
+        shown=Shown.AS_FACT | Shown.IN_CHART,
+    ),
+    _KeyField(
+        "toe_offset", float, "Toe", "The offset of that toe.", LENGTH, 1, value=_of_face(lambda face: face.toe[0])
+    ),
+    _KeyField(
+        "crest_offset",
+        float,
+        "Crest",
+        "The offset of that crest.",
+        LENGTH,
+        1,
+        value=_of_face(lambda face: face.crest[0]),
+    ),
+    RowField(
+        "support_force",
+        float,
+        "Support force",
+        "The sum of the forces of the supports that the surface crosses. It is null on a section with none.",
+        LINE_LOAD,
+        0,
+        value=_of_slide(lambda slide: slide.support_force),
+    ),
 )
 
 # Those that only the stretches of road have.
@@ -244,14 +291,53 @@ MIN_FOS = ResultField("min_fos", float, "Lowest F", "The lowest factor in the re
 WORST_SECTION = ResultField("worst_section_id", str, "At", "The section that governs the reach or the stretch.")
 CUT_VOLUME = ResultField("volume", float, "Volume", "What the stretch's batter cuts, by average end areas.", VOLUME, 0)
 
+OF_SUPPORTS = (
+    ResultField("support", int, "No.", "The support's number in its section.", decimals=0),
+    ResultField("type", str, "Type", "The kind of support."),
+    ResultField("limit", str, "Limit", "What governs its force, or why it gives none."),
+    ResultField("force", float, "Force", "Its capacity where the critical surface crosses it.", LINE_LOAD, 1),
+    ResultField(
+        "mobilised", float, "Mobilised", "What acts on the slide: that force, over F if it is passive.", LINE_LOAD, 1
+    ),
+)
+OF_REMEDIES = (
+    ResultField("option", str, "Option", "It is force, regrade, berm, nails, anchors or dewatering."),
+    ResultField("chosen", int, "Chosen", "1 on the option that remedies.toml holds.", decimals=0),
+    ResultField("outcome", str, "Outcome", "It is meets, unproven, not_enough or not_tried."),
+    ResultField("design", str, "Design", "The least design that is enough for the whole reach."),
+    ResultField(
+        "quantity",
+        float,
+        "Quantity",
+        "The volume of earthworks, the length of bars, or the lowering times the length.",
+        decimals=0,
+    ),
+    ResultField("quantity_unit", str, "Unit", "The unit of that quantity."),
+    ResultField("support_count", float, "Supports", "How many nails or anchors there are.", decimals=0),
+    ResultField("cost", float, "Cost", "At the project's rates. It is null where there is no rate.", decimals=0),
+    ResultField("reason", str, "Reason", "Why the option is not enough, was not tried, or is unproven."),
+    ResultField("keys", str, "Keys", "The option as keys of a project file."),
+)
+
 FIELDS: dict[str, ResultField] = {
-    each.name: each for each in (*ROW_FIELDS, FROM_CHAINAGE, TO_CHAINAGE, MIN_FOS, WORST_SECTION, CUT_VOLUME)
+    each.name: each
+    for each in (
+        *ROW_FIELDS,
+        FROM_CHAINAGE,
+        TO_CHAINAGE,
+        MIN_FOS,
+        WORST_SECTION,
+        CUT_VOLUME,
+        *OF_SUPPORTS,
+        *OF_REMEDIES,
+    )
 }
 
 
-def row_fields(layer: str, studies: Studies) -> list[RowField]:
-    """The columns of a layer. A study has none unless it is asked for."""
-    unasked = {each.name for each in STUDY_FIELDS} - {each.name for each in studies.asked_fields()}
+def row_fields(layer: str, keys: ProjectKeys) -> list[RowField]:
+    """The columns of a layer. A study has none unless it is asked for, and nor have supports."""
+    unasked = {each.name for each in STUDY_FIELDS} - {each.name for each in keys.studies.asked_fields()}
+    unasked |= set() if keys.supports else {"support_force"}
     return [each for each in ROW_FIELDS if layer in each.layers and each.name not in unasked]
 
 

@@ -53,7 +53,7 @@ class GeoPackage:
 
     def __init__(self, path: Path, project: Project, checksums: dict[str, str], origin: Mapping[str, Any]) -> None:
         self._path, self._project, self._checksums, self._origin = path, project, checksums, origin
-        self._layers, self._written = result_layers(project.keys.studies), set[str]()
+        self._layers, self._written = result_layers(project.keys), set[str]()
         self._waiting: dict[str, list[Mapping[str, object]]] = defaultdict(list)
         self._stations: list[Station] = []  # as wide as they grew
         self._columns: dict[str, dict[str, Column]] = defaultdict(dict)  # by route and section

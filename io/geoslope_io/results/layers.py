@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from geoslope.corridor.batters import CutReach, CutSide
+from geoslope.corridor.failing_stretches import JudgedSide
 from geoslope.corridor.reaches import Reach, RowFactor
+from geoslope.corridor.remedied_reach import RemediedReach
 from geoslope.corridor.rows import Row
+from geoslope.corridor.sides import SIDE_SIGNS
 from geoslope.fields import ResultField, Value
 from geoslope.model.schema import Array
-from geoslope.studies.registry import Studies
 from geoslope_io.project.base import Project
-from geoslope_io.results.fields import FIELDS, ROW_FIELDS, row_fields
+from geoslope_io.project.keys import ProjectKeys
+from geoslope_io.results.fields import FIELDS, OF_REMEDIES, OF_SUPPORTS, ROW_FIELDS, row_fields
+from geoslope_io.writers.remedy_keys import work_keys
 
-# Reaches and batters are drawn these shares of the half-width out from the centreline.
-_REACH_OFFSET, _BATTER_OFFSET = 0.12, 0.24
+# Reaches, remedies and batters are drawn these shares of the half-width out from the centreline.
+_REACH_OFFSET, _BATTER_OFFSET, _REMEDY_OFFSET = 0.12, 0.24, 0.36
 # Points for each station, so that the line follows a bend.
 _POINTS_PER_STATION = 4
 
@@ -32,6 +37,16 @@ _REACH_FIELDS = (
     "worst_section_id",
 )
 _BATTER_FIELDS = ("route", "side", "from_chainage", "to_chainage", "batter", "volume", "worst_section_id")
+_REMEDY_FIELDS = (
+    *("route", "side", "from_chainage", "to_chainage"),
+    *(each.name for each in OF_REMEDIES),
+    *("min_fos", "target_fos", "worst_section_id"),
+)
+_OF_ROW = ("section_id", "route", "chainage", "side", "scenario", "governing")
+_SUPPORT_FIELDS = (*_OF_ROW, *(each.name for each in OF_SUPPORTS))
+
+
+_OnRoad = RowFactor | CutSide | JudgedSide
 
 
 class Layer(NamedTuple):
@@ -51,19 +66,27 @@ class MappedRow(NamedTuple):
     slip: Array | None  # in three dimensions
 
 
-def result_layers(studies: Studies) -> dict[str, Layer]:
-    batters = {"batters": Layer("LineString", [FIELDS[name] for name in _BATTER_FIELDS])}
+def result_layers(keys: ProjectKeys) -> dict[str, Layer]:
+    optional = {
+        "batters": (keys.studies.batter, "LineString", _BATTER_FIELDS),
+        "remedies": (keys.studies.remedy, "LineString", _REMEDY_FIELDS),
+        "supports": (keys.supports, "3D LineString", _SUPPORT_FIELDS),
+    }
     return {
-        "sections": Layer("LineString", row_fields("sections", studies)),
-        "critical_surfaces": Layer("3D LineString", row_fields("critical_surfaces", studies)),
+        "sections": Layer("LineString", row_fields("sections", keys)),
+        "critical_surfaces": Layer("3D LineString", row_fields("critical_surfaces", keys)),
         "reaches": Layer("LineString", [FIELDS[name] for name in _REACH_FIELDS]),
-        "modes": Layer("3D LineString", row_fields("modes", studies)),
-    } | (batters if studies.batter else {})
+        "modes": Layer("3D LineString", row_fields("modes", keys)),
+    } | {
+        layer: Layer(geometry, [FIELDS[name] for name in names])
+        for layer, (is_asked, geometry, names) in optional.items()
+        if is_asked
+    }
 
 
 def mapped_row(project: Project, row: Row) -> MappedRow:
     line = project.frame.to_map(row.station.plan(np.array([0, row.station.extent[row.side == "right"]])))
-    return MappedRow(row, line, project.slip_on_map(row.station, row.slide) if row.slide else None)
+    return MappedRow(row, line, project.on_map(row.station, np.array(row.slide.points)) if row.slide else None)
 
 
 def row_features(project: Project, mapped: MappedRow) -> Iterator[Feature]:
@@ -76,7 +99,18 @@ def row_features(project: Project, mapped: MappedRow) -> Iterator[Feature]:
         yield Feature("critical_surfaces", mapped.slip, own)
     for mode in mapped.row.other_modes():
         assert mode.slide is not None
-        yield Feature("modes", project.slip_on_map(mode.station, mode.slide), values(mode, "modes"))
+        yield Feature("modes", project.on_map(mode.station, np.array(mode.slide.points)), values(mode, "modes"))
+    yield from _support_features(project, mapped.row, {name: own[name] for name in _OF_ROW})
+
+
+def _support_features(project: Project, row: Row, values: Mapping[str, Value]) -> Iterator[Feature]:
+    """Those of the row's own side, and any other that its surface crosses."""
+    for each in row.slide.supports if row.slide and row.section else ():
+        assert row.section is not None
+        ends = row.section.supports[each.number - 1].ends
+        if each.x is not None or SIDE_SIGNS[row.side] * ends[0, 0] >= 0:
+            own = dict(zip((field.name for field in OF_SUPPORTS), each, strict=False))
+            yield Feature("supports", project.on_map(row.station, ends), {**values, **own})
 
 
 def reach_feature(project: Project, reach: Reach) -> Feature:
@@ -91,8 +125,27 @@ def batter_feature(project: Project, cut: CutReach) -> Feature:
     return Feature("batters", points, values | {"batter": cut.flattest.batter, "volume": cut.volume})
 
 
+def remedy_features(project: Project, reach: RemediedReach) -> Iterator[Feature]:
+    members = reach.stretch.members
+    points, place = _beside_road(project, members, members[0], _REMEDY_OFFSET)
+    for option in reach.listed(project.units):
+        work, worst = option.work, option.worst
+        values = {
+            "option": option.name,
+            "chosen": int(option.is_chosen),
+            **{name: getattr(option, name) for name in ("outcome", "design", "quantity", "cost", "reason")},
+            "quantity_unit": work.unit.format(length=project.units.length) if work else None,
+            "support_count": option.supports,
+            "keys": work_keys(reach.stretch.placed(work)) if work else "",
+            "min_fos": worst.fos if worst and math.isfinite(worst.fos) else None,
+            "target_fos": worst.target_fos if worst else None,
+            "worst_section_id": option.worst_section or max((each.station.id for each in members), key=reach.force_at),
+        }
+        yield Feature("remedies", points, place | values)
+
+
 def _beside_road(
-    project: Project, members: Sequence[RowFactor | CutSide], worst: RowFactor | CutSide, share: float
+    project: Project, members: Sequence[_OnRoad], worst: _OnRoad, share: float
 ) -> tuple[Array, dict[str, Value]]:
     """The line runs half a spacing past each end station, so that a reach of one section has length."""
     station, first, last = worst.station, members[0].station, members[-1].station

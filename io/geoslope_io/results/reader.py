@@ -113,6 +113,10 @@ class ResultsReader:
         )
 
     @cached_property
+    def routes(self) -> list[str]:
+        return [name for (name,) in self._database.execute("SELECT DISTINCT route FROM sections")]
+
+    @cached_property
     def plain_scenario(self) -> str:
         """The first of those that change the project's own model least."""
         return min(self.run.scenarios, key=lambda each: (bool(each.water), each.is_factored, bool(each.materials))).name

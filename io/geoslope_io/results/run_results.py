@@ -42,6 +42,10 @@ class Results:
         The batter of each stretch of cut, if the run designed them.
     moving_ground : GeoDataFrame or None
         The outline of the ground that would move in each reach. The results of release 0.2.0 have none.
+    supports : GeoDataFrame or None
+        Each support in three dimensions, with its force on each row's critical surface, if the project has any.
+    remedies : GeoDataFrame or None
+        The options for each reach, if the run designed them.
 
     Examples
     --------
@@ -65,6 +69,8 @@ class Results:
     _path: Path
     _headline: str = ""
     moving_ground: GeoDataFrame | None = None
+    supports: GeoDataFrame | None = None
+    remedies: GeoDataFrame | None = None
 
     def section(self, section_id: str, scenario: str | None = None) -> Section:
         """The model of one section, with x as the offset from the centreline.
@@ -147,13 +153,22 @@ def read_results(folder: PathLike) -> Results:
 
     with open_results(folder) as reader:
         path = reader.path
-        names = ("sections", "critical_surfaces", "reaches", "modes", "batters", "moving_ground")
+        names = (
+            "sections",
+            "critical_surfaces",
+            "reaches",
+            "modes",
+            "batters",
+            "moving_ground",
+            "supports",
+            "remedies",
+        )
         try:
             with plain_path(path) as plain:
                 layers = [geopandas.read_file(plain, layer=name) if reader.columns(name) else None for name in names]
         except RuntimeError:  # as all of GDAL's errors are
             raise damaged(path) from None
-        sections, surfaces, reaches, modes, batters, moving_ground = layers
+        sections, surfaces, reaches, modes, batters, *later = layers
         assert sections is not None
         if "verdict" not in sections:  # from before that field existed
             sections["verdict"] = [row.verdict for row in reader.rows()]
@@ -169,5 +184,5 @@ def read_results(folder: PathLike) -> Results:
         reader.units.length,
         path,
         headline,
-        moving_ground,
+        *later,
     )

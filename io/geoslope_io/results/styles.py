@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from geoslope_io.drawing.palette import BANDS, BATTER_BANDS, NO_RESULT, ROW_BANDS, SLIDE_BANDS, UNPROVEN, Band, rgb
+from geoslope_io.drawing.palette import (
+    BANDS,
+    BATTER_BANDS,
+    NO_RESULT,
+    REMEDY_BANDS,
+    ROW_BANDS,
+    SLIDE_BANDS,
+    SUPPORT_BANDS,
+    UNPROVEN,
+    Band,
+    rgb,
+)
 
 # Line widths in millimetres.
 _WIDTHS = {
@@ -15,6 +26,14 @@ _WIDTHS = {
     "reaches": 1.8,
     "batters": 1.2,
     "moving_ground": 0.5,
+    "remedies": 1.4,
+    "supports": 0.5,
+}
+_OWN_BANDS: dict[str, Sequence[Band]] = {
+    "batters": BATTER_BANDS,
+    "modes": BANDS,
+    "remedies": REMEDY_BANDS,
+    "supports": SUPPORT_BANDS,
 }
 _LINE_STYLES = {NO_RESULT: "dash", UNPROVEN: "dot"}
 
@@ -22,8 +41,8 @@ _LINE_STYLES = {NO_RESULT: "dash", UNPROVEN: "dot"}
 def _bands(layer: str) -> Sequence[Band]:
     if layer in ("reaches", "moving_ground"):
         return [band._replace(rule=band.rule.replace('"fos"', '"min_fos"')) for band in BANDS[:2]]
-    if layer in ("batters", "modes"):
-        return BATTER_BANDS if layer == "batters" else BANDS
+    if layer in _OWN_BANDS:
+        return _OWN_BANDS[layer]
     return [
         band._replace(rule=f"{band.rule} AND NOT ({UNPROVEN.rule})") if band in BANDS[2:] else band
         for band in (ROW_BANDS if layer == "sections" else SLIDE_BANDS)

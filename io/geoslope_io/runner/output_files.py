@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from geoslope.corridor.batters import CutSide, cut_reaches
+from geoslope.corridor.batters import CutReach
 from geoslope.corridor.reaches import RowFactor, reaches
+from geoslope.corridor.remedied_reach import RoadRemedies
 from geoslope.corridor.rows import Row, labelled_slides
 from geoslope.corridor.slip_record import SlipRecord
 from geoslope_io.drawing.sheets.section_sheets import SectionSheets
@@ -21,13 +22,16 @@ from geoslope_io.report.workbook import write_workbook
 from geoslope_io.results.cross_sections import solved_section
 from geoslope_io.results.drawing_set import DrawingSet, drawing_set
 from geoslope_io.results.geopackage import GeoPackage
-from geoslope_io.results.layers import batter_feature, mapped_row, reach_feature
+from geoslope_io.results.layers import batter_feature, mapped_row, reach_feature, remedy_features
 from geoslope_io.results.reader import open_results
 from geoslope_io.results.road import read_road
 from geoslope_io.writers.overlay_dxf import write_overlay
+from geoslope_io.writers.remedy_keys import chosen_keys
 from geoslope_io.writers.tables import write_table
 
-_RESULT_FILES = r"results\.(gpkg|csv|xlsx)|(results|plan|long_section)(_\d+)?\.dxf|overlay\.dxf|report\.html"
+_RESULT_FILES = (
+    r"results\.(gpkg|csv|xlsx)|(results|plan|long_section)(_\d+)?\.dxf|overlay\.dxf|report\.html|remedies\.toml"
+)
 
 
 def is_result_file(name: str) -> bool:
@@ -37,14 +41,14 @@ def is_result_file(name: str) -> bool:
 @contextmanager
 def writing_run(
     folder: Path, project: Project, checksums: dict[str, str], origin: Mapping[str, Any] | None = None
-) -> Iterator[Callable[[list[Row]], None]]:
-    """Gives a function to call with the rows of each station in turn."""
+) -> Iterator[RunFiles]:
+    """What it gives takes the rows of each station in turn, and then the designs."""
     sheets = SectionSheets(project.stationery, project.keys.materials, project.section_width)
     with drawing_set(folder / "results.dxf", project.stationery, sheets) as drawings:
         with plain_path(folder / "results.gpkg") as path:
             geopackage = GeoPackage(path, project, checksums, origin or {})
-            files = _RunFiles(folder, project, geopackage, drawings)
-            yield files.add
+            files = RunFiles(folder, project, geopackage, drawings)
+            yield files
             files.finish()
             with open_results(path) as reader:
                 road, stored = read_road(reader), reader.reaches()
@@ -57,26 +61,31 @@ def writing_run(
             write_page(folder / "report.html", reader, project.keys.document)
 
 
-class _RunFiles:
+class RunFiles:
     def __init__(self, folder: Path, project: Project, geopackage: GeoPackage, drawings: DrawingSet) -> None:
         self._folder, self._project, self._geopackage, self._drawings = folder, project, geopackage, drawings
         self._factors: list[RowFactor] = []
-        self._cuts: list[CutSide] = []
         self._overlaid: list[list[SlipRecord]] = []
 
     def add(self, rows: list[Row]) -> None:
         self._geopackage.add_section([mapped_row(self._project, row) for row in rows])
         self._drawings.add(solved_section(rows))
         self._factors += [RowFactor(row.station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
-        if self._project.keys.studies.batter:
-            self._cuts += [CutSide.of(row) for row in rows if row.governing]
         if isinstance(self._project, SheetProject):
             self._overlaid.append(labelled_slides(rows))
+
+    def add_designs(self, cuts: Sequence[CutReach], remedies: RoadRemedies | None) -> None:
+        project = self._project
+        self._geopackage.add_features(batter_feature(project, cut) for cut in cuts)
+        if remedies is not None:
+            self._geopackage.add_features(
+                each for reach in remedies.reaches for each in remedy_features(project, reach)
+            )
+            (self._folder / "remedies.toml").write_text(chosen_keys(remedies.reaches, project.units), encoding="utf-8")
 
     def finish(self) -> None:
         project = self._project
         self._geopackage.add_features(reach_feature(project, reach) for reach in reaches(self._factors))
-        self._geopackage.add_features(batter_feature(project, cut) for cut in cut_reaches(self._cuts))
         self._geopackage.finish()
         if isinstance(project, SheetProject):
             sections = [

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import rasterio
 
-from geoslope.corridor.batch import Executor, Solved, solve_all
-from geoslope.corridor.bounded_rows import rows_to_bound
-from geoslope.corridor.reaches import RowFactor
 from geoslope.corridor.station_model import StationModel
 from geoslope.digests import digest_of
 from geoslope.errors import InputError
@@ -22,10 +19,10 @@ from geoslope_io.project.loading import open_project
 from geoslope_io.results.origin import origin_of, other_project
 from geoslope_io.results.run_results import Results, read_results
 from geoslope_io.runner.cache import ResultCache, open_cache
+from geoslope_io.runner.designs import Progress, RoadSolver
 from geoslope_io.runner.executors import open_executor
 from geoslope_io.runner.output_files import is_result_file, writing_run
 
-Progress = Callable[[int, int], None]
 # GDAL's default, a twentieth of the machine's memory, would fill with tiles that the road has passed.
 _RASTER_CACHE_BYTES = 64 * 2**20
 
@@ -58,7 +55,7 @@ def run(
     workers : int, optional
         How many sections to solve at once. The default is the number of cores. No result depends on it.
     progress : callable, optional
-        It is called with the number of sections done and their total. Those that are given bounds count twice.
+        It is called with the number of sections done and their total. Bounds and remedies add to the total.
     scheduler : str, optional
         The address of a dask cluster to solve on, in place of `workers`.
 
@@ -111,42 +108,18 @@ def run_to_files(
             if _is_current(cache, project, inputs):
                 progress(total, total)
                 return Finished(folder, total)
-            fingerprint, is_sound, reused = _Fingerprint(inputs), True, 0
+            fingerprint, reused = _Fingerprint(inputs), 0
             with staged(folder, cache.folder) as scratch:
-                with opening as executor, writing_run(scratch, project, checksums, origin) as write:
-                    for solved in _solved(project, executor, cache, progress):
-                        write(solved.rows)
+                with opening as executor, writing_run(scratch, project, checksums, origin) as files:
+                    solver = RoadSolver(project, executor, cache, progress)
+                    for solved in solver.solved():
+                        files.add(solved.rows)
                         fingerprint.add(solved.rows[0].model)
                         reused += solved.is_cached
-                        is_sound &= not solved.has_internal_error
+                    files.add_designs(solver.cuts, solver.remedies)
                 names = [file.name for file in scratch.iterdir()]
-            _note_files(cache, names, fingerprint, is_sound)
+            _note_files(cache, names, fingerprint, solver.is_sound)
             return Finished(folder, reused)
-
-
-def _solved(project: Project, executor: Executor, cache: ResultCache, progress: Progress) -> Iterator[Solved]:
-    """Each station in order. Bounds go to the rows that matter most, so all are searched before any is written."""
-    settings, total = project.settings, len(project.stations)
-    if settings.studies.bounds is None:
-        for done, solved in enumerate(solve_all(project.station_models(), settings, executor, cache), 1):
-            yield solved
-            progress(done, total)
-        return
-    factors, fresh = list[RowFactor](), set[str]()
-    for done, solved in enumerate(solve_all(project.station_models(), settings, executor, cache)):
-        factors += [RowFactor(row.station, row.side, row.scenario, row.fos, row.target_fos) for row in solved.rows]
-        fresh.update([] if solved.is_cached else [solved.rows[0].station.id])
-        progress(done, total)  # One short, as the run is not over.
-    bounded = rows_to_bound(factors, settings)
-    if bounded:
-        progress(total, total + len(bounded))
-    # These go by themselves, as they lie too far apart to share the workers while the rest stream past.
-    for done, solved in enumerate(solve_all(map(project.model_of, bounded), settings, executor, cache, bounded)):
-        fresh.update([] if solved.is_cached else [solved.rows[0].station.id])
-        progress(total + done, total + len(bounded))
-    for solved in solve_all(project.station_models(), settings, executor, cache, bounded):
-        yield solved._replace(is_cached=solved.is_cached and solved.rows[0].station.id not in fresh)
-    progress(total + len(bounded), total + len(bounded))
 
 
 def _inputs_digest(project: Project, files: object) -> str:

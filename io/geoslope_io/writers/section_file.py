@@ -40,20 +40,20 @@ def write_section(section: Section, path: PathLike) -> None:
     True
     """
     with replacing(path) as scratch:
-        scratch.write_text(_table({"format": FORMAT} | section_keys(section), ""), encoding="utf-8")
+        scratch.write_text(toml_text({"format": FORMAT} | section_keys(section)), encoding="utf-8")
 
 
-def _table(keys: dict[str, Any], name: str) -> str:
+def toml_text(keys: dict[str, Any], name: str = "") -> str:
     """tomli_w spells keys and values, but would give every coordinate a line of its own."""
     plain, nested = "", ""
     for key, value in keys.items():
         spelt = tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
         path = f"{name}.{spelt}".lstrip(".")
         if isinstance(value, dict):
-            body = _table(value, path)
+            body = toml_text(value, path)
             nested += body if body.startswith("\n") or not body else f"\n[{path}]\n{body}"
         elif value and isinstance(value, list) and isinstance(value[0], dict):
-            nested += "".join(f"\n[[{path}]]\n{_table(entry, path)}" for entry in value)
+            nested += "".join(f"\n[[{path}]]\n{toml_text(entry, path)}" for entry in value)
         else:
             plain += f"{spelt} = {value!r}\n" if isinstance(value, list) else tomli_w.dumps({key: value})
     return plain + nested

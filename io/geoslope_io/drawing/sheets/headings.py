@@ -12,6 +12,7 @@ from geoslope_io.drawing.glossary import MEANINGS
 from geoslope_io.drawing.section import worst_first
 from geoslope_io.drawing.shapes import Box, Shape, text_at
 from geoslope_io.drawing.sheets.sheet import text_height, text_width, wrapped
+from geoslope_io.drawing.supports import remedy_notes
 
 # Its rank, its role and its words. Where room is short, the lowest ranks are kept.
 Sentence = tuple[int, str, str]
@@ -51,6 +52,7 @@ def sentences(sides: Sequence[Side], notes: Iterable[str]) -> Iterator[Sentence]
     if any(side.slide and side.slide.is_overdesign for side in sides):
         yield 5, "note", "ODF is the overdesign factor, which is found with design values."
     yield from ((5, "note", note) for note in notes)
+    yield from ((5, "note", note) for note in remedy_notes([side.slide for side in sides if side.slide]))
 
 
 def heading(

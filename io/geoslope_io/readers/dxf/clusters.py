@@ -135,6 +135,8 @@ def _share_out(roles: Roles, clusters: list[Cluster]) -> None:
     boxes = np.array([cluster.bounds for cluster in clusters])
     for stroke, box in zip(roles.boundaries, boxes_of(roles.boundaries), strict=True):
         clusters[nearest_above(boxes, np.array([box[::2].mean(), box[1]]))].roles.boundaries.append(stroke)
+    for stroke in roles.supports:
+        clusters[nearest_above(boxes, stroke.points.mean(axis=0))].roles.supports.append(stroke)
     for label in roles.labels:
         clusters[nearest_above(boxes, label.at)].roles.labels.append(label)
     for name in ("water", "centrelines"):

@@ -26,6 +26,7 @@ _USUAL = {
     "centreline": ("*centre?line*", "*centreline*", "*center?line*", "*centerline*", "cl"),
 }
 _LIKE_WATER = re.compile(r"water|piezo|phreat|^gw[tl]?$|^wt$|水位")
+_LIKE_SUPPORTS = re.compile(r"nail|anchor|geogrid|geotex|tieback|\bpiles?\b|support")
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Roles:
     boundaries: list[Stroke] = field(default_factory=list)
     water: list[Stroke] = field(default_factory=list)
     centrelines: list[Stroke] = field(default_factory=list)
+    supports: list[Stroke] = field(default_factory=list)
     others: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     stations: list[Label] = field(default_factory=list)
@@ -49,18 +51,24 @@ def plain(name: str) -> str:
     return re.sub(r'[\s<>/\\":;?*|=`,_-]+', "_", unicodedata.normalize("NFC", name).casefold()).strip("_")
 
 
-def _matching(layers: Iterable[str], patterns: Sequence[str]) -> set[str]:
+def matching(layers: Iterable[str], patterns: Sequence[str]) -> set[str]:
     wanted = [pattern.casefold() for pattern in patterns]
     return {name for name in layers if any(name.casefold() == p or fnmatchcase(name.casefold(), p) for p in wanted)}
 
 
 def sort_by_role(
-    drawing: Drawing, keys: DrawingKeys, materials: Sequence[str], chords: Chords, notices: list[Notice]
+    drawing: Drawing,
+    keys: DrawingKeys,
+    materials: Sequence[str],
+    chords: Chords,
+    notices: list[Notice],
+    supports: Sequence[str] = (),
 ) -> Roles:
-    """Its points still have their z."""
+    """Its points still have their z. `supports` are the layers that those are drawn on."""
     named = {role: getattr(keys, role) for role in (*_USUAL, "labels", "stations") if getattr(keys, role)}
     # A wildcard does not wake a hidden layer; only its own name does.
     woken = {pattern.casefold() for patterns in named.values() for pattern in patterns}
+    woken |= {pattern.casefold() for pattern in supports}
     soils = {plain(name) for name in materials}
     content = flatten(drawing, woken, chords, lambda layer: plain(layer) in soils)
     strokes, texts = content.strokes, [label for label in content.labels if label.text]
@@ -68,18 +76,23 @@ def sort_by_role(
     drawn = {stroke.layer for stroke in strokes} | content.layers("damaged")
     layers = drawn | {label.layer for label in content.labels}
     for role, patterns in named.items():
-        if not _matching(layers, patterns):
+        if not matching(layers, patterns):
             raise InputError(
                 f"drawing.{role}: nothing is drawn on {' or '.join(patterns)}; {suggest(patterns[0], sorted(layers))}"
                 + content.unseen()
             )
 
+    for pattern in (pattern for pattern in supports if not matching(drawn, [pattern])):
+        mend = suggest(pattern, sorted(drawn))
+        raise InputError(f"supports.drawn_on: no line is drawn on {pattern}; {mend}{content.unseen()}")
+
     material_of = {layer: name for layer in layers for name in materials if plain(layer) == plain(name)}
-    chosen = {role: _matching(layers, patterns) for role, patterns in named.items()}
-    taken = set().union(*(chosen.get(role, ()) for role in _USUAL))
+    chosen = {role: matching(layers, patterns) for role, patterns in named.items()}
+    supporting = matching(drawn, supports)
+    taken = supporting.union(*(chosen.get(role, ()) for role in _USUAL))
     for role, patterns in _USUAL.items():
         if role not in named:
-            chosen[role] = _matching(drawn - taken - material_of.keys(), patterns)
+            chosen[role] = matching(drawn - taken - material_of.keys(), patterns)
             taken |= chosen[role]
             guessed = sorted(name for name in chosen[role] if not name.casefold().startswith(_OWN_PREFIX))
             if guessed:
@@ -90,7 +103,7 @@ def sort_by_role(
 
     ranks: list[set[str]] = []
     for pattern in keys.ground or ("*",):
-        ranks.append(_matching(chosen["ground"], [pattern]).difference(*ranks))
+        ranks.append(matching(chosen["ground"], [pattern]).difference(*ranks))
     regional = material_of.keys() - chosen["ground"] - chosen["water"]
     roles = Roles(
         grounds=[on(rank) for rank in ranks if rank],
@@ -98,6 +111,7 @@ def sort_by_role(
         boundaries=on(chosen["boundaries"] - regional - chosen["water"] - (ranks[0] if len(ranks) == 1 else set())),
         water=on(chosen["water"]),
         centrelines=on(chosen["centreline"]),
+        supports=on(supporting),
         others=on(drawn - taken - regional),
         labels=[
             text
@@ -110,9 +124,9 @@ def sort_by_role(
     )
     _report_left_out(content.layers("hidden"), drawn - taken - regional, bool(roles.water), notices)
     noted = {layer for _, _, layer in content.noted}
-    meant = _matching(noted, [pattern for role in _USUAL for pattern in named.get(role, _USUAL[role])])
+    meant = matching(noted, [pattern for role in _USUAL for pattern in named.get(role, _USUAL[role])])
     content.report(taken | meant | {layer for layer in noted if plain(layer) in soils}, notices)
-    below = _matching(noted, [pattern for role in ("water", "boundaries") for pattern in named.get(role, _USUAL[role])])
+    below = matching(noted, [pattern for role in ("water", "boundaries") for pattern in named.get(role, _USUAL[role])])
     if lost := content.listed("unread", below | {layer for layer in noted if plain(layer) in soils}):
         text = f"Water or strata may be missing, as these could not be read: {lost}. Explode or delete them in CAD."
         notices.append(Notice("doubtful_drawing", text))
@@ -135,6 +149,9 @@ def _report_left_out(hidden: set[str], unused: set[str], has_water: bool, notice
                 f'set water = "{wet[0]}" under [drawing].',
             )
         )
+    if held := sorted(name for name in unused if _LIKE_SUPPORTS.search(name.casefold())):
+        mend = f'To use it, set drawn_on = "{held[0]}" under [[supports]].'
+        notices.append(Notice("unused_layers", f"Layer {held[0]} looks like supports, but is not used. {mend}"))
     for names, why in ((hidden, "frozen or switched off"), (unused, "neither a material nor named under [drawing]")):
         if names:
             notices.append(Notice("unused_layers", f"Left out, as {why}: layer {', '.join(sorted(names))}."))

@@ -54,6 +54,7 @@ class DrawnSection:
     original_ground: Array | None = None
     water: Array | None = None
     strata: GroundKeys | None = None
+    supports: list[Stroke] = field(default_factory=list)
     inferred: list[InferredLine] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -73,13 +74,14 @@ class DrawingReader:
     notices: list[Notice]
     bottom: float | None = None
     fill: str | None = None
+    supports: Sequence[str] = ()  # the layers that they are drawn on
 
     def read(self, on_sheet: bool) -> list[DrawnSection]:
         """In order of chainage. Unless `on_sheet`, there must be just one."""
         drawing = read_drawing(self.path, self.notices)
         with errors_at(self.path):
             cropped = cropping_notices(drawing)
-            restore_own_layers(drawing, self.keys.layers())
+            restore_own_layers(drawing, [*self.keys.layers(), *self.supports])
             notices: list[Notice] = []
             guess = max(self.keys.scale or (1.0,))
             placed, has_curves = self._placed(drawing, guess, on_sheet, notices)
@@ -113,7 +115,7 @@ class DrawingReader:
     ) -> tuple[list[tuple[DrawnSection, Cluster]], bool]:
         """Each section with its lines, which are not yet mended; and whether any is curved."""
         chords = Chords(CHORD_ERROR / UNITS[self.units].metres / scale, _TURN)
-        roles = sort_by_role(drawing, self.keys, self.materials, chords, notices)
+        roles = sort_by_role(drawing, self.keys, self.materials, chords, notices, self.supports)
         roles, is_profile = laid_flat(roles, self.keys.levels, self._tolerance / scale, notices)
         labelled = {parse_station(label.text) for label in roles.stations} - {None}
         clusters = split(roles, notices, len(labelled) if on_sheet else 1)
@@ -188,6 +190,7 @@ class DrawingReader:
 
         wanted = [(rank, "the ground") for rank in roles.grounds] + [(roles.water, "the water table")]
         grounds = _each_as_one_line([(placed(strokes), name) for strokes, name in wanted if strokes], repairs)
+        drawn.supports = [stroke.moved(placement.to_section) for stroke in roles.supports]
         drawn.water = grounds.pop() if roles.water else None
         if grounds:
             drawn.ground, drawn.original_ground = _overlaid(grounds), grounds[-1] if len(grounds) > 1 else None

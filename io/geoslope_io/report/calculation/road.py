@@ -14,7 +14,7 @@ from reportlab.platypus import Flowable, KeepTogether
 from geoslope_io.drawing.figures import factors_figure
 from geoslope_io.drawing.sheets.location_plan import location_plan
 from geoslope_io.readers.document_keys import DocumentKeys
-from geoslope_io.report.basis import basis, bounds_table, stretch_table, warning_counts
+from geoslope_io.report.basis import ABOUT_REMEDIES, basis, bounds_table, remedy_table, stretch_table, warning_counts
 from geoslope_io.report.calculation.figures import WIDTH, PanelFigure, chart
 from geoslope_io.report.calculation.pages import write_pages
 from geoslope_io.report.calculation.slope import Slope
@@ -74,6 +74,9 @@ def _front(reader: ResultsReader, chosen: Sequence[StoredRow], scope: str) -> It
     for stretches in (stretch_table(reader, "reaches"), stretch_table(reader, "batters"), bounds_table(reader)):
         if stretches.rows:
             yield from titled(stretches.title, table(stretches.header, stretches.rows, [1] * len(stretches.header)))
+    if (remedies := remedy_table(reader)).rows:
+        listing = table(remedies.header, remedies.rows, (1.5, 1.2, 1, 0.8, 1.3, 0.9, 4))
+        yield from titled(remedies.title, paragraph(ABOUT_REMEDIES), listing)
     counts = [
         (rank, kind.replace("_", " "), meaning, str(count)) for kind, count, rank, meaning in warning_counts(reader)
     ]

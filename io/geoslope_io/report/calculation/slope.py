@@ -23,6 +23,7 @@ from geoslope_io.drawing.section import legend_of
 from geoslope_io.drawing.sheets.cross_section import CrossSection
 from geoslope_io.drawing.sheets.headings import Side
 from geoslope_io.drawing.slide import enlarged, overview
+from geoslope_io.drawing.supports import support_table
 from geoslope_io.report.calculation.figures import REDUCTION, WIDTH, PanelFigure, chart
 from geoslope_io.report.calculation.slice_tables import LAMBDA, SliceSums, close_slices
 from geoslope_io.report.calculation.typesetting import Chapter, heading, paragraph, table, titled
@@ -44,6 +45,11 @@ _BOUNDS = (
     "the soil has stresses that balance the loads and nowhere exceed that strength. Divided by the upper bound, it has "
     "a mechanism in which the loads do more work than it can absorb. The purple line in the figure above outlines the "
     "soil that moves. Both bounds take the soil to be perfectly plastic, and to dilate at its friction angle."
+)
+_SUPPORTS = (
+    "Each force is the least of the support's own capacity, its head with the bond in front of the surface "
+    "(stripping), and the bond behind it (pull-out), over its spacing. A passive one is divided by F. It acts on the "
+    "base where the surface crosses it, as a slice of no width. Facings and corrosion are not designed."
 )
 _FIGURE = WIDTH / REDUCTION
 
@@ -82,6 +88,7 @@ def slope_pages(slope: Slope, appendix: str) -> Iterator[Flowable]:
     yield from _inputs(slope, appendix)
     yield from titled("Result", table(("Item", "Value"), slope.facts, (1, 2)))
     yield from titled("Bounds", paragraph(_BOUNDS)) if slope.slide.bounds else ()
+    yield from _supports(slope)
     yield from _modes(slope)
     try:
         solution = slope.solve()
@@ -120,6 +127,19 @@ def _inputs(slope: Slope, appendix: str) -> Iterator[Flowable]:
     values.append(("Coordinates", f"See {appendix}."))
     title = f"Inputs: {DESIGN_VALUES}" if slope.slide.is_overdesign else "Inputs"
     yield from titled(title, table(("Item", "Value"), values, (1, 2), swatches=[entry.colour for entry in legend]))
+
+
+def _supports(slope: Slope) -> list[Flowable]:
+    if not slope.slide.supports:
+        return []
+    header, *rows = support_table(slope.section, slope.slide.supports)
+    supports = [slope.section.supports[each.number - 1] for each in slope.slide.supports]
+    ends = [tuple("({:.2f}, {:.2f})".format(*end) for end in support.ends) for support in supports]
+    rows = [(*row[:2], *own, *row[2:]) for row, own in zip(rows, ends, strict=True)]
+    listing = table(
+        (*header[:2], "Head", "Tail", *header[2:]), rows, (0.7, 1.3, 1.4, 1.4, 0.9, 1, 1.2, 1.4), numbers_from=5
+    )
+    return titled("Supports", paragraph(_SUPPORTS), listing)
 
 
 def _against(fos: float, slide: SlipRecord) -> str:

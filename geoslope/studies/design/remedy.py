@@ -1,0 +1,211 @@
+"""The options for one reach, or for one section: the designs that each may take, and what the least one costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from geoslope.model.units import Units
+from geoslope.studies.design.remedy_keys import AnchorChoices, Bar, NailChoices, OptionName, RemedyStudy
+from geoslope.studies.design.sizing import Asking, Sized, Sizing
+from geoslope.studies.design.trials import Finding
+from geoslope.studies.design.works.base import Extent, Site, Work
+from geoslope.studies.design.works.dewatering import Dewatering
+from geoslope.studies.design.works.earthworks import Berm, Regrade
+from geoslope.studies.design.works.support_pattern import SupportPattern
+from geoslope.studies.parameters import has_pond
+
+OPTIONS: tuple[OptionName, ...] = get_args(OptionName)
+NOT_DESIGNED = "Facings, heads, corrosion protection, drains and the stages of construction are not designed."
+# A design passes by this share, so that another search of the same slope does not find it just short.
+SPARE = 0.005
+_BATTER_STEP = 0.05
+
+
+class _Usual(NamedTuple):
+    step: float  # of a berm's height, and of the water's level
+    berm_widths: tuple[float, ...]
+    keep_clear: float
+    lowering: float
+
+
+_USUAL = {"m": _Usual(0.25, (2.0, 5.0, 10.0), 4.0, 10.0), "ft": _Usual(1.0, (6.0, 15.0, 30.0), 13.0, 30.0)}
+
+
+class Member(NamedTuple):
+    """A section of a reach, and the length of road that it stands for."""
+
+    name: str
+    site: Site
+    length: float
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    name: str
+    outcome: Literal["meets", "unproven", "not_enough", "not_tried"]
+    design: str = ""
+    reason: str = ""
+    work: Work | None = None
+    worst: Finding | None = None
+    worst_section: str | None = None
+    quantity: float | None = None
+    supports: float | None = None
+    cost: float | None = None
+    extents: Sequence[Extent] = ()  # on each section
+    is_chosen: bool = False
+
+    def sentence(self, units: Units, per: str = "") -> str:
+        """`per` follows the quantity and the cost."""
+        name = self.name.capitalize() + " (chosen)" * self.is_chosen
+        if self.work is None or self.worst is None:
+            return f"{name}: {self.design or self.reason}"
+        cost = "" if self.cost is None else f", costing {self.cost:,.0f}"
+        amount = f"{self.quantity:,.{1 if per else 0}f} {self.work.unit.format(length=units.length)}{cost}{per}"
+        return f"{name}: {self.design}; F = {self.worst.fos:.3f}; {amount}. {self.reason}".strip()
+
+
+def _steps(first: float, last: float, step: float) -> list[float]:
+    return (
+        (step * np.arange(max(math.ceil(first / step - 1e-6), 1), math.floor(last / step + 1e-6) + 1)).round(6).tolist()
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Remedies:
+    study: RemedyStudy
+    members: Sequence[Member]
+    order: Sequence[int]  # of the members, from the likeliest to govern
+
+    @property
+    def units(self) -> Units:
+        return self.members[0].site.units
+
+    def names(self) -> list[OptionName]:
+        return [name for name in OPTIONS if name != "anchors" or self.study.anchors]
+
+    def sized(self, name: OptionName, spare: float = SPARE) -> Asking[Option]:
+        if reason := self._why_not(name):
+            return Option(name, "not_tried", reason=reason)
+        sized = yield from Sizing(self._ladders(name), cache(self._size), self.order, spare).least()
+        return self._option(name, sized) if sized.is_enough else self._miss(name, sized)
+
+    def obstacle(self, work: Work, extent: Extent, site: Site) -> str:
+        """Why a work cannot be built on a section that has grown as wide as it can."""
+        if isinstance(work, Regrade | Berm) and extent.beyond_edges:
+            return "would not meet the ground within the section"
+        if isinstance(work, Berm) and site.is_on_road and extent.lines:
+            clear, side = self.study.berm.keep_clear, 1 if site.span[0] == 0 else -1
+            clear = _USUAL[self.units.length].keep_clear if clear is None else clear
+            if (side * extent.lines[0][:, 0]).min() < clear:
+                return f"would come within {clear:g} {self.units.length} of the centreline"
+        return ""
+
+    def _why_not(self, name: OptionName) -> str:
+        sites = {member.name: member.site for member in self.members}
+        if name == "dewatering":
+            if pond := next((each for each, site in sites.items() if has_pond(site.section)), None):
+                return f"Water stands above the ground at {pond}, and a pond is not lowered."
+            is_wet = any(site.section.water.table or site.water_tables for site in sites.values())
+            return "" if is_wet else "There is no water table to lower. A material's ru is not changed."
+        if getattr(self.study, name) is None:
+            return f"List the lengths, spacings and bars to try under [studies.remedy.{name}]."
+        for section, site in sites.items():
+            if site.face is None:
+                return f"No face was found at {section}."
+            if name == "regrade" and any(
+                site.span[0] <= each.head[0] <= site.span[1] for each in site.section.supports
+            ):
+                return f"It would take away the supports at {section}."
+        return "" if self._ladders(name)[0] else "The face is already as flat as the flattest batter to try."
+
+    def _ladders(self, name: OptionName) -> list[list[Work]]:
+        study, usual = self.study, _USUAL[self.units.length]
+        faces = [member.site.face for member in self.members if member.site.face]
+        if name == "dewatering":
+            most = study.dewatering.most or usual.lowering
+            return [[Dewatering(lowering=each) for each in _steps(0, most, usual.step) or [most]]]
+        if name == "regrade":
+            keys = study.regrade.model_dump(exclude={"rate", "flattest"}, exclude_none=True)
+            # Benches flatten a face as a whole, so its lifts may be much steeper than it is.
+            steepest = 0 if study.regrade.bench_height else min(face.run / face.height for face in faces)
+            return [[Regrade(batter=each, **keys) for each in _steps(steepest, study.regrade.flattest, _BATTER_STEP)]]
+        if name == "berm":
+            keys = study.berm.model_dump(include={"material", "batter"}, exclude_none=True)
+            heights = _steps(0, max(face.height for face in faces), usual.step)
+            widths = study.berm.widths or usual.berm_widths
+            return [[Berm(height=height, width=width, **keys) for height in heights] for width in widths]
+        choices: NailChoices = getattr(study, name)
+        keys = choices.model_dump(exclude={"lengths", "spacings", "bars", "head_rate"}, exclude_none=True)
+        keys["type"] = "grouted-anchor" if isinstance(choices, AnchorChoices) else "nail"
+        return [
+            [
+                SupportPattern(length=length, spacing=spacing, row_spacing=spacing, tensile_capacity=capacity, **keys)
+                for length in sorted(set(choices.lengths))
+            ]
+            for spacing in sorted(set(choices.spacings))
+            for capacity in sorted({bar.tensile_capacity for bar in choices.bars})
+        ]
+
+    def _size(self, work: Work) -> float:
+        """Its quantity. A bar's weight is taken to follow its capacity."""
+        if isinstance(work, Regrade | Dewatering):  # They have one family, and so nothing to be compared with.
+            return 0.0
+        quantity = sum(member.length * work.extent(member.site).quantity for member in self.members)
+        return quantity * (work.tensile_capacity or 1.0) if isinstance(work, SupportPattern) else quantity
+
+    def _bar(self, name: OptionName, work: SupportPattern) -> Bar:
+        bars: Sequence[Bar] = getattr(self.study, name).bars
+        alike = (bar for bar in bars if bar.tensile_capacity == work.tensile_capacity)
+        return min(alike, key=lambda bar: math.inf if bar.rate is None else bar.rate)
+
+    def _design(self, name: OptionName, work: Work) -> str:
+        bar = self._bar(name, work).name if isinstance(work, SupportPattern) else ""
+        return f"{bar}, " * bool(bar) + work.summary(self.units)
+
+    def _option(self, name: OptionName, sized: Sized) -> Option:
+        work, choices, extents = sized.work, getattr(self.study, name), [each.extent for each in sized.trials.values()]
+        quantity, count = (
+            np.array([member.length for member in self.members]) @ [(each.quantity, each.supports) for each in extents]
+        ).tolist()
+        has_bars = isinstance(work, SupportPattern)
+        rate = self._bar(name, work).rate if isinstance(work, SupportPattern) else choices.rate
+        cost = None if rate is None else rate * quantity + (choices.head_rate * count if has_bars else 0.0)
+        option = Option(name, "meets", self._design(name, work), work=work, quantity=quantity, cost=cost)
+        findings = [(self.members[n].name, each) for n, trial in sized.trials.items() for each in trial.findings]
+        return judged(replace(option, supports=count if has_bars else None, extents=extents), findings)
+
+    def _miss(self, name: OptionName, sized: Sized) -> Option:
+        ((number, trial),) = sized.trials.items()
+        design, section = self._design(name, sized.work), self.members[number].name
+        if not trial.findings:
+            return Option(name, "not_enough", reason=f"Even the least ({design}) {trial.obstacle} at {section}.")
+        worst = trial.worst
+        gives = f"has no result ({worst.message})" if math.isnan(worst.fos) else f"gives {worst.fos:.3f}"
+        reason = f"The best that was tried ({design}) {gives} at {section} in {worst.scenario}"
+        reason += f", against {worst.target_fos:g}" + ", and that may be too high" * (worst.fos >= worst.target_fos)
+        reason += f". Any more {sized.obstacle}." if sized.obstacle else "."
+        return Option(name, "not_enough", reason=reason, worst=worst, worst_section=section)
+
+
+def judged(option: Option, findings: Sequence[tuple[str, Finding]]) -> Option:
+    """With the lowest of its findings, each of which follows the name of its section, and any doubt."""
+    section, worst = min(findings, key=lambda pair: pair[1].fos / pair[1].target_fos)
+    doubts = dict.fromkeys(kind.replace("_", " ") for _, each in findings for kind in each.doubts)
+    reason = f"Unproven, as a factor may be too high: {', '.join(doubts)}." if doubts else ""
+    return replace(option, outcome="unproven" if doubts else "meets", reason=reason, worst=worst, worst_section=section)
+
+
+def with_choice(options: Sequence[Option], asked: str | None) -> list[Option]:
+    """That which is asked for, or else the cheapest. One that is proved comes before one that is not."""
+
+    def rank(option: Option) -> tuple[bool, bool, float]:
+        return option.name != asked, option.outcome != "meets", math.inf if option.cost is None else option.cost
+
+    chosen = min((option for option in options if option.work), key=rank, default=None)
+    return [replace(option, is_chosen=option is chosen) for option in options]

@@ -1,0 +1,49 @@
+"""A project's supports, earthworks, dewatering and loads, each placed on the road."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from geoslope.corridor.stationing import Station
+from geoslope.corridor.zones import Zone
+from geoslope.errors import Notice
+from geoslope.studies.design.remedy_keys import RemedyStudy
+from geoslope.studies.design.works.earthworks import Earthwork
+from geoslope_io.project.keys import ProjectKeys
+from geoslope_io.readers.works_keys import BermKeys, DewateringKeys, RegradeKeys, RoadSupportKeys
+
+WorkKeys = RegradeKeys | RoadSupportKeys | BermKeys | DewateringKeys
+
+
+def fill_of(keys: ProjectKeys) -> str:
+    return keys.terrain.fill or (keys.layers[0].material if keys.layers else next(iter(keys.materials)))
+
+
+def listed_works(keys: ProjectKeys) -> Iterator[tuple[str, WorkKeys]]:
+    """Each after its place in the file. Supports that are drawn belong to their section, and are not among them."""
+    for table in ("regrades", "supports", "berms", "dewatering"):
+        for number, work in enumerate(getattr(keys, table), 1):
+            if isinstance(work, Earthwork) and work.material is None:
+                work = work.replace(material=fill_of(keys))
+            if not (isinstance(work, RoadSupportKeys) and work.drawn_on):
+                yield f"{table}[{number}]", work
+
+
+def remedy_study(keys: ProjectKeys) -> RemedyStudy | None:
+    """With what it leaves out taken from the project's fill and its template."""
+    study, design = keys.studies.remedy, keys.design
+    if study is None:
+        return None
+    regrade = study.regrade.replace(material=study.regrade.material or fill_of(keys))
+    berm = study.berm.replace(material=study.berm.material or fill_of(keys))
+    if design and design.bench_height and regrade.bench_height is None:
+        regrade = regrade.replace(bench_height=design.bench_height, bench_width=design.bench_width)
+    if design and design.width and berm.keep_clear is None:
+        berm = berm.replace(keep_clear=design.width / 2)
+    return study.replace(regrade=regrade, berm=berm)
+
+
+def unused(place: str, zone: Zone, stations: list[Station]) -> list[Notice]:
+    if not stations or any(zone.offsets(station) for station in stations):
+        return []
+    return [Notice("unused", f"{place} lies on no section, so it has no effect. Check its chainages and its polygons.")]
