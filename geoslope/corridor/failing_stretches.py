@@ -16,7 +16,7 @@ from geoslope.corridor.sides import SIDES
 from geoslope.corridor.stationing import Station
 from geoslope.corridor.zones import Zone
 from geoslope.studies.design.trials import KnownSlide
-from geoslope.studies.design.works.base import Work
+from geoslope.studies.design.works.base import Design
 from geoslope.studies.scenarios import Scenario
 
 # In metres: a section says nothing of the ground that is further along the road than this.
@@ -58,8 +58,8 @@ class FailingStretch:
     def route(self) -> str:
         return self.members[0].station.route
 
-    def placed(self, work: Work) -> PlacedWork:
-        return PlacedWork(work, Zone({}, self.route, self.chainages), [self.side])
+    def placed(self, design: Design) -> list[PlacedWork]:
+        return [PlacedWork(work, Zone({}, self.route, self.chainages), [self.side]) for work in design]
 
 
 def failing_stretches(sides: Sequence[JudgedSide], spacing: float, metres: float) -> Iterator[FailingStretch]:

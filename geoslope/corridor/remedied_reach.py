@@ -35,8 +35,8 @@ class RemediedReach:
         return next((option for option in self.options if option.is_chosen), None)
 
     @property
-    def placed(self) -> PlacedWork | None:
-        return self.stretch.placed(self.chosen.work) if self.chosen and self.chosen.work else None
+    def placed(self) -> list[PlacedWork]:
+        return self.stretch.placed(self.chosen.works if self.chosen else ())
 
     def force_at(self, section_id: str) -> float:
         """The greatest of its scenarios."""
@@ -56,7 +56,7 @@ class RemediedReach:
     def on_row(self, row: Row, number: int, notes: Sequence[str]) -> Row:
         """Of the reach's section with that number."""
         key, chosen = (row.station.id, row.scenario), self.chosen
-        lines = [line.round(4).tolist() for line in chosen.extents[number].lines] if chosen else []
+        lines = [line.round(4).tolist() for line in chosen.lines[number]] if chosen else []
         slide = row.slide and replace(row.slide, remedy=DrawnRemedy(lines=lines, notes=list(notes)))
         values = {**row.study_values, REQUIRED_FORCE.name: self.forces[key]}
         return replace(row, slide=slide, study_values=values, warnings=(*row.warnings, *self.faults[key]))

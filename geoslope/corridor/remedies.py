@@ -15,11 +15,10 @@ from geoslope.corridor.stationing import Station
 from geoslope.equilibrium.methods import Analysis
 from geoslope.model.section import Section
 from geoslope.studies.design.remedy import SPARE, Member, Option, Remedies, judged, with_choice
-from geoslope.studies.design.remedy_keys import OptionName, RemedyStudy
+from geoslope.studies.design.remedy_keys import RemedyStudy
 from geoslope.studies.design.sizing import Request, answered
 from geoslope.studies.design.trials import Finding, KnownSlide, Trial, refuted
-from geoslope.studies.design.works.dewatering import Dewatering
-from geoslope.studies.design.works.support_pattern import SupportPattern
+from geoslope.studies.design.works.earthworks import Earthwork
 from geoslope.studies.scenarios import Scenario
 
 # Reaches are sized together until they have this many sections, which bounds the memory.
@@ -35,6 +34,7 @@ class _Reach:
     stretch: FailingStretch
     models: Sequence[StationModel]
     remedies: Remedies
+    options: list[Option] = field(default_factory=list)
     known: dict[tuple[type, int], list[KnownSlide]] = field(default_factory=dict)  # by kind of work and section
 
 
@@ -65,11 +65,10 @@ class RemedyDesigner:
             rows = [[row for row in next(forced) if row.side == stretch.side] for _ in own]
             found.append(RemediedReach.of(stretch, rows))
             reaches.append(self._reach(stretch, own, found[-1]))
-        asked = [(reach, name) for reach in reaches for name in reach.remedies.names()]
-        options = self._options(asked, SPARE)
+        self._add_options([(reach, name) for reach in reaches for name in reach.remedies.names()])
+        self._add_options([(reach, name) for reach in reaches for name in reach.remedies.further_names(reach.options)])
         for number, reach in enumerate(reaches):
-            own_options = [option for (owner, _), option in zip(asked, options, strict=True) if owner is reach]
-            found[number] = replace(found[number], options=with_choice(own_options, self.study.choose))
+            found[number] = replace(found[number], options=with_choice(reach.options, self.study.choose))
             on_reach()
         return found
 
@@ -86,11 +85,13 @@ class RemedyDesigner:
         order = sorted(range(len(members)), key=lambda number: -found.force_at(members[number].name))
         return _Reach(stretch, models, Remedies(self.study, members, order))
 
-    def _options(self, asked: Sequence[tuple[_Reach, OptionName]], spare: float) -> list[Option]:
-        return answered(
+    def _add_options(self, asked: Sequence[tuple[_Reach, str]], spare: float = SPARE) -> None:
+        options = answered(
             [reach.remedies.sized(name, spare) for reach, name in asked],
             lambda requests: self._trials([(asked[number][0], request) for number, request in requests]),
         )
+        for (reach, _), option in zip(asked, options, strict=True):
+            reach.options.append(option)
 
     def _trials(self, requests: Sequence[tuple[_Reach, Request]]) -> list[Trial]:
         trials: list[Trial] = []
@@ -118,23 +119,24 @@ class RemedyDesigner:
 
     def _prepared(self, reach: _Reach, request: Request) -> tuple[Trial, StationModel, list[KnownSlide]]:
         """A trial that has neither findings nor an obstacle is yet to be searched."""
-        (work, number), side = request, reach.stretch.side
-        placed = reach.stretch.placed(work)
-        model = reach.models[number].with_works([placed]).one_side(side)
-        known = reach.known.setdefault((type(work), number), list(reach.stretch.members[number].slides))
+        (design, number), side = request, reach.stretch.side
+        placed = reach.stretch.placed(design)
+        model = reach.models[number].with_works(placed).one_side(side)
+        known = reach.known.setdefault((type(design[0]), number), list(reach.stretch.members[number].slides))
         if not isinstance(model.section, Section):
             return Trial(obstacle=f"could not be built ({model.section})"), model, known
-        site, extent = site_of(model.section, model.water_tables, model.station, side), model.extents[placed, side]
-        if obstacle := reach.remedies.obstacle(work, extent, site):
+        site = site_of(model.section, model.water_tables, model.station, side)
+        extents = [model.extents[each, side] for each in placed]
+        if obstacle := reach.remedies.obstacle(design[0], extents[0], site):
             return Trial(obstacle=obstacle), model, known
-        finding = refuted(site, known, self.analysis) if isinstance(work, SupportPattern | Dewatering) else None
-        return Trial([finding] if finding else [], extent), model, known
+        finding = None if isinstance(design[0], Earthwork) else refuted(site, known, self.analysis)
+        return Trial([finding] if finding else [], extents), model, known
 
     def _checked_together(self, found: list[RemediedReach]) -> list[RemediedReach]:
         """Just as a run with the pasted keys would build and search them: from the first width, and on both sides."""
         spares = [list(_GREATER_SPARES) for _ in found]
         while True:
-            works = [reach.placed for reach in found if reach.placed]
+            works = [work for reach in found for work in reach.placed]
             findings = self._findings_with(works)
             short = [number for number, reach in enumerate(found) if reach.placed and _falls_short(reach, findings)]
             if not short:
@@ -156,7 +158,8 @@ class RemedyDesigner:
         other = Option(chosen.name, "not_enough", reason=reason)
         if spare is not None:
             sizing = self._reach(reach.stretch, self._models(reach.stretch), reach)
-            (other,) = self._options([(sizing, name) for name in sizing.remedies.names() if name == chosen.name], spare)
+            self._add_options([(sizing, chosen.name)], spare)
+            (other,) = sizing.options
         options = [other if option is chosen else option for option in reach.options]
         return replace(reach, options=with_choice(options, self.study.choose))
 

@@ -13,8 +13,8 @@ from geoslope.model.schema import Array
 
 # In metres: how closely the ground is followed, the lowest face, and the rise over which its steepness is judged.
 _ROUGHNESS, _LOWEST, _JUDGED_OVER = 0.05, 1.0, 3.0
-# A slope has at least this gradient. Flatter ground within a face is a bench.
-_FLATTEST = 0.15
+# A slope has at least this gradient. Flatter ground within a face is a bench, up to so many metres wide.
+_FLATTEST, _WIDEST_BENCH = 0.15, 8.0
 # Ground belongs to the face while it has this share of the steepest gradient, or has the second gradient itself.
 _SHARE_OF_STEEPEST, _ALWAYS_FACE = 0.7, 0.9
 
@@ -69,7 +69,7 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     slopes = [
         (inward, slope)
         for inward in (1, -1)
-        for slope in _slopes(simple[::inward], _FLATTEST)
+        for slope in _slopes(simple[::inward], _FLATTEST, _WIDEST_BENCH / metres)
         if slope[:, 0].max() >= near[0] and slope[:, 0].min() <= near[1]
     ]
     if not slopes:
@@ -77,7 +77,7 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     # Of two that are equally high, that nearer to x = 0, so that a mirror image has the same.
     inward, slope = max(slopes, key=lambda pair: (round(_rise(pair[1]), 6), -np.abs(pair[1][:, 0]).min()))
     gradient = min(_SHARE_OF_STEEPEST * _steepest(slope, _JUDGED_OVER / metres), _ALWAYS_FACE)
-    face = max(_slopes(slope, max(gradient, _FLATTEST)), key=_rise, default=slope)
+    face = max(_slopes(slope, max(gradient, _FLATTEST), _WIDEST_BENCH / metres), key=_rise, default=slope)
     first, last = sorted(face[[0, -1], 2].astype(int))
     return Face(line[first : last + 1][::inward], inward) if _rise(face) >= _LOWEST / metres else None
 
@@ -86,10 +86,10 @@ def _rise(points: Array) -> float:
     return float(points[-1, 1] - points[0, 1])
 
 
-def _slopes(points: Array, gradient: float) -> Iterator[Array]:
-    """Stretches that rise faster than the gradient. A bench or a dip joins two if it costs less than either gains."""
+def _slopes(points: Array, gradient: float, bench: float) -> Iterator[Array]:
+    """Stretches that rise faster than the gradient. Two are one if a bench or a slighter pause lies between them."""
     run, rise = np.abs(np.diff(points[:, 0])), np.diff(points[:, 1])
-    gains = rise - run * np.where(rise < _FLATTEST * run, _FLATTEST, gradient)
+    gains = np.where((np.abs(rise) < _FLATTEST * run) & (run <= bench), 0.0, rise - gradient * run)
     start = 0
     while (steep := np.flatnonzero(gains[start:] > 0)).size:
         start += int(steep[0])

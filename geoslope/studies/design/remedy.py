@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from geoslope.model.schema import Array
 from geoslope.model.units import Units
 from geoslope.studies.design.remedy_keys import AnchorChoices, Bar, NailChoices, OptionName, RemedyStudy
 from geoslope.studies.design.sizing import Asking, Sized, Sizing
 from geoslope.studies.design.trials import Finding
-from geoslope.studies.design.works.base import Extent, Site, Work
+from geoslope.studies.design.works.base import Design, Extent, Site, Work
 from geoslope.studies.design.works.dewatering import Dewatering
 from geoslope.studies.design.works.earthworks import Berm, Regrade
 from geoslope.studies.design.works.support_pattern import SupportPattern
@@ -25,6 +26,7 @@ NOT_DESIGNED = "Facings, heads, corrosion protection, drains and the stages of c
 # A design passes by this share, so that another search of the same slope does not find it just short.
 SPARE = 0.005
 _BATTER_STEP = 0.05
+WITH_DEWATERING = " and dewatering"
 
 
 class _Usual(NamedTuple):
@@ -51,22 +53,22 @@ class Option:
     outcome: Literal["meets", "unproven", "not_enough", "not_tried"]
     design: str = ""
     reason: str = ""
-    work: Work | None = None
+    works: Design = ()
     worst: Finding | None = None
     worst_section: str | None = None
-    quantity: float | None = None
+    quantity: float | None = None  # of the first work
     supports: float | None = None
     cost: float | None = None
-    extents: Sequence[Extent] = ()  # on each section
+    lines: Sequence[Sequence[Array]] = ()  # on each section
     is_chosen: bool = False
 
     def sentence(self, units: Units, per: str = "") -> str:
         """`per` follows the quantity and the cost."""
         name = self.name.capitalize() + " (chosen)" * self.is_chosen
-        if self.work is None or self.worst is None:
+        if not self.works or self.worst is None:
             return f"{name}: {self.design or self.reason}"
         cost = "" if self.cost is None else f", costing {self.cost:,.0f}"
-        amount = f"{self.quantity:,.{1 if per else 0}f} {self.work.unit.format(length=units.length)}{cost}{per}"
+        amount = f"{self.quantity:,.{1 if per else 0}f} {self.works[0].unit.format(length=units.length)}{cost}{per}"
         return f"{name}: {self.design}; F = {self.worst.fos:.3f}; {amount}. {self.reason}".strip()
 
 
@@ -86,13 +88,28 @@ class Remedies:
     def units(self) -> Units:
         return self.members[0].site.units
 
-    def names(self) -> list[OptionName]:
+    def names(self) -> list[str]:
         return [name for name in OPTIONS if name != "anchors" or self.study.anchors]
 
-    def sized(self, name: OptionName, spare: float = SPARE) -> Asking[Option]:
-        if reason := self._why_not(name):
+    def further_names(self, options: Sequence[Option]) -> list[str]:
+        """If no option is enough by itself, each is tried with the water lowered."""
+        missed = [option.name for option in options if option.outcome == "not_enough"]
+        if any(option.works for option in options) or "dewatering" not in missed:
+            return []
+        return [name + WITH_DEWATERING for name in missed if name != "dewatering"]
+
+    def sized(self, name: str, spare: float = SPARE) -> Asking[Option]:
+        """With dewatering, it is the least work with the water at its lowest, and then the least lowering for that."""
+        main = name.removesuffix(WITH_DEWATERING)
+        if reason := self._why_not(main):
             return Option(name, "not_tried", reason=reason)
-        sized = yield from Sizing(self._ladders(name), cache(self._size), self.order, spare).least()
+        lowerings = self._ladders("dewatering")[0] if main != name else []
+        ladders = [[(work, *lowerings[-1:]) for work in ladder] for ladder in self._ladders(main)]
+        sizing = Sizing(ladders, cache(self._size), self.order, spare)
+        sized = yield from sizing.least()
+        if sized.is_enough and lowerings:
+            ladder = [(sized.design[0], lowering) for lowering in lowerings]
+            sized = yield from Sizing([ladder], lambda _: 0.0, sizing.order, spare).least()
         return self._option(name, sized) if sized.is_enough else self._miss(name, sized)
 
     def obstacle(self, work: Work, extent: Extent, site: Site) -> str:
@@ -106,7 +123,7 @@ class Remedies:
                 return f"would come within {clear:g} {self.units.length} of the centreline"
         return ""
 
-    def _why_not(self, name: OptionName) -> str:
+    def _why_not(self, name: str) -> str:
         sites = {member.name: member.site for member in self.members}
         if name == "dewatering":
             if pond := next((each for each, site in sites.items() if has_pond(site.section)), None):
@@ -124,7 +141,7 @@ class Remedies:
                 return f"It would take away the supports at {section}."
         return "" if self._ladders(name)[0] else "The face is already as flat as the flattest batter to try."
 
-    def _ladders(self, name: OptionName) -> list[list[Work]]:
+    def _ladders(self, name: str) -> list[list[Work]]:
         study, usual = self.study, _USUAL[self.units.length]
         faces = [member.site.face for member in self.members if member.site.face]
         if name == "dewatering":
@@ -152,37 +169,57 @@ class Remedies:
             for capacity in sorted({bar.tensile_capacity for bar in choices.bars})
         ]
 
-    def _size(self, work: Work) -> float:
-        """Its quantity. A bar's weight is taken to follow its capacity."""
+    def _size(self, design: Design) -> float:
+        """The quantity of its first work. A bar's weight is taken to follow its capacity."""
+        work = design[0]
         if isinstance(work, Regrade | Dewatering):  # They have one family, and so nothing to be compared with.
             return 0.0
         quantity = sum(member.length * work.extent(member.site).quantity for member in self.members)
         return quantity * (work.tensile_capacity or 1.0) if isinstance(work, SupportPattern) else quantity
 
-    def _bar(self, name: OptionName, work: SupportPattern) -> Bar:
-        bars: Sequence[Bar] = getattr(self.study, name).bars
-        alike = (bar for bar in bars if bar.tensile_capacity == work.tensile_capacity)
-        return min(alike, key=lambda bar: math.inf if bar.rate is None else bar.rate)
+    def _bar(self, work: SupportPattern) -> tuple[Bar, NailChoices]:
+        """The cheapest of that capacity, and the choices that it is among."""
+        choices = self.study.anchors if work.is_anchor else self.study.nails
+        assert choices is not None
+        alike = (bar for bar in choices.bars if bar.tensile_capacity == work.tensile_capacity)
+        return min(alike, key=lambda bar: math.inf if bar.rate is None else bar.rate), choices
 
-    def _design(self, name: OptionName, work: Work) -> str:
-        bar = self._bar(name, work).name if isinstance(work, SupportPattern) else ""
-        return f"{bar}, " * bool(bar) + work.summary(self.units)
+    def _words(self, design: Design) -> str:
+        bar = self._bar(design[0])[0].name if isinstance(design[0], SupportPattern) else ""
+        return f"{bar}, " * bool(bar) + ", with the ".join(work.summary(self.units) for work in design)
 
-    def _option(self, name: OptionName, sized: Sized) -> Option:
-        work, choices, extents = sized.work, getattr(self.study, name), [each.extent for each in sized.trials.values()]
-        quantity, count = (
-            np.array([member.length for member in self.members]) @ [(each.quantity, each.supports) for each in extents]
-        ).tolist()
-        has_bars = isinstance(work, SupportPattern)
-        rate = self._bar(name, work).rate if isinstance(work, SupportPattern) else choices.rate
-        cost = None if rate is None else rate * quantity + (choices.head_rate * count if has_bars else 0.0)
-        option = Option(name, "meets", self._design(name, work), work=work, quantity=quantity, cost=cost)
-        findings = [(self.members[n].name, each) for n, trial in sized.trials.items() for each in trial.findings]
-        return judged(replace(option, supports=count if has_bars else None, extents=extents), findings)
+    def _cost(self, work: Work, quantity: float, count: float) -> float:
+        """NaN with no rate."""
+        heads, study = 0.0, self.study
+        if isinstance(work, SupportPattern):
+            bar, choices = self._bar(work)
+            rate, heads = bar.rate, choices.head_rate * count
+        else:
+            rate = {Regrade: study.regrade.rate, Berm: study.berm.rate, Dewatering: study.dewatering.rate}[type(work)]
+        return math.nan if rate is None else rate * quantity + heads
 
-    def _miss(self, name: OptionName, sized: Sized) -> Option:
+    def _option(self, name: str, sized: Sized) -> Option:
+        design, extents = sized.design, [trial.extents for trial in sized.trials.values()]
+        amounts = [[(each.quantity, each.supports) for each in own] for own in extents]
+        totals = np.tensordot([member.length for member in self.members], amounts, 1).tolist()
+        cost = sum(self._cost(work, *total) for work, total in zip(design, totals, strict=True))
+        option = Option(
+            name,
+            "meets",
+            self._words(design),
+            works=design,
+            quantity=totals[0][0],
+            supports=totals[0][1] if isinstance(design[0], SupportPattern) else None,
+            cost=None if math.isnan(cost) else cost,
+            lines=[[line for each in own for line in each.lines] for own in extents],
+        )
+        return judged(
+            option, [(self.members[n].name, each) for n, trial in sized.trials.items() for each in trial.findings]
+        )
+
+    def _miss(self, name: str, sized: Sized) -> Option:
         ((number, trial),) = sized.trials.items()
-        design, section = self._design(name, sized.work), self.members[number].name
+        design, section = self._words(sized.design), self.members[number].name
         if not trial.findings:
             return Option(name, "not_enough", reason=f"Even the least ({design}) {trial.obstacle} at {section}.")
         worst = trial.worst
@@ -205,7 +242,11 @@ def with_choice(options: Sequence[Option], asked: str | None) -> list[Option]:
     """That which is asked for, or else the cheapest. One that is proved comes before one that is not."""
 
     def rank(option: Option) -> tuple[bool, bool, float]:
-        return option.name != asked, option.outcome != "meets", math.inf if option.cost is None else option.cost
+        return (
+            option.name.removesuffix(WITH_DEWATERING) != asked,
+            option.outcome != "meets",
+            math.inf if option.cost is None else option.cost,
+        )
 
-    chosen = min((option for option in options if option.work), key=rank, default=None)
+    chosen = min((option for option in options if option.works), key=rank, default=None)
     return [replace(option, is_chosen=option is chosen) for option in options]

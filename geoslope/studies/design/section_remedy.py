@@ -15,8 +15,8 @@ from geoslope.studies.design.remedy import NOT_DESIGNED, Member, Option, Remedie
 from geoslope.studies.design.remedy_keys import RemedyStudy
 from geoslope.studies.design.sizing import answered
 from geoslope.studies.design.trials import Finding, KnownSlide, Trial, refuted
-from geoslope.studies.design.works.base import Site, Work
-from geoslope.studies.design.works.support_pattern import SupportPattern
+from geoslope.studies.design.works.base import Design, Site
+from geoslope.studies.design.works.earthworks import Earthwork
 from geoslope.studies.scenario_search import ScenarioResult, ScenarioSearch, search_scenarios
 from geoslope.studies.study import Slope
 
@@ -51,41 +51,46 @@ def section_remedies(study: RemedyStudy, slope: Slope, results: Sequence[Scenari
         return None
     site = Site(slope.section, near=governing.solution.surface.span)
     remedies, known = Remedies(study, [Member(slope.section.name or "the section", site, 1.0)], [0]), list[KnownSlide]()
-    own_water = [
-        each.name for each in slope.scenarios if each.water and (each.water.table or each.water.depth is not None)
-    ]
-    names = [name for name in remedies.names() if name != "dewatering" or not own_water]
-    options = answered(
-        [remedies.sized(name) for name in names],
-        lambda requests: [_trial(work, site, slope, remedies, known) for _, (work, _) in requests],
-    )
-    if own_water:
-        reason = f"The scenario {own_water[0]} has a water table of its own. Give it as a rise to have it lowered."
+
+    def sized(names: Sequence[str]) -> list[Option]:
+        return answered(
+            [remedies.sized(name) for name in names],
+            lambda requests: [_trial(design, site, slope, remedies, known) for _, (design, _) in requests],
+        )
+
+    own = [each.name for each in slope.scenarios if each.water and (each.water.table or each.water.depth is not None)]
+    options = sized([name for name in remedies.names() if name != "dewatering" or not own])
+    if own:
+        reason = f"The scenario {own[0]} has a water table of its own. Give it as a rise to have it lowered."
         options.append(Option("dewatering", "not_tried", reason=reason))
-    options = with_choice(options, study.choose)
-    return SectionRemedies(
-        options, next((each.work.built(site).section for each in options if each.is_chosen and each.work), None)
-    )
+    options = with_choice(options + sized(remedies.further_names(options)), study.choose)
+    chosen = next((option.works for option in options if option.is_chosen), None)
+    return SectionRemedies(options, _built(chosen, site).section if chosen else None)
 
 
-def _trial(work: Work, site: Site, slope: Slope, remedies: Remedies, known: list[KnownSlide]) -> Trial:
-    extent, keeps_ground = work.extent(site), isinstance(work, SupportPattern)
-    if obstacle := remedies.obstacle(work, extent, site):
+def _built(design: Design, site: Site) -> Site:
+    for work in design:
+        site = work.built(site)
+    return site
+
+
+def _trial(design: Design, site: Site, slope: Slope, remedies: Remedies, known: list[KnownSlide]) -> Trial:
+    extents, keeps_ground = [work.extent(site) for work in design], not isinstance(design[0], Earthwork)
+    if obstacle := remedies.obstacle(design[0], extents[0], site):
         return Trial(obstacle=obstacle)
     try:
-        built = work.built(site)
+        built = _built(design, site)
     except InputError as error:
         return Trial(obstacle=f"could not be built ({error})")
     if keeps_ground and (finding := refuted(built, known, slope.searcher.settings.analysis)):
-        return Trial([finding], extent)
+        return Trial([finding], extents)
     findings = []
     for search in search_scenarios(built.section, slope.scenarios, slope.searcher):
-        findings.append(finding := _finding(search, search.scenario.target(slope.target_fos)))
-        if keeps_ground and isinstance(lowest := search.lowest, Solution) and finding.fos < finding.target_fos:
-            known.append(
-                KnownSlide(search.scenario, search.load_case, finding.target_fos, lowest.surface, lowest.direction)
-            )
-    return Trial(findings, extent)
+        target, lowest = search.scenario.target(slope.target_fos), search.lowest
+        findings.append(_finding(search, target))
+        if keeps_ground and isinstance(lowest, Solution) and lowest.fos < target:
+            known.append(KnownSlide(search.scenario, search.load_case, target, lowest.surface, lowest.direction))
+    return Trial(findings, extents)
 
 
 def _finding(search: ScenarioSearch, target_fos: float) -> Finding:

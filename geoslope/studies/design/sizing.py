@@ -10,18 +10,18 @@ from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple, TypeVar
 
 from geoslope.studies.design.trials import Trial
-from geoslope.studies.design.works.base import Work
+from geoslope.studies.design.works.base import Design
 
 Answer = TypeVar("Answer")
-# A work, and the number of the section to try it on.
-Request = tuple[Work, int]
+# A design, and the number of the section to try it on.
+Request = tuple[Design, int]
 Asking = Generator[list[Request], list[Trial], Answer]
 
 
 class Sized(NamedTuple):
     """A design with its trial on each section. Or else the nearest miss, with only the trial that it failed."""
 
-    work: Work
+    design: Design
     trials: dict[int, Trial]
     is_enough: bool
     obstacle: str = ""  # why nothing larger could be tried
@@ -31,7 +31,11 @@ class Sizing:
     """Each of the `ladders` is one family of designs, from the least work to the most."""
 
     def __init__(
-        self, ladders: Sequence[Sequence[Work]], size_of: Callable[[Work], float], sections: Sequence[int], spare: float
+        self,
+        ladders: Sequence[Sequence[Design]],
+        size_of: Callable[[Design], float],
+        sections: Sequence[int],
+        spare: float,
     ) -> None:
         self._ladders, self._size_of, self._spare = ladders, size_of, spare
         self._order = list(sections)  # the likeliest to fail first
@@ -43,10 +47,10 @@ class Sizing:
         while steps:
             family = min(steps, key=lambda each: self._size_of(self._ladders[each][steps[each]]))
             ladder = self._ladders[family]
-            work = ladder[steps[family]]
-            section = yield from self._first_failure(work)
+            design = ladder[steps[family]]
+            section = yield from self._first_failure(design)
             if section is None:
-                return Sized(work, {each: self._trials[work, each] for each in sorted(self._order)}, True)
+                return Sized(design, {each: self._trials[design, each] for each in sorted(self._order)}, True)
             self._order.insert(0, self._order.pop(self._order.index(section)))
             steps[family] = step = yield from self._next_step(ladder, steps[family], section)
             if step == len(ladder) or self._trials[ladder[step], section].obstacle:
@@ -54,26 +58,31 @@ class Sizing:
                 del steps[family]
         return max(misses, key=lambda miss: max(trial.margin for trial in miss.trials.values()))
 
+    @property
+    def order(self) -> list[int]:
+        """The sections, from the last to have failed."""
+        return self._order
+
     def _passes(self, trial: Trial) -> bool:
         return trial.margin >= 1 + self._spare
 
-    def _tried(self, work: Work, sections: Sequence[int]) -> Asking[list[Trial]]:
-        if new := [(work, each) for each in sections if (work, each) not in self._trials]:
+    def _tried(self, design: Design, sections: Sequence[int]) -> Asking[list[Trial]]:
+        if new := [(design, each) for each in sections if (design, each) not in self._trials]:
             self._trials.update(zip(new, (yield new), strict=True))
-        return [self._trials[work, each] for each in sections]
+        return [self._trials[design, each] for each in sections]
 
-    def _first_failure(self, work: Work) -> Asking[int | None]:
+    def _first_failure(self, design: Design) -> Asking[int | None]:
         """In batches that double, so that a failure wastes few searches and a success keeps the workers busy."""
         start = 0
         while sections := self._order[start : 2 * start + 1]:
-            trials = yield from self._tried(work, sections)
+            trials = yield from self._tried(design, sections)
             trial, section = min(zip(trials, sections, strict=True), key=lambda pair: pair[0].margin)
             if not self._passes(trial):
                 return section
             start += len(sections)
         return None
 
-    def _next_step(self, ladder: Sequence[Work], failing: int, section: int) -> Asking[int]:
+    def _next_step(self, ladder: Sequence[Design], failing: int, section: int) -> Asking[int]:
         """The first step beyond a failing one that passes on a section or meets an obstacle; else the ladder's end."""
         trial, enough = self._trials[ladder[failing], section], len(ladder)
         if trial.obstacle:
@@ -87,11 +96,11 @@ class Sizing:
             stride *= 2
         return enough
 
-    def _nearest_miss(self, ladder: Sequence[Work], section: int) -> Sized:
-        tried = [(work, self._trials[work, section]) for work in ladder if (work, section) in self._trials]
-        failed = [(work, trial) for work, trial in tried if not self._passes(trial)]
-        work, trial = max(reversed(failed), key=lambda pair: round(pair[1].margin, 2))
-        return Sized(work, {section: trial}, False, next((each.obstacle for _, each in tried if each.obstacle), ""))
+    def _nearest_miss(self, ladder: Sequence[Design], section: int) -> Sized:
+        tried = [(design, self._trials[design, section]) for design in ladder if (design, section) in self._trials]
+        failed = [(design, trial) for design, trial in tried if not self._passes(trial)]
+        design, trial = max(reversed(failed), key=lambda pair: round(pair[1].margin, 2))
+        return Sized(design, {section: trial}, False, next((each.obstacle for _, each in tried if each.obstacle), ""))
 
 
 def answered(askers: Sequence[Asking[Answer]], ask: Callable[[list[tuple[int, Request]]], list[Trial]]) -> list[Answer]:

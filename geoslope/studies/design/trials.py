@@ -51,7 +51,7 @@ class Finding(NamedTuple):
 
 class Trial(NamedTuple):
     findings: Sequence[Finding] = ()
-    extent: Extent = Extent()
+    extents: Sequence[Extent] = ()  # of each work of the design
     obstacle: str = ""  # why neither this nor any more of it can be built
 
     @property

@@ -301,7 +301,12 @@ OF_SUPPORTS = (
     ),
 )
 OF_REMEDIES = (
-    ResultField("option", str, "Option", "It is force, regrade, berm, nails, anchors or dewatering."),
+    ResultField(
+        "option",
+        str,
+        "Option",
+        "It is force, regrade, berm, nails, anchors or dewatering, or one of those and dewatering.",
+    ),
     ResultField("chosen", int, "Chosen", "1 on the option that remedies.toml holds.", decimals=0),
     ResultField("outcome", str, "Outcome", "It is meets, unproven, not_enough or not_tried."),
     ResultField("design", str, "Design", "The least design that is enough for the whole reach."),

@@ -129,14 +129,14 @@ def remedy_features(project: Project, reach: RemediedReach) -> Iterator[Feature]
     members = reach.stretch.members
     points, place = _beside_road(project, members, members[0], _REMEDY_OFFSET)
     for option in reach.listed(project.units):
-        work, worst = option.work, option.worst
+        works, worst = option.works, option.worst
         values = {
             "option": option.name,
             "chosen": int(option.is_chosen),
             **{name: getattr(option, name) for name in ("outcome", "design", "quantity", "cost", "reason")},
-            "quantity_unit": work.unit.format(length=project.units.length) if work else None,
+            "quantity_unit": works[0].unit.format(length=project.units.length) if works else None,
             "support_count": option.supports,
-            "keys": work_keys(reach.stretch.placed(work)) if work else "",
+            "keys": work_keys(reach.stretch.placed(works)),
             "min_fos": worst.fos if worst and math.isfinite(worst.fos) else None,
             "target_fos": worst.target_fos if worst else None,
             "worst_section_id": option.worst_section or max((each.station.id for each in members), key=reach.force_at),

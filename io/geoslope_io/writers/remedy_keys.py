@@ -11,10 +11,13 @@ from geoslope.studies.design.remedy import NOT_DESIGNED
 from geoslope_io.writers.section_file import toml_text
 
 
-def work_keys(placed: PlacedWork) -> str:
-    (start, end), work = placed.zone.chainages, placed.work
-    place = {"route": placed.zone.route, "side": placed.sides[0], "from_chainage": start, "to_chainage": end}
-    return toml_text({work.table: [place | work.model_dump(mode="json", exclude_unset=True)]}).lstrip()
+def work_keys(works: Sequence[PlacedWork]) -> str:
+    tables = []
+    for placed in works:
+        (start, end), work = placed.zone.chainages, placed.work
+        place = {"route": placed.zone.route, "side": placed.sides[0], "from_chainage": start, "to_chainage": end}
+        tables.append(toml_text({work.table: [place | work.model_dump(mode="json", exclude_unset=True)]}))
+    return "".join(tables).lstrip()
 
 
 def chosen_keys(reaches: Sequence[RemediedReach], units: Units) -> str:
@@ -25,5 +28,5 @@ def chosen_keys(reaches: Sequence[RemediedReach], units: Units) -> str:
         words = reach.chosen.sentence(units) if reach.chosen else "No option reaches the target. The report says why."
         comment = f"{' to '.join(names)}, {reach.stretch.side}. {words}"
         parts.append(f"# {''.join(each if each.isprintable() else ' ' for each in comment)}\n")
-        parts[-1] += work_keys(reach.placed) if reach.placed else ""
+        parts[-1] += work_keys(reach.placed)
     return "\n".join(parts if reaches else ["# No reach is below its target, so there is no remedy.\n"])

@@ -78,6 +78,10 @@ class Work(InputModel):
     def summary(self, units: Units) -> str: ...
 
 
+# A work, and then any that go with it.
+Design = tuple[Work, ...]
+
+
 def no_face(what: str) -> Extent:
     return Extent(notices=[Notice("assumption", f"This side has no face, so it has no {what}.")])
 
