@@ -41,6 +41,8 @@ def support_forces(mass: Mass) -> tuple[SupportForce, ...]:
         limit = "shear" if support.type == "pile" else _LIMITS[Limit(int(crossing[lay.CROSSING_LIMIT]))]
         if limit == "stripping" and support.bond_length and crossing[lay.CROSSING_ALONG] < _free_length(mass, index):
             limit = "head"
+        if force and not mass.work.points[[lay.VERTICAL, lay.HORIZONTAL], int(crossing[lay.CROSSING_POINT])].any():
+            limit, force = _LIMITS[Limit.SLACK], 0.0
         mobilised = force / float(mass.state["fos"]) if support.is_passive else force
         found.append(SupportForce(index + 1, support.type, limit, force, mobilised, *frame.to_section(point).tolist()))
     crossed, crack = {each.number for each in found}, _crack(mass)

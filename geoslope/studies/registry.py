@@ -90,7 +90,7 @@ class Studies(InputModel):
                     f"'{name}' is no scenario{' without partial factors' * (not self.bounds)}; {suggest(name, known)}"
                 )
                 raise problem_at(("studies", "scenarios"), text)
-        for key in ("regrade", "berm") if self.remedy else ():
+        for key in ("regrade", "berm", "buttress") if self.remedy else ():
             if (name := getattr(self.remedy, key).material) and name not in materials:
                 text = f"'{name}' is not a material; {suggest(name, materials)}"
                 raise problem_at(("studies", "remedy", key, "material"), text)

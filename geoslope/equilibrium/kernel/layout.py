@@ -143,8 +143,9 @@ STATE = record(
     CROSSING_DOWN,  # VERTICAL and HORIZONTAL of the whole force
     CROSSING_OUT,
     CROSSING_PASSIVE,
+    CROSSING_IN_TENSION_ONLY,
     ROW_COUNT,
-) = range(33)
+) = range(34)
 
 
 class Outcome(IntEnum):

@@ -22,12 +22,15 @@ def mobilise(work: Work, k: float) -> None:
     """Set the supports' loads for k = 1 / F.
 
     A passive one adds k^2 R - k D to its strip's equation. RESISTING and DRIVING take the tangent of that at k, so
-    that the residuals and their derivatives need no more terms.
+    that the residuals and their derivatives need no more terms. A support is slack where its pull would drive the
+    slide by more than the friction that it adds would hold it.
     """
     points = work.points
     for j in range(unsigned(work.state[0].crossings)):
         (i, resists, drives), share = _terms(points, j), 1.0
-        if points[lay.CROSSING_PASSIVE, j]:
+        if points[lay.CROSSING_IN_TENSION_ONLY, j] and k * resists < drives:
+            share = resists = drives = 0.0
+        elif points[lay.CROSSING_PASSIVE, j]:
             share, resists, drives = k, 2 * k * resists - drives, k * k * resists
         points[lay.VERTICAL, i] = share * points[lay.CROSSING_DOWN, j]
         points[lay.HORIZONTAL, i] = share * points[lay.CROSSING_OUT, j]

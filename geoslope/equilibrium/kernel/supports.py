@@ -117,8 +117,8 @@ def _set_force(support: Array, points: Array, j: int, s: float, friction: float)
     if inward < 0:
         ux, uz, inward = -ux, -uz, -inward
     force = points[lay.CROSSING_FORCE, j]
-    # It is slack if its pull would drive the slide by more than the friction that it adds holds it.
-    if support[lay.IN_TENSION_ONLY] and ux + uz * s + friction * inward <= 0:
+    # `mobilise` finds whether an axial force is slack. One that is turned toward the surface is judged here, at F = 1.
+    if support[lay.IN_TENSION_ONLY] and direction != lay.AXIAL and ux + uz * s + friction * inward <= 0:
         force, points[lay.CROSSING_FORCE, j], points[lay.CROSSING_LIMIT, j] = 0.0, 0.0, Limit.SLACK.value
     if direction == lay.NORMAL:
         ux, uz = -uz, ux
@@ -128,3 +128,4 @@ def _set_force(support: Array, points: Array, j: int, s: float, friction: float)
         force /= math.sqrt(ux * ux + uz * uz)
     points[lay.CROSSING_DOWN, j], points[lay.CROSSING_OUT, j] = -force * uz, -force * ux
     points[lay.CROSSING_PASSIVE, j] = support[lay.PASSIVE]
+    points[lay.CROSSING_IN_TENSION_ONLY, j] = support[lay.IN_TENSION_ONLY]

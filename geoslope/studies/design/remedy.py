@@ -16,8 +16,9 @@ from geoslope.studies.design.remedy_keys import AnchorChoices, Bar, NailChoices,
 from geoslope.studies.design.sizing import Asking, Sized, Sizing
 from geoslope.studies.design.trials import Finding
 from geoslope.studies.design.works.base import Design, Extent, Site, Work
+from geoslope.studies.design.works.buttress import Buttress
 from geoslope.studies.design.works.dewatering import Dewatering
-from geoslope.studies.design.works.earthworks import Berm, Regrade
+from geoslope.studies.design.works.earthworks import Berm, Fill, Regrade
 from geoslope.studies.design.works.support_pattern import SupportPattern
 from geoslope.studies.parameters import has_pond
 
@@ -26,17 +27,22 @@ NOT_DESIGNED = "Facings, heads, corrosion protection, drains and the stages of c
 # A design passes by this share, so that another search of the same slope does not find it just short.
 SPARE = 0.005
 _BATTER_STEP = 0.05
+_WIDEST_BUTTRESS = 3.0  # times the face's height
 WITH_DEWATERING = " and dewatering"
 
 
 class _Usual(NamedTuple):
-    step: float  # of a berm's height, and of the water's level
+    step: float  # of a berm's height, and of the water's level; twice it is that of a buttress's width
     berm_widths: tuple[float, ...]
+    buttress_depths: tuple[float, ...]
     keep_clear: float
     lowering: float
 
 
-_USUAL = {"m": _Usual(0.25, (2.0, 5.0, 10.0), 4.0, 10.0), "ft": _Usual(1.0, (6.0, 15.0, 30.0), 13.0, 30.0)}
+_USUAL = {
+    "m": _Usual(0.25, (2.0, 5.0, 10.0), (1.0, 3.0), 4.0, 10.0),
+    "ft": _Usual(1.0, (6.0, 15.0, 30.0), (3.0, 10.0), 13.0, 30.0),
+}
 
 
 class Member(NamedTuple):
@@ -99,22 +105,35 @@ class Remedies:
         return [name + WITH_DEWATERING for name in missed if name != "dewatering"]
 
     def sized(self, name: str, spare: float = SPARE) -> Asking[Option]:
-        """With dewatering, it is the least work with the water at its lowest, and then the least lowering for that."""
         main = name.removesuffix(WITH_DEWATERING)
         if reason := self._why_not(main):
             return Option(name, "not_tried", reason=reason)
-        lowerings = self._ladders("dewatering")[0] if main != name else []
-        ladders = [[(work, *lowerings[-1:]) for work in ladder] for ladder in self._ladders(main)]
-        sizing = Sizing(ladders, cache(self._size), self.order, spare)
-        sized = yield from sizing.least()
-        if sized.is_enough and lowerings:
-            ladder = [(sized.design[0], lowering) for lowering in lowerings]
-            sized = yield from Sizing([ladder], lambda _: 0.0, sizing.order, spare).least()
+        if main == name:
+            ladders = [[(work,) for work in ladder] for ladder in self._ladders(main)]
+            sized = yield from Sizing(ladders, cache(self._size), self.order, spare).least()
+        else:
+            sized = yield from self._with_dewatering(main, spare)
         return self._option(name, sized) if sized.is_enough else self._miss(name, sized)
+
+    def _with_dewatering(self, name: str, spare: float) -> Asking[Sized]:
+        """The least work with the water at its lowest, and then the least lowering for that work.
+
+        The second step searches every section, so the first needs only those that have been seen to govern.
+        """
+        (lowerings,), governing, size = self._ladders("dewatering"), [self.order[0]], cache(self._size)
+        ladders = [[(work, lowerings[-1]) for work in ladder] for ladder in self._ladders(name)]
+        while (sized := (yield from Sizing(ladders, size, governing, spare).least())).is_enough:
+            ladder = [(sized.design[0], lowering) for lowering in lowerings]
+            order = list(dict.fromkeys([*governing, *self.order]))
+            sized = yield from Sizing([ladder], lambda _: 0.0, order, spare).least()
+            if sized.is_enough or sized.trials.keys() <= set(governing):
+                break
+            governing[:0] = sized.trials
+        return sized
 
     def obstacle(self, work: Work, extent: Extent, site: Site) -> str:
         """Why a work cannot be built on a section that has grown as wide as it can."""
-        if isinstance(work, Regrade | Berm) and extent.beyond_edges:
+        if isinstance(work, Fill) and extent.beyond_edges:
             return "would not meet the ground within the section"
         if isinstance(work, Berm) and site.is_on_road and extent.lines:
             clear, side = self.study.berm.keep_clear, 1 if site.span[0] == 0 else -1
@@ -135,7 +154,7 @@ class Remedies:
         for section, site in sites.items():
             if site.face is None:
                 return f"No face was found at {section}."
-            if name == "regrade" and any(
+            if name in ("regrade", "buttress") and any(
                 site.span[0] <= each.head[0] <= site.span[1] for each in site.section.supports
             ):
                 return f"It would take away the supports at {section}."
@@ -157,6 +176,14 @@ class Remedies:
             heights = _steps(0, max(face.height for face in faces), usual.step)
             widths = study.berm.widths or usual.berm_widths
             return [[Berm(height=height, width=width, **keys) for height in heights] for width in widths]
+        if name == "buttress":
+            keys, step = study.buttress.model_dump(include={"material"}, exclude_none=True), 2 * usual.step
+            widest = study.buttress.widest or _WIDEST_BUTTRESS * max(face.height for face in faces)
+            depths = study.buttress.depths or usual.buttress_depths
+            return [
+                [Buttress(width=each, depth=depth, **keys) for each in _steps(0, widest, step) or [widest]]
+                for depth in depths
+            ]
         choices: NailChoices = getattr(study, name)
         keys = choices.model_dump(exclude={"lengths", "spacings", "bars", "head_rate"}, exclude_none=True)
         keys["type"] = "grouted-anchor" if isinstance(choices, AnchorChoices) else "nail"
@@ -190,12 +217,12 @@ class Remedies:
 
     def _cost(self, work: Work, quantity: float, count: float) -> float:
         """NaN with no rate."""
-        heads, study = 0.0, self.study
+        heads = 0.0
         if isinstance(work, SupportPattern):
             bar, choices = self._bar(work)
             rate, heads = bar.rate, choices.head_rate * count
         else:
-            rate = {Regrade: study.regrade.rate, Berm: study.berm.rate, Dewatering: study.dewatering.rate}[type(work)]
+            rate = getattr(self.study, type(work).__name__.lower()).rate
         return math.nan if rate is None else rate * quantity + heads
 
     def _option(self, name: str, sized: Sized) -> Option:
@@ -223,8 +250,8 @@ class Remedies:
         if not trial.findings:
             return Option(name, "not_enough", reason=f"Even the least ({design}) {trial.obstacle} at {section}.")
         worst = trial.worst
-        gives = f"has no result ({worst.message})" if math.isnan(worst.fos) else f"gives {worst.fos:.3f}"
-        reason = f"The best that was tried ({design}) {gives} at {section} in {worst.scenario}"
+        gives = f"has no result ({worst.message})" if math.isnan(worst.fos) else f"gives no more than {worst.fos:.3f}"
+        reason = f"The nearest that was tried ({design}) {gives} at {section} in {worst.scenario}"
         reason += f", against {worst.target_fos:g}" + ", and that may be too high" * (worst.fos >= worst.target_fos)
         reason += f". Any more {sized.obstacle}." if sized.obstacle else "."
         return Option(name, "not_enough", reason=reason, worst=worst, worst_section=section)
@@ -239,14 +266,11 @@ def judged(option: Option, findings: Sequence[tuple[str, Finding]]) -> Option:
 
 
 def with_choice(options: Sequence[Option], asked: str | None) -> list[Option]:
-    """That which is asked for, or else the cheapest. One that is proved comes before one that is not."""
+    """That which is asked for, or else the cheapest. Of those with no rate, one that is proved comes first."""
 
-    def rank(option: Option) -> tuple[bool, bool, float]:
-        return (
-            option.name.removesuffix(WITH_DEWATERING) != asked,
-            option.outcome != "meets",
-            math.inf if option.cost is None else option.cost,
-        )
+    def rank(option: Option) -> tuple[bool, float, bool]:
+        cost = math.inf if option.cost is None else option.cost
+        return option.name.removesuffix(WITH_DEWATERING) != asked, cost, option.outcome != "meets"
 
     chosen = min((option for option in options if option.works), key=rank, default=None)
     return [replace(option, is_chosen=option is chosen) for option in options]

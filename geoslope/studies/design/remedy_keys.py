@@ -16,7 +16,7 @@ from geoslope.studies.study import Study
 from geoslope.studies.template import Batter, check_bench
 
 # With no rates, the first of these that is enough is chosen.
-OptionName = Literal["regrade", "berm", "nails", "anchors", "dewatering"]
+OptionName = Literal["regrade", "berm", "buttress", "nails", "anchors", "dewatering"]
 _MOST_CHOICES = 12
 _CHOICES = Field(min_length=1, max_length=_MOST_CHOICES)
 
@@ -42,6 +42,9 @@ class NailChoices(InputModel):
         "Head capacity", "What the plate or the facing holds.", None, unit=FORCE, usual="it never governs"
     )
     inclination: Inclination = described("Inclination", "Below the horizontal.", 15.0, unit="°")
+    first_row: NonNegative | None = described(
+        "Lowest row", "Its height above the toe.", None, unit=LENGTH, usual="half the spacing"
+    )
     application: Application | None = described(
         "Application",
         "Active capacities are allowable ones. Passive ones are ultimate.",
@@ -96,6 +99,15 @@ class BermChoices(_Earthwork):
     )
 
 
+class ButtressChoices(_Earthwork):
+    depths: Annotated[tuple[NonNegative, ...], _CHOICES] | None = described(
+        "Depths", "Of its base below the toe, to try.", None, unit=LENGTH, usual="1 and 3 m, or 3 and 10 ft"
+    )
+    widest: Annotated[Positive, Field(le=1000)] | None = described(
+        "Greatest width", "To try.", None, unit=LENGTH, usual="three times the face's height"
+    )
+
+
 class DewateringChoices(InputModel):
     rate: NonNegative | None = described(
         "Rate", "The cost of a unit of lowering along a unit of road.", None, is_common=True, usual="not priced"
@@ -118,6 +130,9 @@ class RemedyStudy(Study):
     anchors: AnchorChoices | None = described("Anchors", "The lightest layout of grouted ones.", None, is_common=True)
     regrade: RegradeChoices = described("Regrading", "The steepest batter.", RegradeChoices(), is_common=True)
     berm: BermChoices = described("Toe berm", "The smallest one.", BermChoices(), is_common=True)
+    buttress: ButtressChoices = described(
+        "Buttress", "The least ground to dig out and replace by fill.", ButtressChoices(), is_common=True
+    )
     dewatering: DewateringChoices = described(
         "Dewatering", "The least lowering of the water table.", DewateringChoices(), is_common=True
     )

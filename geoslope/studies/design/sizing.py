@@ -58,11 +58,6 @@ class Sizing:
                 del steps[family]
         return max(misses, key=lambda miss: max(trial.margin for trial in miss.trials.values()))
 
-    @property
-    def order(self) -> list[int]:
-        """The sections, from the last to have failed."""
-        return self._order
-
     def _passes(self, trial: Trial) -> bool:
         return trial.margin >= 1 + self._spare
 

@@ -23,7 +23,14 @@ from geoslope_io.readers.boreholes.keys import BoreholeKeys
 from geoslope_io.readers.document_keys import DocumentKeys
 from geoslope_io.readers.dxf.keys import DrawingKeys
 from geoslope_io.readers.keys import USUAL_HALF_WIDTH, Crs, DatumKeys, LayerKeys, SectionKeys, ZoneKeys, at_most_one
-from geoslope_io.readers.works_keys import BermKeys, DewateringKeys, LoadKeys, RegradeKeys, RoadSupportKeys
+from geoslope_io.readers.works_keys import (
+    BermKeys,
+    ButtressKeys,
+    DewateringKeys,
+    LoadKeys,
+    RegradeKeys,
+    RoadSupportKeys,
+)
 
 
 def _as_list(value: Any) -> Any:
@@ -234,6 +241,9 @@ class ProjectKeys(InputModel):
         "Regrades", "Stretches where the face is laid back to a flatter batter.", (), page="Works and loads"
     )
     berms: tuple[BermKeys, ...] = described("Berms", "Fill against the toe of the face.", (), page="Works and loads")
+    buttresses: tuple[ButtressKeys, ...] = described(
+        "Buttresses", "Ground behind the face that is dug out and replaced by fill.", (), page="Works and loads"
+    )
     dewatering: tuple[DewateringKeys, ...] = described(
         "Dewatering", "Stretches where the water table is lowered.", (), page="Works and loads"
     )
@@ -273,7 +283,7 @@ class ProjectKeys(InputModel):
 
     @property
     def has_works(self) -> bool:
-        return bool(self.supports or self.loads or self.regrades or self.berms or self.dewatering)
+        return bool(self.supports or self.loads or self.regrades or self.berms or self.buttresses or self.dewatering)
 
     @property
     def has_bedding_dip(self) -> bool:
@@ -324,7 +334,7 @@ class ProjectKeys(InputModel):
         ]
         named += [
             ((key, n, "material"), each.material)
-            for key in ("regrades", "berms")
+            for key in ("regrades", "berms", "buttresses")
             for n, each in enumerate(getattr(self, key))
         ]
         for index, support in enumerate(self.supports):

@@ -8,11 +8,11 @@ from geoslope.corridor.stationing import Station
 from geoslope.corridor.zones import Zone
 from geoslope.errors import Notice
 from geoslope.studies.design.remedy_keys import RemedyStudy
-from geoslope.studies.design.works.earthworks import Earthwork
+from geoslope.studies.design.works.earthworks import Fill
 from geoslope_io.project.keys import ProjectKeys
-from geoslope_io.readers.works_keys import BermKeys, DewateringKeys, RegradeKeys, RoadSupportKeys
+from geoslope_io.readers.works_keys import BermKeys, ButtressKeys, DewateringKeys, RegradeKeys, RoadSupportKeys
 
-WorkKeys = RegradeKeys | RoadSupportKeys | BermKeys | DewateringKeys
+WorkKeys = RegradeKeys | RoadSupportKeys | ButtressKeys | BermKeys | DewateringKeys
 
 
 def fill_of(keys: ProjectKeys) -> str:
@@ -21,9 +21,9 @@ def fill_of(keys: ProjectKeys) -> str:
 
 def listed_works(keys: ProjectKeys) -> Iterator[tuple[str, WorkKeys]]:
     """Each after its place in the file. Supports that are drawn belong to their section, and are not among them."""
-    for table in ("regrades", "supports", "berms", "dewatering"):
+    for table in ("regrades", "buttresses", "supports", "berms", "dewatering"):
         for number, work in enumerate(getattr(keys, table), 1):
-            if isinstance(work, Earthwork) and work.material is None:
+            if isinstance(work, Fill) and work.material is None:
                 work = work.replace(material=fill_of(keys))
             if not (isinstance(work, RoadSupportKeys) and work.drawn_on):
                 yield f"{table}[{number}]", work
@@ -40,7 +40,8 @@ def remedy_study(keys: ProjectKeys) -> RemedyStudy | None:
         regrade = regrade.replace(bench_height=design.bench_height, bench_width=design.bench_width)
     if design and design.width and berm.keep_clear is None:
         berm = berm.replace(keep_clear=design.width / 2)
-    return study.replace(regrade=regrade, berm=berm)
+    buttress = study.buttress.replace(material=study.buttress.material or fill_of(keys))
+    return study.replace(regrade=regrade, berm=berm, buttress=buttress)
 
 
 def unused(place: str, zone: Zone, stations: list[Station]) -> list[Notice]:

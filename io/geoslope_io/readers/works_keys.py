@@ -12,6 +12,7 @@ from geoslope.model.described import STRESS, described
 from geoslope.model.loads import Action, Span
 from geoslope.model.schema import Names, NonNegative, Number, problem_at
 from geoslope.model.supports import SupportKeys
+from geoslope.studies.design.works.buttress import Buttress
 from geoslope.studies.design.works.dewatering import Dewatering
 from geoslope.studies.design.works.earthworks import Berm, Regrade
 from geoslope.studies.design.works.support_pattern import SupportPattern
@@ -58,6 +59,10 @@ class RegradeKeys(Regrade, SideKeys):
 
 
 class BermKeys(Berm, SideKeys):
+    pass
+
+
+class ButtressKeys(Buttress, SideKeys):
     pass
 
 

@@ -305,7 +305,7 @@ OF_REMEDIES = (
         "option",
         str,
         "Option",
-        "It is force, regrade, berm, nails, anchors or dewatering, or one of those and dewatering.",
+        "It is force, regrade, berm, buttress, nails, anchors or dewatering, or one with dewatering.",
     ),
     ResultField("chosen", int, "Chosen", "1 on the option that remedies.toml holds.", decimals=0),
     ResultField("outcome", str, "Outcome", "It is meets, unproven, not_enough or not_tried."),

@@ -15,7 +15,7 @@ from geoslope.studies.parameters import has_pond
 
 
 class Dewatering(Work):
-    table, order, unit = "dewatering", 3, AREA
+    table, order, unit = "dewatering", 4, AREA
 
     lowering: Positive = described(
         "Lowering", "How far the water table falls, in every scenario.", unit=LENGTH, is_common=True

@@ -17,21 +17,34 @@ from geoslope.model.face import Face
 from geoslope.model.lines import edge_levels, over, under
 from geoslope.model.partition import between
 from geoslope.model.schema import Array, NonNegative, Number, Positive
+from geoslope.model.section import Section
 from geoslope.model.units import Units
 from geoslope.studies.design.works.base import Extent, Site, Work, edges_passed, no_face
 from geoslope.studies.template import Batter, check_bench
 
 # In square metres. A sliver of fill that is smaller is left to the layer beneath it.
 _LEAST_FILL = 1e-4
-_UNMET = Notice("design", "The earthworks do not meet the ground within the section; raise max_half_width.")
+UNMET = Notice("design", "The earthworks do not meet the ground within the section; raise max_half_width.")
 
 
-class Earthwork(Work):
+class Fill(Work):
+    """A work that may place some."""
+
     unit = VOLUME
 
     material: str | None = described(
         "Fill material", "Of any fill.", None, names="material", is_common=True, usual="the project's fill"
     )
+
+    def filled(self, site: Site, area: shapely.MultiPolygon, ground: Array) -> Section:
+        section, parts = site.section, [each for each in area.geoms if each.area * site.units.metres**2 > _LEAST_FILL]
+        material = self.material or section.geometry.zones[0].material
+        fills = [{"material": material, "polygon": shapely.get_coordinates(part.exterior)[:-1]} for part in parts]
+        return section.replace(ground=ground, regions=[*section.regions, *fills])
+
+
+class Earthwork(Fill):
+    """One that changes the shape of the ground."""
 
     @abstractmethod
     def outline(self, site: Site, face: Face) -> tuple[Array, bool]:
@@ -52,19 +65,14 @@ class Earthwork(Work):
         area = abs(np.trapezoid(ground[:, 1], ground[:, 0]) - np.trapezoid(site.ground[:, 1], site.ground[:, 0]))
         edges = edges_passed(site.ground, line)
         shown = ground[(ground[:, 0] >= line[0, 0]) & (ground[:, 0] <= line[-1, 0])]
-        return Extent(float(area), 0.0, [shown] * (len(shown) > 1), edges, [_UNMET] * bool(edges))
+        return Extent(float(area), 0.0, [shown] * (len(shown) > 1), edges, [UNMET] * bool(edges))
 
     def built(self, site: Site) -> Site:
         if site.face is None:
             return site
         (_, ground, is_fill), section = self._ground(site, site.face), site.section
         if is_fill:
-            parts = [
-                each for each in between(ground, site.ground).geoms if each.area * site.units.metres**2 > _LEAST_FILL
-            ]
-            material = self.material or section.geometry.zones[0].material
-            fills = [{"material": material, "polygon": shapely.get_coordinates(part)[:-1]} for part in parts]
-            return replace(site, section=section.replace(ground=ground, regions=[*section.regions, *fills]))
+            return replace(site, section=self.filled(site, between(ground, site.ground), ground))
         # A cut drains and does not fill, but for what lies below a pond.
         table = section.geometry.water_table
         ponds = table.pond_levels if table else ()
@@ -120,7 +128,7 @@ class Regrade(Earthwork):
 
 
 class Berm(Earthwork):
-    table, order = "berms", 2
+    table, order = "berms", 3
 
     height: Positive = described("Height", "Above the toe, but no higher than the crest.", unit=LENGTH, is_common=True)
     width: Positive = described("Width", "Of its level top.", unit=LENGTH, is_common=True)

@@ -29,7 +29,7 @@ RowSpacing = Annotated[Number, Field(ge=0.1)]
 
 
 class SupportPattern(SupportKeys, Work):
-    table, order, unit = "supports", 1, LENGTH
+    table, order, unit = "supports", 2, LENGTH
 
     length: Positive | None = described("Length", "Of each support.", None, unit=LENGTH, is_common=True)
     inclination: Inclination | None = described(
