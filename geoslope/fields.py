@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-
-from geoslope.model.units import UNITS
+from typing import NamedTuple
 
 Value = str | float | int | None
 
@@ -22,12 +21,9 @@ class ResultField:
     unit: str = ""
     decimals: int = 2
 
-    def heading(self, length: str) -> str:
-        """The label with its unit, for a project whose unit of length is `length`."""
-        return f"{self.label} ({self.unit_in(length)})" if self.unit else self.label
-
-    def unit_in(self, length: str) -> str:
-        return self.unit.format(**next(units for units in UNITS.values() if units.length == length)._asdict())
+    def heading(self, units: NamedTuple) -> str:
+        """The label with its unit, among the `Units` of a project."""
+        return f"{self.label} ({self.unit.format(**units._asdict())})" if self.unit else self.label
 
     def text(self, value: Value) -> str:
         return "" if value is None else f"{value:.{self.decimals}f}" if isinstance(value, float) else str(value)

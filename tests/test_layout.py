@@ -7,6 +7,7 @@ import pytest
 
 import geoslope
 import geoslope_io
+from geoslope.model.units import UNITS
 from geoslope_io.results.fields import FIELDS
 
 
@@ -20,5 +21,6 @@ def test_no_module_shares_its_name_with_a_public_function(package):
 
 def test_the_manual_gives_each_field_as_it_is_declared():
     page = (Path(__file__).parents[1] / "docs/results.md").read_text("utf-8")
-    lines = [f"| `{each.name}` | {each.unit.format(length='m')} | {each.meaning} |" for each in FIELDS.values()]
+    units = UNITS["SI"]._asdict()
+    lines = [f"| `{each.name}` | {each.unit.format(**units)} | {each.meaning} |" for each in FIELDS.values()]
     assert [line for line in lines if line not in page] == []

@@ -128,6 +128,6 @@ def stretch_table(reader: ResultsReader, layer: str) -> TextTable:
             return chainage_label(value, reader.run.units)
         return "none meets the target" if field.name == BATTER.name and value is None else field.text(value)
 
-    header = tuple(each.label if each in chainages else each.heading(reader.units.length) for each in fields)
+    header = tuple(each.label if each in chainages else each.heading(reader.units) for each in fields)
     rows = [tuple(cell(each, row[each.name]) for each in fields) for row in reader.table(layer)]
     return TextTable(_STRETCH_TITLES[layer], header, rows)

@@ -78,7 +78,7 @@ def write_page(path: Path, reader: ResultsReader, document: DocumentKeys) -> Non
             )
     fields = [FIELDS[name] for name in names]
     data = {
-        "fields": [[each.name, each.heading(reader.units.length), each.decimals, each.meaning] for each in fields],
+        "fields": [[each.name, each.heading(reader.units), each.decimals, each.meaning] for each in fields],
         "facts": shown[Shown.AS_FACT],
         "tabled": [*_KEY_FIELDS, *shown[Shown.IN_TABLE], "warning_kinds"],
         "charted": ["fos", *shown[Shown.IN_CHART]],

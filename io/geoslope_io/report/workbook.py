@@ -47,7 +47,7 @@ def _fill(book: Workbook, reader: ResultsReader) -> None:
 
 def _meanings(reader: ResultsReader) -> TextTable:
     names = dict.fromkeys(name for layer in _LAYERS for name in reader.columns(layer) if name in FIELDS)
-    rows = [(name, FIELDS[name].heading(reader.units.length), FIELDS[name].meaning) for name in names]
+    rows = [(name, FIELDS[name].heading(reader.units), FIELDS[name].meaning) for name in names]
     return TextTable("Fields", ("Field", "Label", "Meaning"), rows)
 
 

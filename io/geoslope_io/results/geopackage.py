@@ -116,12 +116,12 @@ class GeoPackage:
             yield long_row(route, columns, near, centreline, colours, project.units.length)
 
     def _run(self) -> dict[str, Any]:
-        project, length = self._project, self._project.units.length
+        project = self._project
         places = project.frame.to_map(project.ground_model.places).tolist()
         columns = [each.name for each in self._layers["sections"].fields]
 
         def listed(fields: Iterable[ResultField]) -> list[tuple[str, str, int]]:
-            return [(each.name, each.heading(length), each.decimals) for each in fields]
+            return [(each.name, each.heading(project.units), each.decimals) for each in fields]
 
         return {
             "format": FORMAT,

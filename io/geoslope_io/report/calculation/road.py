@@ -130,7 +130,7 @@ def _slope(reader: ResultsReader, row: StoredRow) -> Slope | list[Flowable]:
     if row.verdict is None:
         return [Chapter(title), paragraph(f"No factor of safety ({row.status.replace('_', ' ')}): {row.message}", 9)]
     stored, shown = reader.stored(name, scenario), shown_fields(Shown.AS_FACT, row.values)
-    facts = [(each.heading(reader.units.length), row.text(each.name)) for each in shown if row.text(each.name)]
+    facts = [(each.heading(reader.units), row.text(each.name)) for each in shown if row.text(each.name)]
     slide = replace(stored.slides[side], verdict=row.verdict, target_fos=row.target_fos)
     solve = partial(reader.solution, name, side, scenario)
     return Slope(title, stored.section(side), slide, solve, reader.warnings(row), facts, has_centreline=True)
