@@ -34,8 +34,8 @@ def packed_supports(frame: LocalFrame, start: int, effective_stress: Callable[[A
         row[[lay.NORMAL_X, lay.NORMAL_Z]] = normal = np.array([-uz, ux]) * np.sign(ux if abs(ux) > GRAZING else uz)
         row[lay.NORMAL_OFFSET] = normal @ head - GRAZING * frame.section.geometry.size
         row[lay.DIRECTION], row[lay.PASSIVE] = _DIRECTIONS[support.force_direction], support.is_passive
-        # A tensioned anchor pulls whichever way the mass moves.
-        row[lay.IN_TENSION_ONLY] = support.type != "pile" and (support.is_passive or not support.is_anchor)
+        # Even a tensioned anchor: a movement that shortens it lets the tension out, and so is no collapse.
+        row[lay.IN_TENSION_ONLY] = support.type != "pile"
         _set_capacities(row, support)
         if support.type == "geosynthetic" and support.has_bond:
             row[lay.BOND_TABLE] = start + rows.size + len(tables) * (lay.BOND_STEPS + 1)

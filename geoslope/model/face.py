@@ -15,6 +15,7 @@ from geoslope.model.schema import Array
 _ROUGHNESS, _LOWEST, _JUDGED_OVER = 0.05, 1.0, 3.0
 # A slope has at least this gradient. Flatter ground within a face is a bench, up to so many metres wide.
 _FLATTEST, _WIDEST_BENCH = 0.15, 8.0
+_FLATTEST_OVERALL = 0.1  # from the toe to the crest
 # Ground belongs to the face while it has this share of the steepest gradient, or has the second gradient itself.
 _SHARE_OF_STEEPEST, _ALWAYS_FACE = 0.7, 0.9
 
@@ -65,11 +66,12 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     if len(line) < 2:
         return None
     numbered = shapely.linestrings(*line.T, np.arange(len(line)))
-    simple = shapely.get_coordinates(shapely.simplify(numbered, _ROUGHNESS / metres, preserve_topology=False), True)
+    simple = shapely.simplify(numbered, _ROUGHNESS / metres, preserve_topology=False)
+    corners = shapely.get_coordinates(simple, include_z=True)
     slopes = [
         (inward, slope)
         for inward in (1, -1)
-        for slope in _slopes(simple[::inward], _FLATTEST, _WIDEST_BENCH / metres)
+        for slope in _slopes(corners[::inward], _FLATTEST, _WIDEST_BENCH / metres)
         if slope[:, 0].max() >= near[0] and slope[:, 0].min() <= near[1]
     ]
     if not slopes:
@@ -79,7 +81,9 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     gradient = min(_SHARE_OF_STEEPEST * _steepest(slope, _JUDGED_OVER / metres), _ALWAYS_FACE)
     face = max(_slopes(slope, max(gradient, _FLATTEST), _WIDEST_BENCH / metres), key=_rise, default=slope)
     first, last = sorted(face[[0, -1], 2].astype(int))
-    return Face(line[first : last + 1][::inward], inward) if _rise(face) >= _LOWEST / metres else None
+    found = Face(line[first : last + 1][::inward], inward)
+    # Bumps on gentle ground can pass for lifts and benches.
+    return found if found.height >= max(_LOWEST / metres, _FLATTEST_OVERALL * found.run) else None
 
 
 def _rise(points: Array) -> float:

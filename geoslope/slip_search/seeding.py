@@ -11,8 +11,9 @@ import numpy as np
 
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.solution import Solution, sign_of
+from geoslope.model.schema import Array
 from geoslope.slip_search.entry_exit import EntryExitSampler
-from geoslope.slip_search.generators import circle
+from geoslope.slip_search.generators import bedding, circle
 from geoslope.slip_search.optimisers.sweep import local_minima
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
 from geoslope.slip_search.tuning import Evolution, Sweep
@@ -39,11 +40,36 @@ def starts(sampler: EntryExitSampler, generator: ModuleType, sweep: Sweep, zone:
     if problem.searches_crack:
         vectors[:, -1] *= np.where(np.arange(len(vectors)) % 4, _USUAL_CRACK, 1.0)
     vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
+    return _lowest_apart(problem, vectors, sweep.starts)
+
+
+def bedding_planes(sampler: EntryExitSampler, zone: int, sweep: Sweep) -> list[Candidate]:
+    """Whole planes of bedding, from outcrop to outcrop. Random ends would all but never lie on one."""
+    problem, profile = sampler.problem, sampler.problem.profile
+    problem.use(bedding, zone)
+    low, high = problem.ranges[0]
+    toes = np.union1d(sampler.features, low + sampler.some(sweep.share)[:, 0] * (high - low)).clip(low, high)
+    x, z = (np.interp(toes, profile["distance"], profile[name])[:, None] for name in "xz")
+    vectors = []
+    for place, angle in bedding.tried_angles(problem.control):
+        cover = profile["z"] - z - math.tan(angle) * (profile["x"] - x)
+        comes_out = (cover[:, :-1] > 0) & (cover[:, 1:] <= 0) & (profile["distance"][:-1] > toes[:, None])
+        rows = np.flatnonzero(comes_out.any(axis=1))
+        edges = comes_out[rows].argmax(axis=1)
+        before, after = cover[rows, edges], cover[rows, edges + 1]
+        heads = profile["distance"][edges] + np.diff(profile["distance"])[edges] * before / (before - after)
+        own = np.zeros((len(rows), problem.dimensions(bedding)))
+        own[:, :2], own[:, 2] = problem.shares(np.column_stack([toes[rows], heads])), place
+        vectors.append(own)
+    return _lowest_apart(problem, np.vstack(vectors), sweep.starts) if any(map(len, vectors)) else []
+
+
+def _lowest_apart(problem: Problem, vectors: Array, most: int) -> list[Candidate]:
     scores, extents = problem.sweep(vectors)
     order = np.argsort(scores, kind="stable")[
         : max(np.count_nonzero(scores < min(REJECTED, _OUT_OF_RUNNING * scores.min())), 1)
     ]
-    found = np.empty(sweep.starts, np.int64)
+    found = np.empty(most, np.int64)
     chosen = order[found[: local_minima(extents[order], _NEIGHBOURHOOD, found)]]
     return [problem.candidate(vectors[index]) for index in chosen if scores[index] < INVALID]
 

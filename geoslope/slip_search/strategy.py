@@ -13,7 +13,7 @@ from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
-from geoslope.slip_search.seeding import as_free_circle, evolved, starts, weak_zones
+from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, starts, weak_zones
 from geoslope.slip_search.tuning import Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
 from geoslope.slip_search.zones import bedding_of
@@ -87,6 +87,7 @@ class Strategy:
         found += self._starts(self.small_layers, seam, tuning.SMALL_BLOCK_SWEEP, tuning.SMALL_STARTS)
         bedded = [(each, zone) for each in self.samplers for zone in bedding_of(each.problem.workspace.model)]
         found += self._starts(bedded, bedding, tuning.BEDDING_SWEEP, tuning.BLOCK_STARTS)
+        found += [start for sampler, zone in bedded for start in bedding_planes(sampler, zone, tuning.PLANE_SWEEP)]
         found = [evolved(start, tuning.ROUGH_BLOCK) for start in found]
         best = self.shortlisted(found, tuning.BEST_BLOCKS)
         return _improved(found, best, lambda block: evolved(block, tuning.FINE_BLOCK))

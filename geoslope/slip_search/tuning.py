@@ -68,7 +68,7 @@ FINE_CIRCLE = Evolution(members=16, generations=60, spread=1e-4, reach=0.1)
 # Blocks on a weak layer have twice a circle's variables, and get more members.
 BLOCK_SWEEP, BLOCK_STARTS = Sweep(share=0.5, starts=4), Shortlist(most=8, within=3)
 SMALL_BLOCK_SWEEP = Sweep(share=1.0, starts=2)
-BEDDING_SWEEP = Sweep(share=1.0, starts=6)
+BEDDING_SWEEP, PLANE_SWEEP = Sweep(share=1.0, starts=6), Sweep(share=0.1, starts=2)
 ROUGH_BLOCK = Evolution(members=14, generations=20, spread=1e-3)
 BEST_BLOCKS = Shortlist(most=2, within=1.2, apart=0.1)
 FINE_BLOCK = Evolution(members=16, generations=40, spread=3e-4, reach=0.2)

@@ -31,8 +31,8 @@ STEEP_GROUND, _EDGE_STRETCH = 0.25, 0.2
 _GRID_BORDER = 0.499
 # Points along a surface, beside its vertices, at which its height above the bottom is measured.
 _BOTTOM_PROBES = 60
-# In degrees. Behind a steeper face, a scarp that all but parallels it gives many narrow minima among supports.
-_STEEP_FACE = 55.0
+# In degrees. A scarp so steep that it slackens supports gives narrow minima: behind such a face, or among anchors.
+_STEEP_FACE = 46.0
 
 
 def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
@@ -76,12 +76,12 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
         yield _no_root_nearby(candidate, "Lambda is held near zero. Surfaces nearby have no solution")
     if solution.section.tension_crack.depth_range[0] > 0 and not candidate.problem.control["least_crack"]:
         yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
-    if not candidate.problem.searches_crack and not candidate.is_circle and _has_steep_supported_face(solution):
+    if not candidate.problem.searches_crack and not candidate.is_circle and _may_hide_steep_scarp(solution):
         text = (
-            "Behind a steep face with supports and no searched crack, the search may stop above the lowest factor. "
+            "With no searched crack, a steep scarp that slackens the supports may give a lower factor than was found. "
             'Set depth = "auto" under [tension_crack], or raise the effort and compare several seeds.'
         )
-        yield Notice("steep_supports", text)
+        yield Notice("steep_scarp", text)
     if candidate.from_other_method:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > _GRID_BORDER).any():
@@ -125,10 +125,11 @@ def _is_steep_at_edge(solution: Solution, sign: int) -> bool:
     return bool(abs(z - np.interp(x - sign * stretch, *ground.T)) >= STEEP_GROUND * stretch)
 
 
-def _has_steep_supported_face(solution: Solution) -> bool:
+def _may_hide_steep_scarp(solution: Solution) -> bool:
     section, (left, right) = solution.section, solution.surface.span
-    if not any(left - (right - left) <= support.head[0] <= right + (right - left) for support in section.supports):
-        return False
+    near = [each for each in section.supports if left - (right - left) <= each.head[0] <= right + (right - left)]
+    if not near or any(each.is_anchor for each in near):
+        return bool(near)
     face = find_face(section.geometry.ground, UNITS[section.units].metres, near=(left, right))
     return face is not None and face.angle > _STEEP_FACE
 

@@ -10,6 +10,7 @@ import math
 
 from geoslope.compiled import compiled
 from geoslope.equilibrium.kernel.geometry import set_parabola
+from geoslope.equilibrium.kernel.layout import Record
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends, on_profile
 
@@ -21,6 +22,12 @@ _CROPPING_OUT = 0.5
 _LONGEST_BREAK = 0.9
 # This share of the angle's range lies at each limit, where the lowest factor usually is.
 _AT_LIMIT = 0.25
+
+
+def tried_angles(control: Record) -> list[tuple[float, float]]:
+    """The limits and the middle of the bedding's range, each after the third number that gives it."""
+    low, high = control["bedding_low"], control["bedding_high"]
+    return [(0.0, low), (0.5, 0.5 * (low + high)), (1.0, high)]
 
 
 @compiled
