@@ -122,3 +122,21 @@ def road_project(folder, road, spacing, max_half_width=None, **analysis):
     path = Path(folder) / "project.toml"
     path.write_text(tomli_w.dumps(keys))
     return path
+
+
+_SUPPORTED = _toml(PUBLISHED / "supported.toml")
+SUPPORTED_CHECKS = [{"case": name, **check} for name, keys in _SUPPORTED.items() for check in keys["checks"]]
+
+
+@cache
+def supported_case(name):
+    keys = {key: value for key, value in _SUPPORTED[name].items() if key not in ("checks", "support")}
+    supports = [_SUPPORTED[name]["support"] | own for own in keys.get("supports", ())]
+    return geoslope.Section(**keys | {"supports": supports})
+
+
+def solve_supported(check):
+    section, given = supported_case(check["case"]), check["surface"]
+    if isinstance(given, str):
+        return geoslope.search(section, given, check["method"])
+    return geoslope.solve(section, geoslope.Polyline(given) if np.ndim(given) > 1 else surface(given), check["method"])
