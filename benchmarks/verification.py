@@ -25,6 +25,11 @@ SEARCHES = """## Searches
 
 The default search with seed 0. A published minimum comes from another search, so a lower factor is no error.
 """
+SUPPORTS = """## Supports and other strengths
+
+`tests/published/supported.toml` gives the source of each case, and what was assumed in it. The pile's force in
+`snailz_wall` was fitted. A row with a search may lie below the published value, which came from another search.
+"""
 BOUNDS = """## Bounds
 
 The [bounds](bounds.md) at their usual gap of 3%, beside the default search with no crack. The cuts are made up. The
@@ -80,6 +85,16 @@ def row(check, fos):
     ]
 
 
+def write_supports():
+    print(SUPPORTS)
+    published = (check for check in reference.SUPPORTED_CHECKS if "published" in check)
+    rows = (
+        row(check | {"source": "Searched" if "witness" in check else "Given"}, reference.solve_supported(check).fos)
+        for check in published
+    )
+    table(["Case", "Method", "Surface", "Published", "Ours", "Difference"], rows)
+
+
 def main():
     header = ["Case", "Method", "Source", "Published", "Ours", "Difference"]
     with PAGE.open("w", encoding="utf-8") as page, contextlib.redirect_stdout(page):
@@ -90,6 +105,7 @@ def main():
             header,
             (row(check, reference.run_search(check).fos) for check in reference.PUBLISHED_SEARCHES),
         )
+        write_supports()
         write_bounds()
 
 

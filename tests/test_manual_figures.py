@@ -20,7 +20,7 @@ SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
 SEARCH_MARGIN = 0.002
 # One run is set beside both the best and the worst of many seeds.
 SPREAD_MARGIN, CUT_MARGIN = 0.003, 0.007
-GIVEN_ROWS, SEARCHED_ROWS = tables("docs/verification.md", "Ours")
+GIVEN_ROWS, SEARCHED_ROWS, SUPPORTED_ROWS = tables("docs/verification.md", "Ours")
 BY_SEARCH = {row["Search"].strip("`"): row for row in table(SEARCH, "2ii")}
 BEST_KNOWN, CUT_ROWS = table(SEARCH, "Best known"), table(SEARCH, "Bounds")
 
@@ -47,6 +47,13 @@ def test_the_verification_of_given_surfaces():
 def test_the_verification_of_searches():
     for row, check in zip(SEARCHED_ROWS, PUBLISHED_SEARCHES, strict=True):
         assert_row_is(row, check, pytest.approx(default_fos(label(check)), rel=SEARCH_MARGIN))
+
+
+def test_the_verification_of_supports():
+    published = [check for check in reference.SUPPORTED_CHECKS if "published" in check]
+    for row, check in zip(SUPPORTED_ROWS, published, strict=True):
+        ours = pytest.approx(reference.solve_supported(check).fos, rel=SEARCH_MARGIN)
+        assert_row_is(row | {"Source": ""}, check | {"source": ""}, ours)
 
 
 def assert_best_known_are(rows, checks):

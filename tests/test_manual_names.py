@@ -8,13 +8,15 @@ from public_names import public_names
 
 SECTION, PROJECT, GROUND = "docs/section-file.md", "docs/project-file.md", "docs/ground-model.md"
 STUDIES, USAGE, SHEETS = "docs/studies.md", "docs/usage.md", "docs/sheets.md"
+SUPPORTS, REMEDIES = "docs/supports.md", "docs/remedies.md"
 # The page that has the keys of each table, where that is not the page of the file itself.
 PAGES = {
-    "section file": {},
+    "section file": {"supports": SUPPORTS},
     "project file": {
         **dict.fromkeys(("boreholes", "layers", "zones", "water"), GROUND),
         **dict.fromkeys(("materials", "seismic", "tension_crack"), SECTION),
         **dict.fromkeys(("scenarios", "studies"), STUDIES),
+        **dict.fromkeys(("supports", "loads", "regrades", "buttresses", "berms", "dewatering"), SUPPORTS),
         "drawing": "docs/drawings.md",
         "document": SHEETS,
     },
@@ -77,6 +79,7 @@ def keys_of(file, tables):
         headed = {name for table in manual.tables(page) for name in names_in(next(iter(table[0])))}
         return under(page, "Key", "Table") | spelt_as_tables | headed
     page, path = PAGES[file].get(tables[0], OWN_PAGES[file]), ".".join(tables)
+    page = REMEDIES if path.startswith("studies.remedy") else page
     inner = {subject.strip("[]") for subject in listed(page)}
     own = {subject.split(".")[len(tables)] for subject in inner if subject.startswith(f"{path}.")}
     # A table within a table may have a row of its parent's, under its own short name.
