@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import geoslope_io
-from manual import PAGES, ROOT, TEXTS, figures
+from manual import PAGES, ROOT, TEXTS, figures, table
 
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "MPLBACKEND": "agg"}
 
@@ -105,6 +105,21 @@ def test_the_figures_of_the_sample_road(examples):
     assert share == pytest.approx(100 * rows["warning_rank"].isin(["too_high", "too_low"]).mean(), abs=1)
     held = rows.query("verdict == 'below'")["warning_kinds"].str.contains("edge|lambda_limit|unsolved")
     assert figures(page, "or `unsolved` | #%") == pytest.approx([100 * held.mean()], abs=1.5)
+
+
+def test_the_remedies_of_the_sample_road(examples):
+    before, after = (geoslope_io.read_results(examples / "fixes" / name) for name in ("results", "fixed-results"))
+    assert len(before.reaches) == 3 and not (after.sections["verdict"] == "below").any()
+    chosen, forces = before.remedies.query("chosen == 1"), before.remedies.query("option == 'force'")
+    rows = zip(table("docs/remedies.md", "Chosen"), chosen.itertuples(), forces["design"], strict=True)
+    for row, option, force in rows:
+        assert (row["Chosen"], float(row["Lowest F"])) == (option.option, pytest.approx(option.min_fos, abs=0.01))
+        assert sizes(row["Design"]) <= sizes(option.design) | {"1"}
+        assert float(row["Force needed, kN/m"]) == pytest.approx(float(*sizes(force)), abs=2)
+
+
+def sizes(design):
+    return set(re.findall(r"\d+\.?\d*", design))
 
 
 def test_the_first_project_exports_its_worst_section(examples):

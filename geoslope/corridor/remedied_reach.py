@@ -53,6 +53,13 @@ class RemediedReach:
             force = Option("force", "meets", words, worst_section=name)
         return [force, *self.options]
 
+    def notes(self, units: Units) -> list[str]:
+        """For a drawing, which has no room for why an option fails."""
+        notes = [option.sentence(units) for option in self.listed(units) if option.design]
+        if missed := [option.name for option in self.options if option.outcome == "not_enough"]:
+            notes.append(f"Not enough, as the report explains: {', '.join(missed)}.")
+        return [*notes, NOT_DESIGNED]
+
     def on_row(self, row: Row, number: int, notes: Sequence[str]) -> Row:
         """Of the reach's section with that number."""
         key, chosen = (row.station.id, row.scenario), self.chosen
@@ -65,9 +72,7 @@ class RemediedReach:
 class RoadRemedies:
     def __init__(self, reaches: Sequence[RemediedReach], units: Units) -> None:
         self.reaches = reaches
-        self._notes = {
-            reach: [*(option.sentence(units) for option in reach.listed(units)), NOT_DESIGNED] for reach in reaches
-        }
+        self._notes = {reach: reach.notes(units) for reach in reaches}
         self._places = {
             (member.station.id, member.side): (reach, number)
             for reach in reaches

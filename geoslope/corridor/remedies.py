@@ -172,6 +172,8 @@ def _findings(rows: Sequence[Row], side: str) -> list[Finding]:
             math.inf if row.status == "flat" else row.fos,
             [notice.kind for notice in row.warnings],
             row.message,
+            row.slide.depth if row.slide else None,
+            row.slide.supports if row.slide else (),
         )
         for row in rows
         if row.side == side

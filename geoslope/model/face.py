@@ -57,7 +57,7 @@ class Face(NamedTuple):
 
 
 def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Range = EVERYWHERE) -> Face | None:
-    """The steep part of the highest slope that lies within `span` and reaches into `near`."""
+    """The steep part of the greatest slope that lies within `span` and reaches into `near`."""
     line = ground[(ground[:, 0] >= span[0]) & (ground[:, 0] <= span[1])]
     before, after = (
         np.array([[x, np.interp(x, *ground.T)]] * bool(ground[0, 0] < x < ground[-1, 0])).reshape(-1, 2) for x in span
@@ -76,8 +76,8 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     ]
     if not slopes:
         return None
-    # Of two that are equally high, that nearer to x = 0, so that a mirror image has the same.
-    inward, slope = max(slopes, key=lambda pair: (round(_rise(pair[1]), 6), -np.abs(pair[1][:, 0]).min()))
+    # Of two that are equal, that nearer to x = 0, so that a mirror image has the same.
+    inward, slope = max(slopes, key=lambda pair: (round(_excess_rise(pair[1]), 6), -np.abs(pair[1][:, 0]).min()))
     gradient = min(_SHARE_OF_STEEPEST * _steepest(slope, _JUDGED_OVER / metres), _ALWAYS_FACE)
     face = max(_slopes(slope, max(gradient, _FLATTEST), _WIDEST_BENCH / metres), key=_rise, default=slope)
     first, last = sorted(face[[0, -1], 2].astype(int))
@@ -88,6 +88,11 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
 
 def _rise(points: Array) -> float:
     return float(points[-1, 1] - points[0, 1])
+
+
+def _excess_rise(points: Array) -> float:
+    """Over the flattest slope of that length, so that a low cut counts for more than a long, gentle hillside."""
+    return _rise(points) - _FLATTEST * float(abs(points[-1, 0] - points[0, 0]))
 
 
 def _slopes(points: Array, gradient: float, bench: float) -> Iterator[Array]:

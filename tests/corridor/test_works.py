@@ -32,6 +32,7 @@ def embankment(east, north):
         ([[0, 0], [6, 0], [16, 10], [116, 50]], [6, 0], [16, 10]),  # under a higher hillside
         ([[0, 0], [6, 0], [12, 6], [16, 6], [22, 12], [26, 12], [28, 14], [60, 14]], [6, 0], [28, 14]),
         ([[0, 0], [5, 0], [6, -0.5], [7, -0.5], [15, 7.5], [60, 9]], [7, -0.5], [15, 7.5]),  # beyond a ditch
+        ([[0, 0], [6, 0], [9, 2], [51, -5]], [6, 0], [9, 2]),  # before a hillside that falls further
         ([[0, 0], [6, 0], [6, 5], [40, 5]], [6, 0], [6, 5]),
         ([[0, 0], [6, 0], [22, -8], [60, -9]], [22, -8], [6, 0]),
         ([[0, 0], [6, 0], [46, 8], [60, 8]], [6, 0], [46, 8]),
@@ -62,7 +63,9 @@ def test_a_run_gives_each_face_and_each_support(tmp_path):
     assert [line.coords[0][2] for line in own.geometry] == pytest.approx([101, 103, 105, 107], abs=0.01)
     assert own["force"].sum() == pytest.approx(left["support_force"].iloc[2])
     assert [each.force for each in results.solution("0+040", "left").supports] == pytest.approx(own["force"].tolist())
-    assert ezdxf.readfile(results.folder / "results.dxf").modelspace().query('*[layer=="GS_SUPPORTS"]')
+    space, total = ezdxf.readfile(results.folder / "results.dxf").modelspace(), f"give {own['force'].sum():.0f} kN/m"
+    assert space.query('*[layer=="GS_SUPPORTS"]') and total in " ".join(each.dxf.text for each in space.query("TEXT"))
+    assert total in ":".join(each.get_text() for each in geoslope_io.plot(results.solution("0+040", "left")).texts)
 
 
 def test_rows_by_height_and_inside_a_polygon(tmp_path):

@@ -221,7 +221,8 @@ def test_water_is_lowered_beside_another_work_only_when_nothing_else_will_do(tmp
     options = {each["option"]: each for each in study(tmp_path, wet, studies={"remedy": remedy})["remedies"]}
     assert [name for name, each in options.items() if each["chosen"]] == ["regrade and dewatering"]
     assert options["regrade"]["outcome"] == options["dewatering"]["outcome"] == "not_enough"
-    assert "[studies.remedy.nails]" in options["nails"]["reason"]
+    assert "[studies.remedy.nails]" in options["nails"]["reason"] and "m deep" in options["regrade"]["reason"]
+    assert "Name a stronger material" in options["buttress"]["reason"]
     assert (
         1.5 <= search(geoslope_io.read_section(tmp_path / "mended.toml"), "circular", "bishop", min_depth=1).fos < 1.55
     )

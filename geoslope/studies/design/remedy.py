@@ -72,7 +72,7 @@ class Option:
         """`per` follows the quantity and the cost."""
         name = self.name.capitalize() + " (chosen)" * self.is_chosen
         if not self.works or self.worst is None:
-            return f"{name}: {self.design or self.reason}"
+            return f"{name}: {self.design}." if self.design else f"{name}: {self.reason}"
         cost = "" if self.cost is None else f", costing {self.cost:,.0f}"
         amount = f"{self.quantity:,.{1 if per else 0}f} {self.works[0].unit.format(length=units.length)}{cost}{per}"
         return f"{name}: {self.design}; F = {self.worst.fos:.3f}; {amount}. {self.reason}".strip()
@@ -158,7 +158,13 @@ class Remedies:
                 site.span[0] <= each.head[0] <= site.span[1] for each in site.section.supports
             ):
                 return f"It would take away the supports at {section}."
+        if name == "buttress" and self._has_only(self.study.buttress.material):
+            return "Its fill is the soil that it would replace. Name a stronger material in [studies.remedy.buttress]."
         return "" if self._ladders(name)[0] else "The face is already as flat as the flattest batter to try."
+
+    def _has_only(self, material: str | None) -> bool:
+        names = {name for member in self.members for name in member.site.section.geometry.materials}
+        return len(names | {material} - {None}) == 1
 
     def _ladders(self, name: str) -> list[list[Work]]:
         study, usual = self.study, _USUAL[self.units.length]
@@ -253,8 +259,19 @@ class Remedies:
         gives = f"has no result ({worst.message})" if math.isnan(worst.fos) else f"gives no more than {worst.fos:.3f}"
         reason = f"The nearest that was tried ({design}) {gives} at {section} in {worst.scenario}"
         reason += f", against {worst.target_fos:g}" + ", and that may be too high" * (worst.fos >= worst.target_fos)
+        reason += f". {_slide_words(worst, self.units)}" * (worst.depth is not None)
         reason += f". Any more {sized.obstacle}." if sized.obstacle else "."
         return Option(name, "not_enough", reason=reason, worst=worst, worst_section=section)
+
+
+def _slide_words(finding: Finding, units: Units) -> str:
+    """What tells the engineer which choices to widen."""
+    words = f"That slide is {finding.depth:.1f} {units.length} deep"
+    if limits := dict.fromkeys(each.limit for each in finding.supports if each.force):
+        return f"{words}, and its supports reach their limit: {', '.join(limits)}"
+    if any(each.limit == "crack" for each in finding.supports):
+        return f"{words}, and no support holds it, as its crack cuts them off"
+    return words + ", and no support holds it" * bool(finding.supports)
 
 
 def judged(option: Option, findings: Sequence[tuple[str, Finding]]) -> Option:

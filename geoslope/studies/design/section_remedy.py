@@ -96,6 +96,6 @@ def _trial(design: Design, site: Site, slope: Slope, remedies: Remedies, known: 
 def _finding(search: ScenarioSearch, target_fos: float) -> Finding:
     name, lowest = search.scenario.name, search.lowest
     if isinstance(lowest, Solution):
-        return Finding(name, target_fos, lowest.fos, [notice.kind for notice in lowest.warnings])
+        return Finding.of(name, target_fos, lowest)
     is_flat = isinstance(lowest, NoSolutionError) and lowest.outcome == "flat"
     return Finding(name, target_fos, math.inf if is_flat else math.nan, message=str(lowest))

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from geoslope.equilibrium.methods import Analysis
-from geoslope.equilibrium.solution import sign_of
+from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.equilibrium.solver import Solver
+from geoslope.equilibrium.support_forces import SupportForce
 from geoslope.errors import GeoslopeError
 from geoslope.model.surfaces import Surface
 from geoslope.studies.design.works.base import Extent, Site
@@ -37,6 +38,13 @@ class Finding(NamedTuple):
     fos: float
     kinds: Sequence[str] = ()  # of its warnings
     message: str = ""
+    depth: float | None = None  # of the slide
+    supports: Sequence[SupportForce] = ()
+
+    @classmethod
+    def of(cls, scenario: str, target_fos: float, found: Solution) -> Finding:
+        kinds = [notice.kind for notice in found.warnings]
+        return cls(scenario, target_fos, found.fos, kinds, depth=found.depth, supports=found.supports)
 
     @property
     def margin(self) -> float:
@@ -71,7 +79,7 @@ def refuted(site: Site, known: Sequence[KnownSlide], analysis: Analysis) -> Find
             for case in (case for case in cases if case.name == slide.load_case):
                 found = Solver(case.section, analysis).solve_placed(slide.surface, sign_of(slide.direction))
                 if found.fos < slide.target_fos and not _is_inadmissible(each.kind for each in found.warnings):
-                    return Finding(slide.scenario.name, slide.target_fos, found.fos)
+                    return Finding.of(slide.scenario.name, slide.target_fos, found)._replace(kinds=())
         except GeoslopeError:
             continue
     return None

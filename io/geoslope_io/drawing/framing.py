@@ -14,7 +14,7 @@ from geoslope.model.section import Section, provenance_of
 from geoslope.model.strength.anisotropic import bedding_range
 from geoslope.model.units import UNITS
 from geoslope_io.drawing.shapes import Box
-from geoslope_io.drawing.supports import remedy_lines, support_notes
+from geoslope_io.drawing.supports import force_notes, remedy_lines, support_notes
 
 # Plain text is this many times smaller than the section is wide. Symbols and margins are sized in text heights.
 TEXTS_PER_WIDTH = 60
@@ -92,7 +92,7 @@ def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]
     notes = [f"kh = {seismic.kh:.4g}, kv = {seismic.kv:.4g}"] * bool(seismic.kh or seismic.kv)
     notes += [DESIGN_VALUES] * any(slide.is_overdesign for slide in slides)
     notes += [_INFERRED] * any(line.is_boundary for line in provenance_of(section).inferred)
-    notes += support_notes(section)
+    notes += [*support_notes(section), *force_notes(section, slides)]
     for name, material in section.materials.items():
         if material.bedding_dip is not None and name in section.geometry.materials:
             low, high = bedding_range(material, section.azimuth)

@@ -43,7 +43,10 @@ def section_drawing(
     label_surfaces(labels, slides)
     drawn = [shape for shape in shapes if shape.style.form != "text"]
     everything = [*drawn, *surface_shapes(slides), *labels.placed]
-    return SectionDrawing(box, everything, legend_of(section), [*load_notes(section, slides), *remedy_notes(slides)])
+    # One note with no last stop, as the notes are joined into a list.
+    remedies = " ".join(remedy_notes(slides)).removesuffix(".")
+    notes = load_notes(section, slides) + [remedies] * bool(remedies)
+    return SectionDrawing(box, everything, legend_of(section), notes)
 
 
 def model_shapes(section: Section, box: Box, text: float, centreline: bool) -> list[Shape]:

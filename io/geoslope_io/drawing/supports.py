@@ -17,7 +17,7 @@ from geoslope_io.drawing.shapes import Shape
 
 # Half of a plate, in text heights.
 _PLATE = 0.22
-_MOST_KINDS = 6
+_MOST_KINDS, _MOST_FORCES = 6, 12
 
 
 def support_shapes(section: Section, text: float) -> Iterator[Shape]:
@@ -55,7 +55,7 @@ def remedy_notes(slides: Sequence[SlipRecord]) -> list[str]:
     return [
         note
         for side, notes in by_side.items()
-        for note in (f"Remedies of the reach on the {side}, with any chosen one in dashed green:", *notes)
+        for note in (f"Remedies of the reach on the {side}, with any chosen one in dashed green.", *notes)
     ]
 
 
@@ -69,6 +69,17 @@ def support_notes(section: Section) -> list[str]:
         span = " to ".join(dict.fromkeys(f"{each:.3g}" for each in (min(lengths), max(lengths))))
         notes.append(f"{len(lengths)} {name}{'s' * (len(lengths) > 1)}, {span} {units.length} long: {values}")
     return notes[:_MOST_KINDS] + [f"{len(notes) - _MOST_KINDS} more kinds of support"] * (len(notes) > _MOST_KINDS)
+
+
+def force_notes(section: Section, slides: Sequence[SlipRecord]) -> Iterator[str]:
+    """One for each slide that a support holds."""
+    for slide in slides:
+        if held := sorted((each for each in slide.supports if each.force), key=lambda each: each.z or 0.0):
+            label, unit = f" ({slide.label})" * bool(slide.label), UNITS[section.units].line_load
+            parts = f" ({' + '.join(f'{each.force:.0f}' for each in held)}, from the lowest up)"
+            total = f"{sum(each.force for each in held):.0f} {unit}{parts * (1 < len(held) <= _MOST_FORCES)}"
+            limits = " and ".join(dict.fromkeys(each.limit for each in held))
+            yield f"the supports{label} give {total} at their {limits} limit"
 
 
 def support_table(section: Section, forces: Sequence[SupportForce]) -> list[tuple[str, ...]]:

@@ -31,6 +31,7 @@ from geoslope_io.drawing.sheets.bands import HEADINGS, Bands, level_axis
 from geoslope_io.drawing.sheets.headings import Side, heading, sentences
 from geoslope_io.drawing.sheets.scales import round_values
 from geoslope_io.drawing.sheets.sheet import CAPITALS, TEXT_HEIGHT, Panel, thinned
+from geoslope_io.drawing.supports import force_notes
 
 # In millimetres.
 _BAND, _HEAD_ROOM, _NARROWEST, _EDGE = 14.0, 7.0, 168.0, 3.0
@@ -203,4 +204,5 @@ class CrossSection:
         if self.section.geometry.water_table and water_line(self.section, self.box) is None:
             notes["the water table lies below the ground that is shown"] = list(cases)
         worded = [note + f" ({', '.join(names)})" * (len(names) < len(cases)) for note, names in notes.items()]
+        worded += force_notes(self.section, [side.slide for side in self.sides if side.slide])
         yield from [f"Notes: {'; '.join(worded)}."] * bool(worded)
