@@ -17,7 +17,7 @@ from geoslope.model.section import Section
 from geoslope.studies.design.remedy import SPARE, Member, Option, Remedies, judged, with_choice
 from geoslope.studies.design.remedy_keys import RemedyStudy
 from geoslope.studies.design.sizing import Request, answered
-from geoslope.studies.design.trials import Finding, KnownSlide, Trial, refuted
+from geoslope.studies.design.trials import Finding, FoundSlide, KnownSlide, Trial, refuted
 from geoslope.studies.design.works.earthworks import Earthwork
 from geoslope.studies.scenarios import Scenario
 
@@ -172,8 +172,7 @@ def _findings(rows: Sequence[Row], side: str) -> list[Finding]:
             math.inf if row.status == "flat" else row.fos,
             [notice.kind for notice in row.warnings],
             row.message,
-            row.slide.depth if row.slide else None,
-            row.slide.supports if row.slide else (),
+            FoundSlide(row.slide.depth or 0.0, row.slide.surface().span, row.slide.supports) if row.slide else None,
         )
         for row in rows
         if row.side == side

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ _FLATTEST, _WIDEST_BENCH = 0.15, 8.0
 _FLATTEST_OVERALL = 0.1  # from the toe to the crest
 # Ground belongs to the face while it has this share of the steepest gradient, or has the second gradient itself.
 _SHARE_OF_STEEPEST, _ALWAYS_FACE = 0.7, 0.9
+# In metres. A slope this far from the centreline counts for half as much as one beside it.
+_BESIDE_ROAD = 30.0
 
 Range = tuple[float, float]
 EVERYWHERE: Range = (-math.inf, math.inf)
@@ -57,7 +60,7 @@ class Face(NamedTuple):
 
 
 def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Range = EVERYWHERE) -> Face | None:
-    """The steep part of the greatest slope that lies within `span` and reaches into `near`."""
+    """The steep part of the greatest slope. It reaches into `near`, and a `span` keeps it to one side of a road."""
     line = ground[(ground[:, 0] >= span[0]) & (ground[:, 0] <= span[1])]
     before, after = (
         np.array([[x, np.interp(x, *ground.T)]] * bool(ground[0, 0] < x < ground[-1, 0])).reshape(-1, 2) for x in span
@@ -68,18 +71,21 @@ def find_face(ground: Array, metres: float, span: Range = EVERYWHERE, near: Rang
     numbered = shapely.linestrings(*line.T, np.arange(len(line)))
     simple = shapely.simplify(numbered, _ROUGHNESS / metres, preserve_topology=False)
     corners = shapely.get_coordinates(simple, include_z=True)
-    slopes = [
-        (inward, slope)
-        for inward in (1, -1)
-        for slope in _slopes(corners[::inward], _FLATTEST, _WIDEST_BENCH / metres)
-        if slope[:, 0].max() >= near[0] and slope[:, 0].min() <= near[1]
-    ]
-    if not slopes:
+    nearness = partial(_nearness, near=near, halved_at=math.inf if span == EVERYWHERE else _BESIDE_ROAD / metres)
+
+    def weighted(size: float, points: Array) -> tuple[float, float]:
+        """Of two that are equal, that nearer to x = 0 is the greater, so that a mirror image has the same."""
+        return round(size * float(nearness(points[0, 0], points[-1, 0])), 6), -np.abs(points[:, 0]).min()
+
+    def reaching(points: Array, gradient: float) -> list[Array]:
+        return [each for each in _slopes(points, gradient, _WIDEST_BENCH / metres) if nearness(each[0, 0], each[-1, 0])]
+
+    if not (slopes := [(inward, each) for inward in (1, -1) for each in reaching(corners[::inward], _FLATTEST)]):
         return None
-    # Of two that are equal, that nearer to x = 0, so that a mirror image has the same.
-    inward, slope = max(slopes, key=lambda pair: (round(_excess_rise(pair[1]), 6), -np.abs(pair[1][:, 0]).min()))
-    gradient = min(_SHARE_OF_STEEPEST * _steepest(slope, _JUDGED_OVER / metres), _ALWAYS_FACE)
-    face = max(_slopes(slope, max(gradient, _FLATTEST), _WIDEST_BENCH / metres), key=_rise, default=slope)
+    inward, slope = max(slopes, key=lambda pair: weighted(_excess_rise(pair[1]), pair[1]))
+    gradients, starts, ends = _gradients(slope, _JUDGED_OVER / metres, inward)
+    gradient = min(_SHARE_OF_STEEPEST * gradients[np.argmax(gradients * nearness(starts, ends))], _ALWAYS_FACE)
+    face = max(reaching(slope, max(gradient, _FLATTEST)), key=lambda each: weighted(_rise(each), each), default=slope)
     first, last = sorted(face[[0, -1], 2].astype(int))
     found = Face(line[first : last + 1][::inward], inward)
     # Bumps on gentle ground can pass for lifts and benches.
@@ -108,9 +114,16 @@ def _slopes(points: Array, gradient: float, bench: float) -> Iterator[Array]:
         start = end
 
 
-def _steepest(slope: Array, rise: float) -> float:
-    """The greatest gradient over that much rise."""
-    x, z = np.abs(slope[:, 0] - slope[0, 0]), np.maximum.accumulate(slope[:, 1]) + 1e-9 * np.arange(len(slope))
+def _gradients(slope: Array, rise: float, inward: int) -> tuple[Array, Array, Array]:
+    """Of each stretch with that much rise that starts or ends at a corner, with the x of its ends."""
+    x, z = slope[:, 0], np.maximum.accumulate(slope[:, 1]) + 1e-9 * np.arange(len(slope))
     rise = min(rise, z[-1] - z[0])
     lows = np.append(z, z - rise).clip(z[0], z[-1] - rise)
-    return float(rise / max((np.interp(lows + rise, z, x) - np.interp(lows, z, x)).min(), 1e-9))
+    starts, ends = np.interp(lows, z, x), np.interp(lows + rise, z, x)
+    return rise / np.maximum(inward * (ends - starts), 1e-9), starts, ends
+
+
+def _nearness(start: Array, end: Array, near: Range, halved_at: float) -> Array:
+    """How much a stretch counts: nothing outside `near`, and less with its distance from the road."""
+    low, high = np.minimum(start, end), np.maximum(start, end)
+    return ((high >= near[0]) & (low <= near[1])) / (1 + (np.clip(0, low, high) / halved_at) ** 2)

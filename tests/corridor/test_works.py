@@ -45,6 +45,16 @@ def test_the_toe_and_the_crest(ground, toe, crest, sign, metres):
     assert np.array([face.toe, face.crest]) == pytest.approx(np.array([toe, crest]) * scale)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("bank", "width"), [(150, 45), (60, 100)])
+def test_a_steeper_bank_far_up_the_hillside_is_not_the_face(sign, bank, width):
+    foot = 5 + 0.2 * (bank - 16)
+    ground = np.array([[0, 0], [6, 0], [16, 5], [bank, foot], [bank + 6, foot + 6], [bank + 60, foot + 16]])
+    span, near = (tuple(sorted((0, sign * each))) for each in (np.inf, width))
+    face = find_face((ground * (sign, 1))[::sign], 1, span, near)
+    assert np.array([face.toe, face.crest]) == pytest.approx(np.array([[6 * sign, 0], [16 * sign, 5]]))
+
+
 def test_level_or_bumpy_ground_has_no_face():
     x = np.arange(60.0)
     assert find_face(np.column_stack([x, 0.05 * x + 0.2 * np.sin(x)]), 1) is None

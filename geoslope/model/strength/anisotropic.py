@@ -92,7 +92,7 @@ class Anisotropic(StrengthModel[AnisotropicKeys]):
         return [
             f"c {material.cohesion:.5g} {units.stress}",
             f"phi {material.friction_angle:.4g} deg",
-            f"on bedding {lie} c {material.bedding_cohesion:.5g} and phi {material.bedding_friction_angle:.4g}",
+            f"c {material.bedding_cohesion:.5g} and phi {material.bedding_friction_angle:.4g} on bedding {lie}",
         ]
 
     def factored(self, material: AnisotropicKeys, factors: StrengthFactors) -> DesignStrength:

@@ -258,20 +258,12 @@ class Remedies:
         worst = trial.worst
         gives = f"has no result ({worst.message})" if math.isnan(worst.fos) else f"gives no more than {worst.fos:.3f}"
         reason = f"The nearest that was tried ({design}) {gives} at {section} in {worst.scenario}"
-        reason += f", against {worst.target_fos:g}" + ", and that may be too high" * (worst.fos >= worst.target_fos)
-        reason += f". {_slide_words(worst, self.units)}" * (worst.depth is not None)
+        reason += f", against {worst.target_fos:g}"
+        if worst.fos >= worst.target_fos:
+            reason += ", which leaves too little to spare" if worst.margin >= 1 else ", and that may be too high"
+        reason += f". {worst.slide.words(self.members[number].site)}" if worst.slide else ""
         reason += f". Any more {sized.obstacle}." if sized.obstacle else "."
         return Option(name, "not_enough", reason=reason, worst=worst, worst_section=section)
-
-
-def _slide_words(finding: Finding, units: Units) -> str:
-    """What tells the engineer which choices to widen."""
-    words = f"That slide is {finding.depth:.1f} {units.length} deep"
-    if limits := dict.fromkeys(each.limit for each in finding.supports if each.force):
-        return f"{words}, and its supports reach their limit: {', '.join(limits)}"
-    if any(each.limit == "crack" for each in finding.supports):
-        return f"{words}, and no support holds it, as its crack cuts them off"
-    return words + ", and no support holds it" * bool(finding.supports)
 
 
 def judged(option: Option, findings: Sequence[tuple[str, Finding]]) -> Option:

@@ -11,6 +11,7 @@ from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.equilibrium.solver import Solver
 from geoslope.equilibrium.support_forces import SupportForce
 from geoslope.errors import GeoslopeError
+from geoslope.model.face import Range
 from geoslope.model.surfaces import Surface
 from geoslope.studies.design.works.base import Extent, Site
 from geoslope.studies.scenarios import Scenario
@@ -30,6 +31,23 @@ class KnownSlide(NamedTuple):
     direction: str
 
 
+class FoundSlide(NamedTuple):
+    depth: float
+    span: Range
+    supports: Sequence[SupportForce]
+
+    def words(self, site: Site) -> str:
+        """What tells the engineer which choices to widen."""
+        words = f"That slide is {self.depth:.1f} {site.units.length} deep"
+        if limits := dict.fromkeys(each.limit for each in self.supports if each.force):
+            return f"{words}, and its supports reach their {' and '.join(limits)} limit"
+        if any(each.limit == "crack" for each in self.supports):
+            return f"{words}, and no support holds it, as its crack cuts them off"
+        if site.face and not (site.face.line[:, 0].min() < self.span[1] and self.span[0] < site.face.line[:, 0].max()):
+            return f"{words}, and lies away from the face"
+        return words + ", and no support holds it" * bool(self.supports)
+
+
 class Finding(NamedTuple):
     """One scenario's factor, or why it has none. It is infinite on level ground."""
 
@@ -38,13 +56,14 @@ class Finding(NamedTuple):
     fos: float
     kinds: Sequence[str] = ()  # of its warnings
     message: str = ""
-    depth: float | None = None  # of the slide
-    supports: Sequence[SupportForce] = ()
+    slide: FoundSlide | None = None
 
     @classmethod
     def of(cls, scenario: str, target_fos: float, found: Solution) -> Finding:
         kinds = [notice.kind for notice in found.warnings]
-        return cls(scenario, target_fos, found.fos, kinds, depth=found.depth, supports=found.supports)
+        return cls(
+            scenario, target_fos, found.fos, kinds, slide=FoundSlide(found.depth, found.surface.span, found.supports)
+        )
 
     @property
     def margin(self) -> float:

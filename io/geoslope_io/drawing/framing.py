@@ -96,7 +96,7 @@ def load_notes(section: Section, slides: Sequence[SlipRecord] = ()) -> list[str]
     for name, material in section.materials.items():
         if material.bedding_dip is not None and name in section.geometry.materials:
             low, high = bedding_range(material, section.azimuth)
-            notes.append(f"here the bedding of {name} lies at {low:.0f} to {high:.0f} deg, anticlockwise from +x")
+            notes.append(f"here the bedding of {name} lies at {low:z.0f} to {high:z.0f} deg, anticlockwise from +x")
     return notes + list(filter(None, [crack_note(section.tension_crack, UNITS[section.units].length)]))
 
 

@@ -108,7 +108,7 @@ def remedy_table(reader: ResultsReader) -> TextTable:
         reach = f"{' to '.join(dict.fromkeys(ends))} {row['side']}"
         quantity, cost = ("" if row[name] is None else f"{row[name]:,.0f}" for name in ("quantity", "cost"))
         quantity += f" {text['quantity_unit']}" * bool(quantity)
-        quantity += f" in {text['support_count']}" * bool(text["support_count"])
+        quantity += f" in {text['support_count']} bars" * bool(text["support_count"])
         words = ". ".join(filter(None, (text["design"], text["reason"])))
         outcome = "" if row["option"] == "force" and not text["reason"] else text["outcome"].replace("_", " ")
         option = text["option"] + ", chosen" * bool(row["chosen"])
