@@ -160,6 +160,11 @@ def test_quantities_and_costs_and_the_cheapest(road):
     assert options["keys"][options["chosen"].idxmax()] in (results.folder / "remedies.toml").read_text("utf-8")
 
 
+def test_the_fill_that_is_assumed_is_reported(road):
+    assert any("are filled with soil" in str(finding) for finding in road[1].findings)
+    assert road[1].remedies.set_index("option")["design"]["berm"].startswith("soil, ")
+
+
 def test_only_a_row_below_its_target_needs_a_force(road):
     rows = road[1].sections.dropna(subset="fos")
     assert ((rows["required_force"] > 0) == (rows["verdict"] == "below")).all()

@@ -218,8 +218,12 @@ class Remedies:
         return min(alike, key=lambda bar: math.inf if bar.rate is None else bar.rate), choices
 
     def _words(self, design: Design) -> str:
-        bar = self._bar(design[0])[0].name if isinstance(design[0], SupportPattern) else ""
-        return f"{bar}, " * bool(bar) + ", with the ".join(work.summary(self.units) for work in design)
+        work, made_of = design[0], ""
+        if isinstance(work, SupportPattern):
+            made_of = self._bar(work)[0].name
+        elif isinstance(work, Berm | Buttress):
+            made_of = work.material_in(self.members[0].site)
+        return f"{made_of}, " * bool(made_of) + ", with the ".join(each.summary(self.units) for each in design)
 
     def _cost(self, work: Work, quantity: float, count: float) -> float:
         """NaN with no rate."""

@@ -40,7 +40,7 @@ from geoslope_io.files import Faults, beside, existing
 from geoslope_io.project.document import stationery_of
 from geoslope_io.project.keys import ProjectKeys
 from geoslope_io.project.routes import route_of
-from geoslope_io.project.works import listed_works, unused
+from geoslope_io.project.works import assumed_fill, listed_works, unused
 from geoslope_io.readers.alignment import Centreline, MapTarget, read_centrelines
 from geoslope_io.readers.boreholes import read_boreholes
 from geoslope_io.readers.boreholes.keys import USUAL_REACH
@@ -263,6 +263,7 @@ class Project(ABC):
             with self._reading(place):
                 self.works.append(PlacedWork(work, self._zone(work), work.sides))
                 self.findings += unused(place, self.works[-1].zone, widest)
+        self.findings += assumed_fill(self.keys)
         for number, keys in enumerate(self.keys.loads, 1):
             with self._reading(f"loads[{number}]"):
                 path = self._input(keys.file) if keys.file else None

@@ -19,6 +19,17 @@ def fill_of(keys: ProjectKeys) -> str:
     return keys.terrain.fill or (keys.layers[0].material if keys.layers else next(iter(keys.materials)))
 
 
+def assumed_fill(keys: ProjectKeys) -> list[Notice]:
+    """The ground's own strength may be more than it would have once dug and placed."""
+    study = keys.studies.remedy
+    fills = [*keys.regrades, *keys.berms, *keys.buttresses]
+    choices = [study.regrade, study.berm, study.buttress] if study else []
+    if keys.terrain.fill or (all(each.material for each in fills) and all(each.material for each in choices)):
+        return []
+    text = f"Earthworks that name no material are filled with {fill_of(keys)}, at its full strength."
+    return [Notice("assumption", text)]
+
+
 def listed_works(keys: ProjectKeys) -> Iterator[tuple[str, WorkKeys]]:
     """Each after its place in the file. Supports that are drawn belong to their section, and are not among them."""
     for table in ("regrades", "buttresses", "supports", "berms", "dewatering"):

@@ -71,6 +71,7 @@ class DewateringKeys(Dewatering, SideKeys):
 
 
 class LoadKeys(AreaKeys):
+    route: str | None = described("Route", "Only on this route.", None, usual="every route")
     pressure: NonNegative | None = described(
         "Pressure", "A vertical pressure on the ground.", None, unit=STRESS, is_common=True
     )

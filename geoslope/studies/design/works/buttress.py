@@ -46,6 +46,4 @@ class Buttress(Fill):
         return replace(site, section=self.filled(site, self._dug(site, site.face), site.ground))
 
     def summary(self, units: Units) -> str:
-        return (
-            f"dug out and refilled {self.width:g} {units.length} wide, to {self.depth:g} {units.length} below the toe"
-        )
+        return f"{self.width:g} {units.length} wide, from {self.depth:g} {units.length} below the toe"

@@ -36,9 +36,12 @@ class Fill(Work):
         "Fill material", "Of any fill.", None, names="material", is_common=True, usual="the project's fill"
     )
 
+    def material_in(self, site: Site) -> str:
+        return self.material or site.section.geometry.zones[0].material
+
     def filled(self, site: Site, area: shapely.MultiPolygon, ground: Array) -> Section:
         section, parts = site.section, [each for each in area.geoms if each.area * site.units.metres**2 > _LEAST_FILL]
-        material = self.material or section.geometry.zones[0].material
+        material = self.material_in(site)
         fills = [{"material": material, "polygon": shapely.get_coordinates(part.exterior)[:-1]} for part in parts]
         return section.replace(ground=ground, regions=[*section.regions, *fills])
 
