@@ -11,7 +11,7 @@ from geoslope.equilibrium.kernel.layout import Outcome
 from geoslope.equilibrium.solution import Solution, score_of
 from geoslope.errors import NoSolutionError
 from geoslope.slip_search.generators import circle, tangent
-from geoslope.slip_search.polishing import polished
+from geoslope.slip_search.polishing import polished, polished_exactly
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, evolved
 from geoslope.slip_search.strategy import alike
@@ -127,12 +127,14 @@ def _confirmed(candidate: Candidate) -> list[Solved]:
     found = _exact(candidate)
     if candidate.from_other_method or (found and abs(score_of(found[0][1]) / candidate.score - 1) < _AGREEMENT):
         return found
-    with candidate.problem.exactly():
-        stale = replace(candidate, score=np.inf)
-        if candidate.generator is None:
-            better = polished(stale, _EXACT_POLISH._replace(segments=len(candidate.pieces)))
-        else:
-            better = evolved(stale, _EXACT_EVOLUTION)
+    polish = _EXACT_POLISH._replace(segments=len(candidate.pieces))
+    if candidate.generator is None and candidate.problem.is_supported:
+        # Among supports the minimum often lies where two roots meet, and the exact rule has them a small step away.
+        better = polished_exactly(candidate, polish)
+    else:
+        with candidate.problem.exactly():
+            stale = replace(candidate, score=np.inf)
+            better = polished(stale, polish) if candidate.generator is None else evolved(stale, _EXACT_EVOLUTION)
     better.factor_map = candidate.factor_map
     return found + (_exact(better) if better.score < REJECTED else [])
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from geoslope.compiled import compiled, internal
@@ -17,13 +19,15 @@ from geoslope.slip_search.zones import CLEARANCE, zone_at
 
 # As a share of the surface's width. Nearer nodes would make a side too short to have a useful slope.
 _CLOSEST_NODES = 0.004
+# Merging them may raise a supported slide's score by this factor at most.
+_MERGING_LOSS = 1.001
 # A turn of more than this many radians is a kink, and not rounding.
 _LEAST_KINK = 2e-3
 # In radians: the turn credited to every side, so that a long straight one is halved too; and to an end.
 _BASE_TURN, _END_TURN = 0.25, 0.3
 
 
-def as_nodes(candidate: Candidate, segments: int) -> Array:
+def as_nodes(candidate: Candidate, segments: int, closest: float = _CLOSEST_NODES) -> Array:
     """About `segments` chords of the surface, with a node at each kink and each change of material.
 
     There are none if the surface does not fit the section.
@@ -31,7 +35,7 @@ def as_nodes(candidate: Candidate, segments: int) -> Array:
     workspace = candidate.problem.workspace
     workspace.work.pieces[: len(candidate.pieces)] = candidate.pieces
     nodes = np.zeros((MOST_PIECES + 1, COLUMNS))
-    nodes = nodes[: _place_nodes(workspace, len(candidate.pieces), min(segments, MOST_PIECES), nodes)]
+    nodes = nodes[: _place_nodes(workspace, len(candidate.pieces), min(segments, MOST_PIECES), closest, nodes)]
     nodes[:1, DISTANCE], nodes[-1:, DISTANCE] = candidate.ends
     nodes[-1:, CRACK] = candidate.crack
     return nodes
@@ -39,23 +43,40 @@ def as_nodes(candidate: Candidate, segments: int) -> Array:
 
 def polished(candidate: Candidate, settings: Polish) -> Candidate:
     """The better of the candidate and its polished polyline."""
-    problem = candidate.problem
-    nodes = as_nodes(candidate, settings.segments)
+    return _polished_from(_first_nodes(candidate, settings.segments), candidate, settings)
+
+
+def polished_exactly(candidate: Candidate, settings: Polish) -> Candidate:
+    """By exact integration, from a polyline that only the quick rule need be able to solve."""
+    nodes = _first_nodes(candidate, settings.segments)
+    with candidate.problem.exactly():
+        return _polished_from(nodes, replace(candidate, score=np.inf), settings)
+
+
+def _first_nodes(candidate: Candidate, segments: int) -> Array:
+    problem, nodes = candidate.problem, as_nodes(candidate, segments)
+    # A short side may be just what avoids a support's force, or an upright scarp.
+    if len(nodes) and problem.is_supported and score_nodes(problem.workspace, nodes) > candidate.score * _MERGING_LOSS:
+        return as_nodes(candidate, segments, closest=0.0)
+    return nodes
+
+
+def _polished_from(nodes: Array, candidate: Candidate, settings: Polish) -> Candidate:
     if not len(nodes):
         return candidate
-    steps = np.full((len(nodes), MOVES), settings.first_step)
+    problem, steps = candidate.problem, np.full((len(nodes), MOVES), settings.first_step)
     polish(problem.workspace, nodes, np.empty_like(nodes), steps, settings.sweeps, settings.least_gain)
     found = problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])
     return found if found.score < candidate.score else candidate
 
 
 @compiled
-def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, nodes: Array) -> int:
+def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, share: float, nodes: Array) -> int:
     if score_pieces(workspace, pieces) >= INVALID:
         return 0
     parts, cells, count = workspace.work.parts, workspace.model.cells, 1
     last = parts[workspace.work.state[0].parts - 1]
-    closest = _CLOSEST_NODES * (last.x1 - parts[0].x0)
+    closest = share * (last.x1 - parts[0].x0)
     nodes[0, X], nodes[0, Z] = parts[0].x0, parts[0].z0
     for index in range(1, workspace.work.state[0].parts):
         before, part = parts[index - 1], parts[index]

@@ -116,7 +116,7 @@ class Problem:
         model, section = solver.model(sign), solver.section
         ground = self.frame.to_local(section.geometry.ground)[::sign]
         ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
-        self.vertices = len(ground)
+        self.vertices, self.is_supported = len(ground), bool(self.frame.section.supports)
         self.profile, self.beside_heads = profile_of(ground, self.frame)
         self.random = np.random.default_rng(seed)
 
@@ -132,6 +132,7 @@ class Problem:
             )
         else:
             self.control["least_crack"], self.control["most_crack"] = section.tension_crack.depth_range
+        self.control["deepest_open"] = self.control["most_crack"]
         self.searches_crack = bool(self.control["most_crack"] > self.control["least_crack"])
         self.control["least_depth"] = limits.min_depth or min(_THINNEST * self.relief, 0.5 * self.control["most_depth"])
         self.control["side"] = sign * limits.side
@@ -188,6 +189,13 @@ class Problem:
         other.solver = self.solver.with_analysis(self.solver.analysis.with_method(method))
         work = other.solver.analysis.quick_work(self.workspace.model, MOST_PIECES)
         other.workspace = self.workspace._replace(work=work, log=NO_LOG)
+        return other
+
+    def with_deepest_crack(self, depth: float) -> Problem:
+        """The same problem with a searched crack. It counts its own trials, and logs none."""
+        other, control = copy.copy(self), self.workspace.control.copy()
+        other.control, other.workspace = control[0], self.workspace._replace(control=control, log=NO_LOG)
+        other.control["most_crack"], other.control["outcome_counts"], other.searches_crack = depth, 0, True
         return other
 
     def adopt(self, candidate: Candidate) -> Candidate:
@@ -256,7 +264,7 @@ class Problem:
         found.generator, found.vector, found.zone = self._generator, vector, int(self.control["zone"])
         return found
 
-    def capture(self, value: float, ends: Array) -> Candidate:
+    def capture(self, value: float, ends: Array | tuple[float, float]) -> Candidate:
         """Keep the surface that was scored last."""
         state = self.workspace.work.state[0]
         pieces = self.workspace.work.pieces[: max(state["pieces"], 1)].copy()

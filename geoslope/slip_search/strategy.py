@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
 
-from geoslope.slip_search import tuning
+from geoslope.slip_search import scarps, tuning
 from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
@@ -69,7 +69,7 @@ class Strategy:
         found = self._starts(anywhere, circle, tuning.CIRCLE_SWEEP, tuning.CIRCLE_STARTS)
         found += self._starts(self.layers, tangent, tuning.TANGENT_SWEEP, tuning.TANGENT_STARTS)
         found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
-        supported = [(each, NO_ZONE) for each in self.samplers if each.problem.frame.section.supports]
+        supported = [(each, NO_ZONE) for each in self.samplers if each.problem.is_supported]
         found += self._starts(supported, behind, tuning.BEHIND_SWEEP, tuning.BEHIND_STARTS)
         found = [evolved(start, tuning.ROUGH_CIRCLE) for start in found] + [c for c in self.inherited if c.is_circle]
         found = self.shortlisted(found, tuning.KEPT_CIRCLES)
@@ -96,7 +96,17 @@ class Strategy:
         circles = self.circular()
         found = self.shortlisted(circles, tuning.TO_POLISH) + self.shortlisted(self.blocks(), tuning.TO_POLISH)
         # The best circles stay in the running, so the result is never above theirs.
-        return self.refined(found) + shortlisted(circles, tuning.TIED_CIRCLES)
+        found = self.refined(found) + shortlisted(circles, tuning.TIED_CIRCLES)
+        return found + [candidate for problem in self.problems for candidate in self._with_scarps(problem)]
+
+    def _with_scarps(self, problem: Problem) -> list[Candidate]:
+        effort = scarps.effort_for(problem, self.effort)
+        if not effort:
+            return []
+        other = scarps.with_scarps(problem)
+        found = [each for each in Strategy([other], effort).general() if not each.is_circle and each.score < REJECTED]
+        problem.control["outcome_counts"] += other.control["outcome_counts"]
+        return [scarps.closed(each, problem) for each in self.shortlisted(found, tuning.KEPT_SCARPS)]
 
     def refined(self, found: list[Candidate]) -> list[Candidate]:
         """Polished as polylines, the lowest most finely."""

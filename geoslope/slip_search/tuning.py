@@ -88,3 +88,7 @@ STAGES = (
 )
 # Circles so near the lowest that exact integration might put any of them first.
 TIED_CIRCLES = Shortlist(most=3, within=1.002)
+
+# Slides that end in an upright scarp have a search of their own. Among anchors each row has its own narrow minimum.
+SCARP_EFFORT, ANCHORED_SCARP_EFFORT = 0.4, 8.0
+KEPT_SCARPS = Shortlist(most=2, within=1.05, apart=0.15)

@@ -30,10 +30,12 @@ CONTROL = record(
     # Where `most_crack` is above `least_crack`, the last number of a vector sets the crack's depth.
     "toe_low toe_high head_low head_high least_depth most_depth least_crack most_crack lowest_level road_x road_level "
     # In radians: the angles at which the bedding of `zone` may lie.
-    "bedding_low bedding_high",
-    # `generator` and `scorer` are addresses for `call_at`. `zone` is the layer that a generator follows.
+    "bedding_low bedding_high "
+    # The deepest crack that stays open. It is `most_crack`, except in `scarps.py`.
+    "deepest_open",
+    # `generator` and the scorers are addresses for `call_at`. `zone` is the layer that a generator follows.
     # `side` is 1 if the side of the road that is searched holds the head, -1 if it holds the toe, else 0.
-    "generator scorer zone sign side",
+    "generator scorer plain_scorer zone sign side",
     random=np.dtype("u8"),
     # Where the generators that place a centre may put it: x from, x to, z from, z to.
     centres=np.dtype(("f8", 4)),
@@ -55,6 +57,8 @@ _LEVEL_TIE = 1e-7
 _BISECTIONS = 13
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
+# As a share of the section's size.
+_CRACK_ROUNDING = 1e-5
 
 
 class SearchWorkspace(NamedTuple):
@@ -88,6 +92,10 @@ def score(workspace: SearchWorkspace) -> float:
         column = workspace.model.columns[workspace.model.cells[last.cell].column]
         if ground_of(column, last.x1) - last.z1 < control.least_crack * (1 - 1e-6):
             outcome = Outcome.BAD_SHAPE
+    if outcome == Outcome.OK and state.pieces > 1 and workspace.model.site[0].supports:
+        # A last side so steep that it has no width is a crack, which may be deeper than is allowed.
+        is_too_deep = state.crack > control.deepest_open + _CRACK_ROUNDING * workspace.model.site[0].size
+        outcome = Outcome.BAD_SHAPE if is_too_deep else outcome
     if outcome == Outcome.OK and state.pieces > 1:
         outcome = check_thickness(workspace.model, work)
     if outcome == Outcome.OK:

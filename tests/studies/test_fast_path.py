@@ -33,7 +33,7 @@ class LaterSurcharge(Surcharge):
 
 
 class LaterSection(Section):
-    supports: tuple[str, ...] = ()
+    tunnels: tuple[str, ...] = ()
 
 
 def samples_of(section, path=COHESION):
@@ -75,7 +75,7 @@ def test_what_the_kernel_does_not_resample_is_not_supported():
         (lambda **new: slope(LaterMaterial(**SOIL, **new)), {"suction": 5.0}),
         (lambda **new: slope(water=LaterWater(**new)), {"seepage": True}),
         (lambda **new: slope(surcharges=[LaterSurcharge(x=[20, 30], pressure=10, **new)]), {"shear": 2.0}),
-        (lambda **new: LaterSection(**slope().model_dump(exclude_unset=True), **new), {"supports": ["nail"]}),
+        (lambda **new: LaterSection(**slope().model_dump(exclude_unset=True), **new), {"tunnels": ["adit"]}),
     ],
 )
 def test_a_new_key_is_not_supported_once_it_is_set(build, new_key, monkeypatch):
