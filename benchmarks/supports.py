@@ -13,7 +13,7 @@ from geoslope.studies.design.works.base import Site
 from geoslope.studies.design.works.support_pattern import SupportPattern
 from supported import NAIL, anchored_cut, bedded_cut, nailed_cut
 
-ROWS, SEEDS = 20, range(100, 130)
+ROWS, SEEDS = 20, range(1000, 1100)
 
 
 def seconds(section):

@@ -83,6 +83,17 @@ class EntryExitSampler:
         other.ends = problem.shares(np.column_stack([toe, toe + width]))
         return other
 
+    def above_lowest_row(self) -> EntryExitSampler | None:
+        """Only masses that come out just above the first support's head that is within the toe's range."""
+        (low, high), heads = self.problem.ranges[0], self.problem.beside_heads
+        heads = heads[(heads >= low) & (heads <= high)]
+        if not heads.size:
+            return None
+        other, upper = copy.copy(self), self.problem.ranges[1, 0] + self.ends[:, 1] * self.problem.spans[1]
+        upper = upper[upper > heads.min()]
+        other.ends = self.problem.shares(np.column_stack([np.full(len(upper), heads.min()), upper]))
+        return other if len(upper) else None
+
     def _drawn(self, count: int) -> Array:
         problem = self.problem
         (toe_low, toe_high), (head_low, head_high) = problem.ranges

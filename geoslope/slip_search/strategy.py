@@ -9,6 +9,7 @@ from functools import partial
 from types import ModuleType
 
 from geoslope.slip_search import scarps, tuning
+from geoslope.slip_search.cracked_at_supports import cracked_at_supports
 from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
@@ -95,9 +96,16 @@ class Strategy:
     def general(self) -> list[Candidate]:
         circles = self.circular()
         found = self.shortlisted(circles, tuning.TO_POLISH) + self.shortlisted(self.blocks(), tuning.TO_POLISH)
+        found += self._above_lowest_row()
         # The best circles stay in the running, so the result is never above theirs.
         found = self.refined(found) + shortlisted(circles, tuning.TIED_CIRCLES)
         return found + [candidate for problem in self.problems for candidate in self._with_scarps(problem)]
+
+    def _above_lowest_row(self) -> list[Candidate]:
+        """Circles that cross several rows below a crack. They rank low, but gain much once they may bend at each row."""
+        cracked = (each for each in self.samplers if each.problem.searches_crack)
+        samplers = [(other, NO_ZONE) for each in cracked if (other := each.above_lowest_row())]
+        return self._starts(samplers, circle, tuning.LOWEST_ROW_SWEEP, tuning.LOWEST_ROW_STARTS)
 
     def _with_scarps(self, problem: Problem) -> list[Candidate]:
         effort = scarps.effort_for(problem, self.effort)
@@ -112,6 +120,7 @@ class Strategy:
         """Polished as polylines, the lowest most finely."""
         rule, polish = tuning.ROUGH_STAGE
         found = [self._polished(candidate, polish) for candidate in self.shortlisted(found, rule)]
+        found += [other for best in shortlisted(found, tuning.TO_CRACK) for other in cracked_at_supports(best)]
         found += self.inherited
         for rule, polish in tuning.STAGES:
             chosen = self.shortlisted(found, rule._replace(apart=rule.apart / self.effort**0.5))

@@ -59,6 +59,7 @@ CIRCLE_SWEEP, CIRCLE_STARTS = Sweep(share=1.0, starts=12), Shortlist(most=12, wi
 TANGENT_SWEEP, TANGENT_STARTS = Sweep(share=0.2, starts=3), Shortlist(most=4, within=2)
 SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=2, within=2)
 BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
+LOWEST_ROW_SWEEP, LOWEST_ROW_STARTS = Sweep(share=0.4, starts=4), Shortlist(most=3, within=1.3)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
 # Wide, as the other modes come from these.
 KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05)
@@ -76,6 +77,8 @@ FINE_BLOCK = Evolution(members=16, generations=40, spread=3e-4, reach=0.2)
 # Of the circles, and again of the blocks. Wide, as a free shape can be far below the circle that it starts from.
 TO_POLISH = Shortlist(most=6, within=2, apart=0.1)
 ROUGH_STAGE = Stage(Shortlist(most=12, within=2.0), Polish(segments=7, sweeps=10, least_gain=1e-3, first_step=0.04))
+# These are also tried with a crack down to each support.
+TO_CRACK = Shortlist(most=4, within=1.2, apart=0.1)
 # Each stage gains less than the last, so a candidate must be nearer the lowest to be worth it.
 STAGES = (
     Stage(Shortlist(most=5, within=1.12, apart=0.06), Polish(segments=12, sweeps=20, least_gain=3e-4, first_step=0.03)),

@@ -256,7 +256,9 @@ def test_sampled_factors_follow_the_supports(keys):
     assert found == pytest.approx(each, rel=1e-3)
 
 
-@pytest.mark.parametrize("section", [*map(nailed_cut, (0, 2, 27)), *map(anchored_cut, (0, 1, 2))], ids=range(6))
+@pytest.mark.parametrize(
+    "section", [*map(nailed_cut, (0, 2, 27, 128, 308)), *map(anchored_cut, (0, 1, 2))], ids=range(8)
+)
 def test_the_default_search_is_within_a_percent_of_fifty_times_the_effort(section):
     section = section.replace(tension_crack={"depth": "auto"})
     assert search(section, min_depth=0.5).fos < 1.01 * search(section, min_depth=0.5, effort=50).fos

@@ -38,10 +38,12 @@ def test_a_scarp_ends_at_the_foot_of_the_deepest_crack_allowed(crack):
 
 
 def test_a_last_side_with_no_width_is_refused_unless_a_crack_may_be_that_deep():
+    section = anchored().replace(supports=anchored().supports[:1])
+
     def scored(depth):
-        problem = Problem(Solver(anchored(tension_crack={"depth": depth}), Analysis("janbu")), 1, Limits(), 0)
+        problem = Problem(Solver(section.replace(tension_crack={"depth": depth}), Analysis("janbu")), 1, Limits(), 0)
         nodes = np.zeros((3, COLUMNS))
-        nodes[:, :2] = problem.frame.to_local(np.array([[2.3, 4.6], [7, 7], [7 + 1e-11, 12]]))
+        nodes[:, :2] = problem.frame.to_local(np.array([[2.3, 4.6], [6, 6.5], [6 + 1e-11, 12]]))
         return score_nodes(problem.workspace, nodes)
 
     assert scored("auto") < REJECTED
