@@ -102,7 +102,7 @@ class Strategy:
         return found + [candidate for problem in self.problems for candidate in self._with_scarps(problem)]
 
     def _above_lowest_row(self) -> list[Candidate]:
-        """Circles that cross several rows below a crack. They rank low, but gain much once they may bend at each row."""
+        """Circles across several rows, below a crack. They rank low, but gain much once they bend at each row."""
         cracked = (each for each in self.samplers if each.problem.searches_crack)
         samplers = [(other, NO_ZONE) for each in cracked if (other := each.above_lowest_row())]
         return self._starts(samplers, circle, tuning.LOWEST_ROW_SWEEP, tuning.LOWEST_ROW_STARTS)
