@@ -33,6 +33,8 @@ _GRID_BORDER = 0.499
 _BOTTOM_PROBES = 60
 # In degrees. A scarp so steep that it slackens supports gives narrow minima: behind such a face, or among anchors.
 _STEEP_FACE = 46.0
+# Interslice forces at 72 degrees or more, which soil could hardly carry.
+_STEEP_LAMBDA = 3.0
 
 
 def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
@@ -82,6 +84,12 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
             'Set depth = "auto" under [tension_crack], or raise the effort and compare several seeds.'
         )
         yield Notice("steep_scarp", text)
+    if candidate.problem.is_supported and (solution.lambda_ or 0.0) > _STEEP_LAMBDA:
+        text = (
+            f"Lambda is {solution.lambda_:.1f}, so the forces between slices are nearly vertical, which the soil could "
+            "hardly carry. The factor may be too low; compare it with the other modes."
+        )
+        yield Notice("steep_interslice", text)
     if candidate.from_other_method:
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > _GRID_BORDER).any():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from builders import slope
+from builders import kinds, slope
 from geoslope import Polyline, search, solve
 from geoslope.equilibrium.methods import Analysis
 from geoslope.equilibrium.solver import Solver
@@ -48,3 +48,9 @@ def test_a_last_side_with_no_width_is_refused_unless_a_crack_may_be_that_deep():
 
     assert scored("auto") < REJECTED
     assert scored(0) == INVALID
+
+
+def test_nearly_vertical_interslice_forces_are_reported():
+    steep, sound = search(anchored(), min_depth=0.5), search(anchored(), min_depth=12)
+    assert steep.lambda_ > 3 > sound.lambda_
+    assert "steep_interslice" in kinds(steep) - kinds(sound)

@@ -16,6 +16,7 @@ MEANINGS = {
     "coarse_dem": "The slide spans few cells of the DEM, which flattens so small a slope.",
     "crack_not_reached": "The slide is shallower than the tension crack, so it has none.",
     "crack_cuts_support": "The crack cuts a support, which then gives no force. Limit the crack if it cannot open.",
+    "steep_interslice": "The forces between slices are nearly vertical, so the factor may be too low.",
     "steep_scarp": "With no searched crack, the search may miss a steep scarp that slackens the supports.",
     "study_doubt": "This is of a study's value, not of the factor: its own surface is held back, as by the edge.",
     "bound_below_target": "The upper bound is below the target, though the search's factor is not.",
