@@ -13,10 +13,10 @@ from geoslope.slip_search.zones import CLEARANCE
 
 def cracked_at_supports(candidate: Candidate) -> list[Candidate]:
     """The slide, cut short by a crack at each support that it crosses."""
-    problem, pieces, frame = candidate.problem, candidate.pieces, candidate.problem.frame
+    problem, frame = candidate.problem, candidate.problem.frame
     if not (problem.is_supported and problem.searches_crack) or candidate.is_circle:
         return []
-    x, z = np.append(pieces["x0"], pieces["x1"][-1]), np.append(pieces["z0"], pieces["z1"][-1])
+    x, z = candidate.vertices.T
     supports = shapely.multilinestrings(frame.to_local(np.array([each.ends for each in frame.section.supports])))
     crossings = shapely.get_coordinates(shapely.intersection(shapely.linestrings(x, z), supports))[:, 0]
     clearance, found = CLEARANCE * frame.section.geometry.size, []

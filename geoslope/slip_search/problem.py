@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from types import ModuleType
@@ -43,6 +43,12 @@ NO_LOG = np.zeros(0, TRIAL)
 _addresses: dict[object, int] = {}
 
 
+def _address(function: Callable[..., float], *arguments: object) -> int:
+    if function not in _addresses:
+        _addresses[function] = address_of(function, *arguments)
+    return _addresses[function]
+
+
 @dataclass(eq=False)
 class Candidate:
     """A trial surface worth keeping, in its problem's frame."""
@@ -70,10 +76,14 @@ class Candidate:
     def is_circle(self) -> bool:
         return bool(self.pieces["radius"][0] > 0)
 
+    @property
+    def vertices(self) -> Array:
+        pieces = self.pieces
+        return np.column_stack([np.append(pieces["x0"], pieces["x1"][-1]), np.append(pieces["z0"], pieces["z1"][-1])])
+
     def surface(self) -> Surface:
         frame, pieces = self.problem.frame, self.pieces
-        local = np.column_stack([np.append(pieces["x0"], pieces["x1"][-1]), np.append(pieces["z0"], pieces["z1"][-1])])
-        vertices = frame.to_section(local)
+        vertices = frame.to_section(self.vertices)
         if self.is_circle:
             xc, zc = frame.to_section(np.array([pieces["xc"][0], pieces["zc"][0]])).tolist()
             left, right = sorted(vertices[:, 0].tolist())
@@ -144,9 +154,7 @@ class Problem:
         work = solver.analysis.quick_work(model, MOST_PIECES)
         band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
         self.workspace = SearchWorkspace(model, work, self.profile, band, control, log)
-        if score not in _addresses:
-            _addresses[score] = address_of(score, self.workspace)
-        self.control["scorer"] = _addresses[score]
+        self.control["scorer"] = self.control["plain_scorer"] = _address(score, self.workspace)
 
     def _local(self, span: Range) -> Range:
         low, high = sorted(self.frame.local_x(x) for x in span)
@@ -191,11 +199,12 @@ class Problem:
         other.workspace = self.workspace._replace(work=work, log=NO_LOG)
         return other
 
-    def with_deepest_crack(self, depth: float) -> Problem:
-        """The same problem with a searched crack. It counts its own trials, and logs none."""
+    def with_any_crack(self, scorer: Callable[[SearchWorkspace], float]) -> Problem:
+        """The same problem with a crack of any depth, and another scorer. It counts its own trials, and logs none."""
         other, control = copy.copy(self), self.workspace.control.copy()
         other.control, other.workspace = control[0], self.workspace._replace(control=control, log=NO_LOG)
-        other.control["most_crack"], other.control["outcome_counts"], other.searches_crack = depth, 0, True
+        other.control["most_crack"], other.control["outcome_counts"], other.searches_crack = np.inf, 0, True
+        other.control["scorer"] = _address(scorer, other.workspace)
         return other
 
     def adopt(self, candidate: Candidate) -> Candidate:
@@ -237,9 +246,8 @@ class Problem:
             self.workspace = quick
 
     def use(self, generator: ModuleType, zone: int = NO_ZONE) -> None:
-        if generator not in _addresses:
-            _addresses[generator] = address_of(generator.generate, self.workspace, np.empty(1))
-        self.control["generator"], self.control["zone"] = _addresses[generator], zone
+        self.control["generator"] = _address(generator.generate, self.workspace, np.empty(1))
+        self.control["zone"] = zone
         self._generator = generator
         if generator is bedding:
             self.control["bedding_low"], self.control["bedding_high"] = bedding_of(self.workspace.model)[zone]

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from geoslope.compiled import address_of, call_at, compiled
+from geoslope.compiled import call_at, compiled
 from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level, set_parabola
 from geoslope.slip_search import tuning
 from geoslope.slip_search.problem import MOST_PIECES, Candidate, Problem
@@ -36,10 +36,7 @@ def effort_for(problem: Problem, effort: float) -> float:
 
 def with_scarps(problem: Problem) -> Problem:
     """The same problem, in which any crack beyond the deepest that it allows is a scarp."""
-    other = problem.with_deepest_crack(math.inf)
-    other.control["plain_scorer"] = problem.control["scorer"]
-    other.control["scorer"] = address_of(_score_closed, other.workspace)
-    return other
+    return problem.with_any_crack(_score_closed)
 
 
 def closed(candidate: Candidate, owner: Problem) -> Candidate:
