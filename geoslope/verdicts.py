@@ -17,6 +17,7 @@ VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven
 DOUBTS = {
     "unproved_boundary": math.inf,
     "bound_below_target": math.inf,
+    "bedding_not_searched": math.inf,
     "slope_continues": 4.0,
     "design": 4.0,
     "doubtful_drawing": 3.3,
@@ -31,6 +32,7 @@ DOUBTS = {
     "coarse_dem": 1.5,
     "elastic_stresses": 1.5,
     "steep_scarp": 1.5,
+    "dip_slope": 1.5,
     "small_m_alpha": 1.25,
     "unsolved": 1.15,
     "lambda_limit": 1.15,

@@ -193,3 +193,20 @@ def test_every_kind_in_the_manual_is_named_by_a_test_of_kinds():
                 # Some kinds are also the names of keys, and a key is followed by a colon.
                 named |= set(re.findall(r"'(\w+)'(?!:)", text))
     assert kinds_in_the_manual() - named == set()
+
+
+def bedded(dip, sign=1):
+    rock = {"strength": "anisotropic", "unit_weight": 24, "cohesion": 120, "friction_angle": 36}
+    rock |= {"bedding_angles": [sign * dip - 2, sign * dip + 2], "bedding_cohesion": 10, "bedding_friction_angle": 22}
+    return slope(rock, ground=[[sign * x, z] for x, z in ([-30, 0], [0, 0], [11, 16], [60, 16])][::sign])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_steep_bedding_is_in_doubt_unless_it_crops_out_in_the_face(sign):
+    assert "dip_slope" in kinds(search(bedded(60, sign))) - kinds(search(bedded(43, sign)))
+
+
+@pytest.mark.parametrize("surface", ["circular", "sqs"])
+def test_a_search_that_does_not_follow_bedding_says_so(surface):
+    others = kinds(search(bedded(35))) | kinds(search(slope(), surface))
+    assert "bedding_not_searched" in kinds(search(bedded(35), surface)) - others

@@ -23,6 +23,7 @@ from geoslope.slip_search.registry import SearchSettings
 from geoslope.slip_search.seeding import retried
 from geoslope.slip_search.strategy import Strategy
 from geoslope.slip_search.unsolved import SimplerSearches
+from geoslope.slip_search.warnings import search_warnings
 from geoslope.slip_search.workspace import TRIAL, TRIAL_POINTS
 
 # About 60 MB.
@@ -156,6 +157,7 @@ class Searcher:
         simpler = SimplerSearches(problems, self.settings)
         strategy = Strategy(problems, self.settings.effort, inherited=retried(problems, earlier) + simpler.starts)
         found = finish(self.settings.run(strategy), problems, simpler)
+        found = replace(found, warnings=(*found.warnings, *search_warnings(self.settings.surface, problems[0])))
         return replace(found, trace=_trace(log, solver.frames[1].origin)) if self.keep_trials else found
 
 

@@ -13,7 +13,8 @@ from geoslope.errors import Notice
 from geoslope.model.face import find_face
 from geoslope.model.lines import levels
 from geoslope.model.units import UNITS
-from geoslope.slip_search.problem import Candidate
+from geoslope.slip_search.problem import Candidate, Problem
+from geoslope.slip_search.zones import bedding_of
 
 # As a share of the surface's width or depth.
 _TOUCHING = 0.005
@@ -35,6 +36,10 @@ _BOTTOM_PROBES = 60
 _STEEP_FACE = 46.0
 # Interslice forces at 72 degrees or more, which soil could hardly carry.
 _STEEP_LAMBDA = 3.0
+# Bedding this steep gives thin slabs with narrow minima, if the toe must break across it by this much.
+_STEEP_BEDDING, _TOE_BREAK = np.radians(40.0), np.radians(10.0)
+# Rounding may leave a side this many radians off the bedding that it follows.
+_OFF_BEDDING = 1e-3
 
 
 def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]:
@@ -78,12 +83,19 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
         yield _no_root_nearby(candidate, "Lambda is held near zero. Surfaces nearby have no solution")
     if solution.section.tension_crack.depth_range[0] > 0 and not candidate.problem.control["least_crack"]:
         yield Notice("crack_not_reached", "The slide is shallower than the tension crack, so it has none.")
-    if not candidate.problem.searches_crack and not candidate.is_circle and _may_hide_steep_scarp(solution):
+    if candidate.problem.control["most_crack"] < np.inf and not candidate.is_circle and _may_hide_steep_scarp(solution):
         text = (
-            "With no searched crack, a steep scarp that slackens the supports may give a lower factor than was found. "
-            'Set depth = "auto" under [tension_crack], or raise the effort and compare several seeds.'
+            "With no crack, or a limited one, a steep scarp that slackens the supports may give a lower factor than "
+            'was found. Set depth = "auto" with no max_depth under [tension_crack], or raise the effort and compare '
+            "several seeds."
         )
         yield Notice("steep_scarp", text)
+    if solution.lambda_ is not None and _breaks_out_of_steep_bedding(candidate):
+        text = (
+            "The slide follows steep bedding and breaks across it at the toe. A thinner slab with a flatter toe may "
+            "give a lower factor than was found. Raise the effort and compare several seeds."
+        )
+        yield Notice("dip_slope", text)
     if candidate.problem.is_supported and (solution.lambda_ or 0.0) > _STEEP_LAMBDA:
         text = (
             f"Lambda is {solution.lambda_:.1f}, so the forces between slices are nearly vertical, which the soil could "
@@ -94,6 +106,13 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
         yield Notice("guided", f"{solution.method} cannot rank free shapes, so this surface was shaped by spencer.")
     if candidate.factor_map is not None and (np.abs(candidate.vector[:2] - 0.5) > _GRID_BORDER).any():
         yield Notice("limit", "The lowest centre is on the border of the grid; move or widen it.")
+
+
+def search_warnings(surface: str, problem: Problem) -> Iterator[Notice]:
+    """Only the default search tries surfaces along bedding."""
+    if surface != "general" and bedding_of(problem.workspace.model):
+        text = f"The {surface} search does not follow bedding, so the factor may be far too high. "
+        yield Notice("bedding_not_searched", text + 'Use the "general" search.')
 
 
 def rival_warnings(best: Solution, modes: Sequence[Solution]) -> Iterator[Notice]:
@@ -140,6 +159,16 @@ def _may_hide_steep_scarp(solution: Solution) -> bool:
         return bool(near)
     face = find_face(section.geometry.ground, UNITS[section.units].metres, near=(left, right))
     return face is not None and face.angle > _STEEP_FACE
+
+
+def _breaks_out_of_steep_bedding(candidate: Candidate) -> bool:
+    run, rise = np.diff(candidate.vertices, axis=0).T
+    angles = np.arctan2(rise, run)
+    return any(
+        angles[0] < low - _TOE_BREAK
+        and ((angles > max(low - _OFF_BEDDING, _STEEP_BEDDING)) & (angles < high + _OFF_BEDDING)).any()
+        for low, high in bedding_of(candidate.problem.workspace.model).values()
+    )
 
 
 def _is_held_at_centreline(candidate: Candidate, solution: Solution) -> bool:

@@ -284,6 +284,7 @@ def test_with_no_searched_crack_a_steep_supported_face_or_an_anchored_one_is_in_
     sure = steep.replace(tension_crack={"depth": "auto"}), slope(supports=[NAIL | LEVEL])
     assert all("steep_scarp" in kinds(search(each)) for each in (steep, slope(supports=[anchor | LEVEL])))
     assert not any("steep_scarp" in kinds(search(each)) for each in sure)
+    assert "steep_scarp" in kinds(search(steep.replace(tension_crack={"depth": "auto", "max_depth": 1})))
 
 
 @pytest.mark.parametrize(
