@@ -1,12 +1,12 @@
 """What import-linter cannot check."""
 
 import pkgutil
-from pathlib import Path
 
 import pytest
 
 import geoslope
 import geoslope_io
+import manual
 from geoslope.model.units import UNITS
 from geoslope_io.results.fields import FIELDS
 
@@ -20,7 +20,7 @@ def test_no_module_shares_its_name_with_a_public_function(package):
 
 
 def test_the_manual_gives_each_field_as_it_is_declared():
-    page = (Path(__file__).parents[1] / "docs/results.md").read_text("utf-8")
+    page = manual.text_of("results")
     units = UNITS["SI"]._asdict()
     lines = [f"| `{each.name}` | {each.unit.format(**units)} | {each.meaning} |" for each in FIELDS.values()]
     assert [line for line in lines if line not in page] == []

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import geoslope_io
-from manual import PAGES, ROOT, TEXTS, figures, table
+from manual import PAGES, ROOT, TEXTS, figures, table, text_of
 
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "MPLBACKEND": "agg"}
 
@@ -98,7 +98,7 @@ def test_every_example_runs(examples):
 
 def test_the_figures_of_the_sample_road(examples):
     """The page has the worst of three seeds, and this run is one of them."""
-    rows, page = geoslope_io.read_results(examples / "my-road/results").sections, "docs/search.md"
+    rows, page = geoslope_io.read_results(examples / "my-road/results").sections, "search"
     assert figures(page, "Of the # rows with F under 3") == pytest.approx([(rows["fos"] < 3).sum()], abs=1)
     count, share = figures(page, "Of all # rows, those with more than a note | #%")
     assert count == len(rows)
@@ -111,7 +111,7 @@ def test_the_remedies_of_the_sample_road(examples):
     before, after = (geoslope_io.read_results(examples / "fixes" / name) for name in ("results", "fixed-results"))
     assert len(before.reaches) == 3 and not (after.sections["verdict"] == "below").any()
     chosen, forces = before.remedies.query("chosen == 1"), before.remedies.query("option == 'force'")
-    rows = zip(table("docs/remedies.md", "Chosen"), chosen.itertuples(), forces["design"], strict=True)
+    rows = zip(table("remedies", "Chosen"), chosen.itertuples(), forces["design"], strict=True)
     for row, option, force in rows:
         assert (row["Chosen"], float(row["Lowest F"])) == (option.option, pytest.approx(option.min_fos, abs=0.01))
         assert sizes(row["Design"]) <= sizes(option.design) | {"1"}
@@ -124,11 +124,11 @@ def sizes(design):
 
 def test_the_first_project_exports_its_worst_section(examples):
     rows = geoslope_io.read_results(examples / "site/results").sections
-    assert f"--section {rows['section_id'][rows['fos'].idxmin()]} --to worst.toml" in TEXTS["docs/first-project.md"]
+    assert f"--section {rows['section_id'][rows['fos'].idxmin()]} --to worst.toml" in text_of("first-project")
 
 
 def test_every_page_is_listed_and_every_link_leads_somewhere():
-    assert set(PAGES[1:]) == {path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").glob("*.md")}
+    assert set(PAGES[1:]) == {path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md")}
     for page, text in TEXTS.items():
         for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
             target = (ROOT / page).parent / name if name else ROOT / page

@@ -14,13 +14,13 @@ from geoslope.verdicts import DOUBTS
 from manual import TEXTS, figures, numbers, quoted, table, tables
 from reference import CUTS, GIVEN, LIDAR, PUBLISHED_SEARCHES, YALCIN, label
 
-SEARCH, STUDIES = "docs/search.md", "docs/studies.md"
+SEARCH, STUDIES = "search", "studies"
 SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
 # Another processor rounds differently, and a search then ends as if it had another seed.
 SEARCH_MARGIN = 0.002
 # One run is set beside both the best and the worst of many seeds.
 SPREAD_MARGIN, CUT_MARGIN = 0.003, 0.007
-GIVEN_ROWS, SEARCHED_ROWS, SUPPORTED_ROWS = tables("docs/verification.md", "Ours")
+GIVEN_ROWS, SEARCHED_ROWS, SUPPORTED_ROWS = tables("verification", "Ours")
 BY_SEARCH = {row["Search"].strip("`"): row for row in table(SEARCH, "2ii")}
 BEST_KNOWN, CUT_ROWS = table(SEARCH, "Best known"), table(SEARCH, "Bounds")
 
@@ -127,7 +127,7 @@ def test_the_summary_of_the_steep_cuts():
 
 def test_corps_2_on_zhus_slope():
     found = solve(reference.case("zhu_2003"), Circle(18.058, 66.744, 86), "corps-2")
-    assert figures("docs/methods.md", "On Zhu's slope we get #,") == pytest.approx([found.fos], abs=6e-4)
+    assert figures("methods", "On Zhu's slope we get #,") == pytest.approx([found.fos], abs=6e-4)
 
 
 def test_the_yield_accelerations():
@@ -181,7 +181,7 @@ def test_the_partial_factors_are_those_of_each_design_approach(soil):
 
 
 def test_the_doubt_of_each_warning():
-    rows = table("docs/results.md", "Doubt")
+    rows = table("results", "Doubt")
     assert {
         kind: float(row["Doubt"].replace("No limit", "inf")) for row in rows for kind in quoted(row["Kind"])
     } == DOUBTS

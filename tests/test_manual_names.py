@@ -6,10 +6,10 @@ from functools import cache
 import manual
 from public_names import public_names
 
-SECTION, PROJECT, GROUND = "docs/section-file.md", "docs/project-file.md", "docs/ground-model.md"
-STUDIES, USAGE, SHEETS = "docs/studies.md", "docs/usage.md", "docs/sheets.md"
-SUPPORTS, REMEDIES = "docs/supports.md", "docs/remedies.md"
-WATER, RAIN = "docs/water.md", "docs/rain.md"
+SECTION, PROJECT, GROUND = "section-file", "project-file", "ground-model"
+STUDIES, USAGE, SHEETS = "studies", "usage", "sheets"
+SUPPORTS, REMEDIES = "supports", "remedies"
+WATER, RAIN = "water", "rain"
 # The page that has the keys of each table, where that is not the page of the file itself.
 PAGES = {
     "section file": {"supports": SUPPORTS},
@@ -18,7 +18,7 @@ PAGES = {
         **dict.fromkeys(("materials", "seismic", "tension_crack"), SECTION),
         **dict.fromkeys(("scenarios", "studies"), STUDIES),
         **dict.fromkeys(("supports", "loads", "regrades", "buttresses", "berms", "dewatering"), SUPPORTS),
-        "drawing": "docs/drawings.md",
+        "drawing": "drawings",
         "document": SHEETS,
     },
     "studied section file": {"analysis": PROJECT, "design": PROJECT, "document": SHEETS},
@@ -107,10 +107,10 @@ def is_in_the_manual(name):
         options = [row for table in manual.tables(USAGE, f"Option of `{kind.split()[1]}`") for row in table]
         return last in re.findall(r"--[\w-]+", " ".join([*own.values(), *(next(iter(r.values())) for r in options)]))
     if kind == "field":
-        return last in under("docs/results.md", "Field")
+        return last in under("results", "Field")
     if kind == "returned":
         return last in under(USAGE, RETURNED_BY[owners[0]])
-    return last in under("docs/methods.md" if owners[-1] == "Slices" else USAGE, owners[-1])
+    return last in under("methods" if owners[-1] == "Slices" else USAGE, owners[-1])
 
 
 def test_every_key_flag_field_and_function_is_in_the_manual_in_its_place():

@@ -172,7 +172,7 @@ def nodes_in(*folders):
 
 
 def kinds_in_the_manual():
-    rows = [row for table in manual.tables("docs/results.md", "Kind") for row in table]
+    rows = [row for table in manual.tables("results", "Kind") for row in table]
     return {kind for row in rows for kind in manual.quoted(row["Kind"])}
 
 

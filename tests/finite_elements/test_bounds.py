@@ -39,9 +39,7 @@ def test_they_overlap_the_known_bounds(check):
     section = reference.cut(check["case"]) if check in reference.CUTS else reference.case(check["case"])
     found = bounds(section)
     assert_overlaps(found, check["lower"], check["upper"], 0.03)
-    (row,) = (
-        row for rows in tables("docs/verification.md", "Lower bound") for row in rows if check["case"] in row.values()
-    )
+    (row,) = (row for rows in tables("verification", "Lower bound") for row in rows if check["case"] in row.values())
     assert_overlaps(found, float(row["Lower bound"]), float(row["Upper bound"]), 0.03)
     if "Default search" in row:
         assert search(section).fos == pytest.approx(float(row["Default search"]), rel=0.03)

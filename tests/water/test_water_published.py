@@ -87,6 +87,6 @@ def test_the_manual_gives_what_we_compute():
         *infiltration(published("iverson_flume")).pressure_head(50, [0.4, 0.7], 0.05),
         *infiltration(published("srivastava_yeh")).pressure_head(5, [0.1, 0.5], 10),
     ]
-    written = [each for row in manual.table("docs/verification.md", "We give") for each in row["We give"].split("; ")]
+    written = [each for row in manual.table("verification", "We give") for each in row["We give"].split("; ")]
     for text, value in zip(written, computed, strict=True):
         assert float(text) == pytest.approx(value, abs=10.0 ** -len(text.split(".")[1]))
