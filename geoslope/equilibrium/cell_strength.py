@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -70,7 +69,7 @@ def _cohesion(frame: LocalFrame, chosen: Indices, envelope: StraightEnvelope, na
 def _attach(envelope: CurvedEnvelope, soil: Records, chosen: Indices, constants: Array) -> Array:
     """Give the chosen cells a curved envelope, and return `constants` with its own added."""
     soil["kind"][chosen], soil["least_stress"][chosen] = lay.CURVED, envelope.least_stress
-    soil["tangent"][chosen] = _address(envelope.tangent)
+    soil["tangent"][chosen] = address_of(envelope.tangent, np.empty(0), 0.0, result=(0.0, 0.0))
     return _with_constants(envelope.constants, soil, chosen, constants)
 
 
@@ -87,8 +86,3 @@ def _variable_constants(frame: LocalFrame, material: Material, envelope: Straigh
     low, high = sorted(frame.sign * angle for angle in bedding_range(material, frame.section.azimuth))
     slopes = np.tan(np.radians(np.clip([low - _ON_BEDDING, high + _ON_BEDDING], -90, 90)))
     return [-np.inf, *slopes, *(value / reduction for value in envelope.bedding)]
-
-
-@cache
-def _address(tangent: Callable[[Array, float], tuple[float, float]]) -> int:
-    return address_of(tangent, np.empty(0), 0.0, pair=True)

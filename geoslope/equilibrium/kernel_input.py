@@ -14,6 +14,7 @@ from geoslope.equilibrium.element_stresses import stress_elements
 from geoslope.equilibrium.ground_loads import concentrated_loads, ground_pressures
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.buoyancy import NO_POND
+from geoslope.equilibrium.kernel.geometry import shortcuts
 from geoslope.equilibrium.kernel.layout import Model, Records
 from geoslope.equilibrium.kernel.pore_field import pressure_in_cell
 from geoslope.equilibrium.local_frame import LocalFrame
@@ -38,6 +39,7 @@ def kernel_model_and_field(frame: LocalFrame, with_stresses: bool = False) -> tu
     air = np.searchsorted(cells.column, np.arange(count + 1)) + 2 * np.arange(count + 1)
     columns = np.zeros(count, lay.COLUMN)
     columns["x0"], columns["x1"], columns["first_cell"] = cells.x[:-1], cells.x[1:], air[:-1]
+    columns["shortcut"] = shortcuts(cells.x)
     columns["ground"], columns["ground_slope"] = _value_and_slope(cells.ground, np.diff(cells.x))
     ponded = ((frame.table - cells.ground).mean(axis=1) > NOISE * section.geometry.size) & (not frame.buoyant)
     columns["pond_level"] = np.where(ponded, frame.table.mean(axis=1), NO_POND)
@@ -75,6 +77,13 @@ def kernel_model_and_field(frame: LocalFrame, with_stresses: bool = False) -> tu
 
 def _value_and_slope(edges: Array, width: Array) -> tuple[Array, Array]:
     return edges[:, 0], (edges[:, 1] - edges[:, 0]) / width
+
+
+def _at_every_depth(cells: Trapezoids, load: Array) -> Array:
+    """A load at the edges of each column, as a field of each cell."""
+    field = np.zeros((len(cells.column), 3))
+    field[:, :2] = load[cells.column]
+    return field
 
 
 def _sum_above(cells: Trapezoids, values: Array) -> Array:
@@ -134,10 +143,10 @@ def _soil_cells(frame: LocalFrame) -> tuple[Records, Array, Array, CellField | N
     is_sampled = sampled_zones(frame)[cells.zone]
     field = CellField(frame, pore.copy()) if is_sampled.any() else None
     pore[is_sampled] = hydrostatic[is_sampled] = 0.0
-    down, out = (np.pad(load[cells.column], ((0, 0), (0, 1))) for load in ground_pressures(frame))
+    down, out = (_at_every_depth(cells, load) for load in ground_pressures(frame))
     vertical, horizontal = (1 + seismic.kv) * overburden + down, seismic.kh * overburden + out
     inertia = overburden
-    pond = water * np.pad(np.maximum(frame.table - cells.ground, 0.0)[cells.column], ((0, 0), (0, 1)))
+    pond = water * _at_every_depth(cells, np.maximum(frame.table - cells.ground, 0.0))
     has_ru = of_cells([m.ru is not None for m in materials])
     effective = overburden - np.where(has_ru[:, None], pore, hydrostatic - pond)
     if frame.buoyant:

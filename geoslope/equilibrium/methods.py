@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from geoslope.compiled import address_of
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.crossings import split_at_crossings
 from geoslope.equilibrium.kernel.layout import Model, Work
-from geoslope.equilibrium.kernel.pore_field import add_field_pressures
 from geoslope.equilibrium.kernel.quadrature import ORDERS
-from geoslope.equilibrium.kernel.stress_ratio import integrate_stresses
-from geoslope.equilibrium.kernel.supports import add_support_forces
-from geoslope.equilibrium.kernel.variable_strength import set_variable_strength, split_at_changes
 from geoslope.equilibrium.kernel.yield_acceleration import yield_of
+from geoslope.equilibrium.optional_steps import link_optional_steps
 from geoslope.errors import InputError
 from geoslope.model.schema import Array, suggest
 
@@ -102,8 +97,6 @@ INTERSLICE_FUNCTIONS = {
     "clipped-sine": 0.2 + 0.8 * np.sin(np.pi * _SHARES),
     "trapezoid": np.array([0.0, 1.0, 1.0, 1.0, 0.0]),
 }
-
-_addresses: dict[object, int] = {}
 
 
 def choose(what: str, name: str, choices: Mapping[str, Choice]) -> Choice:
@@ -211,13 +204,5 @@ class Analysis:
             np.empty((lay.ROW_COUNT, points)),
             np.zeros(1, lay.STATE),
         )
-        needed: list[Callable[[Model, Work], float]] = [integrate_stresses] * self.definition.takes_stresses
-        needed += [split_at_changes, set_variable_strength] if site["has_variable_strength"] else []
-        needed += [add_field_pressures] if site["field_from"] else []
-        needed += [add_support_forces] if site["supports"] else []
-        needed += [split_at_crossings] if site["supports"] and rule != lay.ADAPTIVE else []
-        for function in needed:
-            if function not in _addresses:
-                _addresses[function] = address_of(function, model, work)
-            settings[function.__name__] = _addresses[function]
+        link_optional_steps(model, work)
         return work

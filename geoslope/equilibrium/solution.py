@@ -16,6 +16,7 @@ from geoslope.equilibrium.kernel_input import kernel_model
 from geoslope.equilibrium.local_frame import local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import METHODS, Analysis
+from geoslope.equilibrium.optional_steps import link_optional_steps
 from geoslope.equilibrium.outcomes import CONVERGED, failure
 from geoslope.equilibrium.slices import Slices, slices_of
 from geoslope.equilibrium.support_forces import SupportForce
@@ -225,6 +226,7 @@ class Solution:
         scales = np.linspace(0, 2 * self.lambda_ or 1, 21) if lambdas is None else np.array(lambdas, float, ndmin=1)
         mass = prepared_mass(self, self.analysis.exact())
         mass.settings["equations"] = lay.CENTRE_MOMENT
+        link_optional_steps(mass.model, mass.work)
         force, moment = ([mass.at_scale(scale, which) for scale in scales] for which in (lay.FORCE, lay.CENTRE_MOMENT))
         return LambdaCurves(scales, np.array(force), np.array(moment))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +17,7 @@ from geoslope.equilibrium.crack_depth import CrackDepths
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model, Outcome
 from geoslope.equilibrium.kernel_input import kernel_model
-from geoslope.equilibrium.local_frame import local_frames
+from geoslope.equilibrium.local_frame import LocalFrame, local_frames
 from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import Analysis, Interslice
 from geoslope.equilibrium.outcomes import CONVERGED, elastic_warnings, failure, solution_warnings
@@ -29,6 +30,9 @@ from geoslope.finite_elements.elasticity import elastic_assumptions
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Spline, Surface
 from geoslope.pore_water.warnings import water_warnings
+
+# Each thread's last section. The two sides of a road are searched in turn, and need the same models.
+_latest = threading.local()
 
 
 def solve(
@@ -112,13 +116,24 @@ def _at_worst_hour(section: Section, analysis: Analysis, solved_by: Callable[[So
     return replace(solved_by(Solver(timed, analysis)), history=history)
 
 
+def _frames_and_models(
+    section: Section, times: Sequence[int] | None, with_stresses: bool
+) -> tuple[dict[int, LocalFrame], dict[int, Model]]:
+    """The models are filled in as they are needed."""
+    if section.rain or with_stresses:
+        return local_frames(section, times), {}
+    if getattr(_latest, "section", None) is not section:
+        _latest.made, _latest.section = (local_frames(section), {}), section
+    return _latest.made
+
+
 class Solver:
     """A section and a method, made ready for any number of surfaces. `times` are as for `local_frames`."""
 
     def __init__(self, section: Section, analysis: Analysis, times: Sequence[int] | None = None) -> None:
-        self.section, self.analysis, self.frames = section, analysis, local_frames(section, times)
-        self._models: dict[int, Model] = {}
+        self.section, self.analysis = section, analysis
         self._with_stresses = analysis.definition.takes_stresses  # Other methods share these models.
+        self.frames, self._models = _frames_and_models(section, times, self._with_stresses)
 
     def with_analysis(self, analysis: Analysis) -> Solver:
         """The same section for another method."""

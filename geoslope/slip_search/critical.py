@@ -19,6 +19,7 @@ from geoslope.model.schema import Array, suggest
 from geoslope.model.section import Section
 from geoslope.slip_search.finishing import finish
 from geoslope.slip_search.limits import Limits, Range
+from geoslope.slip_search.preliminary import preliminary_search
 from geoslope.slip_search.problem import NO_LOG, problems_of
 from geoslope.slip_search.registry import LEAST_EFFORT, SearchSettings
 from geoslope.slip_search.seeding import retried
@@ -171,9 +172,12 @@ class Searcher:
         solver = Solver(section, self.settings.analysis, times)
         log = np.zeros(_MOST_TRIALS_KEPT, TRIAL) if self.keep_trials else NO_LOG
         problems = problems_of(solver, self.limits, self.seed, log)
-        simpler = SimplerSearches(problems, self.settings)
-        strategy = Strategy(problems, self.settings.effort, inherited=retried(problems, earlier) + simpler.starts)
-        found = finish(self.settings.run(strategy), problems, simpler)
+        inherited = retried(problems, earlier)
+        candidates, found = preliminary_search(problems, self.settings, inherited)
+        if found is None:
+            simpler = SimplerSearches(problems, self.settings)
+            candidates += self.settings.run(Strategy(problems, self.settings.effort, inherited + simpler.starts))
+            found = finish(candidates, problems, simpler)
         found = replace(found, warnings=(*found.warnings, *search_warnings(self.settings.surface, problems[0])))
         return replace(found, trace=_trace(log, solver.frames[1].origin)) if self.keep_trials else found
 

@@ -11,8 +11,11 @@ import math
 
 import numpy as np
 
+from geoslope.compiled import compiled
+from geoslope.equilibrium.kernel.layout import Records
 from geoslope.model.schema import Array
 from geoslope.slip_search.problem import Problem
+from geoslope.slip_search.workspace import on_profile
 
 # The narrowest mass away from a feature, as a share of the widest. Evolution goes on from there.
 _NARROWEST = 0.02
@@ -65,6 +68,12 @@ class EntryExitSampler:
         contacts = self.features if len(toes) <= _MOST_TOES else contacts
         self.contacts = contacts[(contacts >= start) & (contacts <= end)]
         self.ends = self._drawn(count)
+
+    def of(self, problem: Problem) -> EntryExitSampler:
+        """The same ends, for the same problem by another method."""
+        other = copy.copy(self)
+        other.problem = problem
+        return other
 
     def some(self, share: float) -> Array:
         """Toes and heads, as the first two numbers of each vector."""
@@ -131,8 +140,16 @@ class EntryExitSampler:
         if section.surcharges or section.line_loads:
             return shares
         low, high = problem.ranges.T
-        toe, head = np.interp(low + shares * (high - low), problem.profile["distance"], problem.profile["z"]).T
-        return shares[(head >= toe) | (np.arange(len(shares)) % _UPHILL_KEPT == 0)]
+        is_kept = np.empty(len(shares), bool)
+        _mark_downhill(problem.profile, low + shares * (high - low), is_kept)
+        is_kept[::_UPHILL_KEPT] = True
+        return shares[is_kept]
+
+
+@compiled
+def _mark_downhill(profile: Records, ends: Array, found: np.ndarray) -> None:
+    for i in range(len(ends)):
+        found[i] = on_profile(profile, ends[i, 1])[1] >= on_profile(profile, ends[i, 0])[1]
 
 
 def _features_of(problem: Problem) -> tuple[Array, Array]:

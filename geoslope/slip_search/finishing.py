@@ -39,11 +39,12 @@ _EXACT_STAGES = STAGES[:2]
 _INADMISSIBLE = {"negative_lambda", "small_m_alpha"}
 
 
-def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler: SimplerSearches) -> Solution:
+def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler: SimplerSearches | None) -> Solution:
     """The lowest admissible solution, with the other modes and the count of trials."""
     solved, lost = _solved(sorted((c for c in candidates if c.score < REJECTED), key=lambda c: c.score))
     solved += _polished_near(lost, solved) if lost else []
-    solved += simpler.unsolved_below(min((score_of(solution) for _, solution in solved), default=np.inf))
+    if simpler:
+        solved += simpler.unsolved_below(min((score_of(solution) for _, solution in solved), default=np.inf))
     outcome_counts = np.sum([problem.control["outcome_counts"] for problem in problems], axis=0)
     rejected = {
         outcome.name.lower(): int(outcome_counts[outcome]) for outcome in Outcome if outcome and outcome_counts[outcome]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from geoslope.equilibrium.kernel.geometry import shortcuts
 from geoslope.equilibrium.kernel.layout import Records
 from geoslope.equilibrium.local_frame import LocalFrame
 from geoslope.model.schema import Array
@@ -18,16 +19,16 @@ def profile_of(ground: Array, frame: LocalFrame) -> tuple[Records, Array]:
     beside = _beside_heads(ground, frame).clip(0, distance[-1])
     every = np.union1d(distance, beside)
     profile = np.zeros(len(every), PROFILE)
-    profile["distance"] = every
+    profile["distance"], profile["shortcut"][:-1] = every, shortcuts(every)
     profile["x"], profile["z"] = (np.interp(every, distance, values) for values in ground.T)
     return profile, beside
 
 
 def _beside_heads(ground: Array, frame: LocalFrame) -> Array:
     """Just above a bar or a sheet, where a slide comes out over it; and on both sides of a pile."""
-    supports, line = frame.section.supports, shapely.LineString(ground)
-    if not supports:
+    if not (supports := frame.section.supports):
         return np.empty(0)
+    line = shapely.LineString(ground)
     ends = frame.to_local(np.array([support.ends for support in supports]))
     # A head may be drawn a little off the ground, so its place is where the support's own line meets it.
     met = shapely.intersection(shapely.linestrings(np.stack([2 * ends[:, 0] - ends[:, 1], ends[:, 1]], axis=1)), line)

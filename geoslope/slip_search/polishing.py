@@ -65,9 +65,8 @@ def _polished_from(nodes: Array, candidate: Candidate, settings: Polish) -> Cand
     if not len(nodes):
         return candidate
     problem, steps = candidate.problem, np.full((len(nodes), MOVES), settings.first_step)
-    polish(problem.workspace, nodes, np.empty_like(nodes), steps, settings.sweeps, settings.least_gain)
-    found = problem.capture(score_nodes(problem.workspace, nodes), nodes[[0, -1], DISTANCE])
-    return found if found.score < candidate.score else candidate
+    value = polish(problem.workspace, nodes, np.empty((2, *nodes.shape)), steps, settings.sweeps, settings.least_gain)
+    return problem.capture(value, (nodes[0, DISTANCE], nodes[-1, DISTANCE])) if value < candidate.score else candidate
 
 
 @compiled

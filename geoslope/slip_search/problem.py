@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geoslope.compiled import address_of
-from geoslope.equilibrium.kernel.layout import Records
+from geoslope.equilibrium.kernel.layout import Model, Records, Work
 from geoslope.equilibrium.mass import pieces_of
 from geoslope.equilibrium.solution import FactorMap, Solution
 from geoslope.equilibrium.solver import Solver
@@ -24,9 +24,10 @@ from geoslope.slip_search.generators import bedding, seam
 from geoslope.slip_search.ground_profile import profile_of
 from geoslope.slip_search.limits import Limits, Range
 from geoslope.slip_search.optimisers.evolution import evolve
+from geoslope.slip_search.optimisers.side_gains import is_separable
 from geoslope.slip_search.optimisers.sweep import sweep
 from geoslope.slip_search.workspace import BAND, CONTROL, TRIAL, SearchWorkspace, score, score_vector
-from geoslope.slip_search.zones import band_of, bedding_of
+from geoslope.slip_search.zones import band_of, bedding_of, weak_zones
 
 MOST_PIECES = 64
 # For a generator that follows no layer.
@@ -37,16 +38,10 @@ _LEAST_RELIEF = 0.02
 _THINNEST = 2e-3
 # A slide with no crack stays this share of the crack's depth, so that `solve` does not cut it either.
 _CLEAR_OF_CRACK = 0.9999
+# Of Newton's last step, for a rough score. The error after it is about its square.
+_ROUGH_TOLERANCE = 0.02
 
 NO_LOG = np.zeros(0, TRIAL)
-
-_addresses: dict[object, int] = {}
-
-
-def _address(function: Callable[..., float], *arguments: object) -> int:
-    if function not in _addresses:
-        _addresses[function] = address_of(function, *arguments)
-    return _addresses[function]
 
 
 @dataclass(eq=False)
@@ -108,6 +103,12 @@ def _directions(section: Section) -> tuple[int, ...]:
     return tuple(sign for sign in (1, -1) if (sign * rises > 0).any())
 
 
+def _quick_work(solver: Solver, model: Model) -> Work:
+    work = solver.analysis.quick_work(model, MOST_PIECES)
+    work.settings["separable"] = is_separable(model, work)
+    return work
+
+
 def problems_of(solver: Solver, limits: Limits, seed: int, log: Records = NO_LOG) -> list[Problem]:
     """For each direction; and again for the slides that lie above the foot of a fixed crack, and so have none."""
     kinds = (False, True) if solver.section.tension_crack.depth_range[0] > limits.min_depth else (False,)
@@ -128,6 +129,8 @@ class Problem:
         ground = ground[np.concatenate([[True], np.diff(ground, axis=0).any(axis=1)])]
         self.vertices, self.is_supported = len(ground), bool(self.frame.section.supports)
         self.profile, self.beside_heads = profile_of(ground, self.frame)
+        self.weak_zones, self.bedding = weak_zones(model), bedding_of(model)
+        self.logged: SearchWorkspace | None = None
         self.random = np.random.default_rng(seed)
 
         control = np.zeros(1, CONTROL)
@@ -151,10 +154,10 @@ class Problem:
         self.control["lowest_level"] = self.frame.cells.base.min()
         self.control["sign"] = sign
         self.control["random"] = self.random.integers(2**63)
-        work = solver.analysis.quick_work(model, MOST_PIECES)
+        work = _quick_work(solver, model)
         band, self._bands = np.zeros(len(model.columns) - 1, BAND), dict[int, Records]()
         self.workspace = SearchWorkspace(model, work, self.profile, band, control, log)
-        self.control["scorer"] = self.control["plain_scorer"] = _address(score, self.workspace)
+        self.control["scorer"] = self.control["plain_scorer"] = address_of(score, self.workspace)
 
     def _local(self, span: Range) -> Range:
         low, high = sorted(self.frame.local_x(x) for x in span)
@@ -195,8 +198,15 @@ class Problem:
         """The same problem for another method."""
         other = copy.copy(self)
         other.solver = self.solver.with_analysis(self.solver.analysis.with_method(method))
-        work = other.solver.analysis.quick_work(self.workspace.model, MOST_PIECES)
+        work = _quick_work(other.solver, self.workspace.model)
         other.workspace = self.workspace._replace(work=work, log=NO_LOG)
+        return other
+
+    def roughly(self, method: str) -> Problem:
+        """The same problem for another method, with scores that are only good enough to tell where to look."""
+        other = self.with_method(method)
+        other.workspace.work.settings["rough"], other.workspace.work.settings["tolerance"] = True, _ROUGH_TOLERANCE
+        other.logged = self.workspace if len(self.workspace.log) else None
         return other
 
     def with_any_crack(self, scorer: Callable[[SearchWorkspace], float]) -> Problem:
@@ -204,7 +214,7 @@ class Problem:
         other, control = copy.copy(self), self.workspace.control.copy()
         other.control, other.workspace = control[0], self.workspace._replace(control=control, log=NO_LOG)
         other.control["most_crack"], other.control["outcome_counts"], other.searches_crack = np.inf, 0, True
-        other.control["scorer"] = _address(scorer, other.workspace)
+        other.control["scorer"] = address_of(scorer, other.workspace)
         return other
 
     def adopt(self, candidate: Candidate) -> Candidate:
@@ -246,11 +256,11 @@ class Problem:
             self.workspace = quick
 
     def use(self, generator: ModuleType, zone: int = NO_ZONE) -> None:
-        self.control["generator"] = _address(generator.generate, self.workspace, np.empty(1))
+        self.control["generator"] = address_of(generator.generate, self.workspace, np.empty(1))
         self.control["zone"] = zone
         self._generator = generator
         if generator is bedding:
-            self.control["bedding_low"], self.control["bedding_high"] = bedding_of(self.workspace.model)[zone]
+            self.control["bedding_low"], self.control["bedding_high"] = self.bedding[zone]
         if generator is seam:
             if zone not in self._bands:
                 self._bands[zone] = band_of(self.workspace.model, zone)
@@ -258,6 +268,8 @@ class Problem:
 
     def sweep(self, vectors: Array) -> tuple[Array, Array]:
         scores, extents = np.empty(len(vectors)), np.empty((len(vectors), 3))
+        if self.logged:  # The log is to show these trials, with the factors of its own method.
+            sweep(self.logged._replace(control=self.workspace.control.copy()), vectors.copy(), scores, extents)
         sweep(self.workspace, np.ascontiguousarray(vectors), scores, extents)
         return scores, extents
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from geoslope.compiled import call_at, compiled
+from geoslope.compiled import addressed, call_at, compiled
 from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level, set_parabola
 from geoslope.slip_search import tuning
 from geoslope.slip_search.problem import MOST_PIECES, Candidate, Problem
@@ -63,7 +63,7 @@ def _close(workspace: SearchWorkspace) -> bool:
     return True
 
 
-@compiled
+@addressed
 def _score_closed(workspace: SearchWorkspace) -> float:
     """The pieces and the parts are left open, as the optimisers made them."""
     work, state = workspace.work, workspace.work.state[0]

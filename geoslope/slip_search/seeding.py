@@ -9,7 +9,6 @@ from types import ModuleType
 
 import numpy as np
 
-from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.solution import Solution, sign_of
 from geoslope.model.schema import Array
 from geoslope.slip_search.entry_exit import EntryExitSampler
@@ -110,19 +109,3 @@ def retried(problems: Sequence[Problem], earlier: Sequence[Solution]) -> list[Ca
         if problem.sign == sign_of(mode.direction)
     ]
     return [as_free_circle(c) if c.is_circle else c for c in found if c is not None and c.score < REJECTED]
-
-
-def weak_zones(problem: Problem) -> list[int]:
-    """Layers and regions that somewhere lie on, or under, something stronger."""
-    cells = problem.workspace.model.cells
-    upper, lower = cells[:-1], cells[1:]
-    stress = lower["vertical"]["value"]
-    strengths = [
-        np.where(side["kind"] <= lay.CURVED, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
-        for side in (upper, lower)
-    ]
-    boundary = (upper["zone"] != lower["zone"]) & (upper["zone"] >= 0) & (lower["zone"] >= 0)
-    on_stronger, under_stronger = boundary & (strengths[0] < strengths[1]), boundary & (strengths[1] < strengths[0])
-    # Water may perch on a layer that is no stronger.
-    on_stronger |= boundary & (upper["field"] > 0) & np.isclose(strengths[0], strengths[1])
-    return np.union1d(upper["zone"][on_stronger], lower["zone"][under_stronger]).tolist()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from types import ModuleType
 
 from geoslope.slip_search import scarps, tuning
@@ -14,10 +14,9 @@ from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
-from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, starts, weak_zones
+from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, starts
 from geoslope.slip_search.tuning import Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
-from geoslope.slip_search.zones import bedding_of
 
 
 def alike(first: Candidate, second: Candidate, reach: float) -> bool:
@@ -47,6 +46,16 @@ def _improved(
     return [improve(candidate) for candidate in chosen] + [candidate for candidate in found if candidate not in chosen]
 
 
+def roughness_of(problems: Sequence[Problem]) -> float:
+    """How many times more trials the ground calls for than a smooth slope."""
+    vertices = max((problem.vertices for problem in problems), default=0)
+    return min(max(vertices / tuning.SMOOTH_VERTICES, 1.0), tuning.MOST_FOR_ROUGHNESS)
+
+
+def _on_weak_layers(samplers: Sequence[EntryExitSampler]) -> list[tuple[EntryExitSampler, int]]:
+    return [(sampler, zone) for sampler in samplers for zone in sampler.problem.weak_zones]
+
+
 @dataclass
 class Strategy:
     """`inherited` are candidates from an earlier search, to be carried on with."""
@@ -56,50 +65,78 @@ class Strategy:
     inherited: Sequence[Candidate] = ()
 
     def __post_init__(self) -> None:
-        vertices = max((problem.vertices for problem in self.problems), default=0)
-        self.scale = self.effort * min(max(vertices / tuning.SMOOTH_VERTICES, 1.0), tuning.MOST_FOR_ROUGHNESS)
+        self.scale = self.effort * roughness_of(self.problems)
         # More candidates and more work on each multiply, so each grows by the square root.
         self.breadth = math.sqrt(self.scale)
-        self.samplers = [EntryExitSampler(problem, math.ceil(tuning.ENDS * self.scale)) for problem in self.problems]
-        self.layers = [(sampler, zone) for sampler in self.samplers for zone in weak_zones(sampler.problem)]
-        self.small = [small for each in self.samplers if (small := each.small(self._more(tuning.SMALL_ENDS)))]
-        self.small_layers = [(small, zone) for small in self.small for zone in weak_zones(small.problem)]
 
-    def circular(self) -> list[Candidate]:
+    @cached_property
+    def samplers(self) -> list[EntryExitSampler]:
+        return [EntryExitSampler(problem, math.ceil(tuning.ENDS * self.scale)) for problem in self.problems]
+
+    @cached_property
+    def small(self) -> list[EntryExitSampler]:
+        return [small for each in self.samplers if (small := each.small(self._more(tuning.SMALL_ENDS)))]
+
+    def with_ends_of(self, other: Strategy) -> Strategy:
+        """Sweep from the same ends as a strategy for the same problems by another method."""
+        own = dict(zip(other.problems, self.problems, strict=True))
+        self.samplers, self.small = (
+            [each.of(own[each.problem]) for each in kind] for kind in (other.samplers, other.small)
+        )
+        return self
+
+    def rough_circles(self) -> list[Candidate]:
         anywhere, small = ([(each, NO_ZONE) for each in samplers] for samplers in (self.samplers, self.small))
         found = self._starts(anywhere, circle, tuning.CIRCLE_SWEEP, tuning.CIRCLE_STARTS)
-        found += self._starts(self.layers, tangent, tuning.TANGENT_SWEEP, tuning.TANGENT_STARTS)
+        found += self._starts(_on_weak_layers(self.samplers), tangent, tuning.TANGENT_SWEEP, tuning.TANGENT_STARTS)
         found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
         supported = [(each, NO_ZONE) for each in self.samplers if each.problem.is_supported]
         found += self._starts(supported, behind, tuning.BEHIND_SWEEP, tuning.BEHIND_STARTS)
         found = [evolved(start, tuning.ROUGH_CIRCLE) for start in found] + [c for c in self.inherited if c.is_circle]
-        found = self.shortlisted(found, tuning.KEPT_CIRCLES)
+        return self.shortlisted(found, tuning.KEPT_CIRCLES)
+
+    def settled(self, circles: list[Candidate]) -> list[Candidate]:
+        """With the lowest evolved to the end."""
         best = tuning.BEST_CIRCLES._replace(apart=tuning.BEST_CIRCLES.apart / self.scale)
         fine = tuning.FINE_CIRCLE._replace(members=self._more(tuning.FINE_CIRCLE.members))
 
         def settle(candidate: Candidate) -> Candidate:
             return replace(evolved(as_free_circle(candidate), fine), settled=True)
 
-        return _improved(found, self.shortlisted(found, best), settle)
+        return _improved(circles, self.shortlisted(circles, best), settle)
 
-    def blocks(self) -> list[Candidate]:
+    def circular(self) -> list[Candidate]:
+        return self.settled(self.rough_circles())
+
+    def rough_blocks(self) -> list[Candidate]:
         """Surfaces that follow a weak layer, or bedding."""
-        found = self._starts(self.layers, seam, tuning.BLOCK_SWEEP, tuning.BLOCK_STARTS)
-        found += self._starts(self.small_layers, seam, tuning.SMALL_BLOCK_SWEEP, tuning.SMALL_STARTS)
-        bedded = [(each, zone) for each in self.samplers for zone in bedding_of(each.problem.workspace.model)]
+        found = self._starts(_on_weak_layers(self.samplers), seam, tuning.BLOCK_SWEEP, tuning.BLOCK_STARTS)
+        found += self._starts(_on_weak_layers(self.small), seam, tuning.SMALL_BLOCK_SWEEP, tuning.SMALL_STARTS)
+        bedded = [(each, zone) for each in self.samplers for zone in each.problem.bedding]
         found += self._starts(bedded, bedding, tuning.BEDDING_SWEEP, tuning.BLOCK_STARTS)
         found += [start for sampler, zone in bedded for start in bedding_planes(sampler, zone, tuning.PLANE_SWEEP)]
-        found = [evolved(start, tuning.ROUGH_BLOCK) for start in found]
-        best = self.shortlisted(found, tuning.BEST_BLOCKS)
-        return _improved(found, best, lambda block: evolved(block, tuning.FINE_BLOCK))
+        return [evolved(start, tuning.ROUGH_BLOCK) for start in found]
+
+    def fitted(self, blocks: list[Candidate]) -> list[Candidate]:
+        """With the lowest evolved further."""
+        best = self.shortlisted(blocks, tuning.BEST_BLOCKS)
+        return _improved(blocks, best, lambda block: evolved(block, tuning.FINE_BLOCK))
 
     def general(self) -> list[Candidate]:
-        circles = self.circular()
-        found = self.shortlisted(circles, tuning.TO_POLISH) + self.shortlisted(self.blocks(), tuning.TO_POLISH)
+        circles, blocks = self.circular(), self.fitted(self.rough_blocks())
+        found = self.shortlisted(circles, tuning.TO_POLISH) + self.shortlisted(blocks, tuning.TO_POLISH)
         found += self._above_lowest_row()
         # The best circles stay in the running, so the result is never above theirs.
         found = self.refined(found) + shortlisted(circles, tuning.TIED_CIRCLES)
         return found + [candidate for problem in self.problems for candidate in self._with_scarps(problem)]
+
+    def general_from(self, starts: list[Candidate]) -> list[Candidate]:
+        """From rough shapes that other methods have found. Circles are settled only if one might beat the polylines."""
+        blocks = self.shortlisted([each for each in starts if not each.is_circle], tuning.TO_REFIT)
+        found = self.refined(starts + [evolved(block, tuning.REFITTED_BLOCK) for block in blocks])
+        limit = tuning.CLOSE_CIRCLE * min(each.score for each in found)
+        close = [each for each in (*starts, *self.inherited) if each.is_circle and each.score < limit]
+        return found + shortlisted(self.settled(close), tuning.TIED_CIRCLES)
 
     def _above_lowest_row(self) -> list[Candidate]:
         """Circles across several rows, below a crack. They rank low, but gain much once they bend at each row."""
@@ -124,7 +161,7 @@ class Strategy:
         found += self.inherited
         for rule, polish in tuning.STAGES:
             chosen = self.shortlisted(found, rule._replace(apart=rule.apart / self.effort**0.5))
-            found = _improved(found, chosen, partial(self._polished, polish=polish))
+            found = _improved(found, chosen, partial(self._polished_while_gaining, polish=polish))
         return found
 
     def shortlisted(self, candidates: Sequence[Candidate], rule: Shortlist) -> list[Candidate]:
@@ -141,6 +178,14 @@ class Strategy:
     def _polished(self, candidate: Candidate, polish: Polish) -> Candidate:
         scaled = polish._replace(sweeps=self._more(polish.sweeps), least_gain=polish.least_gain / self.breadth)
         return polished(candidate, scaled)
+
+    def _polished_while_gaining(self, candidate: Candidate, polish: Polish) -> Candidate:
+        """Against a limit the steps dwindle before the minimum is reached, and a fresh start goes on."""
+        for _ in range(tuning.MOST_POLISHES):
+            start, candidate = candidate, self._polished(candidate, polish)
+            if candidate.score > start.score * (1 - tuning.GAIN_TO_GO_ON):
+                break
+        return candidate
 
     def _more(self, count: int) -> int:
         return max(count // 2, round(count * self.breadth))

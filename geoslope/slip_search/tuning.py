@@ -89,6 +89,13 @@ STAGES = (
         Shortlist(most=1, within=1.005, apart=0.02), Polish(segments=26, sweeps=30, least_gain=5e-5, first_step=0.005)
     ),
 )
+# A stage polishes a candidate again if it gained this share, up to so many times in all.
+GAIN_TO_GO_ON, MOST_POLISHES = 0.005, 3
+# Janbu's method favours other wedges than the search's own, so the best blocks are also tried as that would have them.
+TO_REFIT = Shortlist(most=1, within=1.1, apart=0.1)
+REFITTED_BLOCK = Evolution(members=12, generations=20, spread=1e-3, reach=0.3)
+# A rough circle this near the lowest polyline may be below it once it is settled.
+CLOSE_CIRCLE = 1.005
 # Circles so near the lowest that exact integration might put any of them first.
 TIED_CIRCLES = Shortlist(most=3, within=1.002)
 

@@ -26,12 +26,12 @@ from geoslope.slip_search.workspace import REJECTED
 _SIMPLER_EFFORT = 0.4
 _CRITICAL = Shortlist(most=2, within=1.05, apart=0.15)
 # A crack or a polish lowers a factor by some percent, so one that is higher than this cannot come first.
-_WITHIN_REACH = 1.15
+WITHIN_REACH = 1.15
 # The simpler method's factor stands in only if it is lower than this share of the method's own.
 _NOTABLY_LOWER = 0.997
 # Behind a steep face the only root may be one with very steep interslice forces, and a factor up to a fifth too high.
 # A sound root is close to Bishop's factor on a circle, but may be well above Janbu's on a block.
-_FAR_LAMBDA, _FAR_FACTOR = {"bishop": 1.0, "janbu": 1.5}, 1.02
+FAR_LAMBDA, FAR_FACTOR = {"bishop": 1.0, "janbu": 1.5}, 1.02
 _MEND = 'Set depth = "auto" under [tension_crack] to search for the worst crack.'
 
 Solved = tuple[Candidate, Solution]
@@ -51,14 +51,14 @@ class SimplerSearches:
         by_bishop = SearchSettings(settings.analysis.with_method("bishop"), surface, centres=settings.centres)
         for circle in _best(by_bishop.run(self._strategy(problems, "bishop", settings))):
             own = self._by_method(circle)
-            if own is None or own.score > _FAR_FACTOR * circle.score:
+            if own is None or own.score > FAR_FACTOR * circle.score:
                 self._unsolved.append(circle)
             if own and settings.centres is None:
                 self.starts.append(as_free_circle(own))
         # Some depth of a searched crack gives every block a root.
         if settings.surface == "general" and problems[0].control["most_crack"] < math.inf:
             self._by_janbu = self._strategy(problems, "janbu", settings)
-            self._blocks = _best(self._by_janbu.blocks())
+            self._blocks = _best(self._by_janbu.fitted(self._by_janbu.rough_blocks()))
             self.starts += filter(None, map(self._by_method, self._blocks))
 
     def _strategy(self, problems: list[Problem], method: str, settings: SearchSettings) -> Strategy:
@@ -76,11 +76,11 @@ class SimplerSearches:
 
     def unsolved_below(self, score: float) -> list[Solved]:
         """What stands for each unsolved surface, where that is below the lowest score that the method reached."""
-        blocks = [block for block in self._blocks if block.score < _WITHIN_REACH * score]
+        blocks = [block for block in self._blocks if block.score < WITHIN_REACH * score]
         blocks = _best(self._by_janbu.refined(blocks)) if blocks else []
         found = []
         for candidate in [*self._unsolved, *blocks]:
-            pair = self._stand_in(candidate, score) if candidate.score < _WITHIN_REACH * score else None
+            pair = self._stand_in(candidate, score) if candidate.score < WITHIN_REACH * score else None
             if pair and score_of(pair[1]) < (_NOTABLY_LOWER if pair[1].lambda_ is None else 1.0) * score:
                 found.append(pair)
         return found
@@ -108,8 +108,8 @@ def _best(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def _is_far_root(solution: Solution, simpler: Candidate) -> bool:
-    is_steep = (solution.lambda_ or 0.0) > _FAR_LAMBDA[_method_of(simpler)]
-    return is_steep and score_of(solution) > _FAR_FACTOR * simpler.score
+    is_steep = (solution.lambda_ or 0.0) > FAR_LAMBDA[_method_of(simpler)]
+    return is_steep and score_of(solution) > FAR_FACTOR * simpler.score
 
 
 def _method_of(candidate: Candidate) -> str:

@@ -14,7 +14,6 @@ from geoslope.model.face import find_face
 from geoslope.model.lines import levels
 from geoslope.model.units import UNITS
 from geoslope.slip_search.problem import Candidate, Problem
-from geoslope.slip_search.zones import bedding_of
 
 # As a share of the surface's width or depth.
 _TOUCHING = 0.005
@@ -110,7 +109,7 @@ def limit_warnings(candidate: Candidate, solution: Solution) -> Iterator[Notice]
 
 def search_warnings(surface: str, problem: Problem) -> Iterator[Notice]:
     """Only the default search tries surfaces along bedding."""
-    if surface != "general" and bedding_of(problem.workspace.model):
+    if surface != "general" and problem.bedding:
         text = f"The {surface} search does not follow bedding, so the factor may be far too high. "
         yield Notice("bedding_not_searched", text + 'Use the "general" search.')
 
@@ -162,12 +161,14 @@ def _may_hide_steep_scarp(solution: Solution) -> bool:
 
 
 def _breaks_out_of_steep_bedding(candidate: Candidate) -> bool:
+    if not candidate.problem.bedding:
+        return False
     run, rise = np.diff(candidate.vertices, axis=0).T
     angles = np.arctan2(rise, run)
     return any(
         angles[0] < low - _TOE_BREAK
         and ((angles > max(low - _OFF_BEDDING, _STEEP_BEDDING)) & (angles < high + _OFF_BEDDING)).any()
-        for low, high in bedding_of(candidate.problem.workspace.model).values()
+        for low, high in candidate.problem.bedding.values()
     )
 
 
@@ -189,6 +190,7 @@ def _touches_bottom(candidate: Candidate, solution: Solution) -> bool:
         ]
     )
     x, z = candidate.problem.frame.to_local(np.column_stack([across, solution.surface.levels(across)])).T
-    floors = model.cells[model.cells["kind"] == lay.BELOW_BOTTOM]
-    floor = floors[np.clip(np.searchsorted(floors["x0"], x) - 1, 0, None)]
-    return bool((z - floor["top"] - floor["top_slope"] * (x - floor["x0"])).min() <= _TOUCHING * solution.depth)
+    floors = np.flatnonzero(model.cells["kind"] == lay.BELOW_BOTTOM)
+    floors = floors[np.maximum(model.columns["x0"].searchsorted(x) - 1, 0)]
+    left, level, rise = (model.cells[name][floors] for name in ("x0", "top", "top_slope"))
+    return bool((z - level - rise * (x - left)).min() <= _TOUCHING * solution.depth)

@@ -15,12 +15,12 @@ from geoslope.equilibrium.kernel.admissibility import (
     check_thickness,
 )
 from geoslope.equilibrium.kernel.evaluate import equilibrate, prepare
-from geoslope.equilibrium.kernel.geometry import column_at, ground_of, level
+from geoslope.equilibrium.kernel.geometry import column_at, even_step, ground_of, level, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Records, Work, record
 from geoslope.model.schema import Array
 
 # The ground by distance along it, so that an end can also lie on a vertical face.
-PROFILE = record("distance x z")
+PROFILE = record("distance x z", "shortcut")
 
 # The levels between which a surface that follows a layer must pass, at each edge of a column.
 BAND = record("x base top", "present")
@@ -53,8 +53,8 @@ INVALID = 1e9
 
 # On level ground, a slide across the centreline goes to the side that holds most of its width.
 _LEVEL_TIE = 1e-7
-# These place an end to about a ten-thousandth of its range.
-_BISECTIONS = 13
+# As a share of the ground's length: an end that is drawn back stays this far within its side.
+_WITHIN_SIDE = 1e-6
 # A vector's crack is no deeper than the rise from toe to head, plus this share of the run.
 _CRACK_PER_RUN = 0.25
 # As a share of the section's size.
@@ -97,7 +97,7 @@ def score(workspace: SearchWorkspace) -> float:
         is_too_deep = state.crack > control.deepest_open + _CRACK_ROUNDING * workspace.model.site[0].size
         outcome = Outcome.BAD_SHAPE if is_too_deep else outcome
     if outcome == Outcome.OK and state.pieces > 1:
-        outcome = check_thickness(workspace.model, work)
+        outcome = check_thickness(work)
     if outcome == Outcome.OK:
         outcome = equilibrate(workspace.model, work, SEARCH_MARGIN)
         if outcome == Outcome.OK:
@@ -118,6 +118,12 @@ def _other_side_excess(workspace: SearchWorkspace) -> float:
     if not _crosses_road(control, toe.x0, head.x1):
         return 0.0
     return _beyond_side(control, toe.x0, toe.z0, head.x1, ground_of(columns[column_at(columns, head.x1)], head.x1))
+
+
+@inlined
+def is_other_side(control: Record, x_toe: float, z_toe: float, x_head: float, z_head: float) -> bool:
+    """For a slide with these two ends on the ground."""
+    return _crosses_road(control, x_toe, x_head) and _beyond_side(control, x_toe, z_toe, x_head, z_head) > 0
 
 
 @internal
@@ -177,14 +183,11 @@ def pick(workspace: SearchWorkspace, count: int) -> int:
 
 @internal
 def vertex_before(profile: Records, distance: float) -> int:
-    low, high = 0, len(profile) - 2
-    while low < high:
-        middle = (low + high + 1) // 2
-        if profile[middle].distance <= distance:
-            low = middle
-        else:
-            high = middle - 1
-    return low
+    edges = len(profile) - 1
+    found = profile[even_step(distance / profile[unsigned(edges)].distance, edges)].shortcut
+    while found < edges - 1 and profile[unsigned(found + 1)].distance <= distance:
+        found += 1
+    return found
 
 
 @internal
@@ -201,41 +204,45 @@ def ends(workspace: SearchWorkspace, vector: Array) -> tuple[float, float, float
 
     A vector whose slide belongs to the other side of the road is altered, so that it no longer does.
     """
-    # The helpers take these two and not the whole workspace, as they are called in a loop.
     control, profile = workspace.control[0], workspace.profile
-    if control.side != 0:
-        _keep_to_side(control, profile, vector)
-    x0, z0 = _end_at(control, profile, 0, vector[0])
-    x1, z1 = _end_at(control, profile, 1, vector[1])
+    toe_span, head_span = control.toe_high - control.toe_low, control.head_high - control.head_low
+    toe, head = control.toe_low + vector[0] * toe_span, control.head_low + vector[1] * head_span
+    (x0, z0), (x1, z1) = on_profile(profile, toe), on_profile(profile, head)
+    if control.side != 0 and is_other_side(control, x0, z0, x1, z1):
+        if control.side > 0:
+            toe = min(back_to_side(control, profile, toe, x0, z0, x1, z1), control.toe_high)
+            vector[0], (x0, z0) = (toe - control.toe_low) / max(toe_span, 1e-300), on_profile(profile, toe)
+        else:
+            head = max(back_to_side(control, profile, head, x1, z1, x0, z0), control.head_low)
+            vector[1], (x1, z1) = (head - control.head_low) / max(head_span, 1e-300), on_profile(profile, head)
     return x0, z0, x1, z1 - crack_of(workspace, vector, deepest_crack(x1 - x0, z1 - z0))
 
 
 @internal
-def _end_at(control: Record, profile: Records, end: int, share: float) -> tuple[float, float]:
-    low, high = (control.head_low, control.head_high) if end else (control.toe_low, control.toe_high)
-    return on_profile(profile, low + share * (high - low))
+def back_to_side(
+    control: Record, profile: Records, distance: float, x: float, z: float, x_near: float, z_near: float
+) -> float:
+    """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit.
 
-
-@internal
-def _keep_to_side(control: Record, profile: Records, vector: Array) -> None:
-    """Draw the end beyond the centreline back until the slide is this side's. The lowest often lies on that limit."""
-    far = 0 if control.side > 0 else 1
-    outside, inside = vector[far], 1.0 - far
-    if not _is_other_side(control, profile, vector):
-        return
-    for _ in range(_BISECTIONS):
-        vector[far] = 0.5 * (outside + inside)
-        if _is_other_side(control, profile, vector):
-            outside = vector[far]
-        else:
-            inside = vector[far]
-    vector[far] = inside
-
-
-@internal
-def _is_other_side(control: Record, profile: Records, vector: Array) -> bool:
-    (x0, z0), (x1, z1) = _end_at(control, profile, 0, vector[0]), _end_at(control, profile, 1, vector[1])
-    return _crosses_road(control, x0, x1) and _beyond_side(control, x0, z0, x1, z1) > 0
+    Returns that end's new distance along the ground.
+    """
+    index = vertex_before(profile, distance) + (control.side > 0)
+    while 0 <= index < len(profile):
+        vertex = profile[index]
+        beyond, next_beyond = (
+            _beyond_side(control, x, z, x_near, z_near),
+            _beyond_side(control, vertex.x, vertex.z, x_near, z_near),
+        )
+        across, next_across = control.side * (control.road_x - x), control.side * (control.road_x - vertex.x)
+        if next_beyond <= 0 or next_across <= 0:
+            share = min(
+                beyond / (beyond - next_beyond) if next_beyond <= 0 else 1.0,
+                across / (across - next_across) if next_across <= 0 else 1.0,
+            )
+            margin = control.side * _WITHIN_SIDE * profile[-1].distance
+            return distance + share * (vertex.distance - distance) + margin
+        distance, x, z, index = vertex.distance, vertex.x, vertex.z, index + control.side
+    return distance
 
 
 @compiled

@@ -23,7 +23,8 @@ _WITHIN_BEDDING = 1.7e-4
 def band_of(model: Model, zone: int) -> Records:
     """A layer's base and top at the edges between columns."""
     columns, size = model.columns, model.site["size"][0]
-    own = model.cells[model.cells["zone"] == zone]
+    is_own = model.cells["zone"] == zone
+    own = {name: model.cells[name][is_own] for name in ("column", "base", "base_slope", "top", "top_slope")}
     across = np.column_stack([np.zeros(len(columns)), columns["x1"] - columns["x0"]])
     base, top = np.full((2, len(columns), 2), np.nan)
     np.fmin.at(base, own["column"], own["base"][:, None] + own["base_slope"][:, None] * across[own["column"]])
@@ -39,6 +40,8 @@ def band_of(model: Model, zone: int) -> Records:
 
 def bedding_of(model: Model) -> dict[int, tuple[float, float]]:
     """For each bedded layer or region, the angles in radians that a surface on its bedding keeps between."""
+    if not model.site[0]["has_variable_strength"]:
+        return {}
     cells = model.cells[(model.cells["kind"] == lay.STRAIGHT) & (model.cells["last_constant"] > 0)]
     found = {}
     for zone, at in dict(cells[["zone", "first_constant"]].tolist()).items():
@@ -46,6 +49,22 @@ def bedding_of(model: Model) -> dict[int, tuple[float, float]]:
         if low < high:
             found[zone] = low + _WITHIN_BEDDING, high - _WITHIN_BEDDING
     return found
+
+
+def weak_zones(model: Model) -> list[int]:
+    """Layers and regions that somewhere lie on, or under, something stronger."""
+    cells = model.cells
+    upper, lower = cells[:-1], cells[1:]
+    stress = lower["vertical"]["value"]
+    strengths = [
+        np.where(side["kind"] <= lay.CURVED, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
+        for side in (upper, lower)
+    ]
+    boundary = (upper["zone"] != lower["zone"]) & (upper["zone"] >= 0) & (lower["zone"] >= 0)
+    on_stronger, under_stronger = boundary & (strengths[0] < strengths[1]), boundary & (strengths[1] < strengths[0])
+    # Water may perch on a layer that is no stronger.
+    on_stronger |= boundary & (upper["field"] > 0) & np.isclose(strengths[0], strengths[1])
+    return np.union1d(upper["zone"][on_stronger], lower["zone"][under_stronger]).tolist()
 
 
 @inlined

@@ -9,8 +9,8 @@ import math
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import ground_of, slope
-from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
+from geoslope.equilibrium.kernel.geometry import slope, unsigned
+from geoslope.equilibrium.kernel.layout import Outcome, Work
 
 # Below this the base normal force is magnified more than fivefold (Whitman and Bailey 1967).
 LEAST_M_ALPHA = 0.2
@@ -21,7 +21,7 @@ _BEND_TANGENT = math.tan(math.radians(5.0))
 
 # No more than this share of a mass's width may be thinner than this share of its depth. A search
 # would otherwise add a weightless tail along the ground, to balance the moments with its cohesion.
-_WIDEST_TAIL, _THIN = 0.12, 0.04
+WIDEST_TAIL, THIN = 0.12, 0.04
 
 # A search keeps this far inside the limits, so that its result still meets them when solved exactly.
 SEARCH_MARGIN = 0.002
@@ -30,7 +30,7 @@ _BEND_USED = 0.999
 
 
 @inlined
-def _signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) -> float:
+def signed_m_alpha_squared(s: float, tilt: float, mobilised_friction: float) -> float:
     """m-alpha is cos(alpha - theta) + sin(alpha - theta) tan(phi) / F, for interslice forces at theta."""
     divisor = 1 + tilt * s + mobilised_friction * (s - tilt)
     return divisor * abs(divisor) / ((1 + s * s) * (1 + tilt * tilt))
@@ -45,17 +45,17 @@ def check_forces(work: Work, margin: float) -> Outcome:
     # Counting vectorises and finding the least does not, so that is left for when it matters.
     least, small = 1.0, 0
     for i in range(state.points):
-        value = _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
+        value = signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
         small += value < (LEAST_M_ALPHA + margin) ** 2
     for i in range(state.points if small else 0):
         least = min(
-            least, _signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
+            least, signed_m_alpha_squared(points[lay.SLOPE, i], scale * points[lay.G1, i], k * points[lay.FRICTION, i])
         )
     if settings.assumption != lay.BASE:
         # A curve is steepest at its ends, where no integration point lies.
         first, last, n = work.parts[0], work.parts[state.parts - 1], state.points - 1
         for i, s in ((0, slope(first, first.x0, first.z0)), (n, slope(last, last.x1, last.z1))):
-            least = min(least, _signed_m_alpha_squared(s, scale * points[lay.G1, i], k * points[lay.FRICTION, i]))
+            least = min(least, signed_m_alpha_squared(s, scale * points[lay.G1, i], k * points[lay.FRICTION, i]))
     state.least_m_alpha = math.copysign(math.sqrt(abs(least)), least)
     if settings.equations == lay.FORCE_AND_MOMENT and state.scale < LEAST_LAMBDA + margin:
         return Outcome.NEGATIVE_LAMBDA
@@ -86,15 +86,11 @@ def check_shape(work: Work) -> Outcome:
 
 
 @internal
-def check_thickness(model: Model, work: Work) -> Outcome:
+def check_thickness(work: Work) -> Outcome:
     """Test that a split surface has no long, thin tail or neck."""
     state, tail = work.state[0], 0.0
     for index in range(state.parts):
-        part = work.parts[index]
-        column = model.columns[model.cells[part.cell].column]
-        thickest = max(ground_of(column, part.x0) - part.z0, ground_of(column, part.x1) - part.z1)
-        if thickest < _THIN * state.depth and part.radius == 0 and part.curve == 0:
-            tail += part.x1 - part.x0
-    return (
-        Outcome.BAD_SHAPE if tail > _WIDEST_TAIL * (work.parts[state.parts - 1].x1 - work.parts[0].x0) else Outcome.OK
-    )
+        part = work.parts[unsigned(index)]
+        tail += (part.x1 - part.x0) * ((part.thickest < THIN * state.depth) & (part.radius == 0) & (part.curve == 0))
+    width = work.parts[state.parts - 1].x1 - work.parts[0].x0
+    return Outcome.BAD_SHAPE if tail > WIDEST_TAIL * width else Outcome.OK

@@ -14,11 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoslope.compiled import inlined, internal
+from geoslope.compiled import addressed, call_at, caller, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Outcome, Work
-from geoslope.equilibrium.kernel.mobilisation import mobilise
 
 # Newton's method needs only a few, so these limits just end a hopeless case.
 MOST_ITERATIONS = 40
@@ -47,6 +46,10 @@ class Residuals(NamedTuple):
     moment_by_scale: float
 
 
+NO_RESIDUALS = Residuals(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_residuals_at = caller(NO_RESIDUALS)
+
+
 @internal
 def sum_loads(work: Work) -> tuple[float, float, float]:
     """Fill the rows RESISTING and DRIVING. Returns their sums and that of the vertical load.
@@ -67,7 +70,7 @@ def sum_loads(work: Work) -> tuple[float, float, float]:
 
 
 @internal
-def _inclined_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
+def inclined_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
     """Where dT = lambda G1 dE, the strips are independent of one another.
 
     With t = lambda G1, dE = (k RESISTING - DRIVING) / (1 + k f s + t (s - k f)).
@@ -97,8 +100,8 @@ def _inclined_residuals(work: Work, k: float, scale: float, loads: Any) -> Resid
     return Residuals(locked, force, force_k, force_scale, moment, moment_k, moment_scale)
 
 
-@internal
-def _marched_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
+@addressed
+def marched_residuals(work: Work, k: float, scale: float, loads: Any) -> Residuals:
     """Where T = lambda (G1 E + G2), each strip passes its forces on to the next.
 
     With t = lambda G1, and E and T from the strip before, let gap = t E + lambda G2 - T. Then
@@ -141,8 +144,8 @@ def _marched_residuals(work: Work, k: float, scale: float, loads: Any) -> Residu
 def residuals(work: Work, k: float, scale: float, loads: int) -> Residuals:
     """`loads` is the first of three rows: MOMENT, or UNIT_KH_MOMENT."""
     if work.settings[0].assumption <= lay.BASE:
-        return _inclined_residuals(work, k, scale, np.int64(loads))
-    return _marched_residuals(work, k, scale, np.int64(loads))
+        return inclined_residuals(work, k, scale, np.int64(loads))
+    return _residuals_at(work.settings[0].marched_residuals, (work, k, scale, np.int64(loads)))
 
 
 @internal
@@ -176,7 +179,7 @@ def newton(work: Work, weight: float) -> Outcome:
         if state.crossings:
             if k * LARGEST_FACTOR < 1:
                 return Outcome.NO_DRIVING_FORCE
-            mobilise(work, k)
+            call_at(settings.mobilise, (work, k))
         r = residuals(work, k, scale, lay.MOMENT)
         if r.locked:
             backtracks += 1
@@ -205,6 +208,6 @@ def newton(work: Work, weight: float) -> Outcome:
         if settled:
             state.fos, state.scale = 1 / k, scale
             if state.crossings:
-                mobilise(work, k)
+                call_at(settings.mobilise, (work, k))
             return Outcome.OK
     return Outcome.NO_CONVERGENCE

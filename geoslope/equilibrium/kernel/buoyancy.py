@@ -8,7 +8,7 @@ strip joins its horizontal load. That is the same as using buoyant weights below
 
 from __future__ import annotations
 
-from geoslope.compiled import internal
+from geoslope.compiled import addressed, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import ground_of
 from geoslope.equilibrium.kernel.layout import Model, Work
@@ -42,8 +42,8 @@ def still_water_on(model: Model, level: float, base: float, low: float, high: fl
     return force, force * (level - base) - water * (deep**3 - shallow**3) / 3
 
 
-@internal
-def add_buoyancy(model: Model, work: Work) -> None:
+@addressed
+def add_buoyancy(model: Model, work: Work) -> float:
     """Per unit of width, U falls by p(base) s - p(ground) g, for a base of slope s under ground of slope g."""
     points, level, water = work.points, work.state[0].still_level, model.site[0].water_unit_weight
     for i in range(work.state[0].points):
@@ -52,3 +52,4 @@ def add_buoyancy(model: Model, work: Work) -> None:
         on_ground = width * water * max(level - ground, 0.0) * column.ground_slope
         points[lay.HORIZONTAL, i] += on_ground - width * water * max(level - z, 0.0) * points[lay.SLOPE, i]
         points[lay.MOMENT, i] += on_ground * (ground - z)
+    return 1.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import internal
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import deepest_x, level, linear, slope, top_of
 from geoslope.equilibrium.kernel.layout import Model, Work
@@ -20,8 +20,8 @@ _NEWTON_STEPS = 6
 _B_BOTH, _B_COHESION, _B_FRICTION = 0.5, 0.69, 0.31
 
 
-@internal
-def fit_centre(work: Work) -> None:
+@addressed
+def fit_centre(work: Work) -> float:
     """The centre of the arc that shares the surface's ends and encloses the same area (Yalcin 2018, 4.2.1).
 
     An arc of half-angle a on a chord L encloses A, where 4 A / L^2 = (a - sin a cos a) / sin^2 a.
@@ -43,9 +43,10 @@ def fit_centre(work: Work) -> None:
     offset = 0.5 / math.tan(angle)
     state.centre_x = first.x0 + 0.5 * run - offset * rise
     state.centre_z = first.z0 + 0.5 * rise + offset * run
+    return 1.0
 
 
-@internal
+@addressed
 def janbu_correction(model: Model, work: Work) -> float:
     """f0 = 1 + b (d/L - 1.4 (d/L)^2), for a surface that lies d from its chord of length L.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import split_part, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Record, Records, Work
@@ -101,7 +101,7 @@ def _off_piece(piece: Record, x: float, z: float) -> float:
     return max(piece.x0 - x, x - piece.x1, z - piece.zc if piece.radius > 0 else -math.inf)
 
 
-@compiled
+@addressed
 def split_at_crossings(model: Model, work: Work) -> float:
     """So that each force acts between two strips. Returns 0 if the parts have no room."""
     state, near = work.state[0], GRAZING * model.site[0].size

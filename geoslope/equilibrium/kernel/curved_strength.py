@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import call_pair_at, compiled, internal
+from geoslope.compiled import addressed, call_pair_at, compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import top_of
 from geoslope.equilibrium.kernel.layout import Model, Record, Work
@@ -20,7 +20,7 @@ def tangent_at(constants: Array, cell: Record, stress: float) -> tuple[float, fl
     return cohesion / cell.reduction, friction / cell.reduction
 
 
-@internal
+@addressed
 def update_tangents(model: Model, work: Work, first: bool) -> float:
     """Move each tangent to its point's normal stress. Returns the relative change of strength.
 

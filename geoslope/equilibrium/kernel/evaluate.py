@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import call_at, compiled, internal
+from geoslope.compiled import call_at, caller, compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import check_forces
 from geoslope.equilibrium.kernel.balance import LARGEST_FACTOR, newton, record_forces, sum_loads
-from geoslope.equilibrium.kernel.chord import fit_centre, janbu_correction
-from geoslope.equilibrium.kernel.curved_strength import update_tangents
-from geoslope.equilibrium.kernel.interslice import place_thrust_line, set_interslice_assumption, update_thrust_shear
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Work
-from geoslope.equilibrium.kernel.mobilisation import mobilise, release
-from geoslope.equilibrium.kernel.parts import crack_height, greatest_depth, split
+from geoslope.equilibrium.kernel.parts import crack_height, split
 from geoslope.equilibrium.kernel.quadrature import sample
-from geoslope.equilibrium.kernel.yield_acceleration import sample_inertia, scored_kh, solve_for_kh, yield_score
 
 # Rounds of updating curved envelopes or the thrust line. The latter converges only linearly.
 _MOST_REFINEMENTS = 200
 # Where lambda is a slope, its first guess is this share of the chord's (Zhu's guess), and stays clear of zero.
 _CHORD_SHARE, _LEAST_CHORD_SLOPE = 0.7, 0.1
+
+_outcome_at = caller(Outcome.OK)
 
 
 @compiled
@@ -28,7 +25,7 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
     if outcome != Outcome.OK:
         return outcome
     state = work.state[0]
-    state.depth, state.crack = greatest_depth(model, work), crack_height(model, work)
+    state.crack = crack_height(model, work)
     if not least_depth <= state.depth <= most_depth:
         return Outcome.WRONG_DEPTH
     settings = work.settings[0]
@@ -44,14 +41,16 @@ def prepare(model: Model, work: Work, least_depth: float, most_depth: float) -> 
         return Outcome.OUTSIDE_GRID
     if settings.set_variable_strength:
         call_at(settings.set_variable_strength, (model, work))
-    if settings.assumption == lay.THRUST_LINE:
-        place_thrust_line(model, work)
-    set_interslice_assumption(model, work)
+    if settings.assumption == lay.PARALLEL:
+        for i in range(state.points):
+            work.points[lay.G1, i] = 1.0
+    else:
+        call_at(settings.set_interslice_assumption, (model, work))
     _place_centre(work)
     if settings.yielding:
-        sample_inertia(model, work)
+        call_at(settings.sample_inertia, (model, work))
     if model.site[0].has_curved_strength:
-        update_tangents(model, work, True)
+        call_at(settings.update_tangents, (model, work, True))
     return Outcome.OK
 
 
@@ -66,7 +65,7 @@ def _place_centre(work: Work) -> None:
     elif piece.radius > 0:
         state.centre_x, state.centre_z = piece.xc, piece.zc
     else:
-        fit_centre(work)
+        call_at(settings.fit_centre, (work,))
 
 
 @compiled
@@ -78,12 +77,12 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
     state, settings = work.state[0], work.settings[0]
     if settings.equations == lay.STRESSES:
         return _stress_ratio(model, work)
-    held = release(work) if state.crossings else 0.0
+    held = call_at(settings.release, (work,)) if state.crossings else 0.0
     resisting, driving, weight = sum_loads(work)
     if settings.yielding:
-        state.fos = settings.held_fos / (janbu_correction(model, work) if settings.corrected else 1.0)
+        state.fos = settings.held_fos / _correction(model, work)
         if state.crossings:
-            mobilise(work, 1 / state.fos)
+            call_at(settings.mobilise, (work, 1 / state.fos))
     elif not driving * LARGEST_FACTOR > abs(resisting):
         return Outcome.NO_DRIVING_FORCE
     elif not state.resumed:
@@ -96,20 +95,26 @@ def equilibrate(model: Model, work: Work, margin: float) -> Outcome:
 
     refined = model.site[0].has_curved_strength or settings.assumption == lay.THRUST_LINE
     for _ in range(_MOST_REFINEMENTS):
-        outcome = solve_for_kh(work, weight) if settings.yielding else newton(work, weight)
+        outcome = _outcome_at(settings.solve_for_kh, (work, weight)) if settings.yielding else newton(work, weight)
         if outcome != Outcome.OK:
             return outcome
         if refined or settings.keep_forces:
             record_forces(work)
         if not refined or _refine(model, work) <= settings.tolerance:
             outcome = check_forces(work, margin)
-            state.correction = janbu_correction(model, work) if settings.corrected else 1.0
-            state.score = yield_score(scored_kh(work)) if settings.yielding else state.fos * state.correction
+            state.correction = _correction(model, work)
+            if not settings.yielding:
+                state.score = state.fos * state.correction
             return outcome
         sum_loads(work)
         if state.crossings:
-            mobilise(work, 1 / state.fos)
+            call_at(settings.mobilise, (work, 1 / state.fos))
     return Outcome.NO_CONVERGENCE
+
+
+@internal
+def _correction(model: Model, work: Work) -> float:
+    return call_at(work.settings[0].janbu_correction, (model, work)) if work.settings[0].corrected else 1.0
 
 
 @internal
@@ -147,7 +152,8 @@ def _first_scale(work: Work) -> float:
 @internal
 def _refine(model: Model, work: Work) -> float:
     """Update what depends on the forces themselves. Returns the relative change."""
-    change = update_tangents(model, work, False) if model.site[0].has_curved_strength else 0.0
-    if work.settings[0].assumption == lay.THRUST_LINE:
-        change = max(change, update_thrust_shear(work))
+    settings = work.settings[0]
+    change = call_at(settings.update_tangents, (model, work, False)) if model.site[0].has_curved_strength else 0.0
+    if settings.assumption == lay.THRUST_LINE:
+        change = max(change, call_at(settings.update_thrust_shear, (work,)))
     return change

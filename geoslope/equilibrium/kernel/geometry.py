@@ -9,6 +9,8 @@ import numpy as np
 
 from geoslope.compiled import inlined, internal
 from geoslope.equilibrium.kernel.layout import Record, Records, Work
+from geoslope.model.schema import Array
+from geoslope.model.trapezoids import Indices
 
 # Keeps an arc's slope finite where it turns vertical.
 _LEAST_COSINE = 1e-6
@@ -63,16 +65,26 @@ def set_parabola(piece: Record, x0: float, z0: float, x1: float, z1: float, curv
     piece.curve, piece.radius = curve, 0.0
 
 
+def shortcuts(edges: Array) -> Indices:
+    """For each of as many even steps as there are intervals between the edges, an interval at or before its start."""
+    count = len(edges) - 1
+    starts = edges[0] + (np.arange(count) - 1e-6) * ((edges[-1] - edges[0]) / count)
+    return np.maximum(edges.searchsorted(starts) - 1, 0)
+
+
+@inlined
+def even_step(share: float, count: int) -> Any:
+    """The row of `shortcuts` for a share of the whole. They are far quicker than halving, whose branches mispredict."""
+    return unsigned(int(min(share * count, count - 1.0)) if share > 0 else 0)
+
+
 @inlined
 def column_at(columns: Records, x: float) -> int:
-    low, high = 0, len(columns) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if columns[middle].x1 <= x:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    last, left = len(columns) - 1, columns[0].x0
+    found = columns[even_step((x - left) / (columns[unsigned(last)].x1 - left), last + 1)].shortcut
+    while found < last and columns[unsigned(found)].x1 <= x:
+        found += 1
+    return found
 
 
 @inlined
@@ -104,6 +116,17 @@ def first_crossing(piece: Record, x: float, z: float, line: float, rise: float, 
         if low < root < high:
             high = root
     return high
+
+
+@inlined
+def straight_exit(cell: Record, x: float, z: float, s: float, end: float, shortest: float) -> float:
+    """Where a line of slope `s` from a point of a cell leaves through its top or its base, or else `end`."""
+    z_end = z + s * (end - x)
+    if z_end > top_of(cell, end) + shortest:
+        return max(x + (top_of(cell, x) - z) / (s - cell.top_slope), x + shortest)
+    if z_end < base_of(cell, end) - shortest:
+        return max(x + (base_of(cell, x) - z) / (s - cell.base_slope), x + shortest)
+    return end
 
 
 @inlined

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, compiled, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import base_of, ground_of, top_of
 from geoslope.equilibrium.kernel.layout import Model, Work
@@ -22,21 +22,24 @@ _UPRIGHT = 1e9
 _BANDS_IN_A_FIELD = 12
 
 
-@internal
-def set_interslice_assumption(model: Model, work: Work) -> None:
+@addressed
+def set_interslice_assumption(model: Model, work: Work) -> float:
     """Fill the rows G1 and G2. G2 is zero unless given here, and f(x) is the interslice function.
 
-    PARALLEL: G1 = 1. SHAPE: G1 = f(x). CHORD, BASE, GROUND: G1 is that slope, or for GROUND_AND_BASE their mean.
+    With PARALLEL, `prepare` sets G1 = 1. SHAPE: G1 = f(x).
+    CHORD, BASE, GROUND: G1 is that slope, or for GROUND_AND_BASE their mean.
     STRENGTH: G1 = f(x) tan(phi) and G2 = f(x) (C - U tan(phi)), from `interface_strength`.
     SHEAR_SHAPE: G1 = 0 and G2 = f(x) W. THRUST_LINE: G1 is that line's slope, and `update_thrust_shear` gives G2.
     """
     points, count, assumption = work.points, work.state[0].points, work.settings[0].assumption
     first, last = work.parts[0], work.parts[work.state[0].parts - 1]
+    if assumption == lay.THRUST_LINE:
+        _place_thrust_line(model, work)
     if assumption <= lay.BASE:
-        tilt = 1.0 if assumption == lay.PARALLEL else (last.z1 - first.z0) / (last.x1 - first.x0)
+        tilt = (last.z1 - first.z0) / (last.x1 - first.x0)
         for i in range(count):
             points[lay.G1, i] = points[lay.SLOPE, i] if assumption == lay.BASE else tilt
-        return
+        return 1.0
 
     weight = 0.0
     for i in range(count):
@@ -61,6 +64,7 @@ def set_interslice_assumption(model: Model, work: Work) -> None:
                 g1 = 0.5 * g1 + 0.25 * (points[lay.SLOPE, i] + points[lay.SLOPE, following])
         points[lay.G1, i], points[lay.G2, i] = g1, g2
     points[lay.G2, count - 1] = 0.0
+    return 1.0
 
 
 @inlined
@@ -113,7 +117,7 @@ def _lower_third(model: Model, work: Work, x: float) -> float:
 
 
 @internal
-def place_thrust_line(model: Model, work: Work) -> None:
+def _place_thrust_line(model: Model, work: Work) -> None:
     """Levels of the lower third point at both ends of the mass, and at the thirds of its width."""
     left, right = work.parts[0].x0, work.parts[work.state[0].parts - 1].x1
     for node in range(4):
@@ -122,7 +126,7 @@ def place_thrust_line(model: Model, work: Work) -> None:
 
 @internal
 def _thrust_line(work: Work, share: float) -> tuple[float, float]:
-    """Level and slope of the cubic through the four points of `place_thrust_line`."""
+    """Level and slope of the cubic through the four points of `_place_thrust_line`."""
     z = work.state[0].thrust_line
     first, second, third = z[1] - z[0], z[2] - 2 * z[1] + z[0], z[3] - 3 * z[2] + 3 * z[1] - z[0]
     t, width = 3 * share, work.parts[work.state[0].parts - 1].x1 - work.parts[0].x0
@@ -130,7 +134,7 @@ def _thrust_line(work: Work, share: float) -> tuple[float, float]:
     return level, 3 * (first + (t - 0.5) * second + (3 * t * t - 6 * t + 2) * third / 6) / width
 
 
-@internal
+@addressed
 def update_thrust_shear(work: Work) -> float:
     """Move G2 toward what each strip's moment balance asks: h dE/dx plus the loads' moment.
 

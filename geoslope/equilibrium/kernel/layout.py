@@ -22,7 +22,7 @@ def record(floats: str, integers: str = "", **nested: np.dtype[Any]) -> np.dtype
 # A quantity that is linear within a cell: in x from the column's left edge, and in depth below the cell's top.
 LINEAR = record("value per_x per_depth")
 
-COLUMN = record("x0 x1 ground ground_slope pond_level", "first_cell")
+COLUMN = record("x0 x1 ground ground_slope pond_level", "first_cell shortcut")
 
 # Each column holds an AIR cell, its soil from the top down, and a BELOW_BOTTOM cell.
 # A surface may run in the first two kinds, which are named after their strength envelopes.
@@ -50,8 +50,9 @@ LEAST_COHESION, BEDDING_LOW, BEDDING_HIGH, BEDDING_COHESION, BEDDING_FRICTION = 
 # `buoyancy` marks a whole step, which bears the still water that `buoyancy.py` takes away.
 LOAD = record("x z_low z_high vertical horizontal pressure_low pressure_high", "step buoyancy")
 
-# z = z0 + slope dx + curve dx^2; or, with a radius, an arc. `cell` is set once a piece is split into parts.
-PIECE = record("x0 x1 z0 z1 slope curve xc zc radius", "cell")
+# z = z0 + slope dx + curve dx^2; or, with a radius, an arc.
+# `cell`, and the height of the ground at its `thickest`, are set once a piece is split into parts.
+PIECE = record("x0 x1 z0 z1 slope curve xc zc radius thickest", "cell")
 
 # For fe-stress, `Model.constants` ends with the triangles of `finite_elements/location.py`, from `site.elements_from`
 # on. Their values are the three stresses of `finite_elements/statics.py`. An array of their own in `Model` would slow
@@ -194,11 +195,13 @@ SETTINGS = record(
     # `scale` is lambda, or its first guess. `contact` is how near a boundary counts as along it.
     # `yielding` holds F at `held_fos` and solves for kh. With a `reference_weight`, the score is of the force that
     # kh gives, as a share of that weight. `buoyant` methods take still water away: see `buoyancy.py`.
+    # A search sets `separable` where each side of a polyline can be weighed alone.
     "scale tolerance contact centre_x centre_z held_fos reference_weight",
-    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant "
+    "equations assumption corrected rule divisions centre_given keep_forces yielding buoyant rough separable "
     # These are the addresses of functions, so that each is compiled only if it is needed. They are 0 if not.
-    "integrate_stresses split_at_changes set_variable_strength split_at_crossings add_support_forces "
-    "add_field_pressures",
+    "integrate_stresses split_at_changes set_variable_strength split_at_crossings add_support_forces mobilise release "
+    "add_field_pressures add_buoyancy update_tangents set_interslice_assumption marched_residuals update_thrust_shear "
+    "fit_centre janbu_correction sample_inertia solve_for_kh",
 )
 
 # A crack holds water to `crack_water_depth`, or to the share `crack_water_fill` of its height.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import inlined, internal
+from geoslope.compiled import addressed, inlined
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import unsigned
 from geoslope.equilibrium.kernel.layout import Work
@@ -17,8 +17,8 @@ def _terms(points: Array, j: int) -> tuple[int, float, float]:
     return i, points[lay.FRICTION, i] * (down - out * s), out + down * s
 
 
-@internal
-def mobilise(work: Work, k: float) -> None:
+@addressed
+def mobilise(work: Work, k: float) -> float:
     """Set the supports' loads for k = 1 / F.
 
     A passive one adds k^2 R - k D to its strip's equation. RESISTING and DRIVING take the tangent of that at k, so
@@ -35,9 +35,10 @@ def mobilise(work: Work, k: float) -> None:
         points[lay.VERTICAL, i] = share * points[lay.CROSSING_DOWN, j]
         points[lay.HORIZONTAL, i] = share * points[lay.CROSSING_OUT, j]
         points[lay.RESISTING, i], points[lay.DRIVING, i] = resists, drives
+    return 1.0
 
 
-@internal
+@addressed
 def release(work: Work) -> float:
     """Take the supports' loads off. Returns about what they would add to the sum of RESISTING."""
     points, total = work.points, 0.0

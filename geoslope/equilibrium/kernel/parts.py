@@ -16,6 +16,7 @@ from geoslope.equilibrium.kernel.geometry import (
     linear,
     set_parabola,
     slope,
+    straight_exit,
     top_of,
     unsigned,
 )
@@ -25,7 +26,7 @@ from geoslope.equilibrium.kernel.variable_strength import strength_on
 from geoslope.model.schema import Array
 
 # Shares of the section's size: a part too short to count, and a step too small to break a surface.
-_SHORTEST_PART = 1e-9
+SHORTEST_PART = 1e-9
 _LARGEST_JUMP = 1e-4
 # A crack shallower than this share is an end that lies on the ground, but for rounding.
 _SHALLOWEST_CRACK = 1e-7
@@ -33,13 +34,13 @@ _SHALLOWEST_CRACK = 1e-7
 
 @internal
 def split(model: Model, work: Work) -> Outcome:
-    """Fill `work.parts` from `work.pieces`."""
+    """Fill `work.parts` from `work.pieces`, and note the greatest vertical thickness of the mass."""
     columns, cells, parts, state = model.columns, model.cells, work.parts, work.state[0]
     size, contact = model.site[0].size, work.settings[0].contact
-    shortest = _SHORTEST_PART * size
+    shortest = SHORTEST_PART * size
     column = column_at(columns, work.pieces[0].x0)
     count = state.switched = state.lifted = 0
-    reached = work.pieces[0].z0
+    reached, depth, is_trial = work.pieces[0].z0, 0.0, work.settings[0].rule == lay.ADAPTIVE
     for index in range(state.pieces):
         piece = work.pieces[index]
         x, z = piece.x0, piece.z0
@@ -50,7 +51,11 @@ def split(model: Model, work: Work) -> Outcome:
             if count == len(parts) or end <= x:
                 return Outcome.TOO_INTRICATE
             part = parts[unsigned(count)]
-            _cut_part(cells, columns[unsigned(column)].first_cell, piece, x, z, end, shortest, part)
+            air = columns[unsigned(column)].first_cell
+            if is_trial and piece.curve == 0:
+                _cut_trial(cells, air, piece, x, z, end, shortest, part)
+            else:
+                _cut_part(cells, air, piece, x, z, end, shortest, part)
             x, z = part.x1, part.z1
             if contact > 0 or cells[part.cell].kind > lay.CURVED:
                 own = cells[part.cell]
@@ -62,9 +67,10 @@ def split(model: Model, work: Work) -> Outcome:
                 state.lifted += part.radius != piece.radius
             if abs(part.z0 - reached) > _LARGEST_JUMP * size:
                 return Outcome.IMPENETRABLE
-            reached = part.z1
+            reached, part.thickest = part.z1, _thickest(columns[unsigned(column)], part)
+            depth = max(depth, part.thickest)
             count += 1
-    state.parts = count
+    state.parts, state.depth = count, depth
     return Outcome.OK if count > 0 else Outcome.BAD_SHAPE
 
 
@@ -90,7 +96,35 @@ def _cut_part(
         if crossing >= end - shortest:
             break
         end = crossing
-    part.x0, part.z0, part.x1, part.z1, part.cell = x, z, end, z_end, index
+    _set_part(part, piece, x, z, end, z_end, index)
+
+
+@inlined
+def _cut_trial(
+    cells: Records, air: int, piece: Record, x: float, z: float, end: float, shortest: float, part: Record
+) -> None:
+    """The same for a line or an arc, from where it starts. That is quicker, but no good along a boundary."""
+    s = slope(piece, x, z)
+    index = cell_at(cells, air, x + shortest, z + s * shortest)
+    cell = cells[unsigned(index)]
+    if piece.radius == 0:
+        end = straight_exit(cell, x, z, s, end, shortest)
+        _set_part(part, piece, x, z, end, z + s * (end - x), index)
+        return
+    z_end, crossing = level(piece, end), end
+    # An arc may dip below the base between its ends, if it is parallel to the base there.
+    if z_end < base_of(cell, end) or (s < cell.base_slope and end - piece.xc > cell.base_slope * (piece.zc - z_end)):
+        crossing = first_crossing(piece, x, z, base_of(cell, x), cell.base_slope, x + shortest, end)
+    if z_end > top_of(cell, end):
+        crossing = first_crossing(piece, x, z, top_of(cell, x), cell.top_slope, x + shortest, crossing)
+    if crossing < end - shortest:
+        end, z_end = crossing, level(piece, crossing)
+    _set_part(part, piece, x, z, end, z_end, index)
+
+
+@inlined
+def _set_part(part: Record, piece: Record, x: float, z: float, end: float, z_end: float, cell: int) -> None:
+    part.x0, part.z0, part.x1, part.z1, part.cell = x, z, end, z_end, cell
     part.slope, part.curve = piece.slope + 2 * piece.curve * (x - piece.x0), piece.curve
     part.xc, part.zc, part.radius = piece.xc, piece.zc, piece.radius
 
@@ -154,22 +188,20 @@ def crack_height(model: Model, work: Work) -> float:
     last, size = work.parts[work.state[0].parts - 1], model.site[0].size
     index = model.cells[last.cell].column
     top = ground_of(model.columns[index], last.x1)
-    if index + 1 < len(model.columns) and last.x1 >= model.columns[index].x1 - _SHORTEST_PART * size:
+    if index + 1 < len(model.columns) and last.x1 >= model.columns[index].x1 - SHORTEST_PART * size:
         top = min(top, model.columns[index + 1].ground)
     return top - last.z1 if top - last.z1 > _SHALLOWEST_CRACK * size else 0.0
 
 
-@internal
-def greatest_depth(model: Model, work: Work) -> float:
-    """The greatest vertical thickness of the mass."""
-    depth = 0.0
-    for index in range(work.state[0].parts):
-        part = work.parts[index]
-        column = model.columns[model.cells[part.cell].column]
-        depth = max(depth, ground_of(column, part.x0) - part.z0, ground_of(column, part.x1) - part.z1)
-        if part.radius > 0 or part.curve > 0:
-            rise = column.ground_slope
-            if slope(part, part.x0, part.z0) < rise < slope(part, part.x1, part.z1):
-                x = deepest_x(part, rise)
-                depth = max(depth, ground_of(column, x) - level(part, x))
+@inlined
+def _thickest(column: Record, part: Record) -> float:
+    """The greatest height of the ground above a part."""
+    depth, rise = max(ground_of(column, part.x0) - part.z0, ground_of(column, part.x1) - part.z1), column.ground_slope
+    if part.radius > 0:
+        turns = (part.x0 - part.xc < rise * (part.zc - part.z0)) & (part.x1 - part.xc > rise * (part.zc - part.z1))
+    else:
+        turns = part.curve > 0 and part.slope < rise < slope(part, part.x1, part.z1)
+    if turns:
+        x = deepest_x(part, rise)
+        depth = max(depth, ground_of(column, x) - level(part, x))
     return depth

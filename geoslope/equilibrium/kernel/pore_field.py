@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, compiled, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import linear, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Record, Work
@@ -55,7 +55,7 @@ def fill_pore_pressures(model: Model, work: Work, found: Array) -> None:
         found[i] = pore_pressure_at(model.constants, cell, x - cell.x0, top_of(cell, x) - work.points[lay.Z, i])
 
 
-@compiled
+@addressed
 def add_field_pressures(model: Model, work: Work) -> float:
     """Correct the row NET_COHESION. Returns 0 if a point lies outside the grid that its cell takes."""
     points, constants, site = work.points, model.constants, model.site[0]

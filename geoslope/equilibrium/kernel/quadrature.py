@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from geoslope.compiled import inlined, internal
+from geoslope.compiled import call_at, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.buoyancy import NO_POND, add_buoyancy, still_level, still_water_on
+from geoslope.equilibrium.kernel.buoyancy import NO_POND, still_level, still_water_on
 from geoslope.equilibrium.kernel.geometry import level, linear, slope, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Work
 from geoslope.model.schema import Array
@@ -34,6 +34,8 @@ NODES, WEIGHTS = (np.array([np.resize(_RULES[rule][item], ORDERS.max()) for rule
 # The adaptive rule: one point on a part below these shares of the surface's width and of a
 # radian of turn, two points up to the larger turn, and otherwise three for every two thirds of a radian.
 _NARROW, _SLIGHT_TURN, _MILD_TURN = 1 / 20, 0.06, 0.2
+# The first two, for a `rough` score that only tells where to look.
+_ROUGH_NARROW, _ROUGH_TURN = 1 / 5, 0.4
 _INTERVALS_PER_RADIAN, _MOST_FOR_TURN = 1.5, 8.0
 # With a fixed rule, a radian of turn gets as many intervals as this share of the width, so a steep end has enough.
 _WIDTH_PER_RADIAN = 0.25
@@ -53,6 +55,7 @@ def sample(model: Model, work: Work) -> Outcome:
     per_width, near = 1 / (right - left), 1e-9 * model.site[0].size
     sideways = model.site[0].has_horizontal_loads != 0
     adaptive = settings.rule == lay.ADAPTIVE
+    narrow, slight_turn = (_ROUGH_NARROW, _ROUGH_TURN) if settings.rough else (_NARROW, _SLIGHT_TURN)
     # The most that narrow parts and concentrated loads can add, unchecked.
     room = points.shape[1] - state.parts - len(model.loads) - 1
     state.still_level = still_level(model, work)
@@ -67,10 +70,16 @@ def sample(model: Model, work: Work) -> Outcome:
             load += 1
 
         width = part.x1 - part.x0
-        if adaptive and width * per_width < _NARROW and part.radius == 0 and part.curve == 0:
-            # Most parts of a polyline on lidar ground: worth a path of their own.
+        rise, sag, is_strip = part.slope, 0.0, adaptive and width * per_width < narrow and part.curve == 0
+        if is_strip and part.radius > 0:
+            # An arc lies on average L^2 / (12 R) from a chord of length L, and turns through about L / R.
+            rise = (part.z1 - part.z0) / width
+            turn = width * math.sqrt(1 + rise * rise) / part.radius
+            sag, is_strip = width * (1 + rise * rise) * turn / 12, turn * (1 + abs(rise)) < slight_turn
+        if is_strip:
+            # Most parts of a trial on lidar ground: worth a path of their own.
             _add_strip(
-                points, count, cell, part.x0 + 0.5 * width, 0.5 * (part.z0 + part.z1), part.slope, width, sideways
+                points, count, cell, part.x0 + 0.5 * width, 0.5 * (part.z0 + part.z1) - sag, rise, width, sideways
             )
             points[lay.CELL_INDEX, count] = part.cell
             count += 1
@@ -110,7 +119,7 @@ def sample(model: Model, work: Work) -> Outcome:
         load += 1
     state.points = _add_crack_water(model, work, count, last)
     if state.still_level > NO_POND:
-        add_buoyancy(model, work)
+        call_at(settings.add_buoyancy, (model, work))
     return Outcome.OK
 
 
@@ -143,16 +152,19 @@ def _on_arc(arc: Record, t: float, dt: float) -> tuple[float, float, float, floa
 
 
 @inlined
+def horizontal_load(cell: Record, dx: float, depth: float) -> tuple[float, float]:
+    """On the soil above a point, for each unit of width; and its moment about that point."""
+    above = cell.moment + dx * (cell.moment_per_x + dx * cell.moment_per_x2)
+    return linear(cell.horizontal, dx, depth), above + depth * linear(cell.horizontal, dx, 0.5 * depth)
+
+
+@inlined
 def _add_strip(
     points: Array, i: int, cell: Record, x: float, z: float, rise: float, width: float, sideways: bool
 ) -> None:
     i = unsigned(i)
     dx, depth = x - cell.x0, top_of(cell, x) - z
-    horizontal = moment = 0.0
-    if sideways:
-        horizontal = linear(cell.horizontal, dx, depth)
-        moment = cell.moment + dx * (cell.moment_per_x + dx * cell.moment_per_x2)
-        moment += depth * linear(cell.horizontal, dx, 0.5 * depth)
+    horizontal, moment = horizontal_load(cell, dx, depth) if sideways else (0.0, 0.0)
     cohesion, vertical = linear(cell.net_cohesion, dx, depth), linear(cell.vertical, dx, depth)
     points[lay.X, i], points[lay.Z, i], points[lay.SLOPE, i], points[lay.WIDTH, i] = x, z, rise, width
     points[lay.FRICTION, i] = cell.friction

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.curved_strength import tangent_at
 from geoslope.equilibrium.kernel.geometry import linear, top_of
@@ -15,7 +15,7 @@ from geoslope.equilibrium.kernel.layout import Model, Work
 from geoslope.finite_elements.location import ELEMENT_SIZE, ELEMENT_VALUES, element_at, plane_at
 
 
-@compiled
+@addressed
 def integrate_stresses(model: Model, work: Work) -> float:
     """Returns the shear force on the base. Its strength goes into the row RESISTING.
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.crossings import find_crossings
 from geoslope.equilibrium.kernel.geometry import slope, unsigned
@@ -14,7 +14,7 @@ from geoslope.equilibrium.kernel.layout import Limit, Model, Work
 from geoslope.model.schema import Array
 
 
-@compiled
+@addressed
 def add_support_forces(model: Model, work: Work) -> float:
     """Add a point for each crossing. Returns 0 if they have no room."""
     state, points, settings = work.state[0], work.points, work.settings[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.geometry import first_crossing, linear, split_part, top_of
 from geoslope.equilibrium.kernel.layout import Model, Record, Work
@@ -34,7 +34,7 @@ def strength_on(constants: Array, cell: Record, s: float, dx: float, depth: floa
     return max(cohesion, constants[at + lay.LEAST_COHESION]), cell.friction
 
 
-@compiled
+@addressed
 def split_at_changes(model: Model, work: Work) -> float:
     """So that no interval of integration spans a change. Returns 0 if the parts have no room."""
     index, near = 0, _NEAR_END * model.site[0].size
@@ -66,7 +66,7 @@ def _first_change(own: Array, cell: Record, part: Record, low: float, high: floa
     return high
 
 
-@compiled
+@addressed
 def set_variable_strength(model: Model, work: Work) -> float:
     """Correct the rows NET_COHESION and FRICTION."""
     points = work.points

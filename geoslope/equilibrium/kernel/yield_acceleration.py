@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import inlined, internal
+from geoslope.compiled import addressed, inlined, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.balance import (
     BALANCED,
@@ -36,7 +36,7 @@ def yield_of(score: float) -> float:
 
 
 @internal
-def scored_kh(work: Work) -> float:
+def _scored_kh(work: Work) -> float:
     """Or the force that it gives, as a share of a reference weight. The asinh keeps large masses in order."""
     state, reference, weight = work.state[0], work.settings[0].reference_weight, 0.0
     if reference == 0:
@@ -46,8 +46,8 @@ def scored_kh(work: Work) -> float:
     return math.asinh(state.kh * weight / reference)
 
 
-@internal
-def sample_inertia(model: Model, work: Work) -> None:
+@addressed
+def sample_inertia(model: Model, work: Work) -> float:
     """Fill the rows INERTIA and INERTIA_MOMENT: the soil's weight, and that times its centroid's height."""
     points = work.points
     work.state[0].kh = 0.0
@@ -56,11 +56,13 @@ def sample_inertia(model: Model, work: Work) -> None:
         dx, depth, above = x - cell.x0, top_of(cell, x) - points[lay.Z, i], cell.inertia_moment
         moment = above[0] + dx * (above[1] + dx * above[2]) + depth * linear(cell.inertia, dx, 0.5 * depth)
         points[lay.INERTIA, i], points[lay.INERTIA_MOMENT, i] = width * linear(cell.inertia, dx, depth), width * moment
+    return 1.0
 
 
-@internal
+@addressed
 def solve_for_kh(work: Work, weight: float) -> Outcome:
-    """Solve for kh and, where the method leaves it free, `state.scale`. The loads are left at that kh.
+    """Solve for kh and, where the method leaves it free, `state.scale`. The loads are left at that kh,
+    and `state.score` is set.
 
     For the method's residual R, kh = -R(0) / (R(1) - R(0)). With two equations, force gives kh and Newton's
     method on the moment gives lambda.
@@ -104,6 +106,7 @@ def solve_for_kh(work: Work, weight: float) -> Outcome:
                 return Outcome.NO_DRIVING_FORCE
             state.scale = scale
             _add_kh(work, kh)
+            state.score = yield_score(_scored_kh(work))
             return Outcome.OK
     return Outcome.NO_CONVERGENCE
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -22,7 +22,7 @@ _FLATTEST_HEAD, _HEAD_RANGE = 30, 45
 _LEAST_ANGLE = -1.0
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x_toe, z_toe, x_head, z = ends(workspace, vector)
     width, pieces = (x_head - x_toe) / _SIDES, workspace.work.pieces

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.equilibrium.kernel.layout import Record
 from geoslope.model.schema import Array
@@ -30,7 +30,7 @@ def tried_angles(control: Record) -> list[tuple[float, float]]:
     return [(0.0, low), (0.5, 0.5 * (low + high)), (1.0, high)]
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x0, z0, x1, z1 = ends(workspace, vector)
     if not x1 > x0:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import addressed, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.layout import Model
 from geoslope.model.schema import Array
@@ -15,7 +15,7 @@ from geoslope.slip_search.zones import CLEARANCE
 DIMENSIONS = 3
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x0, z0, x1, z1 = ends(workspace, vector)
     x, z = beyond_tail(workspace.model, vector[2])

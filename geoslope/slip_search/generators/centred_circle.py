@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import addressed, internal
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, crack_of, on_profile
 
 DIMENSIONS = 3
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     return cut_arc(workspace, vector, 1.0)
 

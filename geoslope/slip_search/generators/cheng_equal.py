@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import addressed, internal
 from geoslope.equilibrium.kernel.geometry import column_at, ground_of, set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -15,7 +15,7 @@ DIMENSIONS = SIDES + 1
 _LEAST_ANGLE = -math.pi / 3
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     return lay_sides(workspace, vector, False)
 

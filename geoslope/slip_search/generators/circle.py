@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import addressed, internal
 from geoslope.equilibrium.kernel.layout import Record
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -14,7 +14,7 @@ DIMENSIONS = 3
 _FLATTEST = 1e-3
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x0, z0, x1, z1 = ends(workspace, vector)
     if x1 <= x0:

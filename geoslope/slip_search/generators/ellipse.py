@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.generators.centred_circle import cut_arc
@@ -16,7 +16,7 @@ _PARABOLAS = 10
 _LEAST_STRETCH, _STRETCH_RATIO = 0.5, 8
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     stretch = _LEAST_STRETCH * _STRETCH_RATIO ** vector[3]
     if not cut_arc(workspace, vector, stretch):

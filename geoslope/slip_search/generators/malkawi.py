@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, internal
+from geoslope.compiled import addressed, internal
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -21,7 +21,7 @@ _LEAST_SHARE, _SHARE_RANGE = 0.01, 0.89
 _OFF_VERTICAL = 0.01
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     return lay_sides(workspace, vector, _SIDES)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.generators.malkawi import lay_sides
@@ -12,7 +12,7 @@ _SPLINES = 4
 DIMENSIONS = 2 * _SPLINES + 1
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     count, pieces = lay_sides(workspace, vector, _SPLINES), workspace.work.pieces
     lowest = max(-1.0, 2 * pieces[0].slope - pieces[1].slope)

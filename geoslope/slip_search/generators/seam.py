@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled, inlined, internal
+from geoslope.compiled import addressed, inlined, internal
 from geoslope.equilibrium.kernel.admissibility import flattest_after
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.equilibrium.kernel.layout import Records
@@ -25,7 +25,7 @@ _SHORTEST_WEDGE, _LONGEST_WEDGE = 0.005, 0.9
 _SPARE_PIECES = 12
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x, z, x_head, z_head = ends(workspace, vector)
     if not x_head > x:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.generators.malkawi import lay_sides
@@ -12,7 +12,7 @@ _SPLINES = 5
 DIMENSIONS = 3 * _SPLINES
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     count, pieces, arriving = lay_sides(workspace, vector, _SPLINES), workspace.work.pieces, -1.0
     for index in range(count):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.equilibrium.kernel.geometry import set_parabola
 from geoslope.model.schema import Array
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -22,7 +22,7 @@ _TRIDIAGONAL = 4 * np.eye(_SPLINES - 1) + np.eye(_SPLINES - 1, k=1) + np.eye(_SP
 _BENDING = np.pad(6 * np.linalg.inv(_TRIDIAGONAL), ((1, 1), (0, 0)))
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x_toe, z, x_head, z_head = ends(workspace, vector)
     width, pieces, slope = (x_head - x_toe) / _SPLINES, workspace.work.pieces, -1.0

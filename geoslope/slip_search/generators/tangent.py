@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from geoslope.compiled import compiled
+from geoslope.compiled import addressed
 from geoslope.model.schema import Array
 from geoslope.slip_search.generators.circle import set_arc
 from geoslope.slip_search.workspace import SearchWorkspace, ends
@@ -17,7 +17,7 @@ _PROBES = 8
 _MOST_LIFT = 0.3
 
 
-@compiled
+@addressed
 def generate(workspace: SearchWorkspace, vector: Array) -> float:
     x0, z0, x1, z1 = ends(workspace, vector)
     if x1 <= x0:

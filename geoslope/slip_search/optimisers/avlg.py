@@ -38,7 +38,7 @@ def descend_by_nodes(workspace: SearchWorkspace, nodes: Array, trial: Array, mos
                 step *= 0.5
             if best_step > 0:
                 _moved(workspace, nodes, trial, i, best_step * dx / norm, best_step * dz / norm)
-                copy_nodes(trial, nodes)
+                copy_nodes(trial, nodes, 0, last)
         if before - best < _LEAST_GAIN:
             break
 
@@ -46,7 +46,7 @@ def descend_by_nodes(workspace: SearchWorkspace, nodes: Array, trial: Array, mos
 @internal
 def _moved(workspace: SearchWorkspace, nodes: Array, trial: Array, i: int, dx: float, dz: float) -> float:
     """The score with one node moved. An end moves `dx` along the ground, and the head `dz` along its crack."""
-    copy_nodes(nodes, trial)
+    copy_nodes(nodes, trial, 0, len(nodes) - 1)
     if i == 0 or i == len(nodes) - 1:
         slide_end(workspace, trial, i, dx, False)
         if dz != 0:

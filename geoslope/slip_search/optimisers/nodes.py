@@ -7,16 +7,25 @@ import math
 from geoslope.compiled import compiled, internal
 from geoslope.equilibrium.kernel import layout as lay
 from geoslope.equilibrium.kernel.admissibility import flattest_after
-from geoslope.equilibrium.kernel.geometry import set_parabola
-from geoslope.equilibrium.kernel.layout import Model
+from geoslope.equilibrium.kernel.geometry import set_parabola, unsigned
+from geoslope.equilibrium.kernel.layout import Model, Record
 from geoslope.model.schema import Array
-from geoslope.slip_search.workspace import SearchWorkspace, on_profile, score_pieces, vertex_before
+from geoslope.slip_search.workspace import (
+    SearchWorkspace,
+    back_to_side,
+    is_other_side,
+    on_profile,
+    score_pieces,
+    vertex_before,
+)
 from geoslope.slip_search.zones import CLEARANCE, zone_at, zone_limits
 
 # Columns of a node array. The two ends also have a distance along the ground, and the head the depth of its crack.
-X, Z, DISTANCE, CRACK, COLUMNS = range(5)
+# STEEPEST is the slope of the steepest side before a node. The last three are those of the side after it.
+X, Z, DISTANCE, CRACK, STEEPEST, GAIN, DEPTH, TAIL, COLUMNS = range(9)
 # The cosine of the steepest support that a node stops at.
 _STEEPEST_SUPPORT = 0.5
+_NO_SIDE = -1e3
 
 
 @compiled
@@ -27,10 +36,10 @@ def score_nodes(workspace: SearchWorkspace, nodes: Array) -> float:
 
 
 @internal
-def copy_nodes(source: Array, target: Array) -> None:
-    for i in range(len(source)):
-        target[i, X], target[i, Z] = source[i, X], source[i, Z]
-        target[i, DISTANCE], target[i, CRACK] = source[i, DISTANCE], source[i, CRACK]
+def copy_nodes(source: Array, target: Array, first: int, last: int) -> None:
+    for i in range(unsigned(first), unsigned(last + 1)):
+        for column in range(COLUMNS):
+            target[i, unsigned(column)] = source[i, unsigned(column)]
 
 
 @internal
@@ -48,6 +57,23 @@ def slide_end(workspace: SearchWorkspace, nodes: Array, i: int, step: float, to_
     nodes[i, DISTANCE] = min(max(distance, low), high)
     x, z = on_profile(profile, nodes[i, DISTANCE])
     nodes[i, X], nodes[i, Z] = x, z - nodes[i, CRACK]
+
+
+@internal
+def is_across(control: Record, nodes: Array, slack: float) -> bool:
+    """Whether the slide would be the other side's, if both its ends were higher by `slack` toward that side."""
+    toe, head, lift = nodes[0], nodes[-1], -control.side * slack
+    return control.side != 0 and is_other_side(control, toe[X], toe[Z] + lift, head[X], head[Z] + head[CRACK] + lift)
+
+
+@internal
+def keep_to_side(workspace: SearchWorkspace, nodes: Array, far: int) -> None:
+    """If the slide is the other side's, draw back its end beyond the centreline until it is not."""
+    control, end, near = workspace.control[0], nodes[far], nodes[len(nodes) - 1 - far]
+    if is_across(control, nodes, 0.0):
+        level, near_level = end[Z] + end[CRACK], near[Z] + near[CRACK]
+        distance = back_to_side(control, workspace.profile, end[DISTANCE], end[X], level, near[X], near_level)
+        slide_end(workspace, nodes, far, distance - end[DISTANCE], False)
 
 
 @internal
@@ -103,10 +129,28 @@ def level_at_supports(model: Model, x: float, z: float, to_x: float, to_z: float
 
 
 @internal
-def ease_backward_bends(nodes: Array) -> None:
-    """Raise each node that would bend the line back too far. A move can then slide along that limit."""
-    steepest = -1e3
-    for i in range(1, len(nodes) - 1):
-        run = nodes[i, X] - nodes[i - 1, X]
-        nodes[i, Z] = max(nodes[i, Z], nodes[i - 1, Z] + flattest_after(steepest) * run)
-        steepest = max(steepest, (nodes[i, Z] - nodes[i - 1, Z]) / run)
+def note_steepest(nodes: Array) -> None:
+    nodes[0, STEEPEST] = _NO_SIDE
+    for i in range(1, len(nodes)):
+        slope = (nodes[i, Z] - nodes[i - 1, Z]) / (nodes[i, X] - nodes[i - 1, X])
+        nodes[i, STEEPEST] = max(nodes[i - 1, STEEPEST], slope)
+
+
+@internal
+def ease_backward_bends(nodes: Array, first: int, last: int) -> int:
+    """Raise each node that would bend the line back too far. A move can then slide along that limit.
+
+    The nodes from `first` to `last` have moved. Returns the last node that this changes, if only in its STEEPEST.
+    """
+    head = len(nodes) - 1
+    steepest = nodes[max(first - 1, 0), STEEPEST]
+    for i in range(max(first, 1), head + 1):
+        run, level = nodes[i, X] - nodes[i - 1, X], nodes[i, Z]
+        slope = (level - nodes[i - 1, Z]) / run
+        if slope < steepest and i < head and slope < flattest_after(steepest):
+            nodes[i, Z] = nodes[i - 1, Z] + flattest_after(steepest) * run
+        steepest = max(steepest, slope)
+        if i > last and nodes[i, Z] == level and nodes[i, STEEPEST] == steepest:
+            return i
+        nodes[i, STEEPEST] = steepest
+    return head
