@@ -173,9 +173,9 @@ class Searcher:
         log = np.zeros(_MOST_TRIALS_KEPT, TRIAL) if self.keep_trials else NO_LOG
         problems = problems_of(solver, self.limits, self.seed, log)
         inherited = retried(problems, earlier)
-        candidates, found = preliminary_search(problems, self.settings, inherited)
+        candidates, unsolved, found = preliminary_search(problems, self.settings, inherited)
         if found is None:
-            simpler = SimplerSearches(problems, self.settings)
+            simpler = SimplerSearches(problems, self.settings, [each for each in unsolved if each.is_circle])
             candidates += self.settings.run(Strategy(problems, self.settings.effort, inherited + simpler.starts))
             found = finish(candidates, problems, simpler)
         found = replace(found, warnings=(*found.warnings, *search_warnings(self.settings.surface, problems[0])))

@@ -32,6 +32,7 @@ _MOST_EFFORT = 2.0
 
 class Preliminary(NamedTuple):
     candidates: list[Candidate]
+    unsolved: list[Candidate]  # with the scores of the simpler methods
     solution: Solution | None  # unless the full search must follow
 
 
@@ -39,7 +40,7 @@ def preliminary_search(
     problems: list[Problem], settings: SearchSettings, inherited: Sequence[Candidate]
 ) -> Preliminary:
     if not _applies(problems, settings):
-        return Preliminary([], None)
+        return Preliminary([], [], None)
     # The polish deals with rough ground, so these sweeps need not grow with it.
     effort = settings.effort / roughness_of(problems)
     by_bishop = Strategy([problem.roughly("bishop") for problem in problems], effort)
@@ -53,14 +54,14 @@ def preliminary_search(
             own, scale = _solved_by(owners[shape.problem], shape)
             is_far_root = shape.is_circle and scale > FAR_LAMBDA["bishop"] and own.score > FAR_FACTOR * shape.score
             starts += [own] * (own.score < REJECTED)
-            unsolved += [shape] * (own.score >= REJECTED or is_far_root)
+            unsolved += [replace(shape, problem=own.problem)] * (own.score >= REJECTED or is_far_root)
     if not starts:
-        return Preliminary([], None)
+        return Preliminary([], unsolved, None)
 
     found = strategy.general_from(starts)
     lowest = min(found, key=lambda candidate: candidate.score)
     is_enough = settings.effort <= _MOST_EFFORT and all(each.score > WITHIN_REACH * lowest.score for each in unsolved)
-    return Preliminary(found, _if_sound(found, problems, lowest.score) if is_enough else None)
+    return Preliminary(found, unsolved, _if_sound(found, problems, lowest.score) if is_enough else None)
 
 
 def _if_sound(found: list[Candidate], problems: list[Problem], lowest: float) -> Solution | None:

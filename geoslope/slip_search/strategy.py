@@ -92,8 +92,16 @@ class Strategy:
         found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
         supported = [(each, NO_ZONE) for each in self.samplers if each.problem.is_supported]
         found += self._starts(supported, behind, tuning.BEHIND_SWEEP, tuning.BEHIND_STARTS)
-        found = [evolved(start, tuning.ROUGH_CIRCLE) for start in found] + [c for c in self.inherited if c.is_circle]
-        return self.shortlisted(found, tuning.KEPT_CIRCLES)
+        better = [evolved(start, tuning.ROUGH_CIRCLE) for start in found]
+        # A start that has been drawn away to a lower minimum may still lie beside one of its own.
+        limit = tuning.LEFT_BEHIND.within * min((each.score for each in better), default=0.0)
+        left = [
+            each
+            for each in found
+            if each.score < limit and not any(alike(each, other, tuning.LEFT_BEHIND.apart) for other in better)
+        ]
+        inherited = [each for each in self.inherited if each.is_circle]
+        return self.shortlisted(better + shortlisted(left, tuning.LEFT_BEHIND) + inherited, tuning.KEPT_CIRCLES)
 
     def settled(self, circles: list[Candidate]) -> list[Candidate]:
         """With the lowest evolved to the end."""

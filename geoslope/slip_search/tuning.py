@@ -61,6 +61,7 @@ SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=2,
 BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
 LOWEST_ROW_SWEEP, LOWEST_ROW_STARTS = Sweep(share=0.4, starts=4), Shortlist(most=3, within=1.3)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
+LEFT_BEHIND = Shortlist(most=2, within=1.25, apart=0.35)
 # Wide, as the other modes come from these.
 KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05)
 BEST_CIRCLES = Shortlist(most=3, within=1.1, apart=0.15)

@@ -8,6 +8,7 @@ among blocks on a weak layer.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from geoslope.equilibrium.kernel import layout as lay
@@ -38,9 +39,12 @@ Solved = tuple[Candidate, Solution]
 
 
 class SimplerSearches:
-    """The critical surfaces by the simpler methods. `starts` are those that the method can solve, scored by it."""
+    """The critical surfaces by the simpler methods. `starts` are those that the method can solve, scored by it.
 
-    def __init__(self, problems: list[Problem], settings: SearchSettings) -> None:
+    `known` are rough circles that it could not solve. Each is followed, however it ranks.
+    """
+
+    def __init__(self, problems: list[Problem], settings: SearchSettings, known: Sequence[Candidate] = ()) -> None:
         self.starts: list[Candidate] = []
         self._unsolved: list[Candidate] = []
         self._blocks: list[Candidate] = []
@@ -49,7 +53,12 @@ class SimplerSearches:
             return
         surface = "circular" if settings.centres is None else "circle-simplex"
         by_bishop = SearchSettings(settings.analysis.with_method("bishop"), surface, centres=settings.centres)
-        for circle in _best(by_bishop.run(self._strategy(problems, "bishop", settings))):
+        strategy = self._strategy(problems, "bishop", settings)
+        circles = by_bishop.run(strategy)
+        for shape in known:
+            start = strategy.problems[problems.index(shape.problem)].adopt(shape)
+            circles += strategy.settled([replace(start, from_other_method=False)])
+        for circle in _best(circles):
             own = self._by_method(circle)
             if own is None or own.score > FAR_FACTOR * circle.score:
                 self._unsolved.append(circle)
