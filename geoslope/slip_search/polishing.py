@@ -35,7 +35,7 @@ def as_nodes(candidate: Candidate, segments: int, closest: float = _CLOSEST_NODE
     workspace = candidate.problem.workspace
     workspace.work.pieces[: len(candidate.pieces)] = candidate.pieces
     nodes = np.zeros((MOST_PIECES + 1, COLUMNS))
-    nodes = nodes[: _place_nodes(workspace, len(candidate.pieces), min(segments, MOST_PIECES), closest, nodes)]
+    nodes = nodes[: place_nodes(workspace, len(candidate.pieces), min(segments, MOST_PIECES), closest, nodes)]
     nodes[:1, DISTANCE], nodes[-1:, DISTANCE] = candidate.ends
     nodes[-1:, CRACK] = candidate.crack
     return nodes
@@ -70,7 +70,7 @@ def _polished_from(nodes: Array, candidate: Candidate, settings: Polish) -> Cand
 
 
 @compiled
-def _place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, share: float, nodes: Array) -> int:
+def place_nodes(workspace: SearchWorkspace, pieces: int, segments: int, share: float, nodes: Array) -> int:
     if score_pieces(workspace, pieces) >= INVALID:
         return 0
     parts, cells, count = workspace.work.parts, workspace.model.cells, 1

@@ -1,5 +1,7 @@
 """`geoslope run`."""
 
+import gc
+import sys
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Annotated
 from typer import Option
 
 from geoslope_io.cli.terminal import confirmed, guarded, is_attended, progress_display, say, say_json
+from geoslope_io.runner.child_start import early_child
 
 
 class Progress(StrEnum):
@@ -23,10 +26,16 @@ def run(
     progress: Annotated[Progress, Option(help="json prints one object a line, and nothing else.")] = Progress.bar,
 ) -> None:
     """Search both sides of every section, and write a report, layers for GIS and drawings for CAD."""
-    with guarded():
+    is_starting = "geoslope" not in sys.modules
+    if is_starting:  # What libraries make as they load is never garbage, and searching it for some is slow.
+        gc.disable()
+    with early_child(workers if is_starting and not scheduler else 1), guarded():
         from geoslope_io.cli.run_summary import done_event, run_summary
         from geoslope_io.runner.pipeline import run_to_files
 
+        if is_starting:
+            gc.freeze()
+            gc.enable()
         with progress_display(progress is Progress.json) as advance:
             asking = partial(_before_replacing, project, out is not None, progress is Progress.bar)
             finished = run_to_files(project, out, workers, advance, scheduler, asking)

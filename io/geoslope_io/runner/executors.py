@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-import os
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -15,10 +15,13 @@ from geoslope.corridor.jobs import RunSettings, StationJob, solve_job, solve_job
 from geoslope.corridor.station_result import StationResult
 from geoslope.digests import source_version
 from geoslope.errors import InputError
+from geoslope_io.runner.child_start import core_count
 from geoslope_io.runner.worker_process import WorkerProcess
 
 # Jobs in hand for each thread, so that none waits while a slow section holds up the order.
 _BACKLOG = 6
+# A child idles until its thread gets the interpreter's lock, which the writers would hold for ten times as long.
+_SWITCH_SECONDS = 5e-4
 _MOST_WORKERS = 1024
 _CONNECT_SECONDS = 10
 
@@ -30,7 +33,7 @@ def open_executor(workers: int | None, scheduler: str | None) -> AbstractContext
         if workers is not None:
             raise InputError("With a scheduler, the cluster sets the number of workers. Leave out --workers.")
         return _cluster(scheduler)
-    count = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    count = workers or core_count()
     return _threads(count) if count > 1 else nullcontext(Executor(_at_once, lambda: 0))
 
 
@@ -51,11 +54,14 @@ def _threads(count: int) -> Iterator[Executor]:
             raise CancelledError
 
     # One thread shares this process with the reader and the writers.
-    solvers = [*(worker.solve for worker in workers), partial(solve_job, progress=stop_if_closed)]
+    solvers = [*(worker.solve for worker in workers[::-1]), partial(solve_job, progress=stop_if_closed)]
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(own, "solve", solvers.pop()))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(min(interval, _SWITCH_SECONDS))
     try:
         yield Executor(lambda job, settings: pool.submit(lambda: own.solve(job, settings)), lambda: _BACKLOG * count)
     finally:
+        sys.setswitchinterval(interval)
         closed.set()
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
