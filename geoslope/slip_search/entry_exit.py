@@ -51,7 +51,7 @@ class EntryExitSampler:
     """Masses of every width, more of them on steep ground, and many that start or end at a feature."""
 
     def __init__(self, problem: Problem, count: int) -> None:
-        self.problem = problem
+        self.problem, self.is_small = problem, False
         side = problem.control["side"]
         start, end = problem.ranges[int(side > 0)] if side else problem.ranges.diagonal()
         self.distance = np.concatenate([[start], np.clip(problem.profile["distance"], start, end), [end]])
@@ -89,7 +89,7 @@ class EntryExitSampler:
         draw = problem.random.random((3, count))
         width = smallest * (largest / smallest) ** draw[0]
         toe = np.resize(self._small_sites, count) - width * draw[1] * (draw[2] < _SMALL_STRADDLING)
-        other.ends = problem.shares(np.column_stack([toe, toe + width]))
+        other.ends, other.is_small = problem.shares(np.column_stack([toe, toe + width])), True
         return other
 
     def above_lowest_row(self) -> EntryExitSampler | None:

@@ -20,7 +20,7 @@ from geoslope.slip_search.workspace import INVALID, REJECTED, deepest_crack
 
 # A start this many times the best of its sweep is not worth keeping.
 _OUT_OF_RUNNING = 3.0
-# Three in four of a sweep's cracks keep to this share of their range.
+# Three in four of a sweep's cracks keep to this share of their range. A small slide's crack is often its whole depth.
 _USUAL_CRACK = 0.5
 # Masses that differ by less than this share, in place and in depth, are taken to lead to one minimum.
 _NEIGHBOURHOOD = 0.3
@@ -36,7 +36,7 @@ def starts(sampler: EntryExitSampler, generator: ModuleType, sweep: Sweep, zone:
     problem.use(generator, zone)
     ends = sampler.some(sweep.share)
     vectors = np.hstack([ends, problem.random.random((len(ends), problem.dimensions(generator) - 2))])
-    if problem.searches_crack:
+    if problem.searches_crack and not sampler.is_small:
         vectors[:, -1] *= np.where(np.arange(len(vectors)) % 4, _USUAL_CRACK, 1.0)
     vectors[::3, 2] **= 3  # some flat circles, for seams that dip out of the slope
     return _lowest_apart(problem, vectors, sweep.starts)

@@ -15,7 +15,7 @@ from geoslope.slip_search.generators import bedding, behind, circle, seam, tange
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, starts
-from geoslope.slip_search.tuning import Polish, Shortlist, Sweep
+from geoslope.slip_search.tuning import Evolution, Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
 
 
@@ -44,6 +44,10 @@ def _improved(
     found: list[Candidate], chosen: list[Candidate], improve: Callable[[Candidate], Candidate]
 ) -> list[Candidate]:
     return [improve(candidate) for candidate in chosen] + [candidate for candidate in found if candidate not in chosen]
+
+
+def _settled(start: Candidate, evolution: Evolution) -> Candidate:
+    return replace(evolved(as_free_circle(start), evolution), settled=True)
 
 
 def roughness_of(problems: Sequence[Problem]) -> float:
@@ -107,11 +111,7 @@ class Strategy:
         """With the lowest evolved to the end."""
         best = tuning.BEST_CIRCLES._replace(apart=tuning.BEST_CIRCLES.apart / self.scale)
         fine = tuning.FINE_CIRCLE._replace(members=self._more(tuning.FINE_CIRCLE.members))
-
-        def settle(candidate: Candidate) -> Candidate:
-            return replace(evolved(as_free_circle(candidate), fine), settled=True)
-
-        return _improved(circles, self.shortlisted(circles, best), settle)
+        return _improved(circles, self.shortlisted(circles, best), partial(_settled, evolution=fine))
 
     def circular(self) -> list[Candidate]:
         return self.settled(self.rough_circles())
@@ -139,12 +139,13 @@ class Strategy:
         return found + [candidate for problem in self.problems for candidate in self._with_scarps(problem)]
 
     def general_from(self, starts: list[Candidate]) -> list[Candidate]:
-        """From rough shapes that other methods have found. Circles are settled only if one might beat the polylines."""
+        """From rough shapes that other methods have found. A circle is settled only if it rivals the blocks."""
         blocks = self.shortlisted([each for each in starts if not each.is_circle], tuning.TO_REFIT)
-        found = self.refined(starts + [evolved(block, tuning.REFITTED_BLOCK) for block in blocks])
-        limit = tuning.CLOSE_CIRCLE * min(each.score for each in found)
-        close = [each for each in (*starts, *self.inherited) if each.is_circle and each.score < limit]
-        return found + shortlisted(self.settled(close), tuning.TIED_CIRCLES)
+        starts = starts + [evolved(block, tuning.REFITTED_BLOCK) for block in blocks]
+        limit = tuning.CLOSE_CIRCLE * min(each.score for each in starts)
+        circles = [each for each in (*starts, *self.inherited) if each.is_circle and each.score < limit]
+        settled = [_settled(each, tuning.FINE_CIRCLE) for each in shortlisted(circles, tuning.TO_SETTLE)]
+        return self.refined(starts + settled) + settled
 
     def _above_lowest_row(self) -> list[Candidate]:
         """Circles across several rows, below a crack. They rank low, but gain much once they bend at each row."""

@@ -50,14 +50,14 @@ class Stage(NamedTuple):
 
 
 # Pairs of ends for each direction: anywhere, and for small slides at outcrops and loads.
-ENDS, SMALL_ENDS = 1200, 200
+ENDS, SMALL_ENDS = 1200, 320
 # Rough ground has more local minima, so the trials grow with the vertices beyond this many, up to a limit.
 SMOOTH_VERTICES, MOST_FOR_ROUGHNESS = 20, 2.5
 
 # Circles. Each kind has a shortlist of its own, so that one kind cannot crowd out another before it is improved.
 CIRCLE_SWEEP, CIRCLE_STARTS = Sweep(share=1.0, starts=12), Shortlist(most=12, within=3)
 TANGENT_SWEEP, TANGENT_STARTS = Sweep(share=0.2, starts=3), Shortlist(most=4, within=2)
-SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=2, within=2)
+SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=3, within=2)
 BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
 LOWEST_ROW_SWEEP, LOWEST_ROW_STARTS = Sweep(share=0.4, starts=4), Shortlist(most=3, within=1.3)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
@@ -95,8 +95,8 @@ GAIN_TO_GO_ON, MOST_POLISHES = 0.005, 3
 # Janbu's method favours other wedges than the search's own, so the best blocks are also tried as that would have them.
 TO_REFIT = Shortlist(most=1, within=1.1, apart=0.1)
 REFITTED_BLOCK = Evolution(members=12, generations=20, spread=1e-3, reach=0.3)
-# A rough circle this near the lowest polyline may be below it once it is settled.
-CLOSE_CIRCLE = 1.005
+# The lowest rough circle is evolved to the end, if it is this near the lowest rough shape.
+CLOSE_CIRCLE, TO_SETTLE = 1.02, Shortlist(most=1, within=1.0)
 # Circles so near the lowest that exact integration might put any of them first.
 TIED_CIRCLES = Shortlist(most=3, within=1.002)
 

@@ -27,8 +27,8 @@ from geoslope.slip_search.workspace import REJECTED, SearchWorkspace, pick, unif
 
 # Each node keeps a step length for each kind of move.
 ACROSS, ALONG, WIDE_ACROSS, WIDE_ALONG = range(4)
-# Where the crack is searched, the head also moves up and down, and along the line of the last side.
-DEEPEN, SHORTEN, WIDE_DEEPEN, MOVES = range(4, 8)
+# Where the crack is searched, the head also moves up and down, and back or on with no regard to the ground.
+DEEPEN, SHORTEN, WIDE_DEEPEN, WIDE_SHORTEN, MOVES = range(4, 9)
 
 # Steps, as shares of the surface's length.
 _SMALLEST_STEP, _LARGEST_STEP = 2e-4, 0.25
@@ -138,7 +138,7 @@ def _try_move(
     """
     last = len(nodes) - 1
     first_fixed, last_fixed = i - 1, i + 1
-    if move in (WIDE_ACROSS, WIDE_ALONG, WIDE_DEEPEN):
+    if move in (WIDE_ACROSS, WIDE_ALONG, WIDE_DEEPEN, WIDE_SHORTEN):
         first_fixed, last_fixed = pick(workspace, i), last - pick(workspace, last - i)
     step *= (0.5 + uniform(workspace)) * (1 if uniform(workspace) < 0.5 else -1)
     is_end, confined = i in (0, last), uniform(workspace) < _CONFINED
@@ -155,15 +155,17 @@ def _try_move(
     stiffness = 1 + _EXTRA_STIFFNESS * uniform(workspace) if is_end and move == WIDE_ACROSS else 1.0
     gliding = is_end or move in (ALONG, WIDE_ALONG)
 
+    rise = (nodes[last, Z] - nodes[last - 1, Z]) / (nodes[last, X] - nodes[last - 1, X])
+    if move == WIDE_SHORTEN:  # The crack's foot often lies on a boundary, which is flatter than the last side.
+        rise *= max(2 * uniform(workspace) - 1, 0.0)
     control = workspace.control[0]
     far = 0 if control.side > 0 else last
     # A slide that the centreline holds back gains only if its far end follows the other, along that limit.
     is_held = i == last - far and is_across(control, nodes, _AT_CENTRELINE * (nodes[last, X] - nodes[0, X]))
 
     for _ in range(2):
-        if move == SHORTEN:
+        if move in (SHORTEN, WIDE_SHORTEN):
             slide_end(workspace, trial, i, step, confined)
-            rise = (nodes[i, Z] - nodes[i - 1, Z]) / (nodes[i, X] - nodes[i - 1, X])
             set_head_level(workspace, trial, nodes[i, Z] + rise * (trial[i, X] - nodes[i, X]))
         elif move >= DEEPEN:
             set_head_level(workspace, trial, nodes[i, Z] + step)
