@@ -48,7 +48,9 @@ def kernel_model_and_field(frame: LocalFrame, with_stresses: bool = False) -> tu
     soil, constants, effective, field = _soil_cells(frame)
     site = np.zeros(1, lay.SITE)
     constants = field.attached(soil, site[0], constants) if field else constants
-    packed[np.arange(len(cells.column)) + 2 * cells.column + 1] = soil
+    # As plain bytes, since numpy copies records field by field.
+    raw = np.dtype((np.void, lay.CELL.itemsize))
+    packed.view(raw)[np.arange(len(cells.column)) + 2 * cells.column + 1] = soil.view(raw)
     packed["column"] = np.repeat(np.arange(count), np.diff(air))
     packed["x0"] = cells.x[packed["column"]]
     above, below = air[:-1], air[1:] - 1

@@ -286,7 +286,9 @@ class Problem:
 
     def capture(self, value: float, ends: Array | tuple[float, float]) -> Candidate:
         """Keep the surface that was scored last."""
-        state = self.workspace.work.state[0]
-        pieces = self.workspace.work.pieces[: max(state["pieces"], 1)].copy()
+        work = self.workspace.work
+        state = work.state[0]
+        # As plain bytes, since numpy copies records field by field.
+        pieces = work.pieces[: max(state["pieces"], 1)].view(np.uint8).copy().view(work.pieces.dtype)
         extent = (float(pieces["x0"][0]), float(pieces["x1"][-1]), float(state["depth"]))
         return Candidate(self, value, pieces, extent, (ends[0], ends[1]))

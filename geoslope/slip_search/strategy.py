@@ -144,8 +144,8 @@ class Strategy:
         starts = starts + [evolved(block, tuning.REFITTED_BLOCK) for block in blocks]
         limit = tuning.CLOSE_CIRCLE * min(each.score for each in starts)
         circles = [each for each in (*starts, *self.inherited) if each.is_circle and each.score < limit]
-        settled = [_settled(each, tuning.FINE_CIRCLE) for each in shortlisted(circles, tuning.TO_SETTLE)]
-        return self.refined(starts + settled) + settled
+        settled = [each for each in self.settled(circles) if each.settled]
+        return self.refined(starts + settled) + shortlisted(settled, tuning.TIED_CIRCLES)
 
     def _above_lowest_row(self) -> list[Candidate]:
         """Circles across several rows, below a crack. They rank low, but gain much once they bend at each row."""

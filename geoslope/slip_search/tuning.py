@@ -95,8 +95,8 @@ GAIN_TO_GO_ON, MOST_POLISHES = 0.005, 3
 # Janbu's method favours other wedges than the search's own, so the best blocks are also tried as that would have them.
 TO_REFIT = Shortlist(most=1, within=1.1, apart=0.1)
 REFITTED_BLOCK = Evolution(members=12, generations=20, spread=1e-3, reach=0.3)
-# The lowest rough circle is evolved to the end, if it is this near the lowest rough shape.
-CLOSE_CIRCLE, TO_SETTLE = 1.02, Shortlist(most=1, within=1.0)
+# A rough circle this near the lowest rough shape is evolved to the end.
+CLOSE_CIRCLE = 1.02
 # Circles so near the lowest that exact integration might put any of them first.
 TIED_CIRCLES = Shortlist(most=3, within=1.002)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from geoslope.compiled import inlined
 from geoslope.equilibrium.kernel import layout as lay
-from geoslope.equilibrium.kernel.geometry import base_of, cell_at, column_at, top_of
+from geoslope.equilibrium.kernel.geometry import base_of, cell_at, column_at, top_of, unsigned
 from geoslope.equilibrium.kernel.layout import Model, Records
 from geoslope.slip_search.workspace import BAND, SearchWorkspace
 
@@ -53,8 +53,7 @@ def bedding_of(model: Model) -> dict[int, tuple[float, float]]:
 
 def weak_zones(model: Model) -> list[int]:
     """Layers and regions that somewhere lie on, or under, something stronger."""
-    cells = model.cells
-    upper, lower = cells[:-1], cells[1:]
+    upper, lower = model.cells[:-1], model.cells[1:]
     stress = lower["vertical"]["value"]
     strengths = [
         np.where(side["kind"] <= lay.CURVED, side["net_cohesion"]["value"] + side["friction"] * stress, np.inf)
@@ -70,14 +69,14 @@ def weak_zones(model: Model) -> list[int]:
 @inlined
 def zone_at(workspace: SearchWorkspace, x: float, z: float) -> tuple[int, float, float]:
     """The layer or region that holds a point, with the levels of its base and top there."""
-    cells, columns = workspace.model.cells, workspace.model.columns
-    highest = lowest = cell_at(cells, columns[column_at(columns, x)].first_cell, x, z)
+    cells, columns, one = workspace.model.cells, workspace.model.columns, unsigned(1)
+    highest = lowest = unsigned(cell_at(cells, columns[unsigned(column_at(columns, x))].first_cell, x, z))
     zone = cells[lowest].zone
     if zone >= 0:
-        while cells[lowest + 1].zone == zone:
-            lowest += 1
-        while cells[highest - 1].zone == zone:
-            highest -= 1
+        while cells[lowest + one].zone == zone:
+            lowest += one
+        while cells[highest - one].zone == zone:
+            highest -= one
     return zone, base_of(cells[lowest], x), top_of(cells[highest], x)
 
 
@@ -85,10 +84,12 @@ def zone_at(workspace: SearchWorkspace, x: float, z: float) -> tuple[int, float,
 def zone_limits(workspace: SearchWorkspace, zone: int, x: float) -> tuple[float, float]:
     """The levels of a layer's base and top, or NaN where it is absent."""
     cells, columns = workspace.model.cells, workspace.model.columns
-    index = columns[column_at(columns, x)].first_cell
-    top = base = math.nan
-    while cells[index].kind != lay.BELOW_BOTTOM:
-        if cells[index].zone == zone:
-            top, base = (top_of(cells[index], x) if math.isnan(top) else top), base_of(cells[index], x)
-        index += 1
-    return base, top
+    number = column_at(columns, x)
+    end = columns[unsigned(number + 1)].first_cell if number + 1 < len(columns) else len(cells)
+    highest, lowest = len(cells), -1
+    for index in range(columns[unsigned(number)].first_cell + 1, end - 1):
+        is_own = cells[unsigned(index)].zone == zone
+        highest, lowest = min(highest, index if is_own else highest), index if is_own else lowest
+    if lowest < 0:
+        return math.nan, math.nan
+    return base_of(cells[unsigned(lowest)], x), top_of(cells[unsigned(highest)], x)

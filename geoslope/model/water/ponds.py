@@ -50,6 +50,8 @@ def pond_line(ponds: Sequence[Pond], ground: Array, deep: float) -> Array:
 
 def ponds_of(table: WaterTable, ground: Array) -> list[Pond]:
     """The level stretches of a table that stand above the ground."""
+    if not len(table.pond_levels):
+        return []
     x = np.union1d(under(table.line, ground)[:, 0], table.line[:, 0].clip(*ground[[0, -1], 0]))
     level = edge_levels(table.line, x)
     is_wet = (level - edge_levels(ground, x)).mean(axis=1) > 1e-6 * np.ptp(x)

@@ -90,6 +90,7 @@ def shift_node(
     workspace: SearchWorkspace, nodes: Array, i: int, dx: float, dz: float, confined: bool, gliding: bool
 ) -> None:
     """Move an inner node. If `confined` it stops at its layer's edge; if also `gliding`, it stays on one."""
+    i = unsigned(i)
     x, z = nodes[i, X], nodes[i, Z]
     nodes[i, X], nodes[i, Z] = x + dx, z + dz
     if not confined:

@@ -44,8 +44,8 @@ _STYLE_FIELDS = {
     "update_time": "datetime",
 }
 _WARNING_COLUMNS = dict.fromkeys(("section_id", "side", "scenario", "kind", "text"), "str")
-# Each write opens the file again, so rows wait for one another.
-_ROWS_PER_BATCH = 1000
+# Each write opens the file again, so rows wait for one another. The workers idle while the last batch is written.
+_ROWS_PER_BATCH = 400
 
 
 class GeoPackage:

@@ -228,17 +228,19 @@ class Mosaic:
             return total, weight
         window = self._window(tile, low, high)
         (column, row), (across, down) = (first[inside] - low).T, (position - first)[inside].T
-        for right, lower in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            value = window[row + lower, column + right]
-            share = np.isfinite(value) * np.abs(1 - right - across) * np.abs(1 - lower - down)
-            total[inside] += share * np.nan_to_num(value)
-            weight[inside] += share
+        right, lower = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])[:, :, None]
+        values = window[row + lower, column + right]
+        is_known = np.isfinite(values)
+        shares = is_known * np.abs(1 - right - across) * np.abs(1 - lower - down)
+        total[inside], weight[inside] = (shares * np.where(is_known, values, 0.0)).sum(axis=0), shares.sum(axis=0)
         return total, weight
 
     def _window(self, tile: Tile, low: np.ndarray, high: np.ndarray) -> Array:
         start, stop = np.maximum(low, 0), np.minimum(high, tile.shape[::-1])
         _, metres = self._cells(tile, start, stop)
         metres[~((metres > LOWEST) & (metres < HIGHEST))] = np.nan
+        if (start == low).all() and (stop == high).all():
+            return metres
         return np.pad(metres, np.column_stack([start - low, high - stop])[::-1], constant_values=np.nan)
 
     def _cells(self, tile: Tile, start: np.ndarray, stop: np.ndarray) -> tuple[Array, Array]:
@@ -258,7 +260,7 @@ class Mosaic:
 
 
 def _finite(points: Array) -> Array:
-    return np.nan_to_num(points, nan=1e30, posinf=1e30, neginf=1e30)
+    return np.where(np.isfinite(points), points, 1e30)
 
 
 def _word(metres: float) -> str:
