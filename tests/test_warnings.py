@@ -15,6 +15,7 @@ import manual
 from builders import CIRCLE, POLYLINE, SOIL, cutting, growing_cut, kinds, project, slope, write_layer
 from drawings import Drafter, soils
 from geoslope import Polyline, reliability, search, solve
+from geoslope.verdicts import rank_of
 
 COHESION = "materials.soil.cohesion"
 
@@ -182,6 +183,28 @@ def test_every_kind_in_the_source_is_in_the_manual():
     raised = {first.value for first in firsts if isinstance(first, ast.Constant)}
     assert len(raised) > 30
     assert raised - kinds_in_the_manual() == set()
+
+
+def advice_by_rank():
+    """Each kind of the page of warnings, with the rank that it stands under and what the reader is told to do."""
+    _, *groups = re.split(r"^## .*", manual.text_of("warnings"), flags=re.M)
+    for rank, group in zip(("too_high", "too_low", "note"), groups, strict=True):
+        for kind, text in re.findall(r"^### `(\w+)`\n(.*?)(?=^#|\Z)", group, re.M | re.S):
+            yield kind, rank, text.partition("**What to do.**")[2]
+    for table in manual.tables("warnings", "Kind", "What it means", "What to do"):
+        yield from ((row["Kind"].strip("`"), "note", row["What to do"]) for row in table)
+
+
+def test_every_kind_has_its_advice_once_and_under_its_rank():
+    entries = list(advice_by_rank())
+    listed = sorted((kind, rank) for kind, rank, _ in entries)
+    assert listed == sorted((kind, rank_of(kind)) for kind in kinds_in_the_manual())
+    assert [kind for kind, _, advice in entries if len(advice.split()) < 5] == []
+
+
+def test_the_reference_gives_the_rank_of_each_kind_that_has_no_doubt():
+    for row in manual.table("results", "Rank", "Kind"):
+        assert {rank_of(kind) for kind in manual.quoted(row["Kind"])} == set(manual.quoted(row["Rank"])), row
 
 
 def test_every_kind_in_the_manual_is_named_by_a_test_of_kinds():
