@@ -26,15 +26,13 @@ def main():
     held = max(kinds.str.contains("edge|lambda_limit|unsolved").mean() for kinds in failing)
     warned = max(rows["warning_rank"].isin(["too_high", "too_low"]).mean() for rows in runs)
     agreeing = np.mean(spread <= 0.01)
-    table(
-        ["Measure", "Result", "Target"],
-        [
-            [f"Of the {len(spread)} rows with F under 3, the seeds agree within 1% on", f"{agreeing:.1%}", "99%"],
-            ["Their largest difference", f"{spread.max():.1%}", "3%"],
-            ["Failing rows with `edge`, `lambda_limit` or `unsolved`", f"{held:.1%}", "5%"],
-            [f"Of all {factors.shape[1]} rows, those with more than a note", f"{warned:.1%}", "25%"],
-        ],
-    )
+    shares = {
+        f"Of the {len(spread)} rows with F under 3, the share on which the seeds agree within 1%": agreeing,
+        "The largest difference between seeds on those rows": spread.max(),
+        "Of the rows below target, the share with `edge`, `lambda_limit` or `unsolved`": held,
+        f"Of all {factors.shape[1]} rows, the share with a warning that is more than a note": warned,
+    }
+    table(["Measure", "Result"], ([measure, f"{share:.1%}"] for measure, share in shares.items()))
     sys.exit(bool(agreeing < 0.99 or spread.max() > 0.03 or held > 0.05 or warned >= 0.25))
 
 

@@ -23,7 +23,7 @@ def main():
                 f"{1e3 * np.median([t for _, t in runs]):.0f}",
             ]
         )
-    table(["Case", "Search", "Best known", "Best", "Median", "Worst", "ms"], rows)
+    table(["Case", "Search", "Best known", "Best", "Median", "Worst", "Time, ms"], rows)
     sys.exit(worst > 0.5)
 
 

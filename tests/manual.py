@@ -11,8 +11,8 @@ _NUMBER = r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?"
 
 
 def text_of(topic):
-    """The pages of that name, whether they are how-to, reference or theory."""
-    found = sorted((ROOT / "docs").rglob(f"{topic}.md"))
+    """The pages of that name, whether they are how-to, reference or theory; or else the README."""
+    found = sorted((ROOT / "docs").rglob(f"{topic}.md")) or list(ROOT.glob(f"{topic}.md"))
     assert found, f"the manual has no page {topic}"
     return "\n\n".join(path.read_text("utf-8") for path in found)
 

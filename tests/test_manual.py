@@ -1,4 +1,4 @@
-"""Runs every block of the README and the manual, in the README's order, in one folder."""
+"""Runs every block of the README and the manual, in the order of docs/index.md, in one folder."""
 
 import os
 import re
@@ -100,7 +100,7 @@ def test_the_figures_of_the_sample_road(examples):
     """The page has the worst of three seeds, and this run is one of them."""
     rows, page = geoslope_io.read_results(examples / "my-road/results").sections, "search"
     assert figures(page, "Of the # rows with F under 3") == pytest.approx([(rows["fos"] < 3).sum()], abs=1)
-    count, share = figures(page, "Of all # rows, those with more than a note | #%")
+    count, share = figures(page, "Of all # rows, the share with a warning that is more than a note | #%")
     assert count == len(rows)
     assert share == pytest.approx(100 * rows["warning_rank"].isin(["too_high", "too_low"]).mean(), abs=1)
     held = rows.query("verdict == 'below'")["warning_kinds"].str.contains("edge|lambda_limit|unsolved")

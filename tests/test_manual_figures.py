@@ -16,12 +16,16 @@ from reference import CUTS, GIVEN, LIDAR, PUBLISHED_SEARCHES, YALCIN, label
 
 SEARCH, STUDIES = "search", "studies"
 SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
+ZHU_CIRCLE = Circle(18.058, 66.744, 86)
 # Another processor rounds differently, and a search then ends as if it had another seed.
 SEARCH_MARGIN = 0.002
 # One run is set beside both the best and the worst of many seeds.
 SPREAD_MARGIN, CUT_MARGIN = 0.003, 0.007
 GIVEN_ROWS, SEARCHED_ROWS, SUPPORTED_ROWS = tables("verification", "Ours")
-BY_SEARCH = {row["Search"].strip("`"): row for row in table(SEARCH, "2ii")}
+BY_SEARCH = {
+    first["Search"].strip("`"): first | second
+    for first, second in zip(table(SEARCH, "2ii"), table(SEARCH, "6iv"), strict=True)
+}
 BEST_KNOWN, CUT_ROWS = table(SEARCH, "Best known"), table(SEARCH, "Bounds")
 
 
@@ -75,16 +79,56 @@ def test_the_default_against_the_lowest_known_factors_on_lidar(shared):
 
 
 def test_the_readme_sums_up_the_manual():
-    count, within = figures("README.md", "On # reference searches, the worst of 30 seeds is within #%")
+    count, within = figures("README", "On # reference searches, the worst of 30 seeds is within #%")
     assert count == len(BEST_KNOWN)
     assert within - 0.2 < max(numbers(row["Worst"])[0] for row in BEST_KNOWN) <= within
-    assert ("Fifteen methods" in TEXTS["README.md"], len(METHODS)) == (True, 15)
+    assert figures(SEARCH, "No seed ended more than #% above") == [within]
+
+
+def test_the_methods_that_are_checked_against_published_factors():
+    """Two are not in the table of given surfaces. test_published.py holds them to their sources."""
+    by_sarma = solve(reference.case("zhu_2003"), ZHU_CIRCLE, "sarma-1").fos
+    assert figures("verification", "`sarma-1` gives # on Zhu's slope, where he gives #") == [round(by_sarma, 3), 1.340]
+    by_forces = solve(reference.case("yalcin_1"), reference.surface("yalcin_1"), "ordinary-force").fos
+    said = figures("verification", "`ordinary-force` gives # on `yalcin_1`, where Yalcin gives #")
+    assert said == [round(by_forces, 3), round(1.9836, 3)]
+    checked = {check["method"] for check in GIVEN} | {"sarma-1", "ordinary-force"}
+    assert {name for row in table("verification", "Methods") for name in quoted(row["Methods"])} == checked
+    assert (len(METHODS), len(checked), set(METHODS) - checked) == (15, 14, {"corps-2"})
+    assert "fifteen methods of slices, and fourteen are checked" in TEXTS["README.md"]
+    assert "The other, `corps-2`," in TEXTS["README.md"]
+
+
+def test_the_summary_of_the_verification():
+    def differences(rows):
+        return [numbers(row["Difference"])[0] for row in rows]
+
+    count, within = figures("verification", "has # factors, and ours are all within #%")
+    assert count == len(GIVEN_ROWS) and max(map(abs, differences(GIVEN_ROWS))) <= within
+    (count,), (above,) = figures("verification", "[# published minima]"), figures("verification", "never more than #%")
+    assert count == len(SEARCHED_ROWS) and max(differences(SEARCHED_ROWS)) <= above
+    (count,), (within,) = figures("verification", "[# published factors]"), figures("verification", "each is within #%")
+    assert count == len(SUPPORTED_ROWS) and max(map(abs, differences(SUPPORTED_ROWS))) <= within
+
+
+def test_yalcin_2ii_with_and_without_its_limits():
+    said = figures("verification", "Within his limits, the search gives #. With no limits it gives #")
+    free = search(reference.case("yalcin_2ii"))
+    assert said[0] == pytest.approx(default_fos("yalcin_2ii-spencer"), rel=SEARCH_MARGIN)
+    assert said[1] == pytest.approx(free.fos, abs=0.01)
+    assert "sliver" in {warning.kind for warning in free.warnings}
+    assert min(abs(free.surface.span[0] - x) for x in free.section.surcharges[0].x) < 0.2
+
+
+def test_the_advice_on_circles_in_a_seam():
+    said = figures("choosing", "the best circle gives # and the general search gives #")
+    assert said == [round(numbers(BY_SEARCH[name]["3"])[0], 2) for name in ("circular", "general")]
 
 
 def test_yalcins_own_figures_beside_ours():
     for name, check in YALCIN.items():
         column = name.removeprefix("yalcin_")
-        cells = f"{BY_SEARCH['Thesis (SQS), best / median'][column]} {BY_SEARCH['Slide 7'][column]}"
+        cells = " ".join(BY_SEARCH[row][column] for row in ("Thesis, best", "Thesis, median", "Slide 7"))
         assert numbers(cells) == [round(check[key], 3) for key in ("published", "published_median", "slide7")]
 
 
@@ -95,7 +139,15 @@ def test_each_search_on_yalcins_cases(name):
     for case in YALCIN if steady else ("yalcin_1", "yalcin_2i", "yalcin_4"):
         fos = reference.run_search(YALCIN[case], surface=name).fos
         cell = numbers(BY_SEARCH[name][case.removeprefix("yalcin_")])
-        assert cell == pytest.approx([fos] * 3, abs=0.001 + SPREAD_MARGIN * fos), case
+        assert cell == pytest.approx([fos] * len(cell), abs=0.001 + SPREAD_MARGIN * fos), case
+        assert len(cell) in (1, 2)
+
+
+def test_the_summary_of_the_searches():
+    rows, best = table(SEARCH, "At worst, above the thesis"), BY_SEARCH["Thesis, best"]
+    for row, name in zip(rows, SEARCHES, strict=True):
+        worst = max(numbers(BY_SEARCH[name][case])[-1] / float(best[case]) for case in list(best)[1:])
+        assert (row["Search"], row["At worst, above the thesis"]) == (f"`{name}`", f"{worst - 1:.1%}")
 
 
 def test_the_steep_cuts():
@@ -126,8 +178,8 @@ def test_the_summary_of_the_steep_cuts():
 
 
 def test_corps_2_on_zhus_slope():
-    found = solve(reference.case("zhu_2003"), Circle(18.058, 66.744, 86), "corps-2")
-    assert figures("methods", "On Zhu's slope we get #,") == pytest.approx([found.fos], abs=6e-4)
+    found = solve(reference.case("zhu_2003"), ZHU_CIRCLE, "corps-2")
+    assert figures("verification", "On Zhu's slope we get #,") == pytest.approx([found.fos], abs=6e-4)
 
 
 def test_the_yield_accelerations():

@@ -1,4 +1,7 @@
-"""Sets up `.venv` if needed, then runs the sample, the tests or the linters. It needs only Python."""
+"""Sets up `.venv` if needed, then runs the sample, the tests or the linters, or builds the manual.
+
+It needs only Python.
+"""
 
 import hashlib
 import os
@@ -14,7 +17,9 @@ TASKS = {
     # One process for each core, each with whole files in the order collected. A later `-n 0` turns that off.
     "test": [["pytest", "-n", "logical", "--dist", "loadfile", "--no-loadscope-reorder"]],
     "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports", "--no-cache"]],
+    "docs": [["mkdocs", "build", "--strict"]],
 }
+EXTRAS = {"sample": "", "docs": "[docs]"}
 
 
 def call(*command):
@@ -40,7 +45,7 @@ def main():
         sys.exit("geoslope needs Python 3.11 or later.")
     if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
         sys.exit(f"Usage: python3 tools/dev.py {'|'.join(TASKS)} [more arguments]")
-    set_up("" if sys.argv[1] == "sample" else "[dev]")
+    set_up(EXTRAS.get(sys.argv[1], "[dev]"))
     for program, *arguments in TASKS[sys.argv[1]]:
         call(PYTHON.with_name(program), *arguments, *sys.argv[2:])
 
