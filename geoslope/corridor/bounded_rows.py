@@ -18,7 +18,9 @@ def rows_to_bound(factors: Iterable[RowFactor], settings: RunSettings) -> dict[s
         chosen = [row for row in rows if row.station.id in study.sections and row.fos > 0]
     else:
         passing = (row for row in rows if row.fos >= row.target_fos)
-        chosen = [reach.worst for reach in reaches(rows)]
+        chosen = [
+            reach.worst for reach in reaches(rows) if studies.covers([row.station.chainage for row in reach.members])
+        ]
         chosen += heapq.nsmallest(study.passing, passing, key=lambda row: row.fos / row.target_fos)
     found: dict[str, list[BoundedRow]] = {}
     for row in chosen:

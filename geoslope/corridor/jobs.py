@@ -51,9 +51,8 @@ class RunSettings:
         targets = [scenario.target(self.target_fos) for scenario in self.scenarios if is_designed]
         record = self.motion and (self.motion.acceleration, self.motion.dt)
         search = repr((self.search, self.depths, self.seed, self.least_width))
-        studies = self.studies.model_dump(
-            exclude={"bounds", "remedy"}
-        )  # Those bear only on the keys of their own jobs.
+        # Those bear only on the keys of their own jobs.
+        studies = self.studies.model_dump(exclude={"bounds", "remedy", "reaches_at"})
         return digest_of(source_version(), search, scenarios, targets, studies, record)
 
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import get_args
+from typing import Annotated, get_args
 
-from pydantic import StrictBool
+from pydantic import Field, StrictBool
 
 from geoslope.errors import InputError
-from geoslope.fields import ResultField
+from geoslope.fields import LENGTH, ResultField
 from geoslope.model.described import described
 from geoslope.model.materials import Material
-from geoslope.model.schema import InputModel, Names, problem_at, suggest
+from geoslope.model.schema import InputModel, Names, Number, problem_at, suggest
 from geoslope.studies.back_analysis import BackAnalysisStudy
 from geoslope.studies.bounds import BoundsStudy
 from geoslope.studies.design.batter import BatterStudy
@@ -64,6 +64,14 @@ class Studies(InputModel):
         "Rain thresholds", "The rain in 1, 6, 24 and 72 hours that brings the slope down.", None, is_common=True
     )
 
+    reaches_at: Annotated[tuple[Number, ...], Field(min_length=1)] | None = described(
+        "Only the reaches at",
+        "Chainages. Only the reaches that hold one of them are given bounds and remedies.",
+        None,
+        unit=LENGTH,
+        usual="every reach",
+    )
+
     def asked(self) -> list[Study]:
         # The yield acceleration has no keys, so it is a switch and not a table. Newmark's block needs it.
         first = [YieldStudy()] if self.yield_acceleration or self.newmark else []
@@ -85,6 +93,10 @@ class Studies(InputModel):
     def bounds_apply_to(self, scenario: str) -> bool:
         """Unlike the other studies, they hold for design values too."""
         return self.bounds is not None and (self.scenarios is None or scenario in self.scenarios)
+
+    def covers(self, chainages: Sequence[float]) -> bool:
+        """Whether a reach with sections at these chainages is given any bounds and remedies."""
+        return self.reaches_at is None or any(min(chainages) <= each <= max(chainages) for each in self.reaches_at)
 
     def check(self, scenarios: Sequence[Scenario], materials: Mapping[str, Material]) -> None:
         plain = [scenario.name for scenario in scenarios if not scenario.is_factored]

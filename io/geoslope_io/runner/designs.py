@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from geoslope.corridor.batters import CutReach, CutSide, cut_reaches, proved
 from geoslope.corridor.bounded_rows import rows_to_bound
 from geoslope.corridor.failing_stretches import JudgedSide, failing_stretches, judged_sides
 from geoslope.corridor.jobs import RunSettings
-from geoslope.corridor.reaches import RowFactor
+from geoslope.corridor.reaches import Reach, RowFactor, reaches
 from geoslope.corridor.remedied_reach import RoadRemedies
 from geoslope.corridor.remedies import RemedyDesigner
 from geoslope.corridor.rows import Row
@@ -22,6 +23,9 @@ from geoslope_io.runner.cache import ResultCache
 
 Progress = Callable[[int, int], None]
 
+# A longer road builds its models again to write them, so that its memory stays flat.
+_MOST_MODELS_KEPT = 300
+
 
 class RoadSolver:
     """With any of those studies, every station is searched before any is written, and then read from the cache."""
@@ -31,6 +35,7 @@ class RoadSolver:
         self._done, self._total = 0, len(project.stations)
         self._fresh: set[str] = set()  # the stations that this run has searched
         self._bounded: Bounded = {}
+        self._models: list[StationModel] = []  # as wide as they grew
         self.cuts: list[CutReach] = []
         self.remedies: RoadRemedies | None = None
         self.is_sound = True  # no search has met an internal error
@@ -41,7 +46,9 @@ class RoadSolver:
         is_designed = bool(studies.bounds or studies.batter or studies.remedy)
         if is_designed:
             self._design()
-        for solved in self._solve(self._project.station_models(), self._project.settings, self._bounded):
+        for solved in self._solve(
+            self._models or self._project.station_models(), self._project.settings, self._bounded
+        ):
             rows = list(map(self.remedies.on_row, solved.rows)) if self.remedies else solved.rows
             yield solved._replace(rows=rows, is_cached=solved.is_cached and rows[0].station.id not in self._fresh)
             if not is_designed:
@@ -70,10 +77,12 @@ class RoadSolver:
         self._done = -1  # One short, as the run is not over until it is written.
         for rows, *_ in self._solve(project.station_models(), settings, {}):
             name = rows[0].station.id
+            self._models += [rows[0].model] * (len(project.stations) <= _MOST_MODELS_KEPT)
             factors[name] = [RowFactor(row.station, row.side, row.scenario, row.fos, row.target_fos) for row in rows]
             cuts += [CutSide.of(row) for row in rows if row.governing and settings.studies.batter]
             sides[name] = judged_sides(rows, settings.scenarios) if settings.studies.remedy else []
             self._step()
+        _note_idle_chainages(settings.studies, reaches(row for own in factors.values() for row in own))
         if settings.studies.bounds:
             self._bounded = rows_to_bound((row for own in factors.values() for row in own), settings)
         self._add_steps(len(self._bounded))
@@ -84,7 +93,11 @@ class RoadSolver:
         self.cuts = [proved(cut, self._with_flatter_batter) for cut in cut_reaches(cuts)]
         if study := remedy_study(project.keys):
             every = [side for own in sides.values() for side in own]
-            stretches = list(failing_stretches(every, project.spacing, project.units.metres))
+            stretches = [
+                stretch
+                for stretch in failing_stretches(every, project.spacing, project.units.metres)
+                if settings.studies.covers([each.station.chainage for each in stretch.members])
+            ]
             self._add_steps(len(stretches))
             analysis = settings.search.analysis
             designer = RemedyDesigner(
@@ -105,3 +118,10 @@ class RoadSolver:
         models = (self._project.model_of(each.id, each.extent if each.grown_from else None) for each in stations)
         for rows in self._plain((model.one_side(side) for model in models), Studies(batter=study)):
             yield CutSide.of(next(row for row in rows if row.side == side))
+
+
+def _note_idle_chainages(studies: Studies, found: Sequence[Reach]) -> None:
+    marked = [[row.station.chainage for row in reach.members] for reach in found]
+    for chainage in studies.reaches_at or ():
+        if not any(min(own) <= chainage <= max(own) for own in marked):
+            logging.getLogger("geoslope").info("No reach is below its target at %g, in studies.reaches_at.", chainage)
