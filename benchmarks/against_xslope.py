@@ -5,7 +5,6 @@ Usage: against_xslope.py [general | circular]
 
 import math
 import sys
-import time
 
 import numpy as np
 import xslope_adapter as xslope
@@ -23,17 +22,16 @@ FAILED = 999
 
 
 def theirs(section, surface, depth):
-    """The factor, the seconds of the search itself, and the seconds with the making of its start."""
+    """The factor, and the seconds of the search itself, without the making of its start."""
     data, spare = xslope.slope_data(section), geoslope.search(section, "circular", "bishop", min_depth=depth).surface
     if surface == "circular":
         (fos, _), seconds = timed(xslope.circular, data, "bishop", depth, spare)
-        return fos, seconds, seconds
-    began = time.perf_counter()
+        return fos, seconds
     for start in xslope.general_starts(data, depth, spare):
         fos, seconds = timed(xslope.general, data, start, depth)
         if fos < FAILED:
-            return fos, seconds, time.perf_counter() - began
-    return math.inf, math.nan, math.nan
+            return fos, seconds
+    return math.inf, math.nan
 
 
 def compare(check, surface):
@@ -51,19 +49,14 @@ def is_plain(section):
 def main():
     for surface in sys.argv[1:] or CASES:
         results = {c["case"]: compare(c, surface) for c in CASES[surface] if is_plain(reference.case(c["case"]))}
-        rows = (
-            [name, f"{r[0]:.4f}", f"{r[1]:.1f}", f"{r[2]:.1f}", f"{r[3]:.4f}", f"{1e3 * r[4]:.0f}"]
-            for name, r in results.items()
-        )
-        table(["Case", "xslope F", "Its search, s", "With its start, s", "Our F", "Ours, ms"], rows)
-        solved = np.array([result for result in results.values() if result[0] < FAILED])
-        fos, search, whole, our_fos, ours = np.exp(np.log(solved).mean(axis=0))
+        solved = {name: result for name, result in results.items() if result[0] < FAILED}
+        rows = ([name, f"{r[0]:.3f}", f"{r[2]:.3f}", f"{r[1]:.1f}", f"{1e3 * r[3]:.0f}"] for name, r in solved.items())
+        table(["Case", "xslope's F", "Our F", "xslope, s", "Ours, ms"], rows)
+        fos, seconds, our_fos, ours = np.array(list(solved.values())).T
         print(
-            f"{surface}, {METHODS[surface]}: "
-            f"by geometric mean over the {len(solved)} of {len(results)} cases that xslope "
-            f"solves, {whole / ours:.0f} times faster ({whole:.1f} s against {1e3 * ours:.1f} ms), "
-            f"or {search / ours:.0f} "
-            f"times without its start, at {our_fos / fos:.3f} of its factor.\n",
+            f"{surface}, {METHODS[surface]}: xslope solves {len(solved)} of {len(results)} cases. In their median it "
+            f"takes {np.median(seconds):.1f} s and we take {1e3 * np.median(ours):.0f} ms. The median of the ratios of "
+            f"time is {np.median(seconds / ours):.0f}, and that of our factor to its {np.median(our_fos / fos):.3f}.\n",
             flush=True,
         )
 

@@ -1,4 +1,4 @@
-"""A made-up road of 100 km on 4.2 GB of tiles: time, memory, the report and the plugin. It takes about 20 minutes."""
+"""A made-up road of 100 km on 4.2 GB of tiles: time, memory, the report and the plugin. It takes about 10 minutes."""
 
 import sys
 import tempfile
@@ -8,7 +8,7 @@ import numpy as np
 import rasterio
 import shapely
 import tomli_w
-from common import command, in_qgis, seconds_to_open, table
+from common import command, in_qgis, seconds_to_open, share_at_home, table
 
 from builders import CRS, EAST, NORTH, write_layer
 
@@ -59,7 +59,8 @@ def measures(folder):
     alone, _ = command("run", short, "--workers", 1, "--out", folder / "alone")
     few, few_megabytes = command("run", short, "--workers", 2, "--out", folder / "short")
     yield "1,000 stations", f"{few:.0f} s, {few_megabytes:.0f} MB", ""
-    yield "Two workers against one, on those", f"{alone / few:.2f} times as fast", "1.8"
+    yield "Two workers against one, on those", f"{alone / few:.2f} times as fast", "1.85"
+    yield "The share that a cluster could not take", f"{share_at_home(short, folder / 'timed'):.0%}", "8%"
     many, megabytes = command("run", long, "--workers", 2, "--out", out)
     yield "10,000 stations", f"{many:.0f} s: {many / few:.1f} times as long", "11"
     yield "Their peak memory", f"{megabytes:.0f} MB", "1 GB"

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 from common import table
+from sample_road import sample_without_studies
 
 import geoslope_io
 
 
 def rows_with(seed, folder):
-    project = geoslope_io.example(Path(folder) / str(seed))
+    project = sample_without_studies(Path(folder) / str(seed))
     project.write_text(project.read_text().replace("[analysis]", f"[analysis]\nseed = {seed}"))
     return geoslope_io.run(project).sections
 

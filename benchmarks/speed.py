@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import YALCIN, command, reference, seconds_to_open, table, timed
+from common import YALCIN, command, reference, seconds_to_open, share_at_home, table, timed
 
 from geoslope.equilibrium.methods import Analysis
 from geoslope.equilibrium.solver import Solver
@@ -48,7 +48,8 @@ def road(folder):
         )
     yield "Oso road, 822 rows on two cores, files included", f"{seconds:.0f} s", "60 s"
     yield "Peak memory", f"{megabytes:.0f} MB", "1 GB"
-    yield "Two workers against one", f"{alone / seconds:.2f} times as fast", "1.8"
+    yield "Two workers against one", f"{alone / seconds:.2f} times as fast", "1.85"
+    yield "The share that a cluster could not take", f"{share_at_home(project, folder / 'timed'):.0%}", "8%"
     yield "An unchanged rerun", f"{again / seconds:.0%} of the first", "20%"
     yield "A rerun that solves nothing but writes every file", f"{rewritten / seconds:.0%} of the first", ""
     yield "The report's size", f"{report.stat().st_size / 1e6:.1f} MB", "10 MB"

@@ -41,6 +41,7 @@ def costs():
 def remedies():
     with tempfile.TemporaryDirectory() as folder:
         project = geoslope_io.example(folder)
+        project.write_text(project.read_text("utf-8").replace("reaches_at =", "# reaches_at ="), "utf-8")
         results = Path(folder) / "results"
 
         def run_with(text):

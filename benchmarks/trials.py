@@ -5,6 +5,7 @@ from pathlib import Path
 
 import tomli_w
 from common import in_qgis, table
+from sample_road import sample_without_studies
 
 import geoslope_io
 from oso_holes import DEM, ROAD, write_oso_holes
@@ -33,7 +34,7 @@ def oso(folder):
 
 
 def measures(folder):
-    for project in (oso(folder / "Oso"), geoslope_io.example(folder / "the sample")):
+    for project in (oso(folder / "Oso"), sample_without_studies(folder / "the sample")):
         for row in in_qgis("test_trials", geoslope_io.run(project).folder, project.parent / "qgis"):
             yield *row, "1 s"
 

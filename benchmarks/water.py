@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 from common import command, reference, table, timed
+from sample_road import sample_without_studies
 
 import geoslope
 import geoslope_io
@@ -79,7 +80,7 @@ def field():
 
 def storm():
     with tempfile.TemporaryDirectory() as folder:
-        project, rows = geoslope_io.example(folder), []
+        project, rows = sample_without_studies(folder), []
         keys = tomllib.loads(project.read_text("utf-8"))
         for name, (permeability, soil) in SAMPLE_SOILS.items():
             keys["materials"][name] |= {

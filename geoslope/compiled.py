@@ -168,7 +168,7 @@ class _CompileAnnouncer(event.Listener):
         if module.startswith("geoslope.") and not self.announced:
             self.announced = True
             logging.getLogger("geoslope").info(
-                "Compiling the solver for this computer. This happens once and takes up to half a minute."
+                "Compiling the solver for this computer. This happens once and takes 10 to 30 seconds."
             )
 
     def on_end(self, ended: Any) -> None:

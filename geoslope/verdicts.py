@@ -13,7 +13,7 @@ RANKS = tuple(RANK_LABELS)
 # These stand between a factor and its target in a sentence.
 VERDICT_WORDS = {"below": "is below", "meets": "meets", "unproven": "is unproven against"}
 
-# The warnings under which a factor may be too high, and how many times too high. docs/results.md gives the evidence.
+# The warnings under which a factor may be too high, and how many times too high. See docs/reference/results.md.
 DOUBTS = {
     "unproved_boundary": math.inf,
     "bound_below_target": math.inf,

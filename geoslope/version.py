@@ -1,3 +1,3 @@
 """The release number, kept apart so that the build can read it."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

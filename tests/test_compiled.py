@@ -72,7 +72,7 @@ def test_the_folder_is_tried_with_a_name_as_long_as_any_of_numbas():
     lengths = [
         len(f"{path.parent.name}_{'0' * 40}/{path.stem}.{name}-999.py314t.99.nbc.tmp.{'0' * 16}")
         for path in PACKAGE.rglob("*.py")
-        for name in re.findall(r"^@compiled\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE)
+        for name in re.findall(r"^@(?:compiled|addressed)\ndef (\w+)", path.read_text("utf-8"), re.MULTILINE)
     ]
     assert len(lengths) > 20
     assert max(lengths) <= LONGEST_NAME
@@ -112,3 +112,32 @@ def test_only_one_module_uses_numba():
     """A function that numba cached by itself would lie outside the hashed folder."""
     imports_numba = re.compile(rb"^\s*(from|import) numba\b", re.MULTILINE)
     assert [path.name for path in PACKAGE.rglob("*.py") if imports_numba.search(path.read_bytes())] == ["compiled.py"]
+
+
+PLAIN_SEARCH = """
+from numba.core import event
+
+from builders import slope
+from geoslope import search
+from geoslope.slip_search.compiling import compile_optimisers
+
+def compiled_by(work):
+    with event.install_recorder("numba:compile") as recorder:
+        work()
+    functions = (each.data["dispatcher"].py_func for _, each in recorder.buffer)
+    print(*{f"{each.__module__.rpartition('.')[2]}.{each.__name__}" for each in functions})
+
+compiled_by(compile_optimisers)
+compiled_by(lambda: search(slope(water={"table": [[-30, -1], [0, -1], [20, 5], [50, 6]]})))
+"""
+
+
+def test_a_plain_search_compiles_nothing_of_other_features_and_nothing_twice(tmp_path):
+    own = {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parent)}
+    printed = subprocess.check_output([sys.executable, "-c", PLAIN_SEARCH], env=os.environ | own, text=True)
+    ahead, in_search = (set(line.split()) for line in printed.splitlines())
+    assert "polish.polish" in ahead and "balance.newton" in in_search - ahead
+    assert not {name.partition(".")[0] for name in in_search} & {"polish", "evolution", "sweep", "circle", "polishing"}
+    unused = ("yield_acceleration.", "interslice.", "mobilisation.", "supports.", "crossings.", "stress_ratio.")
+    unused += ("curved_strength.update", "balance.marched", "buoyancy.add", "chord.janbu", "pore_field.add")
+    assert [name for name in ahead | in_search if name.startswith(unused)] == []

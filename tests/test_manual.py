@@ -136,3 +136,9 @@ def test_every_page_is_listed_and_every_link_leads_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
                 assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], page
+
+
+def test_every_page_that_the_code_names_exists():
+    sources = [path for name in ("geoslope", "io", "qgis_plugin") for path in (ROOT / name).rglob("*.py")]
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert len(named) > 10 and named <= set(PAGES)

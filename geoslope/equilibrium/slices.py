@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Slices:
-    """Classical slices from the toe to the upper end, from `Solution.slices`. docs/methods.md gives the signs.
+    """Classical slices from the toe to the upper end, from `Solution.slices`. docs/theory/signs.md gives the signs.
 
     A line load, a support, or water on a vertical face is a slice of no width. Lengths are in m or ft, stresses in
     kPa or psf, and forces in kN/m or lb/ft. Arrays have a value for each slice; from `interface_x` on, they have one

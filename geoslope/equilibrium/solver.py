@@ -22,10 +22,10 @@ from geoslope.equilibrium.mass import Mass
 from geoslope.equilibrium.methods import Analysis, Interslice
 from geoslope.equilibrium.outcomes import CONVERGED, elastic_warnings, failure, solution_warnings
 from geoslope.equilibrium.placement import place
-from geoslope.equilibrium.solution import Solution, StormHistory, YieldSolution
+from geoslope.equilibrium.solution import Solution, StormHistory, YieldSolution, score_of
 from geoslope.equilibrium.storm_history import StormScorer, at_hour, is_timed, worst_time
 from geoslope.equilibrium.support_forces import support_forces, support_warnings
-from geoslope.errors import GeoslopeError, InputError, Notice
+from geoslope.errors import GeoslopeError, InputError, NoSolutionError, Notice
 from geoslope.finite_elements.elasticity import elastic_assumptions
 from geoslope.model.section import Section
 from geoslope.model.surfaces import Circle, Spline, Surface
@@ -54,7 +54,7 @@ def solve(
     surface : Circle, Polyline or Spline
         It is cut where it meets the ground and the foot of any tension crack.
     method : str, default "spencer"
-        Such as "bishop", "morgenstern-price" or "fe-stress". docs/methods.md lists them all.
+        Such as "bishop", "morgenstern-price" or "fe-stress". docs/reference/methods.md lists them all.
     centre : (float, float), optional
         The point (x, z), in m or ft, about which "bishop" and "ordinary" take moments. By default, the circle's own
         centre, or that of the best-fit arc.
@@ -111,9 +111,20 @@ def _at_worst_hour(section: Section, analysis: Analysis, solved_by: Callable[[So
     if not is_timed(section):
         return found
     scorer = StormScorer(section, takes_any_root=True)
-    history = StormHistory(scorer.storm.hours.copy(), scorer.scores(found))
+    hours = scorer.storm.hours.copy()
+    # The scorer changes only the pressures on the surface, but a sheet's grip follows those along the sheet.
+    has_sheets = any(support.type == "geosynthetic" for support in section.supports)
+    scores = [_score_at(section, analysis, hour, solved_by) for hour in hours] if has_sheets else scorer.scores(found)
+    history = StormHistory(hours, np.asarray(scores))
     timed = at_hour(section, float(history.hours[worst_time(history.fos)]))
     return replace(solved_by(Solver(timed, analysis)), history=history)
+
+
+def _score_at(section: Section, analysis: Analysis, hour: float, solved_by: Callable[[Solver], Solution]) -> float:
+    try:
+        return score_of(solved_by(Solver(at_hour(section, float(hour)), analysis)))
+    except NoSolutionError:
+        return math.nan
 
 
 def _frames_and_models(

@@ -18,7 +18,7 @@ _LIMITS = {Limit.CAPACITY: "tensile", Limit.STRIPPING: "stripping", Limit.PULL_O
 
 
 class SupportForce(NamedTuple):
-    """One support where the surface crosses it. docs/supports.md describes the fields."""
+    """One support where the surface crosses it. docs/reference/supports.md describes the fields."""
 
     number: int  # of the support in the section, from 1
     type: str

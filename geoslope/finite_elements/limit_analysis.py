@@ -112,7 +112,7 @@ def bounds(
     """Bracket the factor of safety, with no slip surface and no assumption about slices.
 
     The soil is taken to be rigid and perfectly plastic, and to dilate at its friction angle. A section with a tension
-    crack is taken to have no tensile strength. docs/bounds.md says what that means.
+    crack is taken to have no tensile strength. docs/theory/bounds.md says what that means.
 
     Parameters
     ----------

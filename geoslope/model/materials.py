@@ -96,7 +96,7 @@ class Material(MaterialWaterKeys, StrengthKeys):
     permeability : float or (float, float), optional
         When saturated, in m/s or ft/s. Two values are the horizontal and the vertical.
     retention : str or dict, optional
-        A soil class, such as "sandy loam", or a curve. docs/water.md lists both.
+        A soil class, such as "sandy loam", or a curve. docs/reference/water.md lists both.
     diffusivity : float, optional
         When saturated, in m2/s or ft2/s. Only rain by "iverson" uses it.
 

@@ -55,7 +55,7 @@ class Provenance(NamedTuple):
 class Section(InputModel):
     """A slope in two dimensions, with x to the right and z up. It may face either way.
 
-    The arguments are the keys of a section file, which docs/section-file.md describes, and tables may be dicts.
+    The arguments are the keys of a section file (see docs/reference/section-file.md), and tables may be dicts.
     A section cannot be changed; `replace` makes another.
 
     Parameters
@@ -87,14 +87,14 @@ class Section(InputModel):
     tension_crack : dict, optional
         `depth` in m or ft, or "auto"; and optionally `max_depth`, and `water_depth` or `water_fill`.
     supports : sequence of dict, optional
-        Nails, anchors, geosynthetics and piles, which docs/supports.md describes. Each has a `type`, a `head`, its
+        Nails, anchors, geosynthetics and piles (see docs/reference/supports.md). Each has a `type`, a `head`, its
         capacities, and either a `tail` or a `length` and an `angle`.
     azimuth : float, optional
         The direction of +x, in degrees clockwise from north. A material with a `bedding_dip` needs it.
     seepage : dict, optional
-        The heads `left` and `right`, `recharge`, `ponds` and `drains`, which docs/water.md describes.
+        The heads `left` and `right`, `recharge`, `ponds` and `drains`, which docs/reference/water.md describes.
     rain : dict, optional
-        A `model`, `steps` of hours and mm/h, and a `background`, which docs/rain.md describes.
+        A `model`, `steps` of hours and mm/h, and a `background`, which docs/reference/rain.md describes.
 
     Raises
     ------

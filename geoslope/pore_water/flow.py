@@ -113,7 +113,7 @@ def seepage(section: Section) -> Flow:
     Parameters
     ----------
     section : Section
-        It must have `seepage`, and each material a `permeability`. docs/water.md gives the keys.
+        It must have `seepage`, and each material a `permeability`. docs/reference/water.md gives the keys.
 
     Returns
     -------

@@ -156,7 +156,7 @@ def infiltration(section: Section) -> Infiltration:
     Parameters
     ----------
     section : Section
-        It must have `rain`. docs/rain.md gives the keys, and says what the columns leave out.
+        It must have `rain`. docs/reference/rain.md gives the keys, and docs/theory/rain.md the limits.
 
     Returns
     -------

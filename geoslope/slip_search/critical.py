@@ -58,9 +58,9 @@ def search(
     section : Section
         The slope.
     surface : str, default "general"
-        The search: "general" for any shape, "circular", or one of the published searches in docs/search.md.
+        The search: "general" for any shape, "circular", or one of the published searches in docs/reference/search.md.
     method : str, default "spencer"
-        Such as "bishop", "janbu" or "morgenstern-price". docs/methods.md lists them all.
+        Such as "bishop", "janbu" or "morgenstern-price". docs/reference/methods.md lists them all.
     left, right : (float, float), optional
         Ranges of x for the two ends, in m or ft. By default, the whole ground.
     min_depth : float, default 0

@@ -1,4 +1,4 @@
-"""How much each step of the default search does. docs/search.md describes the steps and measures the whole.
+"""How much each step of the default search does. docs/theory/search.md describes the steps and measures the whole.
 
 The values were found by trial on the reference cases. Each step takes fewer candidates than the last and spends more
 on each. `Strategy` scales the counts with `effort` and with the roughness of the ground.

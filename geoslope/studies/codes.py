@@ -1,4 +1,4 @@
-"""Design codes, each as the load cases that it asks for. docs/studies.md names the source of every number."""
+"""Design codes, each as the load cases that it asks for. docs/reference/studies.md names the source of every number."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How much input is taken. Each limit is far above real use; docs/large-roads.md lists them."""
+"""How much input is taken. Each limit is far above real use; docs/reference/large-roads.md lists them."""
 
 from __future__ import annotations
 

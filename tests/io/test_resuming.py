@@ -16,7 +16,7 @@ import geoslope_io
 from builders import SOIL, cutting, project, write_layer
 from geoslope import InputError
 from geoslope.corridor import jobs
-from geoslope_io.runner import executors, worker_process
+from geoslope_io.runner import child_start, executors, worker_process
 
 STATIONS = 61
 
@@ -113,6 +113,18 @@ def test_child_processes_give_the_same_rows_even_if_one_dies(tmp_path, unbroken,
     monkeypatch.setattr(worker_process, "_OWN_SECONDS", 0)
     monkeypatch.setattr(worker_process.WorkerProcess, "_delegate", watched)
     assert rows(geoslope_io.run(road(tmp_path), workers=3).folder) == unbroken
+    assert [child.poll() is None for child in children] == [False, False]
+
+
+def test_a_worker_that_was_started_early_is_used_and_then_stopped(tmp_path, unbroken, monkeypatch):
+    children, start = [], child_start.start_child
+    monkeypatch.setattr(child_start, "core_count", lambda: 2)
+    monkeypatch.setattr(child_start, "start_child", lambda: children.append(start()) or children[-1])
+    monkeypatch.setattr(worker_process, "start_child", lambda: pytest.fail("a second child"))
+    with child_start.early_child(None):
+        assert rows(geoslope_io.run(road(tmp_path), workers=2).folder) == unbroken
+    with child_start.early_child(None), child_start.early_child(1):
+        pass
     assert [child.poll() is None for child in children] == [False, False]
 
 

@@ -14,7 +14,7 @@ each_section = pytest.mark.parametrize(
     "keys",
     [pytest.param(make(seed), id=f"{make.__name__}-{seed}") for make in (random_keys, steep_cut) for seed in range(8)],
 )
-# A steep cut with no crack is a known miss of docs/search.md. `test_steep_cuts.py` holds it to its bounds.
+# A steep cut with no crack is a known miss of docs/how-to/search.md. `test_steep_cuts.py` holds it to its bounds.
 each_search = pytest.mark.parametrize(
     ("keys", "crack"),
     [

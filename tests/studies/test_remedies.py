@@ -245,3 +245,17 @@ def test_water_is_lowered_beside_another_work_only_when_nothing_else_will_do(tmp
 def test_bad_choices_are_refused_by_name(tmp_path, remedy, words):
     with pytest.raises(InputError, match=words):
         geoslope_io.check(project(tmp_path, studies={"remedy": remedy}))
+
+
+def test_only_the_reaches_at_the_given_chainages_get_bounds_and_remedies(tmp_path, caplog):
+    def two_cuts(east, north):
+        return 100 + np.clip((north - 12) / 1.3, 0, np.interp(east, [0, 20, 40, 60], [8, 2, 2, 7]))
+
+    studies = {"remedy": {}, "bounds": {"gap": 0.2, "passing": 0}, "reaches_at": [30, 60]}
+    analysis = QUICK | {"target_fos": 1.6}
+    with caplog.at_level("INFO", "geoslope"):
+        results = geoslope_io.run(project(tmp_path, two_cuts, analysis=analysis, studies=studies))
+    assert sorted(results.reaches["from_chainage"]) == [0, 60]
+    assert results.sections.dropna(subset="upper_bound")["section_id"].tolist() == ["0+060"]
+    assert set(results.remedies["from_chainage"]) == {60}
+    assert "No reach is below its target at 30," in caplog.text and "at 60" not in caplog.text

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from builders import CIRCLE, SOIL, kinds, random_keys, slope
-from geoslope import Section, infiltration, search, solve
+from geoslope import Polyline, Section, infiltration, search, solve
 from geoslope.model.water.retention import SOIL_CLASSES
 from geoslope.slip_search import storm_search
 from wet import LOAM, STORM, TABLE, mantled, published
@@ -111,3 +111,13 @@ def test_a_spurious_root_at_another_hour_does_not_hide_the_worst():
 
 def test_a_background_too_slight_to_wet_the_ground_leaves_the_doubt():
     assert "dry_start" in kinds(infiltration(mantled(rain=STORM | {"background": 1e-9})))
+
+
+def test_a_given_surface_has_its_worst_hour_where_a_sheet_loses_its_grip():
+    sheet = {"type": "geosynthetic", "head": [8, 5], "tail": [11, 5], "tensile_capacity": 500}
+    section = mantled(rain=STORM, supports=[sheet | {"interface_friction_angle": 30}])
+    surface = Polyline([(4, 2.5), (9, 4.8), (14, 8.0), (16, 10)])
+    found = solve(section, surface, "janbu")
+    each = [solve(at(section, hour), surface, "janbu").fos for hour in found.history.hours]
+    assert found.supports and found.history.fos == pytest.approx(each)
+    assert found.fos == pytest.approx(min(each), rel=1e-4)

@@ -5,5 +5,5 @@ points), `interslice` (the method's assumption), `balance` (Newton's method) and
 `evaluate` runs them in that order. `yield_acceleration` stands in for `balance` to solve for kh,
 `curved_strength` iterates on envelopes that are not straight, and `resampling` solves one surface for many sets of
 soil values. `crossings`, `supports`, `mobilisation` and `variable_strength` run only on sections that need
-them. The equations are in docs/methods.md.
+them. The equations are in docs/theory/methods.md.
 """

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Results:
     """The layers of a run's `results.gpkg`, from `run` or `read_results`.
 
-    docs/results.md lists their fields. Lengths are in the project's unit, m or ft.
+    docs/reference/results.md lists their fields. Lengths are in the project's unit, m or ft.
 
     Attributes
     ----------

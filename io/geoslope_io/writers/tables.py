@@ -33,7 +33,7 @@ def _cell(value: Any) -> Any:
 def write_slices(slices: Slices, path: PathLike) -> None:
     """Write a table with one row for each slice, from the toe up.
 
-    A row holds the interface on its slice's upper side. docs/methods.md has the sums that they satisfy.
+    A row holds the interface on its slice's upper side. docs/reference/methods.md has the sums that they satisfy.
 
     Parameters
     ----------
