@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas
 from common import ROOT, command, reference, table
-from sample_road import sample_without_studies
+
+from builders import sample_without_studies
 
 RELEASE, TURNS = "318a9c4", 3
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 from common import table
-from sample_road import sample_without_studies
 
 import geoslope_io
+from builders import sample_without_studies
 
 
 def rows_with(seed, folder):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import tomli_w
 from common import in_qgis, table
-from sample_road import sample_without_studies
 
 import geoslope_io
+from builders import sample_without_studies
 from oso_holes import DEM, ROAD, write_oso_holes
 
 SOILS = {

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 from common import command, reference, table, timed
-from sample_road import sample_without_studies
 
 import geoslope
 import geoslope_io
+from builders import sample_without_studies
 from wet import CONTRASTS, SAMPLE_SOILS, lidar_sections, with_seepage
 
 EVERY_FOR_XSLOPE = 8

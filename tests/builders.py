@@ -10,6 +10,7 @@ import rasterio
 import shapely
 import tomli_w
 
+import geoslope_io
 from geoslope import Circle, Polyline, Section
 from geoslope_io.drawing.section import screen_drawing
 
@@ -152,3 +153,11 @@ def kinds(result):
 def on_a_share(monkeypatch):
     """Every path's URI is now as Windows gives it for a network drive, with the server as its host."""
     monkeypatch.setattr(Path, "as_uri", lambda path: PureWindowsPath("//server/share", *path.parts[1:]).as_uri())
+
+
+def sample_without_studies(folder):
+    """The sample road, without the bounds and the remedy that take half of its time."""
+    path = geoslope_io.example(folder)
+    text = path.read_text("utf-8")
+    path.write_text(text[: text.index("[studies]")] + text[text.index("[document]") :], "utf-8")
+    return path

@@ -15,13 +15,13 @@ from geoslope.slip_search.polishing import polished, polished_exactly
 from geoslope.slip_search.problem import Candidate, Problem
 from geoslope.slip_search.seeding import as_free_circle, evolved
 from geoslope.slip_search.strategy import alike
-from geoslope.slip_search.tuning import STAGES, Evolution, Polish
+from geoslope.slip_search.tuning import MODES_DIFFER, STAGES, Evolution, Polish
 from geoslope.slip_search.unsolved import SimplerSearches, Solved
 from geoslope.slip_search.warnings import limit_warnings, lost_root_warnings, rival_warnings
 from geoslope.slip_search.workspace import REJECTED
 
-# Other modes are listed up to this number and this factor above the minimum, if they differ this much.
-_MOST_MODES, _MODES_WITHIN, _MODES_DIFFER = 4, 2.0, 0.35
+# Other modes are listed up to this number and this factor above the minimum.
+_MOST_MODES, _MODES_WITHIN = 4, 2.0
 # The quick rule's score and the exact factor should agree this well.
 _AGREEMENT = 1e-3
 # A minimum above this belongs to ground that is level but for rounding.
@@ -55,7 +55,7 @@ def finish(candidates: Sequence[Candidate], problems: Sequence[Problem], simpler
         raise _level_ground()
     kept: list[Solved] = []
     for candidate, solution in sorted(solved, key=lambda pair: score_of(pair[1])):
-        if not any(alike(candidate, other, _MODES_DIFFER) for other, _ in kept):
+        if not any(alike(candidate, other, MODES_DIFFER) for other, _ in kept):
             warnings = (*solution.warnings, *limit_warnings(candidate, solution))
             kept.append((candidate, replace(solution, warnings=warnings)))
     best, *others = (solution for _, solution in kept)
@@ -100,7 +100,7 @@ def _polished_near(lost: Candidate, solved: list[Solved]) -> list[Solved]:
     """The nearest solved surface may be a mere circle, so it is polished in its turn, by the exact rule."""
     if any(score_of(solution) < lost.score * (1 + _AGREEMENT) for _, solution in solved):
         return []
-    start = next((other for other, _ in solved if alike(lost, other, _MODES_DIFFER)), None)
+    start = next((other for other, _ in solved if alike(lost, other, MODES_DIFFER)), None)
     if start is None:
         return []
     better = replace(start, score=np.inf)
@@ -114,7 +114,7 @@ def _as_new_mode(candidate: Candidate, known: list[Candidate]) -> Candidate | No
     """A rough circle may only be on its way to a known minimum, so it is followed until it stops or arrives."""
     moving = not candidate.settled and candidate.generator in (circle, tangent)
     for _ in range(_MOST_BURSTS):
-        if any(alike(candidate, other, _MODES_DIFFER) for other in known):
+        if any(alike(candidate, other, MODES_DIFFER) for other in known):
             return None
         if not moving:
             break

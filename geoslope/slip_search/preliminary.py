@@ -24,6 +24,8 @@ from geoslope.slip_search.workspace import REJECTED
 
 # The lowest surface's lambda must be within these, well clear of where roots are lost or spurious.
 _SOUND_LAMBDAS = (0.05, 1.0)
+# Janbu's favourite blocks score up to a third more by a rigorous method. Beyond this, the two do not see one slide.
+_DISPUTED = 1.6
 # Its exact score must be within this many times its quick one.
 _BORNE_OUT = 1.005
 # Whoever raises the effort beyond this wants every search that there is.
@@ -53,8 +55,9 @@ def preliminary_search(
         for shape in (each for each in strategy.shortlisted(shapes, tuning.TO_POLISH) if each.score < REJECTED):
             own, scale = _solved_by(owners[shape.problem], shape)
             is_far_root = shape.is_circle and scale > FAR_LAMBDA["bishop"] and own.score > FAR_FACTOR * shape.score
+            is_disputed = is_far_root or own.score > _DISPUTED * shape.score
             starts += [own] * (own.score < REJECTED)
-            unsolved += [replace(shape, problem=own.problem)] * (own.score >= REJECTED or is_far_root)
+            unsolved += [replace(shape, problem=own.problem)] * is_disputed
     if not starts:
         return Preliminary([], unsolved, None)
 

@@ -33,9 +33,11 @@ def shortlisted(candidates: Sequence[Candidate], rule: Shortlist) -> list[Candid
     """The lowest candidates that are unlike one another and within a factor of the best."""
     kept: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda candidate: candidate.score):
-        if len(kept) >= rule.most or (kept and not candidate.score <= min(rule.within * kept[0].score, REJECTED)):
+        is_near = not kept or candidate.score <= min(rule.within * kept[0].score, REJECTED)
+        if len(kept) >= rule.most + rule.other_modes or not is_near:
             break
-        if not any(alike(candidate, other, rule.apart) for other in kept):
+        apart = rule.apart if len(kept) < rule.most else tuning.MODES_DIFFER
+        if not any(alike(candidate, other, apart) for other in kept):
             kept.append(candidate)
     return kept
 

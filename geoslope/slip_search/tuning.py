@@ -22,6 +22,7 @@ class Shortlist(NamedTuple):
     most: float
     within: float  # times the lowest factor
     apart: float = 0.0  # the least difference from any lower one, as a share of width and of depth
+    other_modes: int = 0  # so many more may follow if they are quite unlike the rest, which may all be one slide
 
 
 class Evolution(NamedTuple):
@@ -49,6 +50,9 @@ class Stage(NamedTuple):
     polish: Polish
 
 
+# Slides that differ by this share, in place or in depth, are separate modes.
+MODES_DIFFER = 0.35
+
 # Pairs of ends for each direction: anywhere, and for small slides at outcrops and loads.
 ENDS, SMALL_ENDS = 1200, 320
 # Rough ground has more local minima, so the trials grow with the vertices beyond this many, up to a limit.
@@ -61,9 +65,9 @@ SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=3,
 BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
 LOWEST_ROW_SWEEP, LOWEST_ROW_STARTS = Sweep(share=0.4, starts=4), Shortlist(most=3, within=1.3)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
-LEFT_BEHIND = Shortlist(most=2, within=1.25, apart=0.35)
+LEFT_BEHIND = Shortlist(most=2, within=1.25, apart=MODES_DIFFER)
 # Wide, as the other modes come from these.
-KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05)
+KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05, other_modes=2)
 BEST_CIRCLES = Shortlist(most=3, within=1.1, apart=0.15)
 FINE_CIRCLE = Evolution(members=16, generations=60, spread=1e-4, reach=0.1)
 
@@ -76,10 +80,12 @@ BEST_BLOCKS = Shortlist(most=2, within=1.2, apart=0.1)
 FINE_BLOCK = Evolution(members=16, generations=40, spread=3e-4, reach=0.2)
 
 # Of the circles, and again of the blocks. Wide, as a free shape can be far below the circle that it starts from.
-TO_POLISH = Shortlist(most=6, within=2, apart=0.1)
-ROUGH_STAGE = Stage(Shortlist(most=12, within=2.0), Polish(segments=7, sweeps=10, least_gain=1e-3, first_step=0.04))
-# These are also tried with a crack down to each support.
-TO_CRACK = Shortlist(most=4, within=1.2, apart=0.1)
+TO_POLISH = Shortlist(most=6, within=2, apart=0.1, other_modes=2)
+ROUGH_STAGE = Stage(
+    Shortlist(most=12, within=2.0, other_modes=4), Polish(segments=7, sweeps=10, least_gain=1e-3, first_step=0.04)
+)
+# These are also tried with a crack down to each support. Many, as a small slide between each two rows comes first.
+TO_CRACK = Shortlist(most=8, within=1.2, apart=0.1)
 # Each stage gains less than the last, so a candidate must be nearer the lowest to be worth it.
 STAGES = (
     Stage(Shortlist(most=5, within=1.12, apart=0.06), Polish(segments=12, sweeps=20, least_gain=3e-4, first_step=0.03)),

@@ -31,8 +31,16 @@ def test_the_sample_runs_and_its_seam_fails(cli, tmp_path):
         "plan.dxf",
         "long_section.dxf",
         "report.html",
+        "remedies.toml",
     }
     assert {path.name for path in results.folder.iterdir() if path.is_file()} == written | {"model.html"}
+    (bounded,), (remedy,) = (
+        results.sections.dropna(subset="upper_bound").itertuples(),
+        results.remedies.query("chosen == 1").itertuples(),
+    )
+    assert bounded.verdict == "below" and remedy.from_chainage <= bounded.chainage <= remedy.to_chainage
+    report = (results.folder / "report.html").read_text("utf-8")
+    assert remedy.outcome == "meets" and remedy.design in report and f"{bounded.upper_bound:.3f}" in report
     worst = results.section(results.reaches["worst_section_id"][0])
     assert "clay_seam" in [zone.material for zone in worst.geometry.zones]
     assert results.reaches["min_fos"][0] < 1 < results.sections["fos"].median()

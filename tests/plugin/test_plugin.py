@@ -11,7 +11,7 @@ from pypdf import PdfReader
 import geoslope
 import geoslope_io
 import public_names
-from builders import draw_instead, loaded_slope, project
+from builders import draw_instead, loaded_slope, project, sample_without_studies
 from conftest import require
 from desktop import IS_PRESENT, ROOT, run_in_desktop
 from geoslope_io.drawing import palette
@@ -41,7 +41,7 @@ def test_from_the_zip_alone_to_a_calculation_on_a_small_screen(tmp_path, shared)
 
 
 def test_the_built_zip_in_the_real_desktop(tmp_path):
-    geoslope_io.example(tmp_path / "côte road")
+    sample_without_studies(tmp_path / "côte road")
     (tmp_path / "small").mkdir()
     loaded = geoslope_io.run(project(tmp_path / "small"), tmp_path / "loaded")
     draw_instead(loaded.folder / "results.gpkg", loaded_slope())
