@@ -47,14 +47,17 @@ class RemedyDesigner:
     model_of: Callable[[str, Sequence[float] | None], StationModel]
     solve: Callable[[Iterable[StationModel]], Iterator[list[Row]]]  # with no studies
 
-    def design(self, stretches: Sequence[FailingStretch], on_reach: Callable[[], None]) -> list[RemediedReach]:
+    def design(
+        self, stretches: Sequence[FailingStretch], every: Sequence[FailingStretch], on_reach: Callable[[], None]
+    ) -> list[RemediedReach]:
+        """For some of the stretches that fail. Those of `every` failed already, so no remedy is blamed for them."""
         found: list[RemediedReach] = []
         start = 0
         for end in range(1, len(stretches) + 1):
             if end == len(stretches) or sum(len(each.members) for each in stretches[start:end]) >= _SECTIONS_AT_ONCE:
                 found += self._sized(stretches[start:end], on_reach)
                 start = end
-        return self._checked_together(found)
+        return self._checked_together(found, every)
 
     def _sized(self, stretches: Sequence[FailingStretch], on_reach: Callable[[], None]) -> list[RemediedReach]:
         models = [self._models(stretch) for stretch in stretches]
@@ -132,7 +135,7 @@ class RemedyDesigner:
         finding = None if isinstance(design[0], Earthwork) else refuted(site, known, self.analysis)
         return Trial([finding] if finding else [], extents), model, known
 
-    def _checked_together(self, found: list[RemediedReach]) -> list[RemediedReach]:
+    def _checked_together(self, found: list[RemediedReach], every: Sequence[FailingStretch]) -> list[RemediedReach]:
         """Just as a run with the pasted keys would build and search them: from the first width, and on both sides."""
         spares = [list(_GREATER_SPARES) for _ in found]
         while True:
@@ -140,7 +143,7 @@ class RemedyDesigner:
             findings = self._findings_with(works)
             short = [number for number, reach in enumerate(found) if reach.placed and _falls_short(reach, findings)]
             if not short:
-                return [_confirmed(reach, findings, found) for reach in found]
+                return [_confirmed(reach, findings, every) for reach in found]
             for number in short:
                 reach = found[number]
                 spare = SPARE * spares[number].pop(0) if spares[number] else None
@@ -191,12 +194,12 @@ def _falls_short(reach: RemediedReach, findings: Findings) -> bool:
     return not all(each.fos >= each.target_fos for _, each in _own(reach, findings))
 
 
-def _confirmed(reach: RemediedReach, findings: Findings, every: Sequence[RemediedReach]) -> RemediedReach:
+def _confirmed(reach: RemediedReach, findings: Findings, every: Sequence[FailingStretch]) -> RemediedReach:
     """The chosen option takes the factors of that last search, and owns up to any harm across the road."""
     if reach.chosen is None:
         return reach
     chosen = judged(reach.chosen, _own(reach, findings))
-    failing = {(member.station.id, member.side) for each in every for member in each.stretch.members}
+    failing = {(member.station.id, member.side) for each in every for member in each.members}
     names = {member.station.id for member in reach.stretch.members}
     harmed = [
         name

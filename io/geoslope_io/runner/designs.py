@@ -92,18 +92,18 @@ class RoadSolver:
             self._step()
         self.cuts = [proved(cut, self._with_flatter_batter) for cut in cut_reaches(cuts)]
         if study := remedy_study(project.keys):
-            every = [side for own in sides.values() for side in own]
-            stretches = [
-                stretch
-                for stretch in failing_stretches(every, project.spacing, project.units.metres)
-                if settings.studies.covers([each.station.chainage for each in stretch.members])
-            ]
+            judged = [side for own in sides.values() for side in own]
+            every, covers = (
+                list(failing_stretches(judged, project.spacing, project.units.metres)),
+                settings.studies.covers,
+            )
+            stretches = [each for each in every if covers([member.station.chainage for member in each.members])]
             self._add_steps(len(stretches))
             analysis = settings.search.analysis
             designer = RemedyDesigner(
                 study, settings.scenarios, analysis, project.stations, project.model_of, self._plain
             )
-            self.remedies = RoadRemedies(designer.design(stretches, self._step), project.units)
+            self.remedies = RoadRemedies(designer.design(stretches, every, self._step), project.units)
 
     def _plain(self, models: Iterable[StationModel], studies: Studies | None = None) -> Iterator[list[Row]]:
         settings = replace(self._project.settings, studies=studies or Studies(), motion=None)
