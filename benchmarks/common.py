@@ -44,7 +44,7 @@ def command(*words, python=sys.executable, **environment):
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children())))
             with suppress(psutil.TimeoutExpired):
-                status = child.wait(0.1)
+                status = child.wait(0.25)
                 break
         if status:
             printed.seek(0)
