@@ -26,6 +26,10 @@ _USUAL_CRACK = 0.5
 _NEIGHBOURHOOD = 0.3
 # Each start has its own evolution, so it may be greedy: this is the chance that a child moves toward the best.
 _GREED = 0.6
+# Longer slides reach up to this many times as far as their ranges allow, so that some end at the very edge.
+_BEYOND_RANGE = 1.25
+# The best of them is often the block itself.
+_LONGER_KEPT = 3
 # Any wider, and most of a cloud would be clipped to the faces of the unit cube.
 _WIDEST_SCATTER = 0.5
 
@@ -61,6 +65,17 @@ def bedding_planes(sampler: EntryExitSampler, zone: int, sweep: Sweep) -> list[C
         own[:, :2], own[:, 2] = problem.shares(np.column_stack([toes[rows], heads])), place
         vectors.append(own)
     return _lowest_apart(problem, np.vstack(vectors), sweep.starts) if any(map(len, vectors)) else []
+
+
+def lengthened(block: Candidate, count: int) -> list[Candidate]:
+    """The best longer slides, half with the same wedges. A long one on a thin seam is seldom well shaped by chance."""
+    problem, vectors = block.problem, np.tile(block.vector, (count, 1))
+    assert block.generator is not None
+    problem.use(block.generator, block.zone)
+    outward = np.minimum(_BEYOND_RANGE * problem.random.random((count, 2)), 1.0)
+    vectors[:, :2] += outward * (np.array([0.0, 1.0]) - vectors[:, :2])
+    vectors[::2, 2:] = problem.random.random(vectors[::2, 2:].shape)
+    return _lowest_apart(problem, vectors, _LONGER_KEPT)
 
 
 def _lowest_apart(problem: Problem, vectors: Array, most: int) -> list[Candidate]:

@@ -14,7 +14,7 @@ from geoslope.slip_search.entry_exit import EntryExitSampler
 from geoslope.slip_search.generators import bedding, behind, circle, seam, tangent
 from geoslope.slip_search.polishing import polished
 from geoslope.slip_search.problem import NO_ZONE, Candidate, Problem
-from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, starts
+from geoslope.slip_search.seeding import as_free_circle, bedding_planes, evolved, lengthened, starts
 from geoslope.slip_search.tuning import Evolution, Polish, Shortlist, Sweep
 from geoslope.slip_search.workspace import REJECTED
 
@@ -46,6 +46,16 @@ def _improved(
     found: list[Candidate], chosen: list[Candidate], improve: Callable[[Candidate], Candidate]
 ) -> list[Candidate]:
     return [improve(candidate) for candidate in chosen] + [candidate for candidate in found if candidate not in chosen]
+
+
+def _roughly_evolved(found: list[Candidate], evolution: Evolution) -> list[Candidate]:
+    """A start that is drawn away to a lower minimum may still lie beside one of its own, so it is kept too."""
+    better, rule = [evolved(start, evolution) for start in found], tuning.LEFT_BEHIND
+    limit = rule.within * min((each.score for each in better), default=0.0)
+    near = (start for start in found if start.score < limit)
+    return better + shortlisted(
+        [start for start in near if not any(alike(start, each, rule.apart) for each in better)], rule
+    )
 
 
 def _settled(start: Candidate, evolution: Evolution) -> Candidate:
@@ -98,16 +108,8 @@ class Strategy:
         found += self._starts(small, circle, tuning.SMALL_CIRCLE_SWEEP, tuning.SMALL_STARTS)
         supported = [(each, NO_ZONE) for each in self.samplers if each.problem.is_supported]
         found += self._starts(supported, behind, tuning.BEHIND_SWEEP, tuning.BEHIND_STARTS)
-        better = [evolved(start, tuning.ROUGH_CIRCLE) for start in found]
-        # A start that has been drawn away to a lower minimum may still lie beside one of its own.
-        limit = tuning.LEFT_BEHIND.within * min((each.score for each in better), default=0.0)
-        left = [
-            each
-            for each in found
-            if each.score < limit and not any(alike(each, other, tuning.LEFT_BEHIND.apart) for other in better)
-        ]
         inherited = [each for each in self.inherited if each.is_circle]
-        return self.shortlisted(better + shortlisted(left, tuning.LEFT_BEHIND) + inherited, tuning.KEPT_CIRCLES)
+        return self.shortlisted(_roughly_evolved(found, tuning.ROUGH_CIRCLE) + inherited, tuning.KEPT_CIRCLES)
 
     def settled(self, circles: list[Candidate]) -> list[Candidate]:
         """With the lowest evolved to the end."""
@@ -125,7 +127,7 @@ class Strategy:
         bedded = [(each, zone) for each in self.samplers for zone in each.problem.bedding]
         found += self._starts(bedded, bedding, tuning.BEDDING_SWEEP, tuning.BLOCK_STARTS)
         found += [start for sampler, zone in bedded for start in bedding_planes(sampler, zone, tuning.PLANE_SWEEP)]
-        return [evolved(start, tuning.ROUGH_BLOCK) for start in found]
+        return _roughly_evolved(found, tuning.ROUGH_BLOCK)
 
     def fitted(self, blocks: list[Candidate]) -> list[Candidate]:
         """With the lowest evolved further."""
@@ -142,8 +144,16 @@ class Strategy:
 
     def general_from(self, starts: list[Candidate]) -> list[Candidate]:
         """From rough shapes that other methods have found. A circle is settled only if it rivals the blocks."""
-        blocks = self.shortlisted([each for each in starts if not each.is_circle], tuning.TO_REFIT)
-        starts = starts + [evolved(block, tuning.REFITTED_BLOCK) for block in blocks]
+        blocks = [each for each in starts if not each.is_circle]
+        refitted = [evolved(block, tuning.REFITTED_BLOCK) for block in self.shortlisted(blocks, tuning.TO_REFIT)]
+        starts = starts + refitted
+        for block in self.shortlisted(blocks + refitted, tuning.TO_LENGTHEN):
+            longer = (
+                each
+                for each in lengthened(block, tuning.LONGER_BLOCKS)
+                if not alike(each, block, tuning.TO_REFIT.apart)
+            )
+            starts += [each for each in longer if each.score < tuning.TO_LENGTHEN.within * block.score]
         limit = tuning.CLOSE_CIRCLE * min(each.score for each in starts)
         circles = [each for each in (*starts, *self.inherited) if each.is_circle and each.score < limit]
         settled = [each for each in self.settled(circles) if each.settled]

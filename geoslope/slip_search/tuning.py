@@ -65,6 +65,7 @@ SMALL_CIRCLE_SWEEP, SMALL_STARTS = Sweep(share=1.0, starts=3), Shortlist(most=3,
 BEHIND_SWEEP, BEHIND_STARTS = Sweep(share=0.5, starts=3), Shortlist(most=3, within=1.5)
 LOWEST_ROW_SWEEP, LOWEST_ROW_STARTS = Sweep(share=0.4, starts=4), Shortlist(most=3, within=1.3)
 ROUGH_CIRCLE = Evolution(members=10, generations=12, spread=1e-3)
+# Starts that their evolution has left far behind.
 LEFT_BEHIND = Shortlist(most=2, within=1.25, apart=MODES_DIFFER)
 # Wide, as the other modes come from these.
 KEPT_CIRCLES = Shortlist(most=10, within=2.5, apart=0.05, other_modes=2)
@@ -101,6 +102,8 @@ GAIN_TO_GO_ON, MOST_POLISHES = 0.005, 3
 # Janbu's method favours other wedges than the search's own, so the best blocks are also tried as that would have them.
 TO_REFIT = Shortlist(most=1, within=1.1, apart=0.1)
 REFITTED_BLOCK = Evolution(members=12, generations=20, spread=1e-3, reach=0.3)
+# These blocks are also tried with so many pairs of ends that lie farther apart. The best go on if they are as near.
+TO_LENGTHEN, LONGER_BLOCKS = Shortlist(most=2, within=1.15, apart=MODES_DIFFER), 120
 # A rough circle this near the lowest rough shape is evolved to the end.
 CLOSE_CIRCLE = 1.02
 # Circles so near the lowest that exact integration might put any of them first.
