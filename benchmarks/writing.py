@@ -25,9 +25,9 @@ with open_project(sys.argv[1]) as project, open_cache(Path(sys.argv[2])) as cach
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         from geoslope_io.runner.output_files import writing_run
-        with writing_run(Path(folder), project, {}) as write:
+        with writing_run(Path(folder), project, {}) as files:
             for rows in stations:
-                write(rows)
+                files.add(rows)
         print(time.perf_counter() - start, sum(file.stat().st_size for file in Path(folder).iterdir()) / 1e6)
 """
 
