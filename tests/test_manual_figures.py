@@ -137,9 +137,12 @@ def test_each_search_on_yalcins_cases(name):
     """Where there is a thin seam, most published searches differ too much between seeds for one run to check."""
     steady = name in ("general", "circular", "sun", "circle-grid")
     for case in YALCIN if steady else ("yalcin_1", "yalcin_2i", "yalcin_4"):
-        fos = reference.run_search(YALCIN[case], surface=name).fos
         cell = numbers(BY_SEARCH[name][case.removeprefix("yalcin_")])
-        assert cell == pytest.approx([fos] * len(cell), abs=0.001 + SPREAD_MARGIN * fos), case
+        margin = 0.001 + SPREAD_MARGIN * cell[0]
+        # One seed can stand for both ends of a narrow range, but a wide one needs the page's ten.
+        seeds = range(10 if cell[-1] - cell[0] > margin else 1)
+        found = [reference.run_search(YALCIN[case], surface=name, seed=seed).fos for seed in seeds]
+        assert cell == pytest.approx([min(found), max(found)][: len(cell)], abs=margin), case
         assert len(cell) in (1, 2)
 
 

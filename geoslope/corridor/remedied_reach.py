@@ -83,4 +83,6 @@ class RoadRemedies:
         """With its force, and with the remedies of its reach to be drawn."""
         if place := self._places.get((row.station.id, row.side)):
             return place[0].on_row(row, place[1], self._notes[place[0]])
-        return replace(row, study_values={**row.study_values, REQUIRED_FORCE.name: 0.0}) if row.slide else row
+        # A failing row whose reach was left out needs a force that nobody has worked out.
+        needs_none = row.slide and row.fos >= row.target_fos
+        return replace(row, study_values={**row.study_values, REQUIRED_FORCE.name: 0.0}) if needs_none else row

@@ -258,4 +258,6 @@ def test_only_the_reaches_at_the_given_chainages_get_bounds_and_remedies(tmp_pat
     assert sorted(results.reaches["from_chainage"]) == [0, 60]
     assert results.sections.dropna(subset="upper_bound")["section_id"].tolist() == ["0+060"]
     assert set(results.remedies["from_chainage"]) == {60}
+    left_out, designed = results.sections.query("verdict == 'below'")["required_force"]
+    assert np.isnan(left_out) and designed > 0
     assert "No reach is below its target at 30," in caplog.text and "at 60" not in caplog.text
