@@ -96,7 +96,11 @@ class Studies(InputModel):
 
     def covers(self, chainages: Sequence[float]) -> bool:
         """Whether a reach with sections at these chainages is given any bounds and remedies."""
-        return self.reaches_at is None or any(min(chainages) <= each <= max(chainages) for each in self.reaches_at)
+        return self.reaches_at is None or bool(self.named_within(chainages))
+
+    def named_within(self, chainages: Sequence[float]) -> set[float]:
+        """Those of `reaches_at` that lie in a reach with sections at these chainages."""
+        return {each for each in self.reaches_at or () if min(chainages) <= each <= max(chainages)}
 
     def check(self, scenarios: Sequence[Scenario], materials: Mapping[str, Material]) -> None:
         plain = [scenario.name for scenario in scenarios if not scenario.is_factored]

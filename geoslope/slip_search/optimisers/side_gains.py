@@ -35,8 +35,8 @@ from geoslope.equilibrium.kernel.layout import Model, Outcome, Record, Work
 from geoslope.equilibrium.kernel.parts import SHORTEST_PART
 from geoslope.equilibrium.kernel.quadrature import horizontal_load
 from geoslope.model.schema import Array
-from geoslope.slip_search.optimisers.nodes import CRACK, DEPTH, GAIN, STEEPEST, TAIL, X, Z
-from geoslope.slip_search.workspace import SearchWorkspace, is_other_side
+from geoslope.slip_search.optimisers.nodes import CRACK, DEPTH, GAIN, STEEPEST, TAIL, X, Z, is_across
+from geoslope.slip_search.workspace import SearchWorkspace
 
 # Nearer than this to its limit, lambda may cross it within a sweep.
 _CLEAR_LAMBDA = 0.05
@@ -187,7 +187,7 @@ def _check_whole(control: Record, nodes: Array) -> Outcome:
     """The limits that `score` sets on a polyline as a whole."""
     head = len(nodes) - 1
     x0, x1, z1 = nodes[0, X], nodes[head, X], nodes[head, Z]
-    if control.side != 0 and is_other_side(control, x0, nodes[0, Z], x1, z1 + nodes[head, CRACK]):
+    if is_across(control, nodes, 0.0):
         return Outcome.OTHER_SIDE
     depth = tail = 0.0
     for i in range(unsigned(head)):

@@ -82,7 +82,8 @@ class RoadSolver:
             cuts += [CutSide.of(row) for row in rows if row.governing and settings.studies.batter]
             sides[name] = judged_sides(rows, settings.scenarios) if settings.studies.remedy else []
             self._step()
-        _note_idle_chainages(settings.studies, reaches(row for own in factors.values() for row in own))
+        if settings.studies.reaches_at:
+            _note_idle_chainages(settings.studies, reaches(row for own in factors.values() for row in own))
         if settings.studies.bounds:
             self._bounded = rows_to_bound((row for own in factors.values() for row in own), settings)
         self._add_steps(len(self._bounded))
@@ -93,11 +94,10 @@ class RoadSolver:
         self.cuts = [proved(cut, self._with_flatter_batter) for cut in cut_reaches(cuts)]
         if study := remedy_study(project.keys):
             judged = [side for own in sides.values() for side in own]
-            every, covers = (
-                list(failing_stretches(judged, project.spacing, project.units.metres)),
-                settings.studies.covers,
-            )
-            stretches = [each for each in every if covers([member.station.chainage for member in each.members])]
+            every = list(failing_stretches(judged, project.spacing, project.units.metres))
+            stretches = [
+                each for each in every if settings.studies.covers([side.station.chainage for side in each.members])
+            ]
             self._add_steps(len(stretches))
             analysis = settings.search.analysis
             designer = RemedyDesigner(
@@ -121,7 +121,7 @@ class RoadSolver:
 
 
 def _note_idle_chainages(studies: Studies, found: Sequence[Reach]) -> None:
-    marked = [[row.station.chainage for row in reach.members] for reach in found]
+    held = {each for reach in found for each in studies.named_within([row.station.chainage for row in reach.members])}
     for chainage in studies.reaches_at or ():
-        if not any(min(own) <= chainage <= max(own) for own in marked):
+        if chainage not in held:
             logging.getLogger("geoslope").info("No reach is below its target at %g, in studies.reaches_at.", chainage)
